@@ -1,0 +1,1 @@
+"""Comparison, review report and delivery package."""
