@@ -1,0 +1,77 @@
+"""Writing files so that each appears under its final name only when whole."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+
+def new_md5(data: bytes = b"") -> Any:
+    # Without the flag, MD5 is refused on FIPS hosts.
+    return hashlib.md5(data, usedforsecurity=False)
+
+
+def digest(data: bytes | str) -> str:
+    return new_md5(data.encode(errors="surrogatepass") if isinstance(data, str) else data).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, new_md5).hexdigest()
+
+
+def stamp(path: Path) -> str:
+    """A cheap sign of a file's content. The change time shows edits that put the modification time back."""
+    status = path.stat()
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+
+
+@dataclass(frozen=True)
+class Written:
+    name: str
+    nbytes: int
+    md5: str
+
+
+class OutputFile:
+    """Writes in a scratch folder, summing as it goes, and moves the file into place on success."""
+
+    def __init__(self, path: Path, scratch: Path) -> None:
+        self._path = path
+        self._temporary = scratch / f"{os.urandom(8).hex()}.part"
+        self._md5 = new_md5()
+        self._nbytes = 0
+
+    def __enter__(self) -> Self:
+        self._temporary.parent.mkdir(parents=True, exist_ok=True)
+        self._stream = self._temporary.open("wb")
+        return self
+
+    def write(self, data: Any) -> None:
+        view = memoryview(data)
+        self._md5.update(view)
+        self._stream.write(view)
+        self._nbytes += view.nbytes
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
+        try:
+            self._stream.close()
+            if error is None:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._temporary.replace(self._path)
+        finally:
+            self._temporary.unlink(missing_ok=True)
+
+    @property
+    def written(self) -> Written:
+        return Written(self._path.name, self._nbytes, self._md5.hexdigest())
+
+
+def write_file(path: Path, data: bytes, scratch: Path) -> Written:
+    """A file that already holds these bytes is left alone, so that its times show when it last changed."""
+    if not (path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data):
+        with OutputFile(path, scratch) as output:
+            output.write(data)
+    return Written(path.name, len(data), digest(data))

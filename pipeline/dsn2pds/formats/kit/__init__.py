@@ -1,0 +1,1 @@
+"""The parts that format modules are built from."""

@@ -1,0 +1,81 @@
+"""Telling the kinds of TDF record apart."""
+
+from typing import Any
+
+import numpy as np
+
+from dsn2pds import times
+from dsn2pds.formats.kit.layout import Columns, Layout, Records
+from dsn2pds.formats.tdf import format4, format8, headers
+from dsn2pds.times import Integers
+
+LAYOUTS: dict[str, Layout] = {
+    "file_id": headers.FILE_ID,
+    "file_id_1977": headers.FILE_ID_1977,
+    "transponder": headers.TRANSPONDER,
+    "format8": format8.LAYOUT,
+    "format4": format4.LAYOUT,
+    "early": format4.EARLY_LAYOUT,
+    "padding": headers.PADDING,
+    "other": headers.WORDS,
+}
+TITLES = {
+    "file_id": "file identification",
+    "file_id_1977": "file identification (1977 layout)",
+    "transponder": "transponder",
+    "format8": "tracking (format 8)",
+    "format4": "tracking (format 4)",
+    "early": "tracking (layout before format 4)",
+    "padding": "padding",
+    "other": "uninterpreted",
+}
+KINDS = list(LAYOUTS)
+TRACKING = ("format8", "format4", "early")
+TAG_FIELDS = ("year", "day", "hour", "minute", "second")
+FILE_ID, TRANSPONDER, LOW_RATE, HIGH_RATE = 10, 30, 90, 91
+EARLY_TYPES = (20, 30, 31)
+_LAST_EARLY_YEAR = 86
+# Two Fieldata letters where the year would be make a number far above any year.
+_LEAST_FIELDATA = 5 * 64
+
+
+def tag_instants(stored: Columns, prefix: str = "") -> Integers:
+    year, day, hour, minute, second = (stored[prefix + name] for name in TAG_FIELDS)
+    return times.instant(1900 + year, day, hour, minute, second * times.SECOND)
+
+
+def opening(records: Records) -> tuple[Integers, Integers]:
+    """The layout number and the record type, which are in the same bits in every layout."""
+    words = headers.WORDS.decode(records, ("word_1", "word_2"))
+    return words["word_1"] >> 4, words["word_2"]
+
+
+def classify(records: Records, early_file: bool = False) -> Integers:
+    """Each record's place in KINDS. The transponder record of an early file has a layout that is not known."""
+    layout, record_type = opening(records)
+    tracking = (record_type == LOW_RATE) | (record_type == HIGH_RATE)
+    # Header records and early tracking records keep their time where format 4 does.
+    tag = format4.LAYOUT.decode(records, TAG_FIELDS)
+    tests = {
+        "padding": ~records[:, :9].any(axis=1),
+        "file_id_1977": (record_type == FILE_ID) & (tag["year"] >= _LEAST_FIELDATA),
+        "file_id": record_type == FILE_ID,
+        "transponder": (record_type == TRANSPONDER) & (not early_file),
+        "format8": tracking & (layout == 8),
+        "format4": tracking & (layout == 4),
+        "early": tracking & (tag["year"] <= _LAST_EARLY_YEAR) & (tag_instants(tag) != times.NO_TIME),
+    }
+    return np.select(list(tests.values()), [KINDS.index(kind) for kind in tests], KINDS.index("other"))
+
+
+def instants(records: Records, kinds: Integers) -> Integers:
+    """Each record's time tag; NO_TIME if it has none, or an impossible one."""
+    result = np.full(len(records), times.NO_TIME)
+    for kind in np.unique(kinds).tolist():
+        if "year" in (layout := LAYOUTS[KINDS[kind]]).fields:
+            result[kinds == kind] = tag_instants(layout.decode(records[kinds == kind], TAG_FIELDS))
+    return result
+
+
+def is_sound(records: Records) -> Any:
+    return instants(records, classify(records)) != times.NO_TIME

@@ -1,0 +1,1 @@
+"""Survey of raw files, duplicates, merging and replacement records."""

@@ -1,0 +1,76 @@
+"""The plan of one archived binary: which bytes of which files it is made of, and what is fabricated."""
+
+from dataclasses import dataclass, field
+
+from dsn2pds.formats import all_formats
+from dsn2pds.formats.kit.interface import Format
+from dsn2pds.formats.kit.model import Contents, Observation
+
+
+@dataclass(frozen=True)
+class Part:
+    path: str
+    name: str
+    nbytes: int
+    md5: str
+
+
+@dataclass(frozen=True)
+class Place:
+    part: int
+    offset: int
+    slot: int
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Records copied from `start` on; or, given `after`, fabricated between the good records `start` and `after`."""
+
+    slot: int
+    count: int
+    start: Place
+    after: Place | None = None
+
+
+@dataclass(frozen=True)
+class Replacement:
+    first: int
+    count: int
+    slot: int
+    reason: str
+    inherited: bool = False
+    """Already flagged in the raw file."""
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Bytes of a part that are not copied into the archive."""
+
+    part: int
+    offset: int
+    nbytes: int
+    reason: str
+
+
+@dataclass
+class Recording:
+    format_name: str
+    tape: str
+    parts: list[Part]
+    contents: Contents
+    observation: Observation
+    pieces: list[Piece] = field(default_factory=list)
+    verbatim: int | None = 0
+    """The part that is archived byte for byte, if one is."""
+    replacements: list[Replacement] = field(default_factory=list)
+    set_aside: list[Extent] = field(default_factory=list)
+    overlaps: list[Extent] = field(default_factory=list)
+    companions: list[Part] = field(default_factory=list)
+
+    @property
+    def format(self) -> Format:
+        return all_formats()[self.format_name]
+
+    @property
+    def notes(self) -> list[str]:
+        return self.contents.notes + self.observation.notes

@@ -1,0 +1,1 @@
+"""Columns to fixed-width ASCII."""
