@@ -1,0 +1,128 @@
+"""Checks that the products in a folder make one whole bundle (SR 2A, 9C, 9D)."""
+
+from collections import defaultdict
+from pathlib import PurePosixPath
+
+from dsn2pds.validation.files import version_order
+from dsn2pds.validation.report import Log
+from dsn2pds.validation.summary import Member, Summary
+
+BUNDLE, COLLECTION = "Product_Bundle", "Product_Collection"
+
+
+class Catalogue:
+    def __init__(self, products: list[Summary]) -> None:
+        self.versions: dict[str, list[Summary]] = defaultdict(list)
+        for product in sorted(products, key=lambda product: version_order(product.version)):
+            if product.lid:
+                self.versions[product.lid].append(product)
+
+    def find(self, identifier: str) -> Summary | None:
+        """A LID stands for its latest version."""
+        lid, _, version = identifier.partition("::")
+        return next((p for p in reversed(self.versions.get(lid, [])) if version in ("", p.version)), None)
+
+
+def check_bundle(products: list[Summary], files: list[str], log: Log) -> None:
+    catalogue = Catalogue(products)
+    _check_unique(catalogue, log)
+    _check_ownership(products, files, log)
+    bundle = _bundle_label(products, log)
+    if bundle is None:
+        return
+    collections = _find_members(bundle, catalogue, log)
+    listed = {bundle.lid, *(collection.lid for collection in collections)}
+    for collection in collections:
+        listed.update(member.lid for member in _find_members(collection, catalogue, log))
+    ever_listed = {member.identifier for product in products for member in product.members}
+    for lid, versions in catalogue.versions.items():
+        latest = versions[-1]
+        if lid not in listed or not (lid == bundle.lid or {lid, latest.lidvid} & ever_listed):
+            parent = "the bundle label" if latest.product_class == COLLECTION else "any collection of the bundle"
+            log.about(latest.label).warning(
+                "integrity.unreferenced_member", f"{latest.lidvid} is not listed in {parent}"
+            )
+    _check_references(products, bundle, catalogue, log)
+
+
+def _bundle_label(products: list[Summary], log: Log) -> Summary | None:
+    bundles = [product for product in products if product.product_class == BUNDLE]
+    on_top = [bundle for bundle in bundles if "/" not in bundle.label]
+    if not on_top:
+        hint = f"there is one in {PurePosixPath(bundles[0].label).parent}" if bundles else "the bundle is unfinished"
+        log.error("bundle.missing_label", f"the folder has no bundle label; {hint}")
+        return None
+    latest = max(on_top, key=lambda bundle: version_order(bundle.version))
+    for other in on_top:
+        if other.lid != latest.lid:
+            log.about(other.label).error("bundle.second_label", f"the folder also holds the bundle {latest.lid}")
+    if not latest.label.lower().startswith("bundle"):
+        log.about(latest.label).warning("file.reserved_name", "a bundle label should be named bundle* (SR 2B.2.2.1)")
+    return latest
+
+
+def _check_unique(catalogue: Catalogue, log: Log) -> None:
+    for versions in catalogue.versions.values():
+        labels: dict[str, str] = {}
+        for product in versions:
+            if (first := labels.setdefault(product.version, product.label)) != product.label:
+                message = f"{first} has the same LIDVID"
+                log.about(product.label).error("label.duplicate_identifier", message, value=product.lidvid)
+
+
+def _check_ownership(products: list[Summary], files: list[str], log: Log) -> None:
+    owners: dict[str, Summary] = {}
+    for product in products:
+        for file in product.files:
+            owner = owners.setdefault(file, product)
+            # Versions of one product may share a file that did not change.
+            if owner.lid != product.lid:
+                observational = "Product_Observational" in (owner.product_class, product.product_class)
+                message = f"both {owner.label} and {product.label} describe this file"
+                log.about(file).add("error" if observational else "warning", "label.file_in_two_labels", message)
+    labels = {product.label for product in products}
+    for file in files:
+        if file not in owners and file not in labels:
+            log.about(file).warning("file.not_referenced_in_label", "no label describes this file")
+    if len({PurePosixPath(label).suffix.lower() for label in labels}) > 1:
+        log.warning("label.bad_extension", "the labels of one bundle should all end in .xml, or all in .lblx")
+
+
+def _find_members(parent: Summary, catalogue: Catalogue, log: Log) -> list[Summary]:
+    found = []
+    for member in parent.members:
+        product = catalogue.find(member.identifier)
+        if product:
+            found.append(product)
+        if member.status == "P":
+            for code, message in _faults(member, product, parent, catalogue):
+                log.about(parent.inventory or parent.label).error(code, message, record=member.record)
+    return found
+
+
+def _faults(member: Member, product: Summary | None, parent: Summary, catalogue: Catalogue) -> list[tuple[str, str]]:
+    faults = []
+    lid = member.identifier.partition("::")[0]
+    if lid.rpartition(":")[0] != parent.lid:
+        faults.append(
+            ("integrity.missing_parent_prefix", f"the LID of the primary member {lid} must extend {parent.lid}")
+        )
+    if product is None:
+        other = catalogue.find(lid)
+        hint = f"; {other.label} is version {other.version}" if other else ""
+        faults.append(("integrity.member_not_found", f"no label in the bundle is {member.identifier}{hint}"))
+    elif (product.product_class == COLLECTION) != (parent.product_class == BUNDLE):
+        message = (
+            f"{member.identifier} is a {product.product_class}, which a {parent.product_class} cannot have as a member"
+        )
+        faults.append(("integrity.wrong_member_class", message))
+    return faults
+
+
+def _check_references(products: list[Summary], bundle: Summary, catalogue: Catalogue, log: Log) -> None:
+    for product in products:
+        cited = [reference.identifier for reference in product.references]
+        for identifier in cited + [member.identifier for member in product.members if member.status == "S"]:
+            if f"{identifier}:".startswith(f"{bundle.lid}:") and not catalogue.find(identifier):
+                message = f"it refers to {identifier}, which is not in the bundle"
+                log.about(product.label).warning("integrity.reference_not_found", message)

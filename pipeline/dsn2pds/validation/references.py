@@ -1,0 +1,40 @@
+"""What a label says of itself and of other products, beyond what its schemas can check."""
+
+from collections import Counter
+
+from dsn2pds.validation.label import Attributes, Label, collapse, local_name
+from dsn2pds.validation.report import Log
+from dsn2pds.validation.summary import Reference
+
+
+def references_of(label: Label) -> list[Reference]:
+    references = []
+    for element in label.all("Internal_Reference"):
+        parent = element.getparent()
+        assert parent is not None
+        own, holder = Attributes(element), Attributes(parent if local_name(parent) != "Reference_List" else None)
+        if identifier := own["lidvid_reference"] or own["lid_reference"]:
+            kind = own["reference_type"]
+            references.append(Reference(identifier, kind, local_name(parent), holder["name"], holder["type"]))
+    return references
+
+
+def check_local_identifiers(label: Label, log: Log) -> None:
+    """The schemas type these as ID and IDREF, which libxml2 enforces only for XML attributes."""
+    if label.product_class.startswith("Ingest_"):
+        return  # A dictionary uses local_identifier to refer, too.
+    defined = Counter(collapse(element.text) for element in label.root.iter("{*}local_identifier"))
+    for identifier, count in Counter(collapse(element.text) for element in label.all("local_identifier")).items():
+        if count > 1:
+            log.error("label.duplicate_identifier", "a local_identifier is used twice (SR 6D.1)", value=identifier)
+    for element in label.root.iter("{*}local_identifier_reference"):
+        if collapse(element.text) not in defined:
+            message, line = "nothing in the label has this local_identifier", f"line {element.sourceline}"
+            log.error("label.local_identifier_not_found", message, value=collapse(element.text), detail=line)
+
+
+def check_time_span(label: Label, log: Log) -> None:
+    for span in map(Attributes, label.all("Time_Coordinates")):
+        start, stop = span["start_date_time"].rstrip("Z"), span["stop_date_time"].rstrip("Z")
+        if start[:1].isdigit() and stop[:1].isdigit() and start[: len(stop)] > stop:
+            log.warning("label.time_order", f"start_date_time is after stop_date_time, {stop}", value=start)
