@@ -1,0 +1,162 @@
+"""The delivery of a bundle to a PDS node: package, checksum file and transfer manifest (DPH 13.1)."""
+
+import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from dsn2pds.errors import InputError
+from dsn2pds.release.delivery_archive import write_archive
+from dsn2pds.release.delivery_delta import changes_since
+from dsn2pds.validation import validate
+from dsn2pds.validation.contents import BundleContents, read_contents
+from dsn2pds.validation.files import md5_of
+from dsn2pds.validation.label import collapse, read_label
+from dsn2pds.validation.report import Report, plural
+
+Progress = Callable[[int, int], None]
+PLACEHOLDER = re.compile(rb"EDIT\s+ME")
+CAUTIONS = {
+    "PARTIAL BUNDLE:": "warning: this is a partial bundle; some of the products that its config lists are not in it",
+    "SIMULATED DATA:": "warning: this bundle holds simulated data; it must not be archived as mission data",
+}
+
+
+class InvalidBundle(InputError):
+    def __init__(self, bundle: Path, report: Report) -> None:
+        super().__init__(f"{bundle} has {plural(report.errors, 'error')}, so it was not packed")
+        self.report = report
+
+
+@dataclass
+class Delivery:
+    root: Path
+    out: Path
+    name: str
+    """What the names of the delivery's files start with."""
+    top: str
+    """The one folder at the top of the package."""
+    time: int
+    files: dict[str, str]
+    """The MD5 of each file to pack, by its path in the bundle."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """The LIDVID of each of those files that is a label."""
+    removed: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def plan_delivery(
+    bundle: Path,
+    out: Path,
+    *,
+    since: Path | None = None,
+    schemas: Path | None = None,
+    cores: int | None = None,
+    progress: Progress | None = None,
+) -> Delivery:
+    """Validates the bundle and decides what to pack. Writes nothing."""
+    _refuse_bad_folders(bundle, since, out)
+    old = read_contents(since) if since else None
+    report = validate(bundle, schemas=schemas, cores=cores, progress=progress)
+    if report.errors:
+        raise InvalidBundle(bundle, report)
+    new = read_contents(bundle)
+    _refuse_placeholders(new)
+    described = sorted({name for product in new.products for name in (product.label, *product.files)})
+    checksums = {name: report.checksums.get(name) or md5_of(new.root / name) for name in described}
+    top = _safe(new.bundle.lid.rpartition(":")[2])
+    delivery = Delivery(new.root, out, f"{top}_v{_safe(new.bundle.version)}", top, _release_time(new), checksums)
+    if old:
+        delivery.name += f"_since_v{_safe(old.bundle.version)}"
+        delivery.files, delivery.removed = changes_since(old, new, checksums, cores)
+    delivery.labels = {product.label: product.lidvid for product in new.products if product.label in delivery.files}
+    delivery.warnings = _warnings(new, report, set(new.files).difference(described))
+    return delivery
+
+
+def write_delivery(delivery: Delivery, *, cores: int | None = None, progress: Progress | None = None) -> list[Path]:
+    """No file has its final name until all are whole, and the package gets its name last."""
+    texts = {".md5": _checksum_file(delivery), "_transfer_manifest.txt": _transfer_manifest(delivery)}
+    if delivery.removed:
+        texts["_removed.txt"] = "".join(f"{delivery.top}/{name}\n" for name in delivery.removed)
+    delivery.out.mkdir(parents=True, exist_ok=True)
+    final = {ending: delivery.out / (delivery.name + ending) for ending in (*texts, ".tar.gz")}
+    drafts = {ending: path.with_name(f".{path.name}.{os.getpid()}.part") for ending, path in final.items()}
+    try:
+        with drafts[".tar.gz"].open("wb") as stream:
+            write_archive(stream, delivery.root, delivery.top, delivery.files, delivery.time, cores, progress)
+            stream.flush()
+            os.fsync(stream.fileno())
+        for ending, text in texts.items():
+            drafts[ending].write_bytes(os.fsencode(text))
+        for stale in (".tar.gz", "_removed.txt"):
+            (delivery.out / (delivery.name + stale)).unlink(missing_ok=True)
+        for ending, draft in drafts.items():
+            draft.replace(final[ending])
+    except OSError as error:
+        raise InputError(f"{error.filename or final['.tar.gz']}: {error.strerror}; nothing was delivered") from error
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+    return sorted(final.values())
+
+
+def _refuse_bad_folders(bundle: Path, since: Path | None, out: Path) -> None:
+    for folder in filter(None, (bundle, since)):
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such folder; give the folder that holds the bundle label")
+        if out.resolve().is_relative_to(folder.resolve()):
+            raise InputError(f"{out} is inside the bundle {folder}; choose an --out folder outside it")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file; --out must be a folder")
+
+
+def _refuse_placeholders(contents: BundleContents) -> None:
+    places = []
+    for name in [*contents.bundle.files, *(product.label for product in contents.products)]:
+        text = (contents.root / name).read_bytes()
+        if match := PLACEHOLDER.search(text):
+            line = text.count(b"\n", 0, match.start()) + 1
+            places.append(f"{contents.root / name}, line {line}")
+    if places:
+        others = f" (and {plural(len(places) - 1, 'other file')})" if len(places) > 1 else ""
+        raise InputError(
+            f"{places[0]}{others}: the placeholder 'EDIT ME' is still there; fill in the config and rebuild"
+        )
+
+
+def _warnings(contents: BundleContents, report: Report, strays: set[str]) -> list[str]:
+    label = read_label(contents.root / contents.bundle.label)
+    wording = " ".join(collapse(element.text) for element in label.all("description"))
+    warnings = list(report.lines()) if report.findings or report.not_checked else []
+    warnings += [f"warning: {name} is left out, as no label describes it" for name in sorted(strays)]
+    return warnings + [caution for mark, caution in CAUTIONS.items() if mark in wording]
+
+
+def _release_time(contents: BundleContents) -> int:
+    """Files in the package carry the bundle's own date, so that packing it again gives the same bytes."""
+    times = [0]
+    for element in read_label(contents.root / contents.bundle.label).all("modification_date"):
+        with suppress(ValueError):
+            times.append(int(datetime.fromisoformat(collapse(element.text)[:10]).replace(tzinfo=UTC).timestamp()))
+    return max(times)
+
+
+def _safe(part: str) -> str:
+    """Without the schemas, nothing has yet checked the identifiers from which names are made."""
+    if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", part, re.ASCII):
+        raise InputError(f"the bundle label has '{part}' as its id or version, which cannot be part of a file name")
+    return part
+
+
+def _checksum_file(delivery: Delivery) -> str:
+    return "".join(f"{md5}  {delivery.top}/{name}\n" for name, md5 in delivery.files.items())
+
+
+def _transfer_manifest(delivery: Delivery) -> str:
+    rows = [(lidvid, f"{delivery.top}/{label}") for label, lidvid in delivery.labels.items()]
+    widths = [max((len(row[column]) for row in rows), default=0) for column in (0, 1)]
+    return "".join(f"{lidvid:{widths[0]}} {path:{widths[1]}}\n" for lidvid, path in rows)

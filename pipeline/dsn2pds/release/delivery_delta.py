@@ -1,0 +1,48 @@
+"""What a release has that the one before it lacks."""
+
+from dsn2pds.errors import InputError
+from dsn2pds.validation.contents import BundleContents, Product
+from dsn2pds.validation.files import is_plain_file, leads_outside, md5_of, version_order
+from dsn2pds.validation.workers import in_processes
+
+
+def changes_since(
+    old: BundleContents, new: BundleContents, checksums: dict[str, str], cores: int | None
+) -> tuple[dict[str, str], list[str]]:
+    """Of the new release's `checksums`, those of new or changed files; and the old files that it no longer has."""
+    if old.bundle.lid != new.bundle.lid:
+        raise InputError(f"{old.root} is {old.bundle.lid}, not an earlier release of {new.bundle.lid}")
+    names = sorted({name for product in old.products for name in (product.label, *product.files)})
+    for name in names:
+        if leads_outside(old.root, name) or not is_plain_file(old.root / name):
+            raise InputError(f"{old.root}: {name} is missing; --since needs the whole earlier release")
+    # The earlier labels' own checksums are not trusted: the files may have been changed since.
+    before = dict(zip(names, in_processes(md5_of, [old.root / name for name in names], cores), strict=True))
+    _refuse_bad_versions(old, new, before, checksums)
+    changed = {name: md5 for name, md5 in checksums.items() if before.get(name) != md5}
+    return changed, [name for name in names if name not in checksums]
+
+
+def _refuse_bad_versions(
+    old: BundleContents, new: BundleContents, before: dict[str, str], after: dict[str, str]
+) -> None:
+    released = {product.lidvid: product for product in old.products}
+    latest = {product.lid: product.version for product in old.products}
+    for lid, version in {product.lid: product.version for product in new.products}.items():
+        if version_order(version) < version_order(latest.get(lid, "")):
+            raise InputError(f"{lid} is version {version}, but {latest[lid]} in {old.root}; that is the later release")
+    altered = [
+        product
+        for product in new.products
+        if product.lidvid in released and _content(product, after) != _content(released[product.lidvid], before)
+    ]
+    if altered:
+        listed = "".join(f"\n  {product.lidvid} ({product.label})" for product in altered[:20])
+        raise InputError(
+            f"a released LIDVID may never change, but {len(altered)} differ from {old.root} and keep their version; "
+            f"rebuild with --previous {old.root}{listed}"
+        )
+
+
+def _content(product: Product, checksums: dict[str, str]) -> list[str]:
+    return [checksums[name] for name in (product.label, *product.files)]
