@@ -132,8 +132,9 @@ class Rsc116(TapeFormat):
 
     def recognises(self, head: bytes) -> bool:
         data = np.frombuffer(head, np.uint8)
-        if _HEADER_NBYTES <= len(data) and (first := self.judge(data[None, :_HEADER_NBYTES]))["fault"][0] == 0:
-            if first["timed"][0]:
+        if len(data) >= _HEADER_NBYTES:
+            first = self.judge(data[None, :_HEADER_NBYTES])
+            if first["timed"][0] and not first["fault"][0]:
                 return True
         # Two bytes are too weak a sign on their own: ask for two records in sequence.
         found = search(data, LAYOUT.nbytes, self.marker, self.judge)
@@ -205,7 +206,9 @@ class Rsc116(TapeFormat):
             extension="hdr",
             source="Source: records.",
         )
-        meaning = f"Receiver output, from 0 to 255. In a replacement record it is {_REPLACEMENT_SAMPLE}, and is not data."
+        meaning = (
+            f"Receiver output, from 0 to 255. In a replacement record it is {_REPLACEMENT_SAMPLE}, and is not data."
+        )
         return [header, sample_table(_band(contents), contents.records, SAMPLES_A_RECORD, "sample", meaning)]
 
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:

@@ -7,7 +7,7 @@ from typing import Any
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.model import Contents, Observation, Run
+from dsn2pds.formats.kit.model import Contents, Run
 from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
 from dsn2pds.restore.recording import Extent, Part, Piece, Place, Recording, Replacement
 from dsn2pds.restore.scan import FABRICATED, GOOD
@@ -49,7 +49,7 @@ def merge(
         )
     contents = Contents(0, [], facts={"anchors": [anchors[0], anchors[-1]]}, settings=settings)
     contents.notes = [f"{part.name}: {note}" for part, scan in zip(parts, scans, strict=True) for note in scan.notes]
-    recording = Recording(tape.name, name, parts, contents, Observation(0, [], [], None, None, False))
+    recording = Recording(tape.name, name, parts, contents)
     recording.set_aside = [
         Extent(index, damage.offset, damage.nbytes, damage.reason)
         for index, scan in enumerate(scans)

@@ -19,7 +19,7 @@ def read_blocks(recording: Recording) -> Iterator[Block]:
         with Source(Path(recording.parts[0].path)) as source:
             yield from found.blocks(source, recording.contents)
     elif isinstance(found, TapeFormat):
-        yield from _gathered(_tape_blocks(found, recording))
+        yield from gathered(_tape_blocks(found, recording))
 
 
 def read_binary(recording: Recording) -> Iterator[Any]:
@@ -58,7 +58,7 @@ def _one(sources: dict[int, Source], place: Place, length: int) -> Block:
     return Block(sources[place.part].records(place.offset, 1, length), np.array([0]), np.array([place.slot]))
 
 
-def _gathered(blocks: Iterator[Block]) -> Iterator[Block]:
+def gathered(blocks: Iterator[Block]) -> Iterator[Block]:
     """Join small blocks, so that a tape with many flagged records costs no more than a clean one."""
     held: list[Block] = []
     nbytes = 0

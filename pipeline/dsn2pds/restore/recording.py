@@ -58,7 +58,7 @@ class Recording:
     tape: str
     parts: list[Part]
     contents: Contents
-    observation: Observation
+    observation: Observation = field(default_factory=lambda: Observation(0, [], [], None, None, False))
     pieces: list[Piece] = field(default_factory=list)
     verbatim: int | None = 0
     """The part that is archived byte for byte, if one is."""

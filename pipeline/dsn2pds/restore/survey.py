@@ -1,9 +1,7 @@
 """Looking at every file under a folder once: its checksum, its format and what it holds."""
 
-import fnmatch
 import os
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,11 +11,12 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import recognise
 from dsn2pds.formats.kit.interface import HEAD_NBYTES, FileFormat, Format, TapeFormat
 from dsn2pds.formats.kit.model import Contents
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
+from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source, plain_name
 from dsn2pds.restore.scan import scan_tape
-from dsn2pds.wording import natural_order, printable
+from dsn2pds.wording import natural_order
 
-_EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,5})?(\.gz)?$", re.IGNORECASE)
+Progress = Callable[[str, int, int], None]
+"""Takes a stage, how much of it is done, and how much there is."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +41,6 @@ class RawFile:
         return Path(self.path.lower().removesuffix(".gz")).suffix.removeprefix(".")
 
 
-def plain_name(path: str) -> str:
-    """VC139A, for VC139A, vc139a.odr and VC139A.DAT.gz alike."""
-    name = Path(path).name
-    return printable((_EXTENSION.sub("", name, count=1) or name).strip().upper())
-
-
 def list_files(folder: Path) -> list[Path]:
     """Every file below a folder, through links too."""
     if not folder.is_dir():
@@ -67,33 +60,22 @@ def list_files(folder: Path) -> list[Path]:
     return sorted(found, key=lambda path: (natural_order(path.name), str(path)))
 
 
-def matches(path: str, patterns: Iterable[str]) -> bool:
-    """Whether a shell pattern fits a file's name, with or without extension, or the end of its path, in any case."""
-    path = Path(path).as_posix().lower()
-    forms = (Path(path).name, plain_name(path).lower())
-    return any(
-        pattern in forms or path.endswith(f"/{pattern}") or fnmatch.filter(forms, pattern)
-        or ("/" in pattern and fnmatch.fnmatchcase(path, f"*/{pattern}"))
-        for pattern in map(str.lower, patterns)
-    )
-
-
-def survey(
-    paths: list[Path], known: Mapping[str, RawFile], cores: int, advance: Callable[[], None] = lambda: None
-) -> list[RawFile]:
+def survey(paths: list[Path], known: Mapping[str, RawFile], cores: int, progress: Progress) -> list[RawFile]:
     """`known` holds earlier results, which stand for files that have not changed."""
 
     def look(path: Path) -> RawFile:
         earlier = known.get(str(path))
         current = earlier and not earlier.error and path.is_file() and earlier.stamp == files.stamp(path)
-        result = earlier if earlier and current else survey_file(path)
-        advance()
-        return result
+        return earlier if earlier and current else survey_file(path)
 
     # Reading, summing and numpy all release the interpreter's lock. Each thread holds some tens of megabytes.
     pool = ThreadPoolExecutor(min(cores, 6))
     try:
-        return list(pool.map(look, paths))
+        results = []
+        for result in pool.map(look, paths):
+            results.append(result)
+            progress("Surveying", len(results), len(paths))
+        return results
     finally:
         pool.shutdown(cancel_futures=True)
 

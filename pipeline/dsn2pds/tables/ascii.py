@@ -1,6 +1,7 @@
 """Formatting a block of columns as fixed-width rows, with no loop over rows."""
 
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from dsn2pds.formats.kit.layout import Columns, Records
 _SPACE, _ZERO, _MINUS = b" 0-"
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _LARGEST_LOOKED_UP = 1 << 16
+_PIECE_NBYTES = 1 << 20
 
 
 def format_rows(table: Table, values: Columns) -> Records:
@@ -26,6 +28,21 @@ def format_rows(table: Table, values: Columns) -> Records:
             cells = rows[:, start : start + pitch * column.repeat].reshape(len(rows), column.repeat, pitch)
             _WRITERS[column.kind](cells[:, :, : column.width], values[column.name], column)
     return rows
+
+
+def format_in_pieces(table: Table, values: Columns) -> Iterator[Records]:
+    """Pieces small enough to stay in the processor's cache from formatting to checksum and write."""
+    cells = sum(column.repeat for column in table.columns)
+    # A wide table has many calls to pay for, whatever the number of rows.
+    step = max(_PIECE_NBYTES // table.row_nbytes, 4096 if cells == len(table.columns) else 1)
+    for first in range(0, len(values[table.columns[0].name]), step):
+        yield format_rows(table, {column.name: values[column.name][first : first + step] for column in table.columns})
+
+
+def odd_text_columns(table: Table, values: Columns) -> set[str]:
+    """The text columns in which a character has to be replaced."""
+    texts = {column.name: values[column.name] for column in table.columns if column.kind == "text"}
+    return {name for name, text in texts.items() if len(text) and not _is_plain_text(text).all()}
 
 
 def column_starts(table: Table) -> list[int]:
@@ -43,7 +60,7 @@ def legend(table: Table) -> bytes:
     return f"{','.join(column.name for column in table.columns)}\n{','.join(formats)}\n".encode()
 
 
-def is_plain_text(values: Any) -> Any:
+def _is_plain_text(values: Any) -> Any:
     """For each character of a column of byte strings, whether a table can hold it."""
     characters = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
     return (characters >= 32) & (characters < 127) & (characters != ord(",")) & (characters != ord('"'))
@@ -104,10 +121,10 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
         _as_items(cells[:, :, -4:])[...] = texts.take(values.view(np.uint8))
         return
     lowest, highest = int(values.min()), int(values.max())
-    if highest - lowest <= min(2 * _LARGEST_LOOKED_UP, values.size // 2):
-        if max(len(str(lowest)), len(str(highest))) <= column.width:
-            _as_items(cells)[...] = _number_texts(lowest, highest, column.width).take(values - lowest)
-            return
+    fits = max(len(str(lowest)), len(str(highest))) <= column.width
+    if fits and highest - lowest <= min(2 * _LARGEST_LOOKED_UP, values.size // 2):
+        _as_items(cells)[...] = _number_texts(lowest, highest, column.width).take(values - lowest)
+        return
     cells[...] = _right_justified(np.abs(values.astype(np.int64)), values < 0, column.width, column.name)
 
 
@@ -134,7 +151,7 @@ def _write_floats(cells: Any, values: Any, column: Column) -> None:
 
 def _write_text(cells: Any, values: Any, column: Column) -> None:
     characters = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
-    cells[:, 0] = np.where(is_plain_text(values), characters, ord("?"))
+    cells[:, 0] = np.where(_is_plain_text(values), characters, ord("?"))
 
 
 def _write_times(cells: Any, values: Any, column: Column) -> None:

@@ -69,7 +69,9 @@ class BinaryTable:
 
 def record_number(records: int, least_width: int = 5, formula: str | None = "record") -> Column:
     width = max(least_width, len(str(records)))
-    return Column("record_number", "integer", width, "Number of the record in the binary file, from 1.", formula=formula)
+    return Column(
+        "record_number", "integer", width, "Number of the record in the binary file, from 1.", formula=formula
+    )
 
 
 def time_column(

@@ -1,5 +1,6 @@
 """Finding the sound records of a file, wherever slipped bytes have put them."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -85,7 +86,7 @@ def stretches(*breaks: Integers) -> list[tuple[int, int]]:
     count = len(breaks[0])
     changes = np.flatnonzero(np.logical_or.reduce([column[1:] != column[:-1] for column in breaks])) + 1
     edges = [0, *changes.tolist(), count] if count else []
-    return list(zip(edges[:-1], edges[1:], strict=True))
+    return list(itertools.pairwise(edges))
 
 
 def commonest(values: Integers) -> int:

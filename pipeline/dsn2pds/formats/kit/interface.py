@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
 
 from dsn2pds.formats.kit.columns import BinaryTable, Table
 from dsn2pds.formats.kit.finder import Marker
@@ -23,6 +23,11 @@ class Settings(BaseModel):
     """What the config may say about a format. A setting whose default is None must be given before a build."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
 
 
 class Format(ABC):

@@ -1,7 +1,10 @@
-"""Read-only access to a raw file, gzipped or not."""
+"""A raw file: its name, and read-only access to it, gzipped or not."""
 
+import fnmatch
 import gzip
+import re
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Self
 
@@ -9,11 +12,13 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.layout import Records
+from dsn2pds.wording import printable
 
 BLOCK_NBYTES = 1 << 21
 # Real recordings shrink by a factor of 2 to 20.
 MAX_GZIP_EXPANSION = 200
 _ALWAYS_ALLOWED_NBYTES = 1 << 26
+_EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,5})?(\.gz)?$", re.IGNORECASE)
 
 
 class Source:
@@ -49,8 +54,35 @@ class Source:
             )
         return data
 
+    def size(self) -> int:
+        if self._stream is self._file:
+            return self.path.stat().st_size
+        nbytes = 0
+        while data := self.read(nbytes, BLOCK_NBYTES):
+            nbytes += len(data)
+        return nbytes
+
     def records(self, offset: int, count: int, record_nbytes: int) -> Records:
         data = self.read(offset, count * record_nbytes)
         if len(data) < count * record_nbytes:
             raise InputError(f"{self.path}: ends at byte {offset + len(data):,}, sooner than it did. Build again.")
         return np.frombuffer(data, np.uint8).reshape(count, record_nbytes)
+
+
+def plain_name(path: str) -> str:
+    """VC139A, for VC139A, vc139a.odr and VC139A.DAT.gz alike."""
+    name = Path(path).name
+    return printable((_EXTENSION.sub("", name, count=1) or name).strip().upper())
+
+
+def matches(path: str, patterns: Iterable[str]) -> bool:
+    """Whether a shell pattern fits a file's name, with or without extension, or the end of its path, in any case."""
+    path = Path(path).as_posix().lower()
+    forms = (Path(path).name, plain_name(path).lower())
+    return any(
+        pattern in forms
+        or path.endswith(f"/{pattern}")
+        or fnmatch.filter(forms, pattern)
+        or ("/" in pattern and fnmatch.fnmatchcase(path, f"*/{pattern}"))
+        for pattern in map(str.lower, patterns)
+    )

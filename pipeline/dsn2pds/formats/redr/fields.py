@@ -76,7 +76,10 @@ LAYOUT = Layout(
     _SAMPLES,
     *(Field(f"ad{n}_receiver", 2, f"Receiver that A/D converter {n} sampled: 0 to 3 for 1 to 4.") for n in range(1, 5)),
     *(Field(f"receiver{n}_band", 2, f"Band of receiver {n}. 0: not used. 1: S. 2: X.") for n in range(1, 5)),
-    *(Field(f"receiver{n}_filter", 8, f"Code of the filter of receiver {n}; its meaning is lost.") for n in range(1, 5)),
+    *(
+        Field(f"receiver{n}_filter", 8, f"Code of the filter of receiver {n}; its meaning is lost.")
+        for n in range(1, 5)
+    ),
     *COMMANDED_FREQUENCY.parts,
     *SYNTHESIZER_COUNT.parts,
     *RAMP_START_FREQUENCY.parts,

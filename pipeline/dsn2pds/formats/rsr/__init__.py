@@ -96,9 +96,11 @@ class Rsr(FileFormat):
             BinaryTable(
                 f"records_{run.first}",
                 f"RSR binary record {span(run.first, run.count)}",
-                "Each record is a header and complex samples. The predicted sky frequency is (rf_to_if_lo + ddc_lo) MHz "
+                "Each record is a header and complex samples. The predicted sky frequency is "
+                "(rf_to_if_lo + ddc_lo) MHz "
                 "less the sub-channel's frequency polynomial."
-                + " The file ends within this record, which is described as far as it goes." * (run.kind != scan.WHOLE),
+                + " The file ends within this record, which is described as far as it goes."
+                * (run.kind != scan.WHOLE),
                 record_layout(contents.facts["bits"], (_length(run, contents) - HEADER.nbytes) // 4),
                 run.offset,
                 run.count,
@@ -117,7 +119,9 @@ class Rsr(FileFormat):
         tables = [Table("headers", "Record headers", about, header_columns, contents.records, "hdr", source=source)]
         if contents.settings["iq_table"]:
             place_width = len(str(_samples_a_record(contents.runs[0], contents)))
-            place = Column("sample", "integer", place_width, "Place of the sample in its record, from 0.", formula="row")
+            place = Column(
+                "sample", "integer", place_width, "Place of the sample in its record, from 0.", formula="row"
+            )
             parts = [
                 Column(
                     part,
@@ -132,7 +136,9 @@ class Rsr(FileFormat):
             rows = sum(run.count * _samples_a_record(run, contents) for run in contents.runs)
             about = "The complex samples in time order, one a row."
             sample_columns = (number, place, *parts)
-            tables.append(Table("samples", "I/Q samples", about, sample_columns, rows, holds_samples=True, source=source))
+            tables.append(
+                Table("samples", "I/Q samples", about, sample_columns, rows, holds_samples=True, source=source)
+            )
         return tables
 
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:

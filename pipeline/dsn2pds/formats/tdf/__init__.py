@@ -98,7 +98,9 @@ def _points(rows: Columns, values: Any) -> Columns:
 
 
 def _count_rates(counts: Columns) -> Columns:
-    link = (counts["station"] << 24) + (counts["downlink_band"] << 16) + (counts["channel"] << 8) + counts["ground_mode"]
+    link = (
+        (counts["station"] << 24) + (counts["downlink_band"] << 16) + (counts["channel"] << 8) + counts["ground_mode"]
+    )
     order = np.lexsort((counts["time"], link))
     counts, link = select(counts, order), link[order]
     seconds = np.diff(counts["time"]) / times.SECOND

@@ -54,4 +54,6 @@ def _table(kind: str, first: int, count: int, layout: Layout, offset: int, block
     if blocks:
         description += f" Records in a row: {RECORDS_A_BLOCK}."
     title = f"Record {span(first, count)}: {kinds.TITLES[kind]}"
-    return BinaryTable(f"records_{first}", title, description, layout, offset, count // RECORDS_A_BLOCK if blocks else count)
+    return BinaryTable(
+        f"records_{first}", title, description, layout, offset, count // RECORDS_A_BLOCK if blocks else count
+    )

@@ -37,7 +37,9 @@ def time_items(first: int, prefix: str, what: str, minute_bits: int = 12) -> lis
         (f"i{minute_bits}", "minute", "Minute"),
         ("i8", "second", "Second"),
     ]
-    return [(first + n, packing, prefix + name, f"{text} of {what} (UTC).") for n, (packing, name, text) in enumerate(parts)]
+    return [
+        (first + n, packing, prefix + name, f"{text} of {what} (UTC).") for n, (packing, name, text) in enumerate(parts)
+    ]
 
 
 def reserved(number: int, bits: int) -> Item:

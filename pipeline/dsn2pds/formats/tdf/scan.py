@@ -78,7 +78,9 @@ class _Tally:
         if kind in kinds.TRACKING:
             self.stations.update(np.unique(stored["station"][sound]).tolist())
             names = _BANDS | ({3: "Ka"} if kind == "format8" else {})
-            self.bands.update(names[code] for code in np.unique(stored["downlink_band"][sound]).tolist() if code in names)
+            self.bands.update(
+                names[code] for code in np.unique(stored["downlink_band"][sound]).tolist() if code in names
+            )
         elif kind == "transponder":
             moments = np.concatenate([moments, stored["end_time"][sound & (stored["end_time"] != times.NO_TIME)]])
         else:
@@ -93,8 +95,13 @@ class _Tally:
         numbers = block.numbers[chosen]
         layout, record_type = kinds.opening(block.records[chosen])
         self.rows["other"] += len(numbers)
-        tracking, early = np.isin(record_type, (kinds.LOW_RATE, kinds.HIGH_RATE)), np.isin(record_type, kinds.EARLY_TYPES)
-        causes = {f"tracking data in the unknown layout {n}": tracking & (layout == n) for n in np.unique(layout[tracking])}
+        tracking, early = (
+            np.isin(record_type, (kinds.LOW_RATE, kinds.HIGH_RATE)),
+            np.isin(record_type, kinds.EARLY_TYPES),
+        )
+        causes = {
+            f"tracking data in the unknown layout {n}": tracking & (layout == n) for n in np.unique(layout[tracking])
+        }
         causes |= {f"of type {n}, whose layout is not known": record_type == n for n in np.unique(record_type[early])}
         causes["damaged (no known record type)"] = ~tracking & ~early
         for cause, rows in causes.items():
@@ -119,7 +126,9 @@ class _Tally:
     def notes(self) -> list[str]:
         notes = [f"record {spans(sorted(numbers))}: {cause}" for cause, numbers in self.faults.items()]
         if len(self.spacecraft) > 1:
-            notes.append(f"the records name spacecraft {listed(sorted(self.spacecraft))}; the label names the commonest")
+            notes.append(
+                f"the records name spacecraft {listed(sorted(self.spacecraft))}; the label names the commonest"
+            )
         if not self.times["tracking"]:
             notes.append("the file holds no readable tracking record")
         return notes

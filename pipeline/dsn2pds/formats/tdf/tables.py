@@ -125,7 +125,9 @@ def _items(kind: str) -> list[Column]:
         items = [item for item in items if not item.name.startswith("word_")]
         items += [word if word.name in fields else replace(word, formula=None) for word in words]
     damaged = "The constant stands for an impossible time, which marks a damaged record."
-    time = columns.time_column("time", 0, f"The time in the record. {damaged}", _TIME_FORMULA.format(""), "missing_constant")
+    time = columns.time_column(
+        "time", 0, f"The time in the record. {damaged}", _TIME_FORMULA.format(""), "missing_constant"
+    )
     joined = {
         "file_id": [Column("source", "text", 8, "The file's source, as text.")],
         "file_id_1977": [Column("title", "text", 24, "The title, as text.")],

@@ -1,0 +1,216 @@
+# Context products that `dsn2pds init` writes into a new config, and that stand in for antennas a config does not list.
+# Identifiers and names are those of NASA's registered context products. A config has the last word.
+network:
+  facility: {name: NASA Deep Space Network, lid: "urn:nasa:pds:context:facility:observatory.dsn"}
+  instrument: {name: NASA Deep Space Network Radio Science, lid: "urn:nasa:pds:context:instrument:dsn.rss"}
+
+# A registered product that keeps a draft valid until the real mission is filled in.
+unknown_investigation:
+  name: No Specific Investigation
+  type: Individual Investigation
+  lid: urn:nasa:pds:context:investigation:individual.none
+
+missions:
+  - first_year: 1989
+    last_year: 1994
+    investigation: {name: Magellan, lid: "urn:nasa:pds:context:investigation:mission.magellan"}
+    spacecraft:
+      number: 18
+      code: mgn
+      name: MAGELLAN
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.mgn
+      instrument: {name: Magellan Spacecraft Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:mgn.rss"}
+  - first_year: 1972
+    last_year: 2003
+    investigation: {name: Pioneer 10, lid: "urn:nasa:pds:context:investigation:mission.pioneer_10"}
+    spacecraft:
+      number: 23
+      code: p10
+      name: PIONEER 10
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.p10
+  - first_year: 1973
+    last_year: 1995
+    investigation: {name: Pioneer 11, lid: "urn:nasa:pds:context:investigation:mission.pioneer_11"}
+    spacecraft:
+      number: 24
+      code: p11
+      name: PIONEER 11
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.p11
+  - first_year: 1977
+    investigation: {name: Voyager, lid: "urn:nasa:pds:context:investigation:mission.voyager"}
+    spacecraft:
+      number: 31
+      code: vg1
+      name: VOYAGER 1
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.vg1
+      instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:vg1.rss"}
+  - first_year: 1977
+    investigation: {name: Voyager, lid: "urn:nasa:pds:context:investigation:mission.voyager"}
+    spacecraft:
+      number: 32
+      code: vg2
+      name: VOYAGER 2
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.vg2
+      instrument: {name: Radio Science Subsystem for VG2, lid: "urn:nasa:pds:context:instrument:vg2.rss"}
+  - first_year: 2003
+    investigation: {name: Mars Express, lid: "urn:esa:psa:context:investigation:mission.mars_express"}
+    spacecraft:
+      number: 41
+      code: mex
+      name: MARS EXPRESS
+      lid: urn:esa:psa:context:instrument_host:spacecraft.mex
+      instrument: {name: Mars Express Orbiter Radio Science, lid: "urn:esa:psa:context:instrument:mex.mrs"}
+  - first_year: 2001
+    investigation: {name: 2001 Mars Odyssey, lid: "urn:nasa:pds:context:investigation:mission.2001_mars_odyssey"}
+    spacecraft:
+      number: 53
+      code: ody
+      name: 2001 MARS ODYSSEY
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.ody
+      instrument: {name: 2001 Mars Odyssey Spacecraft Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:ody.rss"}
+  - first_year: 1990
+    last_year: 2009
+    investigation: {name: Ulysses, lid: "urn:esa:psa:context:investigation:mission.ulysses"}
+    spacecraft:
+      number: 55
+      code: uly
+      name: ULYSSES
+      lid: urn:esa:psa:context:instrument_host:spacecraft.uly
+  - first_year: 2011
+    investigation: {name: Juno, lid: "urn:nasa:pds:context:investigation:mission.juno"}
+    spacecraft:
+      number: 61
+      code: jno
+      name: Juno
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.jno
+      instrument: {name: Gravity Science Instrument, lid: "urn:nasa:pds:context:instrument:jno.rss"}
+  - first_year: 2005
+    investigation: {name: Mars Reconnaissance Orbiter, lid: "urn:nasa:pds:context:investigation:mission.mars_reconnaissance_orbiter"}
+    spacecraft:
+      number: 74
+      code: mro
+      name: MARS RECONNAISSANCE ORBITER
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.mro
+      instrument: {name: Mars Reconnaissance Orbiter Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.mro"}
+  - first_year: 1989
+    last_year: 2003
+    investigation: {name: Galileo, lid: "urn:nasa:pds:context:investigation:mission.galileo"}
+    spacecraft:
+      number: 77
+      code: go
+      name: GALILEO ORBITER
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.go
+      instrument: {name: Radio Science Subsystem for GO, lid: "urn:nasa:pds:context:instrument:go.rss"}
+  - first_year: 1997
+    last_year: 2017
+    investigation: {name: Cassini-Huygens, lid: "urn:nasa:pds:context:investigation:mission.cassini-huygens"}
+    spacecraft:
+      number: 82
+      code: co
+      name: Cassini Orbiter
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.co
+      instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.co"}
+  - first_year: 1996
+    last_year: 2007
+    investigation: {name: Mars Global Surveyor, lid: "urn:nasa:pds:context:investigation:mission.mars_global_surveyor"}
+    spacecraft:
+      number: 94
+      code: mgs
+      name: MARS GLOBAL SURVEYOR
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.mgs
+      instrument: {name: Mars Global Surveyor Spacecraft Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:mgs.rss"}
+  - first_year: 2006
+    investigation: {name: New Horizons, lid: "urn:nasa:pds:context:investigation:mission.new_horizons"}
+    spacecraft:
+      number: 98
+      code: nh
+      name: NEW HORIZONS
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.nh
+      instrument: {name: Radio Science Experiment, lid: "urn:nasa:pds:context:instrument:nh.rex"}
+  - first_year: 2013
+    investigation: {name: MAVEN, lid: "urn:nasa:pds:context:investigation:mission.maven"}
+    spacecraft:
+      number: 202
+      code: mvn
+      name: Mars Atmosphere and Volatile Evolution (MAVEN)
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.maven
+      instrument: {name: Radio Science Instrument, lid: "urn:nasa:pds:context:instrument:rss.maven"}
+  - first_year: 2007
+    last_year: 2018
+    investigation: {name: Dawn Mission to Vesta and Ceres, lid: "urn:nasa:pds:context:investigation:mission.dawn_mission_to_vesta_and_ceres"}
+    spacecraft:
+      number: 203
+      code: dawn
+      name: DAWN
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.dawn
+      instrument: {name: The Gravity Science Instrument (RSS) for Dawn, lid: "urn:nasa:pds:context:instrument:dawn.rss"}
+  - first_year: 2004
+    last_year: 2016
+    investigation: {name: International Rosetta Mission, lid: "urn:esa:psa:context:investigation:mission.international_rosetta_mission"}
+    spacecraft:
+      number: 226
+      code: ro
+      name: ROSETTA-ORBITER
+      lid: urn:esa:psa:context:instrument_host:spacecraft.ro
+      instrument: {name: The Radio Science Investigations (RSI) for the Rosetta Orbiter, lid: "urn:esa:psa:context:instrument:ro.rsi"}
+  - first_year: 2004
+    last_year: 2015
+    investigation: {name: MESSENGER, lid: "urn:nasa:pds:context:investigation:mission.messenger"}
+    spacecraft:
+      number: 236
+      code: mess
+      name: MESSENGER
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.mess
+      instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.mess"}
+  - first_year: 2005
+    last_year: 2015
+    investigation: {name: Venus Express, lid: "urn:esa:psa:context:investigation:mission.venus_express"}
+    spacecraft:
+      number: 248
+      code: vex
+      name: VENUS EXPRESS
+      lid: urn:esa:psa:context:instrument_host:spacecraft.vex
+      instrument: {name: Radio Science Subsystem for VEX, lid: "urn:esa:psa:context:instrument:vex.rss"}
+
+# Where an antenna was enlarged or moved, the date only approximates the work: check data from those years.
+antennas:
+  - {number: 11, name: DSS 11 Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss11_26m"}
+  - {number: 12, name: DSS-12 26-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss12_26m", until: 1978-08-01}
+  - {number: 12, name: DSS-12 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss12_34m", since: 1978-08-01}
+  - {number: 13, name: DSS-13 26-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss13_26m", until: 1991-01-01}
+  - {number: 13, name: DSS-13 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss13_34m", since: 1991-01-01}
+  - {number: 14, name: DSS-14 64-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss14_64m", until: 1988-01-01}
+  - {number: 14, name: DSS-14 70-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss14_70m", since: 1988-01-01}
+  - {number: 15, name: DSS-15 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss15_34m"}
+  - {number: 16, name: DSS-16 Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss16_26m"}
+  - {number: 23, name: DSS-23 Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss23_34m"}
+  - {number: 24, name: DSS-24 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss24_34m"}
+  - {number: 25, name: DSS-25 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss25_34m"}
+  - {number: 26, name: DSS-26 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss26_34m"}
+  - {number: 27, name: DSS-27 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss27_34m"}
+  - {number: 28, name: DSS-28 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:goldstone.dss28_34m"}
+  - {number: 33, name: DSS-33 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss33_34m"}
+  - {number: 34, name: DSS-34 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss34_34m"}
+  - {number: 35, name: DSS-35 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss35_34m"}
+  - {number: 36, name: DSS-36 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss36_34m"}
+  - {number: 42, name: DSS 42 Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss42_26m", until: 1980-01-01}
+  - {number: 42, name: DSS-42 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss42_34m", since: 1980-01-01}
+  - {number: 43, name: DSS-43 64-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss43_64m", until: 1987-06-01}
+  - {number: 43, name: DSS-43 70-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss43_70m", since: 1987-06-01}
+  - {number: 45, name: DSS-45 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss45_34m"}
+  - {number: 46, name: DSS-46 Radio Telescope, lid: "urn:nasa:pds:context:telescope:canberra.dss46_26m"}
+  - {number: 48, name: Usuda 64-m Radio Telescope (as a DSN Antenna), lid: "urn:nasa:pds:context:telescope:usuda.dss48_64m"}
+  - {number: 49, name: Parkes 64-m Radio Telescope (as a DSN Antenna), lid: "urn:nasa:pds:context:telescope:parkes.dss49_64m"}
+  - {number: 53, name: DSS-53 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss53_34m"}
+  - {number: 54, name: DSS-54 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss54_34m"}
+  - {number: 55, name: DSS-55 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss55_34m"}
+  - {number: 56, name: DSS-56 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss56_34m"}
+  - {number: 61, name: DSS-61 26-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss61_26m", until: 1980-01-01}
+  - {number: 61, name: DSS-61 34-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss61_34m", since: 1980-01-01}
+  - {number: 63, name: DSS-63 64-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss63_64m", until: 1987-01-01}
+  - {number: 63, name: DSS-63 70-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss63_70m", since: 1987-01-01}
+  - {number: 65, name: DSS 65 34-m Radio Telescope before 2005 Relocation, lid: "urn:nasa:pds:context:telescope:madrid.dss65_34m", until: 2005-04-01}
+  - {number: 65, name: DSS-65 34-m Radio Telescope after 2005 Relocation, lid: "urn:nasa:pds:context:telescope:madrid.dss65_34m-post2005", since: 2005-04-01}
+  - {number: 66, name: DSS-66 Radio Telescope, lid: "urn:nasa:pds:context:telescope:madrid.dss66_26m"}
+  - {number: 74, name: DSS-74 35-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:new_norcia.dss74_35m"}
+  - {number: 84, name: DSS-84 35-m Radio Telescope, lid: "urn:nasa:pds:context:telescope:malarguee.dss84_35m"}

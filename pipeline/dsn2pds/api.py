@@ -1,0 +1,125 @@
+"""Reading raw files from Python. docs/api.md describes it."""
+
+import functools
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from dsn2pds import times
+from dsn2pds.errors import InputError
+from dsn2pds.formats.kit.columns import Column
+from dsn2pds.formats.kit.exact import Exact
+from dsn2pds.formats.kit.model import Band, Block
+from dsn2pds.restore.opening import open_raw
+
+
+def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":
+    """Open a raw file in any known format, gzipped or not. `settings` are those of the format in a config."""
+    try:
+        return RawFile(Path(path), settings)
+    except ValidationError as error:
+        faults = "; ".join(f"{each['loc'][0]}: {each['msg']}" for each in error.errors())
+        raise InputError(f"{path}: {faults}") from error
+
+
+class RawFile:
+    """The readable records of one file, in file order. Nothing is fabricated. Use `read` to get one."""
+
+    def __init__(self, path: Path, settings: dict[str, Any]) -> None:
+        self._opened = open_raw(path, settings)
+        self._format, self._contents = self._opened.format, self._opened.contents
+        self._tables = {table.key: table for table in self._format.tables(self._contents) if not table.holds_samples}
+
+    @property
+    def format(self) -> str:
+        """redr, rsc116, rsr or tdf."""
+        return self._format.name
+
+    @property
+    def problems(self) -> list[str]:
+        """Damage and other findings; empty for a sound file."""
+        return self._opened.problems
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes for this file."""
+        return list(self._tables)
+
+    @property
+    def bands(self) -> list[str]:
+        """The bands that have samples."""
+        return [band.name for band in self._format.bands(self._contents)]
+
+    @functools.cached_property
+    def header(self) -> dict[str, Any]:
+        """`table("headers")`: a column for each header field of a file of samples."""
+        return self.table("headers")
+
+    def table(self, name: str, *, exact: bool = False) -> dict[str, Any]:
+        """An array for each column, in physical units. With `exact`, decimal columns hold Decimal, not float."""
+        if name not in self._tables:
+            raise KeyError(f"{name!r} is not a table of this file; it has {', '.join(self._tables)}")
+        blocks = [self._format.rows(block, self._contents, name) for block in self._blocks()]
+        return {
+            column.name: np.concatenate([_as_array(rows[column.name], column, exact) for rows in blocks])
+            for column in self._tables[name].columns
+        }
+
+    def sample_rate(self, band: str | None = None) -> int:
+        """Samples a second."""
+        return self._band(band).rate
+
+    def samples(self, band: str | None = None) -> Any:
+        """All samples in time order: 8-bit integers, or complex64 for RSR. `band` is needed only if there are two."""
+        name, result, filled = self._band(band).name, None, 0
+        for block in self._blocks():
+            samples = self._format.samples(block, self._contents, name)
+            if result is None:
+                result = np.empty(self._contents.records * samples.shape[1], samples.dtype)
+            result[filled : filled + samples.size] = samples.ravel()
+            filled += samples.size
+        return np.empty(0) if result is None else result[:filled]
+
+    def sample_times(self, band: str | None = None) -> Any:
+        """When each sample was taken (UTC, datetime64[ns]), corrected for the format's known delays."""
+        stream, moments = self._band(band), []
+        for block in self._blocks():
+            first = self._format.instants(block, self._contents) + self._format.sample_delay_ns(block)
+            count = self._format.samples(block, self._contents, stream.name).shape[1]
+            moments.append(
+                (first[:, None] + (np.arange(count) * times.SECOND + stream.rate // 2) // stream.rate).ravel()
+            )
+        return times.to_datetime64(np.concatenate(moments))
+
+    def sky_frequency(self, band: str | None = None, recorded_hz: Any = 0.0, seconds_after: float = 0.0) -> Any:
+        """For each record, the sky frequency in Hz of a signal that appears at `recorded_hz` in the samples.
+
+        `seconds_after` is the time since the record began, which only RSR tuning depends on. NaN where not known.
+        """
+        name = self._band(band).name
+        return (
+            np.concatenate([self._format.sky_frequency(b, name, seconds_after) for b in self._blocks()]) + recorded_hz
+        )
+
+    def _blocks(self) -> Iterator[Block]:
+        return self._opened.blocks()
+
+    def _band(self, name: str | None) -> Band:
+        bands = [
+            band for band in self._format.bands(self._contents) if name is None or band.name.lower() == name.lower()
+        ]
+        if len(bands) != 1:
+            raise ValueError(f"name one of this file's bands: {', '.join(self.bands) or 'it has no samples'}")
+        return bands[0]
+
+
+def _as_array(values: Any, column: Column, exact: bool) -> Any:
+    if isinstance(values, Exact):
+        return np.array(values.as_decimals(), object) if exact else values.floats()
+    if column.kind == "time":
+        return times.to_datetime64(values)
+    return np.char.decode(values, "latin-1") if column.kind == "text" else values

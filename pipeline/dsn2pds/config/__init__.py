@@ -1,0 +1,1 @@
+"""The config and the tape index, as people really save them."""

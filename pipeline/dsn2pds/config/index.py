@@ -1,0 +1,104 @@
+"""The tape index: a table of the tapes that a build should find."""
+
+import csv
+import difflib
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from dsn2pds import times
+from dsn2pds.config.dates import parse_time
+from dsn2pds.config.text import Warn, read_text
+from dsn2pds.errors import InputError
+
+COLUMNS = ("tape", "start", "records", "note")
+MAX_NBYTES = 16 << 20
+_FORMULA_START = ("=", "+", "-", "@", "'")
+
+
+@dataclass(frozen=True)
+class Listing:
+    tape: str
+    start: int | None
+    records: int | None
+    note: str = ""
+
+
+def read_index(path: Path, warn: Warn) -> list[Listing]:
+    lines = read_text(path, MAX_NBYTES, warn).split("\n")
+    header_line, delimiter, names = _find_header(path, lines)
+    reader = csv.reader(
+        io.StringIO("\n".join(lines[header_line:])), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    listings: dict[tuple[str, int | None], Listing] = {}
+    try:
+        for cells in reader:
+            cells = [cell.strip() for cell in cells]
+            if not any(cells) or cells[0].startswith("#") or [cell.lower() for cell in cells] == names:
+                continue
+            if any(cells[len(names) :]) and names[-1] != "note":
+                raise ValueError(f"has {len(cells)} cells, but the header has {len(names)}")
+            listing = _listing(dict(zip(names, cells, strict=False)), cells[len(names) :], delimiter)
+            if listings.setdefault((listing.tape, listing.start), listing) is not listing:
+                raise ValueError(f"lists {listing.tape} a second time")
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path}, line {header_line + reader.line_num}: {error}") from error
+    return list(listings.values())
+
+
+def index_text(listings: list[Listing]) -> str:
+    def inert(text: str) -> str:
+        # A spreadsheet would run such a cell as a formula, and the reader would take # for a comment.
+        return f"'{text}" if text.startswith((*_FORMULA_START, "#")) else text
+
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for each in listings:
+        start = "" if each.start is None else times.calendar_text(each.start)[:19]
+        writer.writerow([inert(each.tape), start, each.records, inert(each.note)])
+    return output.getvalue()
+
+
+def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    """The header is the first row that names the column `tape`; rows above it are a title."""
+    for number, line in enumerate(lines, 1):
+        for delimiter in ",;\t|":
+            names = [cell.strip().strip('"').strip().lower() for cell in line.split(delimiter)]
+            if "tape" not in names or len(names) < 2:
+                continue
+            for column in COLUMNS:
+                if names.count(column) > 1:
+                    raise InputError(f"{path}, line {number}: the header names {column!r} twice")
+            for column in {"start", "records"} - set(names):
+                near = difflib.get_close_matches(column, names, 1)
+                if near or column == "start":
+                    hint = f" (is {near[0]!r} meant?)" if near else ""
+                    raise InputError(f"{path}, line {number}: the header has no column {column!r}{hint}")
+            return number, delimiter, names
+    raise InputError(f"{path}: no header row was found. It should be {','.join(COLUMNS)}")
+
+
+def _listing(cells: dict[str, str], surplus: list[str], delimiter: str) -> Listing:
+    tape, start, records, note = (cells.get(column, "") for column in COLUMNS)
+    if not tape:
+        raise ValueError("the tape's name is empty")
+    if "start" not in cells:
+        raise ValueError(f"has no {delimiter!r} before the start time, as the header has")
+    if any(surplus) and re.fullmatch(r"\d{3}", note):
+        raise ValueError(f"{records},{note} looks like one number split by its comma; write it without")
+    return Listing(
+        tape.removeprefix("'").upper(),
+        times.from_datetime(parse_time(start, need_seconds=True)) if start else None,
+        _count(records) if records else None,
+        ", ".join(filter(None, [note.removeprefix("'"), *surplus])),
+    )
+
+
+def _count(text: str) -> int:
+    if re.fullmatch(r"\d{1,3}(?:[,'\s]\d{3})+|\+?\d{1,12}", text):
+        return int(re.sub(r"\D", "", text))
+    if whole := re.fullmatch(r"(\d{1,12})[.,]00?", text):
+        return int(whole[1])
+    raise ValueError(f"the record count {text!r} is not plainly a whole number; write digits only, or leave it empty")

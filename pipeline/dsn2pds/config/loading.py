@@ -1,0 +1,154 @@
+"""Reading a config and its tape index, with every fault named by its line."""
+
+import difflib
+import typing
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from dsn2pds import resources
+from dsn2pds.config import yaml_source
+from dsn2pds.config.index import Listing, read_index
+from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
+from dsn2pds.config.text import read_text
+from dsn2pds.config.yaml_source import Location
+from dsn2pds.errors import InputError
+from dsn2pds.formats import all_formats
+from dsn2pds.formats.kit.source import matches
+
+MAX_NBYTES = 4 << 20
+
+
+@dataclass
+class LoadedConfig:
+    path: Path
+    config: Config
+    index: list[Listing] | None
+    warnings: list[str]
+    placeholders: list[str]
+
+    @property
+    def templates(self) -> Path | None:
+        return self.path.parent / self.config.templates if self.config.templates else None
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in resources.CONFIGS.glob("*.yaml"))
+
+
+def find_config(name: str) -> Path:
+    for path in (Path(name), resources.CONFIGS / f"{name.lower()}.yaml"):
+        if path.is_file():
+            return path.absolute()
+    raise InputError(f"{name}: no such file, and not a shipped config ({', '.join(shipped_names())})")
+
+
+def load_config(path: Path) -> LoadedConfig:
+    warnings: list[str] = []
+    data, lines = yaml_source.parse(path, read_text(path, MAX_NBYTES, warnings.append))
+    version = str(data.get("format_version", "")).strip()
+    if version.isdecimal() and len(version) < 9 and int(version) > FORMAT_VERSION:
+        raise InputError(f"{path}: has format_version {version}, from a later dsn2pds than this one. Upgrade dsn2pds.")
+    problems = list(_problems(Config, data, (), lines))
+    if not problems:
+        config = Config.model_validate(data)
+        problems = list(_format_problems(config, lines))
+    if problems:
+        raise InputError("\n".join(f"{path}, line {line}: {text}" for line, text in sorted(set(problems))))
+    index = read_index(_beside(path, config.tape_index), warnings.append) if config.tape_index else None
+    placeholders = [f"line {lines[place]}: {_dotted(place)}" for place in _placeholders(data, ())]
+    loaded = LoadedConfig(path, config, index, warnings, placeholders)
+    if loaded.templates and not loaded.templates.is_dir():
+        raise InputError(f"{path}, line {lines['templates',]}: {loaded.templates}: no such folder")
+    return loaded
+
+
+def format_settings(config: Config | None, format_name: str, path: str) -> dict[str, Any]:
+    """The settings for one raw file: the format's own, then each override that fits the file."""
+    given = dict(config.formats.get(format_name, {})) if config else {}
+    for override in given.pop("overrides", []):
+        if matches(path, [override["files"]]):
+            given |= {key: value for key, value in override.items() if key != "files"}
+    return all_formats()[format_name].settings.model_validate(given).model_dump()
+
+
+def _beside(config_path: Path, name: str) -> Path:
+    """A config typed on Windows may differ from the file's name in case and slashes."""
+    path = config_path.parent / name
+    if not path.is_file():
+        wanted = config_path.parent / name.replace("\\", "/")
+        others = wanted.parent.iterdir() if wanted.parent.is_dir() else ()
+        return next((other for other in others if other.name.lower() == wanted.name.lower()), path)
+    return path
+
+
+def _format_problems(config: Config, lines: dict[Location, int]) -> Iterator[tuple[int, str]]:
+    for name, given in config.formats.items():
+        place: Location = ("formats", name)
+        if name not in all_formats():
+            yield lines[place], _unknown_key(place, list(all_formats()))
+            continue
+        model, overrides = all_formats()[name].settings, given.get("overrides", [])
+        yield from _problems(model, {key: value for key, value in given.items() if key != "overrides"}, place, lines)
+        place = (*place, "overrides")
+        if not (
+            isinstance(overrides, list)
+            and all(isinstance(o, dict) and isinstance(o.get("files"), str) for o in overrides)
+        ):
+            yield lines[place], f"{_dotted(place)} must be a list, and each entry needs a pattern under `files`"
+            continue
+        for number, override in enumerate(overrides):
+            changes = {key: value for key, value in override.items() if key != "files"}
+            yield from _problems(model, changes, (*place, number), lines)
+
+
+def _problems(
+    model: type[BaseModel], data: Any, base: Location, lines: dict[Location, int]
+) -> Iterator[tuple[int, str]]:
+    try:
+        model.model_validate(data)
+    except ValidationError as failure:
+        errors = failure.errors()
+        misspelt = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
+        for error in errors:
+            place = (*base, *error["loc"])
+            line = next(lines[place[:depth]] for depth in range(len(place), -1, -1) if place[:depth] in lines)
+            if error["type"] == "extra_forbidden":
+                yield line, _unknown_key(place, _keys_at(model, error["loc"][:-1]))
+            elif error["type"] != "missing":
+                cause = "should hold keys and values" if error["type"] == "model_type" else error["msg"]
+                yield line, f"{_dotted(place) or 'config'}: {cause.removeprefix('Value error, ')}"
+            elif error["loc"][:-1] not in misspelt:
+                yield line, f"{_dotted(place)} is needed, but is missing or empty"
+
+
+def _unknown_key(place: Location, known: list[str]) -> str:
+    near = difflib.get_close_matches(str(place[-1]), known, 1, 0.5)
+    return f"unknown key {_dotted(place)!r}; " + (f"did you mean {near[0]!r}?" if near else f"use {', '.join(known)}")
+
+
+def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
+    def inner(annotation: Any) -> Any:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return annotation
+        return next(filter(None, map(inner, typing.get_args(annotation))), None)
+
+    for step in location:
+        if step in model.model_fields:
+            model = inner(model.model_fields[str(step)].annotation) or model
+    return list(model.model_fields)
+
+
+def _dotted(place: Location) -> str:
+    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).removeprefix(".")
+
+
+def _placeholders(value: Any, place: Location) -> Iterator[Location]:
+    if isinstance(value, str) and PLACEHOLDER in value:
+        yield place
+    elif isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _placeholders(item, (*place, key))
