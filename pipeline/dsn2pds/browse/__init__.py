@@ -1,0 +1,1 @@
+"""Signal statistics, figures and PDF/A."""
