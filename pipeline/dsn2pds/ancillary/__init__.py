@@ -1,0 +1,1 @@
+"""Supplied products: texts, tables, binaries, documents and antenna pointing files."""
