@@ -1,0 +1,1 @@
+"""Identifiers, labels, inventories and versions."""

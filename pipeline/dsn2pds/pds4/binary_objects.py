@@ -1,0 +1,114 @@
+"""A field table as a Table_Binary, with every bit declared."""
+
+import copy
+import functools
+from collections.abc import Iterator
+
+from dsn2pds.formats.kit.columns import BinaryTable
+from dsn2pds.formats.kit.layout import Field, Layout, Repeat
+from dsn2pds.pds4.xml import Element, in_bytes, leaf, node
+
+_NAN = {32: "0x7FFFFFFF", 64: "0x7FFFFFFFFFFFFFFF"}
+
+
+def table_binary(table: BinaryTable, odd_text: frozenset[str] = frozenset()) -> Element:
+    """`odd_text` names text fields that hold other bytes somewhere in this file, and so are declared as bits."""
+    return node(
+        "Table_Binary",
+        leaf("name", table.title),
+        leaf("local_identifier", table.key),
+        in_bytes("offset", table.offset),
+        leaf("records", table.records),
+        leaf("description", table.description),
+        copy.deepcopy(_record(table.layout, odd_text)),
+    )
+
+
+@functools.lru_cache(64)
+def _record(layout: Layout, odd_text: frozenset[str]) -> Element:
+    members = list(_members(layout, odd_text))
+    return node("Record_Binary", *counts(members), in_bytes("record_length", layout.nbytes), *members)
+
+
+def counts(members: list[Element]) -> list[Element]:
+    groups = sum("}Group_" in member.tag for member in members)
+    return [leaf("fields", len(members) - groups), leaf("groups", groups)]
+
+
+def _members(layout: Layout, odd_text: frozenset[str]) -> Iterator[Element]:
+    """Fields that do not fill 1, 2, 4 or 8 whole bytes are gathered up to the next byte boundary."""
+    packed: list[Field] = []
+    for item in layout.items:
+        start = layout.start_bit[item.name]
+        if isinstance(item, Repeat):
+            yield _group(item, start // 8 + 1)
+        elif not packed and (item.bits in (8, 16, 32, 64) or item.kind == "text") and item.name not in odd_text:
+            yield _field(item, start // 8 + 1)
+        else:
+            packed.append(item)
+            if (start + item.bits) % 8 == 0:
+                yield _container(packed, layout.start_bit[packed[0].name] // 8 + 1)
+                packed = []
+
+
+def _group(repeat: Repeat, location: int) -> Element:
+    members = list(_members(Layout(*repeat.fields), frozenset()))
+    return node(
+        "Group_Field_Binary",
+        leaf("name", repeat.name),
+        leaf("repetitions", repeat.count),
+        *counts(members),
+        leaf("description", repeat.description),
+        in_bytes("group_location", location),
+        in_bytes("group_length", repeat.bits // 8),
+        *members,
+    )
+
+
+def _meaning(field: Field) -> list[Element]:
+    scaling = leaf("scaling_factor", field.scale) if field.scale != "1" else None
+    return [leaf("unit", field.unit), scaling, leaf("description", field.description)]
+
+
+def _field(field: Field, location: int) -> Element:
+    size = "Byte" if field.bits == 8 else f"MSB{field.bits // 8}"
+    data_type = {
+        "unsigned": f"Unsigned{size}",
+        "signed": f"Signed{size}",
+        "float": "IEEE754MSBSingle" if field.bits == 32 else "IEEE754MSBDouble",
+        "text": "ASCII_String",
+    }[field.kind]
+    return node(
+        "Field_Binary",
+        leaf("name", field.name),
+        in_bytes("field_location", location),
+        leaf("data_type", data_type),
+        in_bytes("field_length", field.bits // 8),
+        *_meaning(field),
+        node("Special_Constants", leaf("missing_constant", _NAN[field.bits])) if field.kind == "float" else None,
+    )
+
+
+def _container(fields: list[Field], location: int) -> Element:
+    bits, end = [], 0
+    for field in fields:
+        bits.append(
+            node(
+                "Field_Bit",
+                leaf("name", field.name),
+                leaf("start_bit_location", end + 1),
+                leaf("stop_bit_location", end + field.bits),
+                leaf("data_type", "SignedBitString" if field.kind == "signed" else "UnsignedBitString"),
+                *_meaning(field),
+            )
+        )
+        end += field.bits
+    return node(
+        "Field_Binary",
+        leaf("name", f"packed_{fields[0].name}"),
+        in_bytes("field_location", location),
+        leaf("data_type", "UnsignedBitString"),
+        in_bytes("field_length", end // 8),
+        leaf("description", "Holds the bit fields below. Bits count from 1 at the most significant."),
+        node("Packed_Data_Fields", leaf("bit_fields", len(bits)), *bits),
+    )

@@ -1,0 +1,161 @@
+"""The content of each product's label, ready for its template."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from dsn2pds import times
+from dsn2pds.ancillary import pointing
+from dsn2pds.ancillary.model import SuppliedProduct
+from dsn2pds.config.model import Ancillary, Config
+from dsn2pds.files import Written
+from dsn2pds.formats.kit.columns import BinaryTable
+from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.binary_objects import table_binary
+from dsn2pds.pds4.context import Coverage, context_elements, coverage_of, time_coordinates
+from dsn2pds.pds4.file_objects import edition, file_area, file_element, plot_area
+from dsn2pds.pds4.naming import Names
+from dsn2pds.pds4.xml import Element, node, reference
+from dsn2pds.restore.recording import Recording
+from dsn2pds.tables.description import FileDescription, describe_table
+from dsn2pds.wording import counted, listed
+
+BROWSE = "browse"
+_SUPPLEMENTAL = "File_Area_Observational_Supplemental"
+_SIGNAL_PLOT = (
+    "Upper left: histogram of the samples. Lower left: mean power against time, after removing the mean. Upper right: "
+    "power spectra in dB, stacked with time rising. Lower right: summary. Replacement records are marked, and are left "
+    "out of every statistic."
+)
+
+
+@dataclass
+class Draft:
+    """A label before it has a version."""
+
+    template: str
+    collection: str
+    id: str
+    title: str
+    description: str
+    origin: str = ""
+    coverage: Coverage | None = None
+    simulated: bool = False
+    authors: list[str] = field(default_factory=list)
+    values: dict[str, Any] = field(default_factory=dict)
+    inserts: dict[str, list[Element]] = field(default_factory=dict)
+
+
+@dataclass
+class RecordingFiles:
+    """What was written for a recording."""
+
+    files: dict[str, Written]
+    companions: list[FileDescription] = field(default_factory=list)
+    odd_text: list[str] = field(default_factory=list)
+
+
+def data_product(
+    config: Config, recording: Recording, names: Names, made: RecordingFiles, duplicates: list[str]
+) -> Draft:
+    found, contents, odd_text = recording.format, recording.contents, frozenset(made.odd_text)
+    binary_tables = [table_binary(table, odd_text) for table in found.binary_tables(contents)]
+    areas = [node("File_Area_Observational", file_element(made.files[names.binary]), *binary_tables)]
+    tables = found.tables(contents)
+    areas += [file_area(describe_table(table, made.files[names.tables[table.key]], odd_text)) for table in tables]
+    for key, name in names.legends.items():
+        about = f"Line 1 names the fields of {names.tables[key]}, and line 2 gives their Fortran formats."
+        areas.append(
+            file_area(FileDescription(made.files[name], "text", "Field names and formats", about), _SUPPLEMENTAL)
+        )
+    areas += [file_area(companion, _SUPPLEMENTAL) for companion in made.companions]
+
+    title, replaced = provenance.title(recording, config), sum(each.count for each in recording.replacements)
+    description = f"{title}: {counted(contents.records, f'{found.title} record')}, in binary and as ASCII tables."
+    if replaced:
+        description += (
+            f" It holds {counted(replaced, 'replacement record')}, fabricated for the archive and with no data."
+        )
+    coverage = _coverage(config, recording)
+    return Draft(
+        "observational.xml",
+        found.collection,
+        names.product,
+        title,
+        description,
+        provenance.origin(recording, duplicates),
+        coverage,
+        recording.observation.simulated,
+        values={"purpose": "Science", "level": "Raw"},
+        inserts=_observation(config, coverage, [(lid, "data_to_document") for lid in config.bundle.documents], areas),
+    )
+
+
+def browse_product(config: Config, recording: Recording, names: Names, made: RecordingFiles) -> Draft:
+    found, coverage = recording.format, _coverage(config, recording)
+    tracking_plot = f"Against time and by station: {listed(panel.title.lower() for panel in found.panels)}."
+    areas = [
+        plot_area(
+            made.files[name],
+            f"{band}-band plots" if band else "Tracking plots",
+            _SIGNAL_PLOT if band else tracking_plot,
+        )
+        for band, name in names.plots.items()
+    ]
+    source = f"{config.bundle.lid}:{found.collection}:{names.product}"
+    title = provenance.title(recording, config, "Browse plots of ")
+    inserts = {
+        "times": [time_coordinates(coverage)],
+        "references": _references([(source, "browse_to_data")]),
+        "files": areas,
+    }
+    origin = f"Drawn from {source}."
+    simulated = recording.observation.simulated
+    return Draft("browse.xml", BROWSE, names.product, title, f"{title}.", origin, coverage, simulated, inserts=inserts)
+
+
+def supplied_product(config: Config, entry: Ancillary, product: SuppliedProduct, purpose: str) -> Draft:
+    title = f"Simulated: {product.title}" if product.simulated else product.title
+    draft = Draft("document.xml", entry.collection, product.id, title, entry.description, product.origin)
+    draft.simulated, draft.authors = product.simulated, entry.authors
+    if entry.kind == "document":
+        draft.values = {"publication_date": entry.publication_date, "editions": len(product.files)}
+        draft.inserts = {"files": [edition(each) for each in product.files]}
+        return draft
+    start, stop = product.start, product.stop
+    if entry.span and start is None:
+        start, stop = times.from_datetime(entry.span.start), times.from_datetime(entry.span.stop)
+    areas = [
+        _pointing_area(product, each) if product.pointing_record_nbytes else file_area(each) for each in product.files
+    ]
+    sources = [(f"{config.bundle.lid}:{name}", "data_to_raw_product") for name in product.related]
+    draft.template, draft.values = "observational.xml", {"purpose": purpose, "level": "Derived"}
+    coverage = coverage_of(config.context, start, stop, product.spacecraft, product.antennas)
+    draft.coverage = replace(coverage, levels=frozenset({"Derived"}))
+    draft.inserts = _observation(config, draft.coverage, sources, areas)
+    return draft
+
+
+def _pointing_area(product: SuppliedProduct, described: FileDescription) -> Element:
+    layout = pointing.layout(product.pointing_record_nbytes)
+    table = BinaryTable(str(described.key), described.title, described.description, layout, 0, described.records)
+    return node("File_Area_Observational", file_element(described.file), table_binary(table))
+
+
+def _coverage(config: Config, recording: Recording) -> Coverage:
+    seen = recording.observation
+    return coverage_of(config.context, seen.start, seen.stop, [seen.spacecraft], seen.antennas)
+
+
+def _observation(
+    config: Config, coverage: Coverage, links: list[tuple[str, str]], areas: list[Element]
+) -> dict[str, list[Element]]:
+    return {
+        "times": [time_coordinates(coverage)],
+        "context": context_elements(config.context, coverage, "data"),
+        "references": _references(links),
+        "files": areas,
+    }
+
+
+def _references(links: list[tuple[str, str]]) -> list[Element]:
+    return [node("Reference_List", *(reference(lid, kind) for lid, kind in links))] if links else []

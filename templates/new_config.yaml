@@ -1,0 +1,92 @@
+# yaml-language-server: $schema={{ schema.as_uri() }}
+# Written by dsn2pds init. Replace all marked text: a draft builds with it, but cannot be packaged.
+format_version: 1
+
+bundle:
+  id: {{ id | quoted }}  # agree on it with your PDS node
+  title: {{ title | quoted }}
+  description: "EDIT ME: say what was observed, when, why, and where the raw files came from."
+  authors:  # "Family, Given"; a name with no comma is an organization
+    - "EDIT ME"
+  release_date: {{ today }}  # goes into new and changed labels
+  information_model: "1.24"  # or "1.16"
+  # documents: [urn:nasa:pds:...]  # format descriptions that are archived elsewhere
+
+# What to expect in the raw folder. A listed tape that is missing stops the build.
+tape_index: {{ index | quoted }}
+
+# At most 27 characters come out. {tape} may be used too.
+product_id: {{ product_id | quoted }}
+
+# Names and types must be those of NASA's registered context products.
+context:
+  targets:
+    - name: Unknown
+      type: Calibrator
+      lid: urn:nasa:pds:context:target:calibrator.unk
+      description: "EDIT ME: give the target's name, type and lid, then delete this line."
+  investigations:
+{% for each in investigations %}
+    - name: {{ each.name | quoted }}
+      type: {{ each.type }}
+      lid: {{ each.lid }}
+{% if investigations | length > 1 %}
+      spacecraft: {{ each.spacecraft }}
+{% endif %}
+{% endfor %}
+  spacecraft:  # the DSN reuses numbers, so check these
+{% for each in spacecraft %}
+    - number: {{ each.number }}
+      code: {{ each.code }}  # stands for {spacecraft} in product ids
+      name: {{ each.name | quoted }}
+{% if each.lid %}
+      lid: {{ each.lid }}
+{% endif %}
+{% if each.instrument %}
+      instrument:
+        name: {{ each.instrument.name | quoted }}
+        lid: {{ each.instrument.lid }}
+{% endif %}
+{% endfor %}
+  antennas:  # chosen by date, as some were rebuilt; one not listed here is looked up in the same way
+{% for each in antennas %}
+    - number: {{ each.number }}
+      name: {{ each.name | quoted }}
+{% for key in ("lid", "since", "until") if each[key] %}
+      {{ key }}: {{ each[key] }}
+{% endfor %}
+{% endfor %}
+
+restore:
+  max_gap_records: {{ restore.max_gap_records }}  # a longer gap within a tape stops the build
+  merge_parts: {{ restore.merge_parts | quoted }}  # whether T01A and T01B are parts of tape T01
+
+# Settings by format. For some files only, add to a format:
+#     overrides:
+#       - {files: "t1*", polarization: l}
+formats:
+{% for name, settings in formats.items() if settings %}
+  {{ name }}:
+{% for key, setting in settings.items() %}
+{% if setting.default is none %}
+    {{ key }}:  # NEEDED: {{ setting.description }}
+{% else %}
+    {{ key }}: {{ setting.default | quoted }}  # {{ setting.description }}
+{% endif %}
+{% endfor %}
+{% endfor %}
+
+# Raw files to pass over, as shell patterns.{{ " These could not be archived; init said why." if ignore else "" }}
+ignore:
+{% for path in ignore %}
+  - {{ path | quoted }}
+{% endfor %}
+
+# Texts, tables, binaries and documents from --ancillary:
+# ancillary_products:
+#   - id: overview
+#     collection: document
+#     kind: document
+#     files: [overview.txt, overview.pdf]
+#     title: Overview of the experiment
+#     description: How the data were taken.
