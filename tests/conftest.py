@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -32,3 +34,18 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"skipped where no test may skip: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_user_settings(tmp_path_factory):
+    """Builds use the outside schemas if they are at hand, and never a user's own."""
+    found = OUTSIDE / "pds4"
+    os.environ["DSN2PDS_SCHEMAS"] = str(found if found.is_dir() else tmp_path_factory.mktemp("no_schemas"))
+
+
+@pytest.fixture(scope="session")
+def demo_bundle(tmp_path_factory, _no_user_settings):
+    """The folder of the demo's bundle. Copy it before changing it."""
+    out = tmp_path_factory.mktemp("demo")
+    subprocess.run([sys.executable, "-m", "dsn2pds", "demo", "--out", str(out)], check=True)
+    return out / "dsn2pds_demo"

@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from dsn2pds import __version__
-from dsn2pds.cli import checking
+from dsn2pds.cli import building, checking
 from dsn2pds.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+building.register(app)
 checking.register(app)
 
 

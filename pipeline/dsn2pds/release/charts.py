@@ -1,0 +1,138 @@
+"""The geometry of the review report's charts. The template draws them as SVG."""
+
+import datetime as dt
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+LEFT, WIDTH, PLOT_HEIGHT = 110, 870, 150
+_MOST_PERIODS = 6
+_DAY = 86_400
+_TIME_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 43_200, _DAY)
+
+
+@dataclass
+class Chart:
+    title: str
+    ticks: list[tuple[float, str]]
+    series: dict[str, str]
+    """An SVG path of dots for each band."""
+
+
+@dataclass
+class Period:
+    """A stretch of time with its own charts, so that passes years apart do not squeeze each other flat."""
+
+    start: float
+    stop: float
+    products: list[dict[str, Any]]
+    ticks: list[tuple[float, str]] = field(default_factory=list)
+    lanes: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
+    charts: list[Chart] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return f"{_moment(self.start):%Y-%m-%d (day %j) %H:%M:%S} to {_moment(self.stop):%Y-%m-%d %H:%M:%S} UTC"
+
+    def x(self, seconds: float) -> float:
+        return round(LEFT + WIDTH * (seconds - self.start) / max(self.stop - self.start, 1e-3), 1)
+
+    def mark(self, lane: str, kind: str, start: float, stop: float, text: str) -> None:
+        if self.start <= start <= self.stop:
+            width = max(self.x(min(stop, self.stop)) - self.x(start), 2)
+            self.lanes[lane].append({"kind": kind, "x": self.x(start), "width": round(width, 1), "text": text})
+
+
+def periods(report: dict[str, Any]) -> list[Period]:
+    products = sorted(
+        (each for each in report["products"] if "tape" in each and each["start"]), key=lambda each: each["start"]
+    )
+    result = [Period(_seconds(group[0]["start"]), max(map(_end, group)), group) for group in _grouped(products)]
+    for period in result:
+        period.ticks = _time_ticks(period)
+        for each in period.products:
+            period.mark(each["kind"], "data", _seconds(each["start"]), _end(each), f"{each['tape']}: {each['id']}")
+        for gap in report["gaps"]:
+            if _seconds(gap["start"]) < period.stop - 1e-3:
+                period.mark(
+                    "Gaps",
+                    "gap",
+                    _seconds(gap["start"]),
+                    _seconds(gap["stop"]),
+                    f"{gap['seconds']:g} s after {gap['after']}",
+                )
+        for lane, key in (("Repairs", "replacements"), ("Duplicates", "duplicates")):
+            for each in (each for each in report[key] if each["start"]):
+                period.mark(lane, key, _seconds(each["start"]), _seconds(each["start"]), each["tape"])
+        charts = (
+            _chart(period, "power_db", "Mean power (dB above 1 DN²)"),
+            _chart(period, "frequency_hz", "Recorded frequency of the strongest line (Hz)"),
+        )
+        period.charts = [chart for chart in charts if chart]
+    return result
+
+
+def _seconds(text: str) -> float:
+    # By parts, as datetime has no second 60.
+    return dt.datetime.fromisoformat(text[:16] + "Z").timestamp() + float(text[17:-1])
+
+
+def _moment(seconds: float) -> dt.datetime:
+    return dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(seconds=seconds)
+
+
+def _end(product: dict[str, Any]) -> float:
+    return _seconds(product["stop"]) + product["record_seconds"]
+
+
+def _grouped(products: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    """Split at the longest breaks, if they are over half a day."""
+    breaks, end = [], -math.inf
+    for number, product in enumerate(products):
+        breaks.append((_seconds(product["start"]) - end, number))
+        end = max(end, _end(product))
+    starts = sorted(number for length, number in sorted(breaks)[-_MOST_PERIODS:] if length > _DAY / 2)
+    return [products[first:stop] for first, stop in zip(starts, [*starts[1:], None], strict=False)]
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _time_ticks(period: Period) -> list[tuple[float, str]]:
+    least = max(period.stop - period.start, 1) / 9
+    step = next((step for step in _TIME_STEPS if step >= least), 0) or _DAY * _round_step(least / _DAY)
+    form = "%Y-%j" if step >= _DAY else "%j %H:%M" if step > 7200 else "%H:%M" if step >= 60 else "%H:%M:%S"
+    return [(period.x(tick), f"{_moment(tick):{form}}") for tick in _multiples(step, period.start, period.stop)]
+
+
+def _chart(period: Period, quantity: str, title: str) -> Chart | None:
+    points: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for product in period.products:
+        start = _seconds(product["start"])
+        for band, signal in product["signal"].items():
+            pairs = zip(signal["seconds"], signal[quantity], strict=True)
+            points[band] += [(start + seconds, value) for seconds, value in pairs if value is not None]
+    values = [value for series in points.values() for _, value in series]
+    if not values:
+        return None
+    margin = (max(values) - min(values)) * 0.08 or 1
+    low, high = min(values) - margin, max(values) + margin
+
+    def y(value: float) -> int:
+        return round(PLOT_HEIGHT * (high - value) / (high - low))
+
+    # Points on one pixel are drawn once, which bounds the page's size.
+    dots = {
+        band: sorted({(round(period.x(when)), y(value)) for when, value in series}) for band, series in points.items()
+    }
+    ticks = [(float(y(tick)), f"{tick:.8g}") for tick in _multiples(_round_step((high - low) / 5), low, high)]
+    return Chart(
+        title, ticks, {band: "".join(f"M{x} {y}h0" for x, y in each) for band, each in sorted(dots.items()) if each}
+    )

@@ -1,0 +1,23 @@
+"""The review report: one HTML page, made from report.json's content, that needs no network and no other file."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from jinja2.sandbox import SandboxedEnvironment
+
+from dsn2pds.errors import InputError
+from dsn2pds.release import charts
+from dsn2pds.wording import counted, size_text, spans
+
+
+def review_page(report: dict[str, Any], template: Path) -> str:
+    environment = SandboxedEnvironment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(spans=spans, size=size_text, counted=counted, thousands="{:,}".format)
+    geometry = {"left": charts.LEFT, "right": charts.LEFT + charts.WIDTH, "height": charts.PLOT_HEIGHT}
+    try:
+        return environment.from_string(template.read_text("utf-8")).render(
+            report, periods=charts.periods(report), plot=geometry
+        )
+    except (jinja2.TemplateError, UnicodeError) as error:
+        raise InputError(f"{template}: the template cannot be used: {error}") from error

@@ -1,0 +1,62 @@
+"""The closing summary of a build."""
+
+from typing import Any
+
+from dsn2pds.wording import counted, listed, spans
+from dsn2pds.workflow.folders import Folders
+
+_MOST_LINES = 20
+
+
+def summary(report: dict[str, Any], folders: Folders) -> str:
+    bundle, set_aside = report["bundle"], [each for each in report["inputs"] if each["set_aside_bytes"]]
+    copies: dict[str, list[str]] = {}
+    for each in report["duplicates"]:
+        copies.setdefault(each["duplicate_of"], []).append(each["tape"])
+    sections = {
+        "Replacement records": [
+            f"{each['tape']} {spans(each['records'])}: {each['reason']}" for each in report["replacements"]
+        ],
+        "Set aside": [f"{each['path']}: {counted(each['set_aside_bytes'], 'byte')}" for each in set_aside],
+        "Duplicates": [f"{listed(tapes)}: the same as {original}" for original, tapes in copies.items()],
+        "Gaps": [f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}" for gap in report["gaps"]],
+        "Missing": report["missing"],
+        "Warnings": report["warnings"],
+    }
+    lines = [line for title, items in sections.items() for line in section(title, items, _MOST_LINES)]
+    lines += section("Placeholders left in the config", report["placeholders"])
+    lines += _validation(report["validation"]) if bundle["complete"] else []
+    lines += section("Failed", list(dict.fromkeys(failure["message"] for failure in report["failures"])))
+    lines += section("Not finished", report["unfinished"], _MOST_LINES)
+    if bundle["complete"]:
+        marks = [mark for mark in ("simulated", "partial") if bundle[mark]]
+        counts = ", ".join(f"{name} {count}" for name, count in bundle["collections"].items())
+        lines.append(f"Bundle{f' ({listed(marks)})' if marks else ''}, version {bundle['version']}: {folders.bundle}")
+        lines.append(f"Products: {counts}. Tapes and files archived in this run: {len(report['rebuilt'])}.")
+    else:
+        lines.append(f"The bundle is not finished, and has no label: {folders.bundle}")
+    return "\n".join([*lines, f"Report: {folders.report / 'index.html'}"])
+
+
+def section(title: str, items: list[str], most: int | None = None) -> list[str]:
+    shown = [f"  {item}" for item in items[:most]]
+    rest = [f"  and {len(items) - len(shown):,} more"] if len(items) > len(shown) else []
+    return [f"{title}:", *shown, *rest] if items else []
+
+
+def _validation(result: dict[str, Any] | None) -> list[str]:
+    if result is None:
+        return ["Validation: not run."]
+    verdict = {"pass": "passed", "fail": "FAILED", "incomplete": "no error found, but some checks did not run"}
+    findings = [
+        f"{each['severity']}: {each['file']}"
+        + (f", record {each['record']}" if each["record"] else "")
+        + f": {each['message']}"
+        for each in result["findings"]
+    ]
+    counts = ", ".join(counted(result[f"{noun}s"], noun) for noun in ("product", "error", "warning"))
+    return [
+        f"Validation: {verdict[result['verdict']]} ({counts}).",
+        *section("Findings", findings, _MOST_LINES),
+        *section("Not checked", [f"{each['check']}: {each['reason']}" for each in result["not_checked"]], _MOST_LINES),
+    ]
