@@ -5,6 +5,8 @@ from collections import Counter
 from dsn2pds.validation.label import Attributes, Label, collapse, local_name
 from dsn2pds.validation.report import Log
 from dsn2pds.validation.summary import Reference
+from dsn2pds.validation.tables.cells import Cells
+from dsn2pds.validation.tables.times import parse_times
 
 
 def references_of(label: Label) -> list[Reference]:
@@ -34,7 +36,12 @@ def check_local_identifiers(label: Label, log: Log) -> None:
 
 
 def check_time_span(label: Label, log: Log) -> None:
+    """The schema of Information Model 1.16 accepts February 30."""
     for span in map(Attributes, label.all("Time_Coordinates")):
-        start, stop = span["start_date_time"].rstrip("Z"), span["stop_date_time"].rstrip("Z")
+        texts = [span["start_date_time"], span["stop_date_time"]]
+        for text in filter(None, texts):
+            if not parse_times(Cells.of(text), "ASCII_Date_Time").valid[0]:
+                log.warning("label.impossible_time", "there is no such date or time", value=text)
+        start, stop = (text.rstrip("Z") for text in texts)
         if start[:1].isdigit() and stop[:1].isdigit() and start[: len(stop)] > stop:
             log.warning("label.time_order", f"start_date_time is after stop_date_time, {stop}", value=start)

@@ -15,6 +15,7 @@ from dsn2pds.validation.schematron import SCH, Schematron, SchematronError
 
 XSD = "{http://www.w3.org/2001/XMLSchema}"
 SCHEMA_LOCATION = "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation"
+XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 CORE_FOLDER = "pds/v1"
 HOW_TO_GET = "run `dsn2pds schemas fetch`, or name their folder with --schemas or DSN2PDS_SCHEMAS"
 MAX_MESSAGE_CHARACTERS = 600
@@ -49,6 +50,8 @@ def named_schematrons(label: Label) -> list[Any]:
 
 
 def check_against_schemas(label: Label, folder: Path, log: Log) -> None:
+    if label.root.find(f".//{XINCLUDE}") is not None:
+        return log.cannot_check("XInclude", "the parts that it includes are not read, so its schemas cannot judge it")
     _check_xsd(label, folder, log)
     models = named_schematrons(label)
     if not models:
@@ -80,14 +83,17 @@ def _check_xsd(label: Label, folder: Path, log: Log) -> None:
     addresses = named_schemas(label)
     used = {element.tag[1:].partition("}")[0] for element in label.root.iter("*") if element.tag.startswith("{")}
     for namespace in sorted(used - set(addresses)):
-        log.error("label.missing_schema", "xsi:schemaLocation names no schema for this namespace", value=namespace)
+        # Another dictionary that the label names may import this one.
+        may_be_imported = namespace != PDS_NAMESPACE and len(addresses) > 1
+        message = "xsi:schemaLocation names no schema for this namespace"
+        log.add("warning" if may_be_imported else "error", "label.missing_schema", message, value=namespace)
     found = {namespace: path for namespace, address in addresses.items() if (path := _find(address, folder, log))}
     if PDS_NAMESPACE not in found:
         return
     schema = _compiled_xsd(tuple(found.items()), folder)
     if isinstance(schema, str):
         log.about(".").cannot_check("schemas", schema)
-    elif not schema.validate(_without(label.root, used - set(found))):
+    elif not schema.validate(label.root if len(found) == len(addresses) else _without(label.root, used - set(found))):
         for entry in schema.error_log:  # type: ignore[attr-defined]
             message = re.sub(r"pattern '.{80,}'", "pattern of its type", entry.message.replace(PDS, "")).rstrip(".")
             log.error("label.schema", shorten(message, MAX_MESSAGE_CHARACTERS), detail=f"line {entry.line}")

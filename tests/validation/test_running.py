@@ -1,0 +1,157 @@
+"""The command, its report, the cache and the checksum manifest."""
+
+import ast
+import json
+import os
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+
+import pytest
+
+import dsn2pds.validation
+from dsn2pds.errors import InputError
+from dsn2pds.validation import product
+from dsn2pds.validation.pdfa import check_pdf
+from validation import small_bundle
+from validation.small_bundle import alter, area, check, codes, edit, field, group, table, tag, tags, write_product
+
+
+def test_validation_imports_nothing_else_of_the_package():
+    imported = set()
+    for path in Path(dsn2pds.validation.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                imported.add("dsn2pds.relative" if node.level else node.module)
+            elif isinstance(node, ast.Import):
+                imported.update(alias.name for alias in node.names)
+    ours = {name for name in imported if name.startswith("dsn2pds")}
+    assert {name for name in ours if not name.startswith("dsn2pds.validation")} == {"dsn2pds.errors"}
+
+
+def test_importing_the_package_loads_no_heavy_library():
+    code = "import sys, dsn2pds.validation, dsn2pds.validation.pdfa; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numpy", "lxml", "pikepdf", "elementpath"} & set(loaded)
+
+
+def test_exit_codes_and_json(bundle, schemas):
+    assert small_bundle.dsn2pds("validate", bundle, "--schemas", schemas).returncode == 0
+    assert small_bundle.dsn2pds("validate", bundle, "--schemas", bundle / "none").returncode == 3
+    assert small_bundle.dsn2pds("validate", bundle / "none").returncode == 2
+    alter(bundle / "data/tape.hdr", "2.007", "2.070")
+    result = small_bundle.dsn2pds("validate", bundle, "--schemas", schemas, "--json")
+    assert result.returncode == 1
+    finding = {"severity": "error", "code": "table.differs_from_source", "file": "data/tape.hdr", "record": 2}
+    finding |= {"field": "frequency", "value": "2.070", "count": 1}
+    finding |= {"message": "differs from the binary; record 2 of tape.odr gives 2.007"}
+    totals = {"format_version": 1, "verdict": "fail", "products": 5, "errors": 1, "warnings": 0}
+    assert json.loads(result.stdout) == {**totals, "findings": [finding], "not_checked": []}
+
+
+def test_text_from_files_stays_text(bundle):
+    (bundle / "[bold]\x1b[2J.txt").touch()
+    assert "[bold]\\x1b[2J.txt" in "\n".join(check(bundle).lines())
+
+
+def test_many_findings_of_one_kind_are_cut_short_on_a_terminal(bundle):
+    for number in range(50):
+        (bundle / f"stray{number}.txt").touch()
+    lines = list(check(bundle).lines())
+    assert len(lines) < 25
+    assert any("30 more" in line for line in lines)
+
+
+def test_an_array_is_listed_as_not_checked(tmp_path):
+    shape = tag("Element_Array", tags(data_type="SignedMSB2")), tag("Axis_Array", tags(elements=3))
+    array = tag("Array_1D", tags(offset=0), *shape)
+    report = check(write_product(tmp_path, area(tmp_path / "x.dat", bytes(6), array)))
+    assert (report.findings, report.not_checked[-1].check) == ([], "array values")
+    assert check(write_product(tmp_path, area(tmp_path / "x.dat", bytes(5), array))).exit_code == 1
+
+
+def test_a_pdf_that_cannot_be_judged_is_not_passed(tmp_path):
+    def add_shading(document):
+        import pikepdf
+
+        document.pages[0].Resources = pikepdf.Dictionary(Shading=pikepdf.Dictionary(S=pikepdf.Dictionary()))
+
+    label = small_bundle.write_browse(tmp_path, small_bundle.pdf(extra=add_shading))
+    assert check_pdf(label.with_suffix(".pdf")).verdict == "not checked"
+    assert "PDF/A-1b" in {entry.check for entry in check(label).not_checked}
+
+
+def test_processes_give_the_same_report(bundle):
+    alter(bundle / "data/tape.hdr", "2.007", "2.070")
+    assert check(bundle, cores=2).to_dict() == check(bundle, cores=1).to_dict()
+
+
+def test_memory_does_not_grow_with_the_table(tmp_path):
+    peaks = []
+    for records in (20_000, 200_000):
+        described = table(records, 141, group(20, 1, 140, field("sample", "ASCII_Integer", 1, 7)))
+        label = write_product(tmp_path, area(tmp_path / "x.tab", (b"   -128" * 20 + b"\n") * records, described))
+        tracemalloc.start()
+        assert check(label).findings == []
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+@pytest.fixture
+def checked(monkeypatch):
+    """The labels that were really checked."""
+    labels, original = [], product.check_product
+    monkeypatch.setattr(product, "check_product", lambda name, options: labels.append(name) or original(name, options))
+    return labels
+
+
+def test_the_cache_rechecks_only_what_changed(bundle, tmp_path, checked):
+    cache, samples = tmp_path / "cache.json", bundle / "data/tape.tab"
+    first = check(bundle, cache=cache)
+    checked.clear()
+    assert (check(bundle, cache=cache), checked) == (first, [])
+    before = samples.stat()
+    edit(samples, "       1", "       9")
+    os.utime(samples, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert "label.checksum_mismatch" in codes(check(bundle, cache=cache))
+    assert checked == ["data/tape.xml"]
+    assert "label.checksum_mismatch" in codes(check(bundle, cache=cache))
+
+
+def test_the_cache_follows_the_options_and_the_schemas(bundle, tmp_path, schemas):
+    cache = tmp_path / "cache.json"
+    edit(bundle / "document/notes.txt", "First", "Worst")
+    edit(bundle / "data/tape.xml", "<type>Mission", "<type>Holiday")
+    assert codes(check(bundle, cache=cache, skip_content=True)) == set()
+    assert codes(check(bundle, cache=cache)) == {"label.checksum_mismatch"}
+    assert "label.schematron" in codes(check(bundle, cache=cache, schemas=schemas))
+
+
+@pytest.mark.parametrize("content", ["", "[]", '{"key": 1'])
+def test_a_damaged_cache_is_ignored(bundle, tmp_path, content):
+    (tmp_path / "cache.json").write_text(content)
+    assert check(bundle, cache=tmp_path / "cache.json") == check(bundle)
+
+
+@pytest.mark.parametrize("start", [".", "small"])
+def test_a_manifest_from_md5sum_is_verified(bundle, tmp_path, start):
+    manifest, folder = tmp_path / "small.md5", bundle if start == "." else tmp_path
+    manifest.write_bytes(
+        subprocess.check_output(["find", start, "-type", "f", "-exec", "md5sum", "{}", "+"], cwd=folder)
+    )
+    assert codes(check(bundle, checksums=manifest)) == set()
+    edit(bundle / "data/tape.xml", "A simulated", "One simulated")
+    edit(manifest, "readme.txt", "other.txt")
+    found = {(finding.code, finding.file) for finding in check(bundle, checksums=manifest).findings}
+    assert found == {
+        ("manifest.checksum_mismatch", "data/tape.xml"),
+        ("manifest.missing_checksum", "readme.txt"),
+        ("manifest.missing_file", "other.txt"),
+    }
+
+
+def test_a_manifest_that_is_none_is_refused(bundle):
+    with pytest.raises(InputError, match=r"readme\.txt: line 1"):
+        check(bundle, checksums=bundle / "readme.txt")

@@ -1,0 +1,172 @@
+"""The wrappers of the outside tools. veraPDF is the real one; NASA's validate and Maven are stand-ins."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from dsn2pds.validation.report import Log
+from dsn2pds.validation.tools.java import VALIDATE, VERAPDF
+from dsn2pds.validation.tools.merge import add_outside_verdicts
+from dsn2pds.validation.tools.nasa import Request, validate_command
+from dsn2pds.validation.tools.verapdf import run_verapdf
+from validation.small_bundle import check, codes, dsn2pds, make_transparent, pdf, write_browse
+
+needs_verapdf = pytest.mark.skipif(not VERAPDF.is_installed, reason="needs `dsn2pds tools install verapdf`")
+
+STAND_IN_VALIDATE = """
+import json, shutil, sys
+from pathlib import Path
+here = Path(__file__).parent
+(here / "arguments.json").write_text(json.dumps(sys.argv[1:]))
+shutil.copy(sys.argv[sys.argv.index("-C") + 1], here / "catalog.xml")
+if not (here / "answer.json").exists():
+    sys.exit("java.lang.OutOfMemoryError")
+shutil.copy(here / "answer.json", sys.argv[sys.argv.index("-r") + 1])
+sys.exit(json.loads((here / "answer.json").read_text())["summary"]["totalErrors"] > 0)
+"""
+STAND_IN_MAVEN = """
+import os, re, sys, tarfile
+from pathlib import Path
+out = Path(next(word for word in sys.argv if word.startswith("-DoutputDirectory=")).partition("=")[2])
+offered = os.environ["OFFERED"].split()
+if "dependency:copy" in sys.argv:
+    if "distribution" not in offered:
+        sys.exit(1)
+    with tarfile.open(out / "validate-4.2.0-bin.tar.gz", "w:gz") as tar:
+        tar.addfile(tarfile.TarInfo("validate-4.2.0/lib/validate-4.2.0.jar"))
+else:
+    pom = Path("pom.xml").read_text()
+    name, version = re.search("<dependency>.*?<artifactId>(.*?)<.*?<version>(.*?)<", pom).groups()
+    if name not in offered:
+        print(f"[ERROR] Could not find artifact {name}")
+        sys.exit(1)
+    out.mkdir()
+    (out / f"{name}-{version}.jar").touch()
+"""
+
+
+def program(path, code):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f"#!{sys.executable}\n{code}")
+    path.chmod(0o755)
+    return path
+
+
+@pytest.fixture
+def bare(tmp_path, monkeypatch):
+    """A machine with no tools, and the one folder on its PATH."""
+    monkeypatch.setenv("DSN2PDS_TOOLS", str(tmp_path / "tools"))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    for name in ("DSN2PDS_VALIDATE", "JAVA_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    return tmp_path / "bin"
+
+
+@pytest.fixture
+def stand_in(bare):
+    return program(bare / "validate", STAND_IN_VALIDATE).parent
+
+
+def answer(stand_in, bundle, skip=0, errors=0, **sections):
+    labels = sorted(bundle.rglob("*.xml"))[skip:]
+    results = [{"status": "PASS", "label": f"file:{label}", "messages": []} for label in labels]
+    results[-1] |= sections
+    report = {"productLevelValidationResults": results, "summary": {"totalErrors": errors, "totalWarnings": 0}}
+    (stand_in / "answer.json").write_text(json.dumps(report))
+
+
+def merged(bundle, schemas, **options):
+    report = check(bundle, schemas=schemas)
+    add_outside_verdicts(report, Request(bundle, schemas, **options))
+    return report
+
+
+def test_validate_is_run_offline_on_the_bundle_label(bundle, schemas, stand_in, tmp_path):
+    answer(stand_in, bundle)
+    (tmp_path / "small.md5").write_text(f"{'0' * 32}  small/readme.txt\n")
+    assert merged(bundle, schemas, checksums=tmp_path / "small.md5").exit_code == 0
+    words = json.loads((stand_in / "arguments.json").read_text())
+    flags = dict(zip(words[::2], words[1::2], strict=True))
+    assert (flags["-R"], flags["-s"], Path(flags["-t"])) == ("pds4.bundle", "json", bundle / "bundle_small.xml")
+    assert (Path(flags["-M"]), Path(flags["-B"])) == (tmp_path / "small.md5", tmp_path)
+    rewrites = {
+        (r.get("uriStartString"), r.get("rewritePrefix")) for r in etree.parse(stand_in / "catalog.xml").getroot()
+    }
+    assert {(f"{scheme}://pds.nasa.gov/pds4", schemas.as_uri()) for scheme in ("http", "https")} <= rewrites
+
+
+def test_its_findings_are_merged(bundle, schemas, stand_in):
+    fault = {"severity": "ERROR", "type": "error.table.bad", "record": 7, "field": 2, "message": "Bad value"}
+    remark = {"severity": "WARNING", "type": "warning.label.odd", "line": 4, "message": "Odd"}
+    contents = [{"dataFile": f"file:{bundle}/data/tape.tab", "messages": [fault]}]
+    answer(stand_in, bundle, errors=1, messages=[remark], dataContents=contents)
+    found = [(f.severity, f.code, f.file, f.record) for f in merged(bundle, schemas).findings]
+    assert found == [
+        ("error", "nasa.table.bad", "data/tape.tab", 7),
+        ("warning", "nasa.label.odd", "document/notes.xml", None),
+    ]
+
+
+def test_errors_that_it_only_counts_still_fail(bundle, schemas, stand_in):
+    answer(stand_in, bundle, errors=2)
+    assert merged(bundle, schemas).exit_code == 1
+
+
+def test_a_pass_that_missed_a_product_is_no_pass(bundle, schemas, stand_in):
+    answer(stand_in, bundle, skip=1)
+    assert [entry.reason for entry in merged(bundle, schemas).not_checked] == ["it checked 4 products, but there are 5"]
+
+
+def test_a_crash_is_no_pass(bundle, schemas, stand_in):
+    report = merged(bundle, schemas)
+    assert report.exit_code == 3
+    assert "OutOfMemoryError" in report.not_checked[0].reason
+
+
+def test_absent_tools_are_listed_with_how_to_get_them(tmp_path, schemas, bare):
+    result = dsn2pds("validate", write_browse(tmp_path, pdf()), "--nasa", "--schemas", schemas)
+    assert result.returncode == 3
+    assert "dsn2pds tools install validate" in result.stdout
+    assert "dsn2pds tools install verapdf" in result.stdout
+
+
+@pytest.mark.parametrize("offered", ["distribution greenfield-apps", "validate greenfield-apps"])
+def test_install_gets_both_tools(bare, monkeypatch, offered):
+    program(bare / "mvn", STAND_IN_MAVEN)
+    monkeypatch.setenv("OFFERED", offered)
+    assert dsn2pds("tools", "install").returncode == 0
+    assert VERAPDF.is_installed
+    java = program(bare / "java", "")
+    expected = [str(java), "-Dresources.home=/schemas", "-cp", f"{VALIDATE.folder}{os.sep}*", VALIDATE.main_class]
+    assert validate_command(Path("/schemas")) == expected
+
+
+def test_install_gets_what_it_can_and_says_what_it_could_not(bare, monkeypatch):
+    program(bare / "mvn", STAND_IN_MAVEN)
+    monkeypatch.setenv("OFFERED", "greenfield-apps")
+    result = dsn2pds("tools", "install")
+    assert result.returncode == 1
+    assert "NASA validate was not installed" in result.stderr
+    assert "Could not find artifact validate" in result.stderr
+    assert list(VERAPDF.folder.parent.iterdir()) == [VERAPDF.folder]
+    assert dsn2pds("tools", "install", "verapdf").returncode == 0
+
+
+def test_install_without_maven_says_so(bare):
+    result = dsn2pds("tools", "install", "verapdf")
+    assert (result.returncode, "Maven is not on the PATH" in result.stderr) == (1, True)
+
+
+@needs_verapdf
+def test_verapdf_tells_good_from_bad(tmp_path):
+    files = {"good.pdf": pdf(), "see through.pdf": pdf(extra=make_transparent), "broken.pdf": b"no PDF"}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    log = Log()
+    assert run_verapdf(tmp_path, list(files), log) == set(files)
+    assert {finding.file for finding in log.findings} == {"see through.pdf", "broken.pdf"}
+    assert codes(log) == {"verapdf.not_pdfa_compliant"}
