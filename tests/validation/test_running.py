@@ -89,7 +89,7 @@ def test_processes_give_the_same_report(bundle):
 
 def test_memory_does_not_grow_with_the_table(tmp_path):
     peaks = []
-    for records in (20_000, 200_000):
+    for records in (80_000, 400_000):
         described = table(records, 141, group(20, 1, 140, field("sample", "ASCII_Integer", 1, 7)))
         label = write_product(tmp_path, area(tmp_path / "x.tab", (b"   -128" * 20 + b"\n") * records, described))
         tracemalloc.start()

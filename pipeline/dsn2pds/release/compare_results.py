@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from dsn2pds.validation.report import printable
+from dsn2pds.validation.report import place_of, printable
 
 
 @dataclass
@@ -19,15 +19,11 @@ class Difference:
     count: int = 1
 
     def __str__(self) -> str:
-        place = [self.file]
-        if self.record is not None:
-            place.append(f"record {self.record}")
-        if self.field is not None:
-            place.append(f"field {self.field}")
+        place = place_of(self.file, self.record, self.field)
         subject = f"{self.product} is " if self.kind == "missing_product" else ""
         values = f": A has '{self.a}', B has '{self.b}'" if self.a is not None else ""
         repeats = f" ({self.count} values; this is the first)" if self.count > 1 else ""
-        return printable(f"different: {', '.join(place)}: {subject}{self.message}{values}{repeats}")
+        return printable(f"different: {place}: {subject}{self.message}{values}{repeats}")
 
 
 @dataclass(frozen=True)

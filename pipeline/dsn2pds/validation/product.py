@@ -13,7 +13,7 @@ from dsn2pds.validation.inventory import bundle_members, check_members, inventor
 from dsn2pds.validation.label import FileArea, Label, LabelError, read_label
 from dsn2pds.validation.names import check_reserved_name
 from dsn2pds.validation.objects import DataObject, check_extents, check_overlaps, check_remainder, described_objects
-from dsn2pds.validation.references import check_local_identifiers, check_time_span, references_of
+from dsn2pds.validation.references import check_local_identifiers, check_time_span, check_unwrapped, references_of
 from dsn2pds.validation.report import Log, Severity
 from dsn2pds.validation.schemas import check_against_schemas
 from dsn2pds.validation.summary import Options, Summary
@@ -52,6 +52,7 @@ def _check_label(label: Label, summary: Summary, options: Options, log: Log) -> 
     check_reserved_name(label.path.name, label.product_class, log)
     check_against_schemas(label, options.schemas, log)
     check_local_identifiers(label, log)
+    check_unwrapped(label, log)
     check_time_span(label, log)
 
 

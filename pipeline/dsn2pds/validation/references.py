@@ -35,6 +35,14 @@ def check_local_identifiers(label: Label, log: Log) -> None:
             log.error("label.local_identifier_not_found", message, value=collapse(element.text), detail=line)
 
 
+def check_unwrapped(label: Label, log: Log) -> None:
+    """The schemas collapse white space before they look, but software that reads an identifier may not."""
+    for element in label.all("logical_identifier", "lid_reference", "lidvid_reference"):
+        if "\n" in (element.text or ""):
+            message, line = f"a {local_name(element)} must be on one line with its tags", f"line {element.sourceline}"
+            log.error("label.wrapped_identifier", message, value=collapse(element.text), detail=line)
+
+
 def check_time_span(label: Label, log: Log) -> None:
     """The schema of Information Model 1.16 accepts February 30."""
     for span in map(Attributes, label.all("Time_Coordinates")):

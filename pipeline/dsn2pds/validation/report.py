@@ -21,15 +21,9 @@ class Finding:
     count: int = 1
 
     def __str__(self) -> str:
-        place = [self.file]
-        if self.record is not None:
-            place.append(f"record {self.record}")
-        if self.field is not None:
-            place.append(f"field {self.field}")
-        if self.value is not None:
-            place.append(f"value '{self.value}'")
+        place = place_of(self.file, self.record, self.field) + ("" if self.value is None else f", value '{self.value}'")
         repeats = f" ({self.count} times; this is the first)" if self.count > 1 else ""
-        return printable(f"{self.severity}: {', '.join(place)}: {self.message}{repeats} [{self.code}]")
+        return printable(f"{self.severity}: {place}: {self.message}{repeats} [{self.code}]")
 
 
 @dataclass(frozen=True)
@@ -156,6 +150,10 @@ def first_of_each_kind(lines: Iterable[tuple[str, str]]) -> Iterator[str]:
     for kind, count in seen.items():
         if count > MAX_PRINTED_PER_CODE:
             yield f"... and {count - MAX_PRINTED_PER_CODE} more of '{kind}'; --json lists them all"
+
+
+def place_of(file: str, record: int | None, field: str | None) -> str:
+    return file + ("" if record is None else f", record {record}") + ("" if field is None else f", field {field}")
 
 
 def plural(count: int, noun: str) -> str:

@@ -1,5 +1,6 @@
 """Spreads work over processes that never outlive their parent."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -29,7 +30,7 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item], cores: i
         return
     # A forked worker need not import numpy and lxml again.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-    pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
+    pool = ProcessPoolExecutor(workers, context, initializer=_start_worker)
     try:
         yield from pool.map(work, items)
     except BrokenProcessPool as error:
@@ -38,7 +39,8 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item], cores: i
         pool.shutdown(cancel_futures=True)
 
 
-def _follow_parent() -> None:
+def _start_worker() -> None:
+    gc.freeze()  # The collector need not walk, again and again, what the parent had imported.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 

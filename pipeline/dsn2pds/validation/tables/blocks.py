@@ -10,8 +10,8 @@ from dsn2pds.validation.tables.decimals import Array
 from dsn2pds.validation.tables.layout import NUMPY_TYPES, Field, Table
 
 BLOCK_BYTES = 4 * 2**20
-BLOCK_CELLS = 2**17
-"""Of one field. More would no longer fit the processor's cache."""
+BLOCK_CELLS = 2**19
+"""Of one field."""
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,9 @@ def distinct_rows(matrix: Array) -> tuple[Array, Array]:
     padded = np.zeros((count, -(-width // 8) * 8), np.uint8)
     padded[:, :width] = matrix
     words = padded.view(np.uint64)
-    rows, index = _factorise(_hash(words))
+    rows, index = factorise(_hash(words))
     if words.shape[1] > 1 and not np.array_equal(words.take(rows[index], axis=0), words):
-        rows, index = _factorise(matrix.view(f"V{width}").ravel())  # Two rows had the same hash.
+        rows, index = factorise(matrix.view(f"V{width}").ravel())  # Two rows had the same hash.
     return matrix.take(rows, axis=0), index
 
 
@@ -39,7 +39,8 @@ def _hash(words: Array) -> Array:
     return (words ^ (words >> np.uint64(29))) @ np.cumprod(np.full(words.shape[1], HASH_FACTOR))
 
 
-def _factorise(keys: Array) -> tuple[Array, Array]:
+def factorise(keys: Array) -> tuple[Array, Array]:
+    """The place of one of each distinct key, and for every key which of those it is."""
     # Sorting costs most, and neighbouring records often agree: sort only the first of each run.
     heads = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))
     values, index = np.unique(keys[heads], return_inverse=True)

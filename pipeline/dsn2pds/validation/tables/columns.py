@@ -7,13 +7,15 @@ from typing import TypeAlias
 import numpy as np
 
 from dsn2pds.validation.tables.blocks import FixedBlock
-from dsn2pds.validation.tables.cells import HASH_FACTOR, Cells
+from dsn2pds.validation.tables.cells import HASH_FACTOR, Cells, factorise
 from dsn2pds.validation.tables.decimals import Array, Decimals, Mask
 from dsn2pds.validation.tables.delimited import DelimitedBlock
 from dsn2pds.validation.tables.layout import INTEGER_TYPES, Field, Table
 
 Block: TypeAlias = FixedBlock | DelimitedBlock
 MIN_CELLS_TO_REMEMBER = 50_000
+CELLS_IN_CACHE = 2**15
+"""As many as the processor's cache holds, with their working arrays."""
 
 
 class KnownIntegers:
@@ -23,9 +25,10 @@ class KnownIntegers:
     table finds far sooner than their digits can be read.
     """
 
-    def __init__(self, field: Field, accept: Callable[[Cells], bool]) -> None:
+    def __init__(self, table: Table, field: Field, accept: Callable[[Cells], bool]) -> None:
         self._field, self._accept = field, accept
-        bits = 18 if field.repeats else 14
+        bits = 18 if table.records * field.count > 2**20 else 14
+        self._mask = np.uint64(2 ** (8 * field.length) - 1)
         self._shift = np.uint64(64 - bits)
         self._words = np.zeros(2**bits, "<u8")
         self._words[0] = 1  # Else an empty slot would vouch for a cell of zero bytes, whose slot this is.
@@ -38,24 +41,40 @@ class KnownIntegers:
 
     def values(self, block: FixedBlock) -> Array | None:
         """None unless every cell is an accepted integer."""
-        words = (block.view(self._field, "<u8") & np.uint64(2 ** (8 * self._field.length) - 1)).ravel()
+        cells = block.view(self._field, "<u8")
+        values = np.empty(cells.shape, np.int32)
+        step = max(1, CELLS_IN_CACHE // self._field.count)
+        for first in range(0, block.count, step):
+            words = (cells[first : first + step] & self._mask).ravel()
+            found, slots = values[first : first + step].reshape(-1), self._slots(words)
+            # Every slot is in range; "wrap" only spares numpy the test.
+            self._values.take(slots, mode="wrap", out=found)
+            missed = self._words.take(slots, mode="wrap") != words
+            if missed.any():
+                learned = self._learn(words[missed])
+                if learned is None:
+                    return None
+                found[missed] = learned
+        return values.ravel()
+
+    def _slots(self, words: Array) -> Array:
         slots = words * HASH_FACTOR
         slots >>= self._shift
-        slots = slots.view(np.int64)
-        values = self._values.take(slots, mode="wrap")
-        missed = self._words.take(slots, mode="wrap") != words
-        if missed.any():
-            new = np.flatnonzero(missed)
-            cells = Cells(words[new].astype("<u8").view(np.uint8).reshape(-1, 8)[:, : self._field.length])
-            numbers, valid = cells.decimals
-            if numbers.places or not valid.all() or np.abs(numbers.digits).max() >= 2**31 or not self._accept(cells):
-                return None
-            values[new] = numbers.digits[cells.index]
-            self._words[slots[new]] = words[new]
-            # Two new cells may share a slot. The value must be that of the one that kept it.
-            kept = new[self._words[slots[new]] == words[new]]
-            self._values[slots[kept]] = values[kept]
-        return values
+        return slots.view(np.int64)
+
+    def _learn(self, new: Array) -> Array | None:
+        rows, index = factorise(new)
+        words = new[rows].astype("<u8")
+        cells = Cells(words.view(np.uint8).reshape(-1, 8)[:, : self._field.length])
+        numbers, valid = cells.decimals
+        if numbers.places or not valid.all() or np.abs(numbers.digits).max() >= 2**31 or not self._accept(cells):
+            return None
+        values, slots = numbers.digits[cells.index], self._slots(words)
+        self._words[slots] = words
+        # Two new cells may share a slot. The value must be that of the one that kept it.
+        kept = self._words[slots] == words
+        self._values[slots[kept]] = values[kept]
+        return values[index]
 
 
 class TextColumn:

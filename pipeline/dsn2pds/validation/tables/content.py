@@ -9,10 +9,11 @@ from dsn2pds.validation.datafile import DataFile
 from dsn2pds.validation.report import Log
 from dsn2pds.validation.tables.blocks import FixedBlock, fixed_blocks, records_present
 from dsn2pds.validation.tables.columns import Block, TextColumn
+from dsn2pds.validation.tables.decimals import Array
 from dsn2pds.validation.tables.delimited import CR, LF, DelimitedReader, ending_code, ending_message
 from dsn2pds.validation.tables.layout import Field, Table
 from dsn2pds.validation.tables.relations import Relation
-from dsn2pds.validation.tables.values import FieldRules
+from dsn2pds.validation.tables.values import LINE_FEED, FieldRules
 
 
 def check_table(table: Table, file: DataFile, stop: int | None, relation: Relation | None, log: Log) -> int:
@@ -31,9 +32,10 @@ def check_table(table: Table, file: DataFile, stop: int | None, relation: Relati
 
 def _check_blocks(table: Table, blocks: Iterable[Block], relation: Relation | None, log: Log) -> None:
     rules = {field: FieldRules(table, field, log) for field in table.fields}
+    gaps = _gaps(table) if table.kind == "Character" else None
     for block in blocks:
-        if isinstance(block, FixedBlock) and table.kind == "Character":
-            _check_endings(block, log)
+        if isinstance(block, FixedBlock) and gaps is not None:
+            _check_endings(block, gaps, log)
         _check_fields(block, rules, relation)
 
 
@@ -51,17 +53,37 @@ def _check_fields(block: Block, rules: dict[Field, FieldRules], relation: Relati
         relation.check(block, columns)
 
 
-def _check_endings(block: FixedBlock, log: Log) -> None:
+def _check_endings(block: FixedBlock, gaps: Array, log: Log) -> None:
     records, table = block.records, block.table
     wrong = records[:, -1] != LF
     if table.record_length > 1:
         wrong |= (records[:, -2] == CR) != (len(table.record_delimiter) == 2)
     if wrong.any():
-        record = block.first + int(wrong.argmax()) + 1
-        log.error(ending_code(table), ending_message(table), record=record, count=int(wrong.sum()))
-    if wrong.any() or np.count_nonzero(records == LF) != block.count:
-        early = (records[:, :-1] == LF).any(axis=1)
-        if early.any():
-            message = f"the record of {table.record_length} bytes spans more than one line"
-            record = block.first + int(early.argmax()) + 1
-            log.warning("table.line_feed_in_record", message, record=record, count=int(early.sum()))
+        row = int(wrong.argmax())
+        line = block.buffer[row * table.record_length :].tobytes().find(b"\n") + 1
+        detail = f"its line has {line} bytes, and record_length is {table.record_length}" if line else ""
+        record, count = block.first + row + 1, int(wrong.sum())
+        log.error(ending_code(table), ending_message(table), record=record, detail=detail, count=count)
+    else:
+        _check_gaps(records.take(gaps, axis=1), block.first, log)
+
+
+def _check_gaps(gaps: Array, records_before: int, log: Log) -> None:
+    """A digit or a sign between two fields is most likely part of a value that its field cuts off."""
+    if not gaps.tobytes().translate(None, b' ,;|"\t'):
+        return
+    for suspects, code, message in (
+        (b"\n", LINE_FEED, "a line feed stands between its fields"),
+        (b"0123456789-", "table.characters_between_fields", "a digit or a minus sign stands outside every field"),
+    ):
+        if (found := np.isin(gaps, list(suspects)).any(axis=1)).any():
+            log.warning(code, message, record=records_before + int(found.argmax()) + 1, count=int(found.sum()))
+
+
+def _gaps(table: Table) -> Array:
+    """The bytes of a record that are in neither a field nor the delimiter."""
+    edges = np.zeros(table.record_length + 1, np.int32)
+    for field in table.fields:
+        edges[field.offsets()] += 1
+        edges[field.offsets() + field.length] -= 1
+    return np.flatnonzero(np.cumsum(edges)[: table.record_length - len(table.record_delimiter)] == 0)

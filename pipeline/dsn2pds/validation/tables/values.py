@@ -16,6 +16,7 @@ from dsn2pds.validation.tables.definitions import Format, parse_format
 from dsn2pds.validation.tables.layout import DECIMAL_TYPES, RADIX, Field, Table
 from dsn2pds.validation.tables.times import TIME_SHAPES, parse_times
 
+LINE_FEED = "table.line_feed_in_record"
 _IS_CONTROL = np.array([byte < 32 and byte not in BLANKS for byte in range(256)])
 _SPECIFIER_SHAPES = {
     "d": rb"[+-]?9+",
@@ -55,7 +56,7 @@ class FieldRules:
     def __init__(self, table: Table, field: Field, log: Log) -> None:
         self.table, self.field, self.log = table, field, log
         self.bounds = list(self._read_bounds())
-        self.known = KnownIntegers(field, self._is_faultless) if KnownIntegers.suits(table, field) else None
+        self.known = KnownIntegers(table, field, self._is_faultless) if KnownIntegers.suits(table, field) else None
 
     def check_text(self, column: TextColumn) -> None:
         if column.integers is None:
@@ -114,6 +115,8 @@ class FieldRules:
         if longest is not None and cells.matrix.shape[1] > longest:
             message = f"longer than maximum_field_length, {longest}"
             yield Fault(np.strings.str_len(cells.strings) > longest, "error", "table.field_value_too_long", message)
+        if self.table.kind == "Character" and b"\n" in cells.matrix.tobytes():
+            yield Fault((cells.matrix == ord("\n")).max(axis=1), "warning", LINE_FEED, "holds a line feed")
         good = conforms(cells, field.data_type)
         ordinary = ~self._is_special(cells) if field.constants else np.ones(len(cells), bool)
         if not good.all():
