@@ -1,6 +1,6 @@
 """Raw DSN radio science files to a PDS4 bundle.
 
-    snakemake --configfile config/voyager1_jupiter.yaml --config raw=DIR out=DIR
+    snakemake --configfile CONFIG.yaml --config raw=DIR out=DIR
 
 --config also takes ancillary=DIR, previous=BUNDLE, partial=true and validate=false.
 
@@ -34,7 +34,8 @@ onerror:
 
 rule all:
     input:
-        build.schedule.outputs(),
+        jobs=build.schedule.outputs(),
+        schedule="schedule.json",
 
 
 rule archive_recordings:

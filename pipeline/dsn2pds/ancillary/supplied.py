@@ -140,7 +140,7 @@ class Archiver:
                 return [product]
             self._table(converted, twin_name)
             return [product, converted]
-        checked = "The layout is inferred from files of another encounter. Every vector in this file has unit length under it."
+        checked = "The layout is inferred from another encounter. Under it, every vector here has unit length."
         product.pointing_record_nbytes = decoded.record_nbytes
         product.simulated = converted.simulated = is_stand_in(data[81::82])
         records = len(data) // decoded.record_nbytes

@@ -66,6 +66,8 @@ def _around(spectrum: Any, peak: Any, width: int, outside: float = 0) -> Any:
 
 def _noise_in_a_bin(spectrum: Any, peak: Any) -> Any:
     near = _around(spectrum, peak, _NOISE_BINS + 2, np.nan)
+    if spectrum.shape[1] > _NOISE_BINS:
+        near[:, (_NOISE_BINS - _BAND_BINS) // 2 : (_NOISE_BINS + _BAND_BINS) // 2] = np.nan  # where a tone may drift
     # A Hann window, applied to the transform, keeps a strong tone's skirts out. It passes 3/8 of the noise.
     power = np.sort(np.abs(near[:, 1:-1] / 2 - (near[:, :-2] + near[:, 2:]) / 4) ** 2, axis=1)
     median = power[np.arange(len(power)), np.isfinite(power).sum(axis=1) // 2]

@@ -18,6 +18,7 @@ INK, ACCENT, ALERT, RULE = "#1f3b73", "#c2571a", "#c1121f", "#d9d9d9"
 PAGE_INCHES = (11, 8.5)
 _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
+    "pdf.compression": 2,
     "font.size": 9,
     "text.parse_math": False,
     "axes.unicode_minus": False,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-ConfigName = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or a shipped name such as voyager1_jupiter.")]
+ConfigName = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or the name of a shipped config.")]
 Cores = Annotated[int | None, Option(min=1, help="How many processor cores to use.  [default: all]")]
 
 

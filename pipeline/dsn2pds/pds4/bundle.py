@@ -8,7 +8,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.files import write_file
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4 import templates
-from dsn2pds.pds4.context import Coverage, author_inserts, combined, context_area, context_lids
+from dsn2pds.pds4.context import Coverage, author_inserts, authors_note, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
 from dsn2pds.pds4.products import BROWSE, Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
@@ -78,7 +78,7 @@ class LabelWriter:
         self.members[draft.collection].append(self._write(draft, lid, f"{draft.collection}/{draft.id}.xml"))
 
     def close(self, missing: list[str], repaired: list[tuple[str, str]]) -> None:
-        """Writes the collections, the readme and then the bundle label, whose presence says that the bundle is whole."""
+        """Writes the collections, the readme and last the bundle label, which says that the bundle is whole."""
         config, bundle = self._config, self._config.bundle
         everything = [member for members in self.members.values() for member in members]
         coverage, simulated = (
@@ -158,6 +158,8 @@ class LabelWriter:
     def _write(self, draft: Draft, lid: str, path: str, members: Change | None = None) -> Member:
         bundle = self._config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
+        authors = draft.authors or bundle.authors
+        description += authors_note(authors, bundle.information_model)
         values = {
             "bundle": bundle,
             "lid": lid,
@@ -165,7 +167,7 @@ class LabelWriter:
             "description": description,
             "origin": draft.origin,
         }
-        inserts = author_inserts(draft.authors or bundle.authors, bundle.information_model) | draft.inserts
+        inserts = author_inserts(authors, bundle.information_model) | draft.inserts
         root = self._templates.label(draft.template, values | draft.values, inserts)
         templates.name_schemas(root, bundle.information_model)
         dated = bool(draft.values.get("publication_date"))

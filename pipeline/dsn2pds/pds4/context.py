@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from anyascii import anyascii
+
 from dsn2pds import times
 from dsn2pds.config.catalog import catalog, find_antenna
 from dsn2pds.config.model import Component, Context, Investigation
@@ -124,7 +126,15 @@ def author_inserts(authors: list[str], information_model: str) -> dict[str, list
     }
 
 
+def authors_note(authors: list[str], information_model: str) -> str:
+    """List_Author takes only ASCII, so the true spelling goes into the description."""
+    if information_model == "1.16" or all(name.isascii() for name in authors):
+        return ""
+    return f" Authors, in their own spelling: {'; '.join(authors)}"
+
+
 def _author(name: str, number: int) -> Element:
+    name = anyascii(name).strip() or "?"
     family, _, given = (part.strip() for part in name.partition(","))
     if family and given:
         return node("Person", leaf("given_name", given), leaf("family_name", family), leaf("sequence_number", number))

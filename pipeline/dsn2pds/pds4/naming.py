@@ -2,8 +2,9 @@
 
 import itertools
 import re
-import unicodedata
 from dataclasses import dataclass
+
+from anyascii import anyascii
 
 from dsn2pds import times
 from dsn2pds.config.model import Config, Spacecraft
@@ -41,8 +42,7 @@ def spacecraft_of(recording: Recording, config: Config) -> Spacecraft:
 
 
 def safe_base(name: str) -> str:
-    plain = unicodedata.normalize("NFKD", name.lower()).encode("ascii", "ignore").decode()
-    return re.sub("[^a-z0-9]+", "_", plain).strip("_")
+    return re.sub("[^a-z0-9]+", "_", anyascii(name).lower()).strip("_")
 
 
 def product_id(pattern: str, code: str, recording: Recording, band: str | None = None) -> str:

@@ -13,7 +13,7 @@ _ROWS = 60
 
 def stand_in(entry: Ancillary, name: str) -> bytes | None:
     """None for what is better measured, or is in a form that cannot be simulated."""
-    text = f"{STAND_IN}\n\nThis file only holds the place of {name} ({entry.title}). It has none of that product's content."
+    text = f"{STAND_IN}\n\nThis file only holds the place of {name} ({entry.title}). It has none of its content."
     if entry.measure or (entry.kind == "document" and not name.endswith((".txt", ".pdf"))):
         return None
     if entry.kind == "table":

@@ -1,0 +1,78 @@
+"""Truncated and mutated raw files end in a result or a clear error, all the way to their tables."""
+
+import gzip
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import dsn2pds
+from dsn2pds.cli.inspection import show
+from dsn2pds.config.model import Config
+from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.naming import name_files
+from dsn2pds.restore.collect import collect
+from dsn2pds.restore.reading import read_binary, read_blocks
+from dsn2pds.restore.survey import survey_file
+from dsn2pds.tables.ascii import format_rows
+from mutation import mutations
+from rsc116_records import SETTINGS, rsc116_tape
+from rsr_records import rsr_record
+from support import redr_tape, small_config
+from tdf_records import FILE_ID, RAMP, RANGE, TRANSPONDER, doppler_at, file_id_1977, framed, older
+
+# Each with the length of its records, near whose ends the headers lie.
+FILES = {
+    "redr": (redr_tape(5), 1692),
+    "gzip": (gzip.compress(redr_tape(3), mtime=0), 500),
+    "rsc116": (rsc116_tape(range(4)), 5056),
+    "rsr": (b"".join(rsr_record(bytes(40), 7800 + n / 200) for n in range(4)), 100),
+    "tdf": (FILE_ID + TRANSPONDER + RAMP + doppler_at(1) + RANGE + older(64, 90, {(181, 4): 1}), 288),
+    "early_tdf": (file_id_1977() + older(16, 79) * 2, 288),
+    "framed_tdf": (framed([FILE_ID, *map(doppler_at, range(60))], after=b"\0"), 8065),
+}
+CONFIG = Config.model_validate(small_config(formats={"rsc116": SETTINGS}))
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_raw_files(name, tmp_path):
+    path, outcomes = tmp_path / "T001A", set()
+
+    @settings(max_examples=120)
+    @given(mutations(*FILES[name]))
+    def check(data):
+        path.write_bytes(data)
+        holdings = collect([survey_file(path)], CONFIG.restore, CONFIG, {"T001"})
+        assert len(holdings.recordings) + len(holdings.failures) == 1
+        assert all(str(path) in failure.message for failure in holdings.failures)
+        outcomes.add(bool(holdings.recordings))
+        for recording in holdings.recordings:
+            assert_tables_fit(recording)
+        try:
+            show(path, None, True), show(path, 1, False)
+        except dsn2pds.InputError as error:
+            assert str(path) in str(error)
+
+    check()
+    assert outcomes == {True, False}
+
+
+def assert_tables_fit(recording):
+    found, contents = recording.format, recording.contents
+    assert sum(np.asarray(chunk).nbytes for chunk in read_binary(recording)) == contents.nbytes
+    for table in found.tables(contents):
+        assert (
+            sum(len(format_rows(table, found.rows(block, contents, table.key))) for block in read_blocks(recording))
+            == table.rows
+        )
+    assert all(
+        each.offset + each.records * each.layout.nbytes <= contents.nbytes for each in found.binary_tables(contents)
+    )
+    assert "T001A" in provenance.origin(recording, [])
+    if recording.observation.spacecraft == 31:
+        assert name_files(recording, CONFIG, set()).binary.startswith("t001")
+
+
+def test_a_gzip_bomb_is_refused(tmp_path):
+    (tmp_path / "bomb").write_bytes(gzip.compress(bytes(10_000_000)) * 3000)
+    assert "expands to more than 200 times" in survey_file(tmp_path / "bomb").error
