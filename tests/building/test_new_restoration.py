@@ -70,7 +70,7 @@ def test_redr_tapes_with_unfamiliar_names(tmp_path, schemas):
     )
     bundle = tmp_path / "out" / "mine"
     assert_valid(bundle, schemas)
-    assert read_report(bundle)["warnings"] == [] and "bobine_e_1x.odr" in os.listdir(bundle / "data")
+    assert read_report(bundle)["warnings"] == [] and (bundle / "data" / "bobine_e_1x.odr").exists()
     assert label_texts(bundle / "bundle_mine.xml", "information_model_version") == ["1.24.0.0"]
     assert len(read_with_pds4_tools(bundle / "data" / "vg1_63mu_1979064t160350.xml")) == 4
     assert "EDIT ME" in run("package", bundle, "--out", tmp_path / "delivery", status=2)

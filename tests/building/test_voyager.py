@@ -126,6 +126,6 @@ def test_regeneration_from_the_bundle_itself(bundles, tmp_path):
     after = checksums(again)
     assert after.keys() == before.keys() and checksums(published) == before
     assert [name for name in after if after[name] != before[name] and not name.endswith(".xml")] == []
-    assert [each["records"] for each in read_report(again)["replacements"]][0] == [69, 70]
+    assert read_report(again)["replacements"][0]["records"] == [69, 70]
     assert "not the published tables" in (again / "browse" / "vg1_radio_ing.xml").read_text()
     assert all("SIMULATED DATA" in path.read_text() for path in again.glob("geometry/*.xml"))
