@@ -27,7 +27,7 @@ def time_tdf(path: Path) -> None:
     path.write_bytes(records.tobytes())
     form = ",".join(f"{'int' if field.kind == 'signed' else 'uint'}:{field.bits}" for field in LAYOUT.fields.values())
     some = [record.tobytes() for record in records[2 : 2 + BITSTRING_RECORDS]]
-    theirs = best_time(lambda: [bitstring.Bits.from_bytes(record).unpack(form) for record in some], 3) / len(some)
+    theirs = best_time(lambda: [bitstring.Bits(record).unpack(form) for record in some], 3) / len(some)
     decoding = best_time(lambda: LAYOUT.decode(records)) / len(records)
     whole = best_time(lambda: dsn2pds.read(path).table("format8")) / len(records)
     print(f"TDF, all 150 items: bitstring {bitstring.__version__} takes {theirs * 1e6:.0f} us a record")

@@ -63,11 +63,19 @@ class RawFile:
         """An array for each column, in physical units. With `exact`, decimal columns hold Decimal, not float."""
         if name not in self._tables:
             raise KeyError(f"{name!r} is not a table of this file; it has {', '.join(self._tables)}")
-        blocks = [self._format.rows(block, self._contents, name) for block in self._blocks()]
-        return {
-            column.name: np.concatenate([_as_array(rows[column.name], column, exact) for rows in blocks])
-            for column in self._tables[name].columns
-        }
+        table, filled = self._tables[name], 0
+        result: dict[str, Any] = {}
+        for block in self._blocks():
+            rows = self._format.rows(block, self._contents, name)
+            arrays = {column.name: _as_array(rows[column.name], column, exact) for column in table.columns}
+            count = len(arrays[table.columns[0].name])
+            if count == table.rows:
+                return arrays
+            result = result or {key: np.empty(table.rows, array.dtype) for key, array in arrays.items()}
+            for key, array in arrays.items():
+                result[key][filled : filled + count] = array
+            filled += count
+        return result
 
     def sample_rate(self, band: str | None = None) -> int:
         """Samples a second."""
@@ -122,4 +130,4 @@ def _as_array(values: Any, column: Column, exact: bool) -> Any:
         return np.array(values.as_decimals(), object) if exact else values.floats()
     if column.kind == "time":
         return times.to_datetime64(values)
-    return np.char.decode(values, "latin-1") if column.kind == "text" else values
+    return np.char.decode(values, "latin-1").astype(f"U{column.width}") if column.kind == "text" else values

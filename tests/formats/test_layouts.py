@@ -45,7 +45,7 @@ def test_decoding_agrees_with_bitstring(name, seed):
             else f"bytes{item.bits // 8}"
             for item in layout.items
         ]
-        for item, expected in zip(layout.items, bitstring.Bits.from_bytes(record.tobytes()).unpack(forms), strict=True):
+        for item, expected in zip(layout.items, bitstring.Bits(record.tobytes()).unpack(forms), strict=True):
             if isinstance(item, Field):
                 value = decoded[item.name][row]
                 if item.kind == "text":

@@ -14,8 +14,9 @@ Records = NDArray[np.uint8]
 """A block of records, one a row."""
 Columns = dict[str, Any]
 
-# Few enough records to stay in the processor's cache while every field is taken from them.
-_CACHED_NBYTES = 1 << 20
+# Records are turned into columns while they are in the processor's cache; longer passes then pay for fewer calls.
+_CACHED_NBYTES = 1 << 19
+_RECORDS_A_PASS = 16_384
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,13 @@ class Layout:
     def decode(self, records: Records, names: Iterable[str] | None = None) -> Columns:
         """The stored value of each field outside the repeats, as a column."""
         fields = [self.fields[name] for name in (self.fields if names is None else names)]
-        columns = {field.name: np.empty(len(records), _column_type(field)) for field in fields}
-        step = max(_CACHED_NBYTES // records.shape[1], 1024)
-        for start in range(0, len(records), step):
-            for field in fields:
-                self._unpack(field, records[start : start + step], columns[field.name][start : start + step])
-        return columns
+        integers = [field for field in fields if field.kind in ("unsigned", "signed")]
+        columns = dict(zip((field.name for field in integers), self._unpack(integers, records), strict=True))
+        with np.errstate(invalid="ignore"):  # widening a signalling NaN
+            return {
+                field.name: columns[field.name] if field.name in columns else self._copy(field, records)
+                for field in fields
+            }
 
     def repeated(self, records: Records, name: str) -> Any:
         """A writable view, with a row a record, of a whole-byte field inside a repeat."""
@@ -117,32 +119,50 @@ class Layout:
         values = self.decode(records, names)
         return np.logical_and.reduce([values[name] == self.fields[name].constant for name in names])
 
-    def _window(self, field: Field, records: Records) -> tuple[Any, int]:
-        """The 64 bits around a field, and how many of them come before it."""
-        first = min(self.start_bit[field.name] // 8, records.shape[1] - 8)
-        before = self.start_bit[field.name] - 8 * first
-        if before + field.bits > 64:
-            raise ValueError(f"{field.name} does not lie within eight bytes; declare it in parts")
-        return records[:, first : first + 8].view(">u8")[:, 0], before
+    def _window(self, field: Field, record_nbytes: int) -> tuple[int, int]:
+        """The first of eight bytes that hold a field, and how many of their bits come before it."""
+        start = self.start_bit[field.name]
+        # Neighbours share a window where they can.
+        for alignment in (8, 4, 1):
+            first = min(start // 8 // alignment * alignment, record_nbytes - 8)
+            if start - 8 * first + field.bits <= 64:
+                return first, start - 8 * first
+        raise ValueError(f"{field.name} does not lie within eight bytes; declare it in parts")
 
-    def _unpack(self, field: Field, records: Records, column: Any) -> None:
-        if field.kind in ("float", "text"):
-            with np.errstate(invalid="ignore"):  # widening a signalling NaN
-                column[:] = self.area(records, field.name).view(_stored_type(field))[:, 0]
-            return
-        window, before = self._window(field, records)
-        unsigned = column.view(np.uint64)
-        unsigned[:] = window
-        unsigned <<= before
-        # Shifting a signed number to the right extends its sign.
-        shifted = column if field.kind == "signed" else unsigned
-        shifted >>= 64 - field.bits
+    def _unpack(self, fields: list[Field], records: Records) -> Any:
+        """A row of the result for each field."""
+        places = [self._window(field, records.shape[1]) for field in fields]
+        result = np.empty((len(fields), len(records)), np.int64)
+        windows = {first: np.empty(min(len(records), _RECORDS_A_PASS), np.uint64) for first, _ in places}
+        stored = {first: _eight_bytes(records, first) for first in windows}
+        shifted, step = (
+            np.empty(min(len(records), _RECORDS_A_PASS), np.uint64),
+            max(_CACHED_NBYTES // records.shape[1], 2048),
+        )
+        for start in range(0, len(records), _RECORDS_A_PASS):
+            count = min(_RECORDS_A_PASS, len(records) - start)
+            for tile in range(0, count, step):
+                for first, window in windows.items():
+                    window[tile : min(tile + step, count)] = stored[first][
+                        start + tile : start + min(tile + step, count)
+                    ]
+            for field, (first, before), column in zip(fields, places, result[:, start : start + count], strict=True):
+                np.left_shift(windows[first][:count], before, out=shifted[:count])
+                # Shifting a signed number to the right extends its sign.
+                kind = np.int64 if field.kind == "signed" else np.uint64
+                np.right_shift(shifted[:count].view(kind), 64 - field.bits, out=column.view(kind))
+        return result
+
+    def _copy(self, field: Field, records: Records) -> Any:
+        stored = self.area(records, field.name).view(_stored_type(field))[:, 0]
+        return stored.astype(np.float64) if field.kind == "float" else stored.copy()
 
     def _pack(self, field: Field, records: Records, values: Any) -> None:
         low, high = field.limits
         if values.size and (values.min() < low or values.max() > high):
             raise ValueError(f"{field.name}: a value does not fit in {field.bits} bits")
-        window, before = self._window(field, records)
+        first, before = self._window(field, records.shape[1])
+        window = _eight_bytes(records, first)
         shift = np.uint64(64 - before - field.bits)
         mask = np.uint64((1 << field.bits) - 1) << shift
         window[:] = (window & ~mask) | ((values.astype(np.uint64) << shift) & mask)
@@ -152,8 +172,8 @@ def _stored_type(field: Field) -> str:
     return {"unsigned": ">u", "signed": ">i", "float": ">f", "text": "S"}[field.kind] + str(field.bits // 8)
 
 
-def _column_type(field: Field) -> str:
-    return {"float": "f8", "text": _stored_type(field)}.get(field.kind, "i8")
+def _eight_bytes(records: Records, first: int) -> Any:
+    return records[:, first : first + 8].view(">u8")[:, 0]
 
 
 def words(prefix: str, count: int, bits: int, description: str, constant: int | None = None) -> list[Field]:

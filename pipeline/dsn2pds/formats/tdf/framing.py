@@ -14,7 +14,7 @@ from dsn2pds.formats.tdf.items import RECORD_NBYTES
 
 RECORDS_A_BLOCK = 28
 BLOCK_NBYTES = RECORDS_A_BLOCK * RECORD_NBYTES
-_BLOCKS_READ = 128
+_BLOCKS_READ = 512
 _MARKER = Marker(5, tuple(n.to_bytes(4) for n in (kinds.FILE_ID, kinds.TRANSPONDER, kinds.LOW_RATE, kinds.HIGH_RATE)))
 
 
@@ -36,6 +36,8 @@ class Framing(NamedTuple):
         return blocks * RECORDS_A_BLOCK + max(rest - self.before, 0) // RECORD_NBYTES
 
     def records(self, data: bytes) -> Records:
+        if self.pitch == BLOCK_NBYTES:
+            return np.frombuffer(data, np.uint8, self.count(len(data)) * RECORD_NBYTES).reshape(-1, RECORD_NBYTES)
         blocks = np.frombuffer(data + bytes(-len(data) % self.pitch), np.uint8).reshape(-1, self.pitch)
         return blocks[:, self.before : self.before + BLOCK_NBYTES].reshape(-1, RECORD_NBYTES)[: self.count(len(data))]
 

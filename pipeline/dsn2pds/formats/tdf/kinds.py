@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
+from dsn2pds.formats.kit.finder import select
 from dsn2pds.formats.kit.layout import Columns, Layout, Records
 from dsn2pds.formats.tdf import format4, format8, headers
 from dsn2pds.times import Integers
@@ -56,14 +57,16 @@ def classify(records: Records, early_file: bool = False) -> Integers:
     tracking = (record_type == LOW_RATE) | (record_type == HIGH_RATE)
     # Header records and early tracking records keep their time where format 4 does.
     tag = format4.LAYOUT.decode(records, TAG_FIELDS)
+    early = tracking & (layout != 8) & (layout != 4) & (tag["year"] <= _LAST_EARLY_YEAR)
+    early[early] = tag_instants(select(tag, early)) != times.NO_TIME
     tests = {
-        "padding": ~records[:, :9].any(axis=1),
+        "padding": (layout == 0) & (record_type == 0) & (records[:, 4] == 0),
         "file_id_1977": (record_type == FILE_ID) & (tag["year"] >= _LEAST_FIELDATA),
         "file_id": record_type == FILE_ID,
         "transponder": (record_type == TRANSPONDER) & (not early_file),
         "format8": tracking & (layout == 8),
         "format4": tracking & (layout == 4),
-        "early": tracking & (tag["year"] <= _LAST_EARLY_YEAR) & (tag_instants(tag) != times.NO_TIME),
+        "early": early,
     }
     return np.select(list(tests.values()), [KINDS.index(kind) for kind in tests], KINDS.index("other"))
 

@@ -1,7 +1,6 @@
 """Surveying a TDF file: its stretches of like records, its stations and times, and its damage."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -9,12 +8,15 @@ from dsn2pds import times
 from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.interface import HEAD_NBYTES
+from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.kit.model import MOST_STRETCHES, Block, Contents
 from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.tdf import framing, kinds, tables
+from dsn2pds.times import Integers
 from dsn2pds.wording import listed, spans
 
 SIMULATED_SOURCE = "SIM ATDF"
+_SURVEYED = (*kinds.TAG_FIELDS, "spacecraft", "station", "downlink_band")
 _BANDS = {1: "S", 2: "X"}
 
 
@@ -59,14 +61,15 @@ class _Tally:
                 self.stretches[-1][2] += stop - start
             else:
                 self.stretches.append([kind, first, stop - start])
-        for kind_name in (kinds.KINDS[number] for number in np.unique(kind_numbers)):
-            if kind_name == "other":
-                self._add_others(block, kind_numbers == kinds.KINDS.index("other"))
-            elif kind_name != "padding":
-                self._add_known(kind_name, block)
+        for number in np.unique(kind_numbers).tolist():
+            chosen = kind_numbers == number
+            if kinds.KINDS[number] == "other":
+                self._add_others(block.records[chosen], block.numbers[chosen])
+            elif kinds.KINDS[number] != "padding":
+                self._add_known(kinds.KINDS[number], block.records[chosen], block.numbers[chosen])
 
-    def _add_known(self, kind: str, block: Block) -> None:
-        stored = tables.rows_of(kind, block, self.early_file)
+    def _add_known(self, kind: str, records: Records, numbers: Integers) -> None:
+        stored = tables.item_rows(kind, records, numbers, _SURVEYED if kind in kinds.TRACKING else None)
         self.rows[kind] += len(stored["time"])
         sound = stored["time"] != times.NO_TIME
         if not sound.all():
@@ -89,11 +92,10 @@ class _Tally:
         group = "tracking" if kind in kinds.TRACKING else kind.removesuffix("_1977")
         self.times[group] += [int(moments.min()), int(moments.max())]
         for topic in tables.DATA_TYPES if f"{kind}_doppler" in tables.KEYS else ():
-            self.rows[f"{kind}_{topic}"] += len(tables.topic_rows(kind, topic, stored)["time"])
+            self.rows[f"{kind}_{topic}"] += int(tables.rows_a_record(kind, topic, records, stored["time"]).sum())
 
-    def _add_others(self, block: Block, chosen: Any) -> None:
-        numbers = block.numbers[chosen]
-        layout, record_type = kinds.opening(block.records[chosen])
+    def _add_others(self, records: Records, numbers: Integers) -> None:
+        layout, record_type = kinds.opening(records)
         self.rows["other"] += len(numbers)
         tracking, early = (
             np.isin(record_type, (kinds.LOW_RATE, kinds.HIGH_RATE)),

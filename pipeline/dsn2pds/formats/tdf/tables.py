@@ -11,10 +11,11 @@ from dsn2pds.formats.kit import columns
 from dsn2pds.formats.kit.columns import Column, Table
 from dsn2pds.formats.kit.exact import Exact, Joined
 from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.layout import Columns, Field
+from dsn2pds.formats.kit.layout import Columns, Field, Records
 from dsn2pds.formats.kit.model import Block
 from dsn2pds.formats.tdf import headers, kinds
 from dsn2pds.formats.tdf.quantities import COUNTS_A_RECORD, QUANTITIES, TRANSPONDER_FREQUENCY
+from dsn2pds.times import Integers
 
 DATA_TYPES = {"doppler": (1, 2), "range": (5,), "ramps": (6,)}
 KEYS = [
@@ -61,13 +62,19 @@ def describe(key: str, rows: dict[str, int], last_number: int, sources: Iterable
 def rows_of(key: str, block: Block, early_file: bool) -> Columns:
     kind, topic = split_key(key)
     chosen = kinds.classify(block.records, early_file) == kinds.KINDS.index(kind)
-    stored = kinds.LAYOUTS[kind].decode(block.records[chosen]) | {"record_number": block.numbers[chosen]}
+    records, numbers = (
+        (block.records, block.numbers) if chosen.all() else (block.records[chosen], block.numbers[chosen])
+    )
+    return _topic_rows(kind, topic, records, numbers) if topic else item_rows(kind, records, numbers)
+
+
+def item_rows(kind: str, records: Records, numbers: Integers, names: Iterable[str] | None = None) -> Columns:
+    """`names` may narrow down the items of a tracking record."""
+    stored = kinds.LAYOUTS[kind].decode(records, names) | {"record_number": numbers}
     if kind != "other":
         stored["time"] = kinds.tag_instants(stored)
-    if topic:
-        return topic_rows(kind, topic, stored)
     if kind == "early":
-        stored |= headers.WORDS.decode(block.records[chosen])
+        stored |= headers.WORDS.decode(records)
     elif kind == "file_id":
         codes = np.stack([stored[name] for name in headers.SOURCE_CHARACTERS], axis=1)
         stored["source"] = _text(np.where(codes < 127, codes, ord("?")))
@@ -78,16 +85,27 @@ def rows_of(key: str, block: Block, early_file: bool) -> Columns:
     return stored
 
 
-def topic_rows(kind: str, topic: str, stored: Columns) -> Columns:
+def rows_a_record(kind: str, topic: str, records: Records, instants: Integers) -> Integers:
     """A record with an impossible time is damaged, and gives no measurement."""
-    stored = select(stored, np.isin(stored["data_type"], DATA_TYPES[topic]) & (stored["time"] != times.NO_TIME))
+    stored = kinds.LAYOUTS[kind].decode(records, ("data_type", "record_type"))
+    rows = (np.isin(stored["data_type"], DATA_TYPES[topic]) & (instants != times.NO_TIME)).astype(np.int64)
+    high_rate = stored["data_type"] == 1
+    # Where the data type and the record type disagree, the counts themselves tell.
+    if (doubtful := high_rate & (stored["record_type"] != kinds.HIGH_RATE)).any():
+        later = [part.name for count in QUANTITIES[kind].counts[1:] for part in count.parts]
+        high_rate[doubtful] = np.any(list(kinds.LAYOUTS[kind].decode(records[doubtful], later).values()), axis=0)
+    return rows * np.where(high_rate, COUNTS_A_RECORD, 1)
+
+
+def _topic_rows(kind: str, topic: str, records: Records, numbers: Integers) -> Columns:
+    rows = rows_a_record(kind, topic, records, item_rows(kind, records, numbers, kinds.TAG_FIELDS)["time"])
+    stored = item_rows(kind, records[rows > 0], numbers[rows > 0])
     values = {name: stored[name] for name in ("record_number", "time")} | columns.values_of(_topic(kind, topic), stored)
     if topic != "doppler":
         return values
     counts = [count.join(stored) for count in QUANTITIES[kind].counts]
     whole, fraction = (np.stack([getattr(count, part) for count in counts], axis=1) for part in ("whole", "fraction"))
-    filled = (stored["record_type"] == kinds.HIGH_RATE) | whole[:, 1:].any(axis=1)
-    record, place = np.nonzero(((stored["data_type"] == 1) & filled)[:, None] | (np.arange(COUNTS_A_RECORD) == 0))
+    record, place = np.nonzero(np.arange(COUNTS_A_RECORD) < rows[rows > 0, None])
     values = select(values, record)
     return values | {
         "time": values["time"] + place * (times.SECOND // COUNTS_A_RECORD),
