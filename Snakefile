@@ -42,7 +42,6 @@ rule archive_recordings:
     """Restore a batch of tapes or files, and write their binaries, tables and plots."""
     output: touch("done/archive_recordings/{name}")
     log: build.logs + "/archive_recordings.{name}.log"
-    priority: 1
     threads: 1
     resources: mem_mb=500, runtime=build.minutes("archive_recordings")
     shell: build.command
@@ -52,6 +51,7 @@ rule archive_ancillary:
     """Check and convert the supplied texts, tables, binaries and documents."""
     output: touch("done/archive_ancillary/{name}")
     log: build.logs + "/archive_ancillary.{name}.log"
+    priority: 1
     threads: 1
     resources: mem_mb=1000, runtime=build.minutes("archive_ancillary")
     shell: build.command
@@ -61,6 +61,7 @@ rule measure_signal:
     """Measure the carrier in each second of a window, for a signal table that was not supplied."""
     output: touch("done/measure_signal/{name}")
     log: build.logs + "/measure_signal.{name}.log"
+    priority: 2  # first, so that the long batches of tapes end together
     threads: 1
     resources: mem_mb=500, runtime=build.minutes("measure_signal")
     shell: build.command

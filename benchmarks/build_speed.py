@@ -58,7 +58,21 @@ def run(work: Path, repeats: int) -> None:
         floors.append(measure("cp", "-r", bundle, copy).seconds + measure("sh", "-c", MD5_IN_TWO, "sh", copy).seconds)
         shutil.rmtree(copy)
     (work / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
-    empty_run = (sys.executable, "-m", "snakemake", "-s", work / "Snakefile", "-d", work, "-c", 2, "--quiet", "all")
+    empty_run = (
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        work / "Snakefile",
+        "-d",
+        work,
+        "-c",
+        2,
+        "--quiet",
+        "all",
+        "--workflow-profile",
+        "none",
+    )
     empty, idle = (min(measure(*command).seconds for _ in range(5)) for command in (empty_run, build))
     baseline = time_baseline(bundle, copy)
 

@@ -11,6 +11,7 @@ DETECTION_RATIO = 30
 """Least ratio of the tone's energy to the noise density. Noise passes it in under one interval in a million."""
 _BAND_BINS = 128
 _NOISE_BINS = 512
+_DRIFT_STEP = 3.0  # midway between two steps, a tone loses 0.6 dB until it is refined
 _REFINEMENTS = 4
 
 
@@ -46,16 +47,19 @@ def measure_carrier(samples: Any, sample_rate: float) -> Carrier:
             10 * np.log10(amplitude**2 * (1 if is_complex else 2)),
             10 * np.log10(np.minimum(ratio, 1e15) / seconds),
         )
-    found = (ratio > DETECTION_RATIO) & (amplitude > 0)
+    # Below a millionth of the samples' size, a tone is only the rounding of the transform.
+    size = np.abs(samples.reshape(-1, count)[:, :16].astype(np.complex64)).max(axis=1)
+    found = (ratio > DETECTION_RATIO) & (amplitude > 1e-6 * size)
     return Carrier(*(np.where(found, each, np.nan).reshape(shape)[()] for each in results))
 
 
 def _spectrum(rows: Any, is_complex: bool) -> Any:
     if is_complex:
         return np.fft.fftshift(np.fft.fft(rows.astype(np.complex64), norm="forward"), axes=1)
-    values = rows.astype(np.float32)
-    values -= values.mean(axis=1, keepdims=True)
-    return np.fft.rfft(values, norm="forward")
+    # Only a scaled transform stays in single precision.
+    spectrum = np.fft.rfft(rows.astype(np.float32), norm="forward")
+    spectrum[:, 0] = 0  # the mean
+    return spectrum
 
 
 def _around(spectrum: Any, peak: Any, width: int, outside: float = 0) -> Any:
@@ -79,24 +83,30 @@ _TIMES = np.arange(_BAND_BINS) / _BAND_BINS - 0.5
 
 @functools.lru_cache(8)
 def _chirps(steps: int) -> tuple[Any, Any]:
-    drifts = np.arange(-steps, steps + 1) * 2.0
+    drifts = np.arange(-steps, steps + 1) * _DRIFT_STEP
     return drifts, np.exp(-1j * np.pi * drifts[:, None] * _TIMES**2).astype(np.complex64)
 
 
 def _search(narrow: Any, most_drift: float) -> tuple[Any, Any]:
     """The best frequency and drift on a grid, in cycles an interval and that per interval."""
-    drifts, chirps = _chirps(int(most_drift / 2))
+    drifts, chirps = _chirps(round(most_drift / _DRIFT_STEP))
     trials = np.fft.fft(narrow[:, None, :] * chirps, 2 * _BAND_BINS, norm="forward")
     best = (trials.real**2 + trials.imag**2).reshape(len(narrow), -1).argmax(axis=1)
     drift, half_cycles = np.divmod(best, 2 * _BAND_BINS)
     return (half_cycles / 2 + _BAND_BINS / 2) % _BAND_BINS - _BAND_BINS / 2, drifts[drift]
 
 
+def _turns(cycles: Any) -> Any:
+    """exp(2 pi i cycles), which numpy gives several times faster as a single-precision cosine and sine."""
+    angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    return np.stack([np.cos(angle), np.sin(angle)], axis=-1).view(np.complex64)[..., 0]
+
+
 def _refine(narrow: Any, cycles: Any, drift: Any, fit_drift: bool) -> tuple[Any, Any, Any]:
     """Gauss-Newton steps on the phase that the model leaves over."""
     solve = np.linalg.pinv(np.stack([np.ones(_BAND_BINS), 2 * np.pi * _TIMES, fit_drift * np.pi * _TIMES**2], axis=1))
     for step in range(_REFINEMENTS + 1):
-        stopped = narrow * np.exp(-1j * np.pi * (2 * cycles[:, None] * _TIMES + drift[:, None] * _TIMES**2))
+        stopped = narrow * _turns(cycles[:, None] * _TIMES + drift[:, None] * _TIMES**2 / 2).conj()
         amplitude = stopped.mean(axis=1)
         if step < _REFINEMENTS:
             phase = (stopped / np.where(amplitude == 0, 1, amplitude)[:, None]).imag

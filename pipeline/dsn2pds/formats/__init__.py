@@ -15,4 +15,6 @@ def all_formats() -> dict[str, Format]:
 
 def recognise(head: bytes) -> Format | None:
     """The format of a file that begins with these bytes."""
-    return next((candidate for candidate in all_formats().values() if candidate.recognises(head)), None)
+    # A sound file shows its format at once; only a damaged beginning needs the whole head.
+    trials = ((candidate, part) for part in (head[: 1 << 15], head) for candidate in all_formats().values())
+    return next((candidate for candidate, part in trials if candidate.recognises(part)), None)

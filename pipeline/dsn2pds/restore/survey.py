@@ -11,7 +11,7 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import recognise
 from dsn2pds.formats.kit.interface import HEAD_NBYTES, FileFormat, Format, TapeFormat
 from dsn2pds.formats.kit.model import Contents
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source, plain_name
+from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source, keep_freed_blocks, plain_name
 from dsn2pds.restore.scan import scan_tape
 from dsn2pds.wording import natural_order
 
@@ -68,6 +68,7 @@ def survey(paths: list[Path], known: Mapping[str, RawFile], cores: int, progress
         current = earlier and not earlier.error and path.is_file() and earlier.stamp == files.stamp(path)
         return earlier if earlier and current else survey_file(path)
 
+    keep_freed_blocks()
     # Reading, summing and numpy all release the interpreter's lock. Each thread holds some tens of megabytes.
     pool = ThreadPoolExecutor(min(cores, 6))
     try:

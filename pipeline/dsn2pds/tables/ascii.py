@@ -101,7 +101,7 @@ def _right_justified(magnitude: Any, negative: Any, width: int, name: str) -> An
     return text
 
 
-@functools.lru_cache(32)
+@functools.lru_cache(128)
 def _number_texts(lowest: int, highest: int, width: int) -> Any:
     numbers = np.arange(lowest, highest + 1)
     return _as_items(np.ascontiguousarray(_right_justified(np.abs(numbers), numbers < 0, width, "a table")))
@@ -122,6 +122,9 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
         return
     lowest, highest = int(values.min()), int(values.max())
     fits = max(len(str(lowest)), len(str(highest))) <= column.width
+    if fits and lowest == highest:
+        _as_items(cells)[...] = _number_texts(lowest, highest, column.width)[0]
+        return
     if fits and highest - lowest <= min(2 * _LARGEST_LOOKED_UP, values.size // 2):
         _as_items(cells)[...] = _number_texts(lowest, highest, column.width).take(values - lowest)
         return

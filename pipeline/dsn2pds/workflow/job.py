@@ -12,6 +12,7 @@ from pathlib import Path
 
 from dsn2pds import files
 from dsn2pds.errors import InputError
+from dsn2pds.formats.kit.source import keep_freed_blocks
 from dsn2pds.workflow import locking, schedule, storage
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.plan import (
@@ -108,6 +109,7 @@ def _attempt(key: str, fingerprint: str, step: Callable[[], Receipt], folders: F
 
 if __name__ == "__main__":
     locking.follow_leader()
+    keep_freed_blocks()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         sys.exit(0 if run(sys.argv[1], sys.argv[2], int(sys.argv[3])) else 1)

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 
 PREPARED = "prepared"
 STARTED = "started"
-# One thread a job; and glibc keeps freed blocks, which saves faulting their pages in again for every block of records.
-_JOB_ENVIRONMENT = "OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=67108864"
 _OPTIONS = ("raw", "out", "ancillary", "previous", "partial", "validate")
 
 
@@ -30,7 +28,7 @@ class Run:
         self.schedule = Schedule.load(folder)
         # Braces are doubled because Snakemake formats the command.
         python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-        job = f"{_JOB_ENVIRONMENT} {python} -P -m dsn2pds.workflow.job"
+        job = f"OPENBLAS_NUM_THREADS=1 {python} -P -m dsn2pds.workflow.job"
         self.command = job + " {rule} {wildcards.name} {threads} > {log} 2>&1"
         self.logs = "logs" if folder.name != "run" else "../../logs"
 

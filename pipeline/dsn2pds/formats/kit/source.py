@@ -21,6 +21,11 @@ _ALWAYS_ALLOWED_NBYTES = 1 << 26
 _EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,5})?(\.gz)?$", re.IGNORECASE)
 
 
+def keep_freed_blocks() -> None:
+    """Once glibc has freed one large block it keeps smaller ones, so their pages need not be faulted in anew."""
+    bytes(31 << 20)
+
+
 class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
