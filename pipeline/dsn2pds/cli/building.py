@@ -102,7 +102,7 @@ def simulate(
     out: Annotated[Path, Option(metavar="DIR", help="Where the simulated files go.")],
     records: Annotated[int | None, Option(metavar="N", min=1, help="Cut every tape to at most N records.")] = None,
 ) -> None:
-    """Write simulated raw files, and stand-ins for the ancillary products, for a config's whole campaign."""
+    """Write simulated raw and ancillary files for a config."""
     from dsn2pds.cli.progress import progress_bar
     from dsn2pds.config.loading import find_config, load_config
     from dsn2pds.simulation.campaign import simulate_campaign

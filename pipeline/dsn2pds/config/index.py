@@ -40,6 +40,8 @@ def read_index(path: Path, warn: Warn) -> list[Listing]:
             if any(cells[len(names) :]) and names[-1] != "note":
                 raise ValueError(f"has {len(cells)} cells, but the header has {len(names)}")
             listing = _listing(dict(zip(names, cells, strict=False)), cells[len(names) :], delimiter)
+            if listing.tape in ("TOTAL", "TOTALS", "SUM") and listing.start is None:
+                continue
             if listings.setdefault((listing.tape, listing.start), listing) is not listing:
                 raise ValueError(f"lists {listing.tape} a second time")
     except (ValueError, csv.Error) as error:
@@ -101,4 +103,6 @@ def _count(text: str) -> int:
         return int(re.sub(r"\D", "", text))
     if whole := re.fullmatch(r"(\d{1,12})[.,]00?", text):
         return int(whole[1])
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+?0?\d", text) and float(text).is_integer():
+        return int(float(text))
     raise ValueError(f"the record count {text!r} is not plainly a whole number; write digits only, or leave it empty")

@@ -57,7 +57,16 @@ FileName = Annotated[
     str, _LOWER, _matching(r"[a-z0-9][a-z0-9_]{0,26}\.(?!xml|lblx)[a-z0-9]{1,4}", "like name_1.txt"), _NOT_RESERVED
 ]
 Name = Annotated[str, AfterValidator(lambda text: " ".join(text.split())), Field(min_length=1, max_length=200)]
-Kind = Annotated[Name, AfterValidator(str.title)]
+_TITLED = BeforeValidator(lambda value: value.strip().title() if isinstance(value, str) else value)
+InvestigationType = Literal[
+    "Field Campaign", "Individual Investigation", "Mission", "Observing Campaign", "Other Investigation"
+]
+TargetType = Literal[
+    "Asteroid", "Astrophysical", "Calibration Field", "Calibrator", "Centaur", "Comet", "Dust", "Dwarf Planet",
+    "Equipment", "Exoplanet System", "Galaxy", "Globular Cluster", "Magnetic Field", "Meteoroid",
+    "Meteoroid Stream", "Nebula", "Open Cluster", "Planet", "Planetary Nebula", "Planetary System",
+    "Plasma Cloud", "Plasma Stream", "Ring", "Satellite", "Star", "Star Cluster", "Trans-Neptunian Object",
+]  # fmt: skip
 Text = Annotated[str, Field(min_length=1, max_length=3500)]
 Time = Annotated[dt.datetime, BeforeValidator(_time), _AS_TEXT]
 Date = Annotated[dt.date, BeforeValidator(lambda v: parse_time(v).date() if isinstance(v, str) else v), _AS_TEXT]
@@ -108,12 +117,12 @@ class Component(Section):
 class Investigation(Section):
     name: Name
     lid: Lid
-    type: Kind = "Mission"
+    type: Annotated[InvestigationType, _TITLED] = "Mission"
     spacecraft: ForSpacecraft = []
 
 
 class Target(Component):
-    type: Kind = Field(description="A PDS4 target type, such as Planet or Satellite.")
+    type: Annotated[TargetType, _TITLED]
     description: Text | None = None
     spacecraft: ForSpacecraft = []
 
@@ -226,7 +235,7 @@ class Ancillary(Section):
 class Collection(Section):
     type: Annotated[
         Literal["Browse", "Calibration", "Data", "Document", "Geometry", "Miscellaneous"] | None,
-        BeforeValidator(lambda value: value.strip().title() if isinstance(value, str) else value),
+        _TITLED,
     ] = None
     description: Text | None = None
 

@@ -146,7 +146,7 @@ def _refuse_open_settings(loaded: LoadedConfig, holdings: Holdings) -> None:
         shown = listed([*names[:3], *([f"{len(names) - 3:,} more"] if names[3:] else [])])
         raise InputError(
             f"{loaded.path}: {all_formats()[name].title} records ({shown}) do not tell their {settings}. "
-            f"Fill that in under formats.{name}."
+            f"Fill in what is missing under formats.{name}."
         )
 
 

@@ -20,7 +20,7 @@ from dsn2pds.wording import span
 _SAMPLES_A_BLOCK = 1 << 19
 _BANDS = {ord("S"): "S", ord("X"): "X", ord("K"): "Ka"}
 _HEADER_COLUMNS = (
-    columns.time_column("time", 9, "Time of the record's first sample (UTC), to the nanosecond.", constant=None),
+    columns.time_column("time", 6, "Time of the record's first sample (UTC), cut to the microsecond.", constant=None),
     *map(columns.column_of, HEADER.fields.values()),
 )
 _COEFFICIENTS = [f"frequency_coefficient_{n}" for n in (1, 2, 3)]
