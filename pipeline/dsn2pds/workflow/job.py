@@ -5,6 +5,7 @@ Each step imports its own libraries, as a job should not pay for another's.
 
 import errno
 import sys
+import tempfile
 import time
 import traceback
 from collections.abc import Callable
@@ -34,6 +35,7 @@ def run(rule: str, name: str, threads: int) -> bool:
     folders, orders = Schedule.load(Path()).folders, orders_path(Path(), rule, name)
     if rule == schedule.VALIDATION_RULE:
         return _validate(storage.load(orders, Plan), folders, threads)
+    tempfile.tempdir = str(Path.cwd())  # so that the next run clears whatever a killed job leaves
     with locking.join_jobs(folders):
         if rule == schedule.LABELS_RULE:
             return _label(storage.load(orders, Plan), folders)

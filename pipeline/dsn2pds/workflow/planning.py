@@ -52,8 +52,13 @@ def make_plan(request: Request, loaded: LoadedConfig, folders: Folders, progress
     templates = Templates(loaded.templates)
     earlier = read_release(request.previous, config.bundle.lid) if request.previous else {}
     raw_files, supplied_files = _survey(request, loaded, folders, progress)
+    # A file with an ancillary product's name is never a tape, even where --ancillary points elsewhere.
+    wanted = orders.wanted_names(config)
     holdings = collect(
-        raw_files, config.restore, config, {name for each in index or [] for name in (each.tape, tape_id(each.tape))}
+        [file for file in raw_files if Path(file.path).name.lower() not in wanted],
+        config.restore,
+        config,
+        {name for each in index or [] for name in (each.tape, tape_id(each.tape))},
     )
     _refuse_open_settings(loaded, holdings)
     absent, warnings = expectation.check_index(index, holdings) if index is not None else ([], [])
@@ -124,7 +129,7 @@ def _survey(
     wanted, raw_paths = orders.wanted_names(loaded.config), list_files(request.raw)
     candidates = list_files(request.ancillary) if request.ancillary else raw_paths
     supplied_paths = [path for path in candidates if path.name.lower() in wanted]
-    raw_paths = [path for path in raw_paths if path.name.lower() not in wanted]
+    raw_paths = [path for path in raw_paths if path not in supplied_paths]
     refuse_inputs_inside(folders, [*raw_paths, *supplied_paths, loaded.path])
     cache, version = folders.work / "survey.json", storage.fingerprint()
     known = (storage.load_if_sound(cache, dict[str, list[RawFile]]) or {}).get(version, [])
