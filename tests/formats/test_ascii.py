@@ -23,6 +23,18 @@ def test_integers(numbers, copies):
     assert lines(Column("n", "integer", 20, ""), np.array(numbers)) == [f"{n:20d}" for n in numbers]
 
 
+@pytest.mark.parametrize("kind", [np.int16, np.uint16, np.int32, np.uint32, np.uint64])
+def test_every_16_bit_sample_value(kind):
+    limits = np.iinfo(kind)
+    samples = np.arange(max(limits.min, -65_535), min(limits.max, 65_535) + 1).astype(kind)
+    assert lines(Column("n", "integer", 6, ""), samples) == [f"{n:6d}" for n in samples.tolist()]
+
+
+def test_a_narrow_type_whose_range_is_wider_than_its_largest_value():
+    samples = np.tile(np.array([-20_000, 20_000], np.int16), 200_000)
+    assert lines(Column("n", "integer", 6, ""), samples) == ["-20000", " 20000"] * 200_000
+
+
 @pytest.mark.parametrize("kind", [np.int8, np.uint8])
 def test_every_sample_value(kind):
     samples = np.arange(256).astype(kind)

@@ -101,7 +101,7 @@ def _right_justified(magnitude: Any, negative: Any, width: int, name: str) -> An
     return text
 
 
-@functools.lru_cache(128)
+@functools.lru_cache(64)
 def _number_texts(lowest: int, highest: int, width: int) -> Any:
     numbers = np.arange(lowest, highest + 1)
     return _as_items(np.ascontiguousarray(_right_justified(np.abs(numbers), numbers < 0, width, "a table")))
@@ -121,12 +121,14 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
         _as_items(cells[:, :, -4:])[...] = texts.take(values.view(np.uint8))
         return
     lowest, highest = int(values.min()), int(values.max())
+    small = max(-_LARGEST_LOOKED_UP, 1 - 10 ** (column.width - 1)), min(_LARGEST_LOOKED_UP, 10**column.width - 1)
     fits = max(len(str(lowest)), len(str(highest))) <= column.width
-    if fits and lowest == highest:
-        _as_items(cells)[...] = _number_texts(lowest, highest, column.width)[0]
-        return
-    if fits and highest - lowest <= min(2 * _LARGEST_LOOKED_UP, values.size // 2):
-        _as_items(cells)[...] = _number_texts(lowest, highest, column.width).take(values - lowest)
+    few = fits and highest - lowest <= values.size // 8
+    if few or (small[0] <= lowest and highest <= small[1] and values.size > 4096):
+        # A short list of texts is made as needed; the long one is made once.
+        lowest, highest = (lowest, highest) if few else small
+        places = np.subtract(values, lowest, dtype=np.int64)
+        _as_items(cells)[...] = _number_texts(lowest, highest, column.width).take(places)
         return
     cells[...] = _right_justified(np.abs(values.astype(np.int64)), values < 0, column.width, column.name)
 
