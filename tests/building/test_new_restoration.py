@@ -103,6 +103,17 @@ def test_a_config_and_index_saved_on_windows_give_the_same_bundle(tmp_path):
     assert checksums(tmp_path / "out" / "mine") == expected
 
 
+def test_file_names_that_are_not_text(tmp_path, schemas):
+    legacy = os.fsdecode("bobine é 1a".encode("cp1252"))
+    init(
+        tmp_path,
+        {f"{legacy}/{legacy}": redr_tape([0, 2]), "two\nlines\x07": redr_tape(5, later(9)), f"{legacy}.txt": "stray"},
+    )
+    build(tmp_path)
+    assert_valid(tmp_path / "out" / "mine", schemas)
+    assert read_report(tmp_path / "out" / "mine")["warnings"] == []
+
+
 def test_names_that_only_look_like_parts(tmp_path):
     init(tmp_path, {"run1a": redr_tape(5), "run1b": redr_tape(5, later(600))})
     assert "merge_parts: false" in (tmp_path / "my.yaml").read_text()

@@ -8,6 +8,7 @@ from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import counted, listed, span
 
 SIMULATED_NOTICE = "SIMULATED DATA: made by a computer program, in whole or in part; not a mission's measurements."
+_MOST_GAPS_LISTED = 1000
 _POLARIZATIONS = {"r": "RCP", "l": "LCP", "u": ""}
 
 
@@ -60,8 +61,10 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
     sentences += [f"Note: {note}." for note in findings(recording)]
     sentences += [
         f"No data from {times.calendar_text(start)} to {times.calendar_text(stop)}."
-        for start, stop in recording.observation.gaps
+        for start, stop in recording.observation.gaps[:_MOST_GAPS_LISTED]
     ]
+    if more := len(recording.observation.gaps[_MOST_GAPS_LISTED:]):
+        sentences.append(f"The time column shows {counted(more, 'more gap')}.")
     if duplicates:
         sentences.append(f"The same data are in {listed(duplicates)}, and are archived once.")
     return " ".join(sentences)
