@@ -5,11 +5,16 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
+SEEDED = not os.environ.get("DSN2PDS_EXPLORE")
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "ours", derandomize=SEEDED, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
-settings.load_profile("seeded")
+settings.load_profile("ours")
+if SEEDED:
+    # Hypothesis also draws constants from whichever of our modules are imported, which depends on the tests run before.
+    providers.is_local_module_file = lambda path: False
 
 OUTSIDE = Path(os.environ.get("DSN2PDS_OUTSIDE") or Path(__file__).parents[2] / "shared" / "outside").resolve()
 

@@ -4,7 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 
 import dsn2pds
 from dsn2pds.cli.inspection import show
@@ -36,16 +36,18 @@ CONFIG = Config.model_validate(small_config(formats={"rsc116": SETTINGS}))
 
 @pytest.mark.parametrize("name", FILES)
 def test_raw_files(name, tmp_path):
-    path, outcomes = tmp_path / "T001A", set()
+    path, outcomes = tmp_path / "T001A", {}
 
     @settings(max_examples=120)
     @given(mutations(*FILES[name]))
+    @example(FILES[name][0])
+    @example(b"")
     def check(data):
         path.write_bytes(data)
         holdings = collect([survey_file(path)], CONFIG.restore, CONFIG, {"T001"})
         assert len(holdings.recordings) + len(holdings.failures) == 1
         assert all(str(path) in failure.message for failure in holdings.failures)
-        outcomes.add(bool(holdings.recordings))
+        outcomes[data] = bool(holdings.recordings)
         for recording in holdings.recordings:
             assert_tables_fit(recording)
         try:
@@ -54,7 +56,7 @@ def test_raw_files(name, tmp_path):
             assert str(path) in str(error)
 
     check()
-    assert outcomes == {True, False}
+    assert outcomes[FILES[name][0]] and not outcomes[b""]
 
 
 def assert_tables_fit(recording):
@@ -69,8 +71,11 @@ def assert_tables_fit(recording):
         each.offset + each.records * each.layout.nbytes <= contents.nbytes for each in found.binary_tables(contents)
     )
     assert "T001A" in provenance.origin(recording, [])
-    if recording.observation.spacecraft == 31:
+    try:
         assert name_files(recording, CONFIG, set()).binary.startswith("t001")
+    except dsn2pds.InputError as error:
+        seen = recording.observation
+        assert "T001A" in str(error) and (seen.spacecraft != 31 or max(seen.antennas) > 99)
 
 
 def test_a_gzip_bomb_is_refused(tmp_path):
