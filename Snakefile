@@ -53,7 +53,7 @@ rule archive_ancillary:
     log: build.logs + "/archive_ancillary.{name}.log"
     priority: 1
     threads: 1
-    resources: mem_mb=1000, runtime=build.minutes("archive_ancillary")
+    resources: mem_mb=500, runtime=build.minutes("archive_ancillary")
     shell: build.command
 
 

@@ -1,5 +1,6 @@
 """Writing files so that each appears under its final name only when whole."""
 
+import filecmp
 import hashlib
 import os
 from dataclasses import dataclass
@@ -36,10 +37,13 @@ class Written:
 
 
 class OutputFile:
-    """Writes in a scratch folder, summing as it goes, and moves the file into place on success."""
+    """Writes in a scratch folder, summing as it goes, and moves the file into place on success.
 
-    def __init__(self, path: Path, scratch: Path) -> None:
-        self._path = path
+    With `keep_same`, a file that already holds these bytes is left alone, as in `write_file`.
+    """
+
+    def __init__(self, path: Path, scratch: Path, *, keep_same: bool = False) -> None:
+        self._path, self._keep_same = path, keep_same
         self._temporary = scratch / f"{os.urandom(8).hex()}.part"
         self._md5 = new_md5()
         self._nbytes = 0
@@ -58,11 +62,14 @@ class OutputFile:
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         try:
             self._stream.close()
-            if error is None:
+            if error is None and not (self._keep_same and self._is_in_place()):
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 self._temporary.replace(self._path)
         finally:
             self._temporary.unlink(missing_ok=True)
+
+    def _is_in_place(self) -> bool:
+        return self._path.is_file() and filecmp.cmp(self._temporary, self._path, shallow=False)
 
     @property
     def written(self) -> Written:

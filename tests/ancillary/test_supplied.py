@@ -99,11 +99,52 @@ def test_columns_come_from_the_config_before_a_label_before_the_data(archive):
         ("1 2\n", {"columns": [{"name": "a"}]}, "has 2 columns, but 1"),
         ("1\n1\nx\n", {"columns": [{"name": "a", "data_type": "ASCII_Real"}]}, "row 3: 'x' in column 'a'"),
         ("\n", {}, "is empty"),
+        ('1,a\n2,"b\n3,c"\n', {}, "row 2: a quoted value runs past"),
+        pytest.param("1\n" * 1_000_001, {}, "limit of 1,000,000 lines", id="many lines"),
+        pytest.param(
+            "1\n" * 20_000 + "1" * 6000, {}, r"row 20001 is the longest\), the table would", id="one long row"
+        ),
     ],
 )
 def test_a_faulty_table_is_refused(archive, table, more, message):
     with pytest.raises(InputError, match=f"t.tab.*{message}"):
         archive("table", "t.tab", table, **more)
+
+
+def test_the_last_row_of_a_long_table_counts(archive, monkeypatch):
+    monkeypatch.setattr("dsn2pds.ancillary.table._BATCH_NBYTES", 40)
+    described, data, _ = archive("table", "t.tab", "1 2 3\n" * 5000 + "1.5 é 400\n")
+    assert columns(described) == [
+        ("column_1", "ASCII_Real", 1, 4),
+        ("column_2", "UTF8_String", 5, 3),
+        ("column_3", "ASCII_Integer", 8, 4),
+    ]
+    assert data == b"   1  2   3\n" * 5000 + " 1.5 é 400\n".encode()
+    with pytest.raises(InputError, match="row 51: has 1 values"):
+        archive("table", "t.tab", "1 2\n" * 50 + "3\n")
+    with pytest.raises(InputError, match="row 51: 'x' in column 'a'"):
+        archive("table", "t.tab", "1\n" * 50 + "x\n", columns=[{"name": "a", "data_type": "ASCII_Integer"}])
+
+
+@pytest.mark.parametrize("ending", ["\r", "\n"])
+def test_a_long_run_of_empty_lines(archive, ending):
+    assert archive("table", "t.tab", "1" + ending * 500_000 + "2")[1].split() == [b"1", b"2"]
+
+
+def test_a_label_with_many_empty_lines_or_cut_short(archive):
+    padded = PDS3_LABEL.replace("    BYTES = 2\n", "\n" * 300_000 + "/* wide */\n    BYTES = 2\n")
+    assert columns(archive("table", "t.tab", "641.25\n", ("t.lbl", padded))[0])[0] == ("DAY", "ASCII_Integer", 1, 2)
+    with pytest.raises(InputError, match=r"t\.lbl.*a COLUMN has no END_OBJECT"):
+        archive("table", "t.tab", "641.25\n", ("t.lbl", PDS3_LABEL.partition("BYTES = 4")[0]))
+
+
+def test_a_file_is_replaced_only_if_it_changed(archive, tmp_path):
+    inodes = [archive("text", "m.txt", text) and (tmp_path / "out" / "m.txt").stat().st_ino for text in "aab"]
+    assert inodes[0] == inodes[1] != inodes[2]
+
+
+def test_text_converted_twice_gains_no_empty_lines(archive):
+    assert archive("text", "memo.txt", b"a\r\r\nb\r\rc")[1] == b"a\r\nb\r\n\r\nc\r\n"
 
 
 @pytest.mark.parametrize("label", [None, ("t.lbl", PDS3_LABEL), ("t.xml", PDS4_LABEL)], ids=["table", "pds3", "pds4"])

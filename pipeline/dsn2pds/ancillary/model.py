@@ -7,6 +7,7 @@ from dsn2pds.tables.description import FileDescription
 STAND_IN = "SIMULATED STAND-IN"
 MAX_NBYTES = 50_000_000
 """Texts, tables and pointing files are held in memory whole."""
+MAX_TABLE_LINES = 1_000_000
 
 
 def is_stand_in(data: bytes) -> bool:

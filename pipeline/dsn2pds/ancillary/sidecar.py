@@ -58,7 +58,7 @@ def _from_pds4(data: bytes) -> Sidecar:
     start, stop = (_text(root, f"Observation_Area/Time_Coordinates/{end}_date_time") for end in ("start", "stop"))
     return Sidecar(
         fields,
-        re.sub(r"\s*Source: [\w, .]+\.$", "", _text(tables[0], "description") or ""),
+        re.sub(r" ?Source: [\w, .]+\.$", "", _text(tables[0], "description") or ""),
         int(_text(tables[0], "offset") or 0),
         1 if (_text(tables[0], "record_delimiter") or "").lower() == "line-feed" else 2,
         (_text(tables[0], "field_delimiter") or "").title() or None,
@@ -99,8 +99,11 @@ def _pds4_fields(parent: Any, shift: int, suffix: str) -> Iterator[FieldDescript
 
 def _from_pds3(text: str) -> Sidecar:
     sidecar = Sidecar()
-    for body in re.findall(r"^\s*OBJECT\s*=\s*COLUMN\b(.*?)^\s*END_OBJECT", text, re.DOTALL | re.MULTILINE):
-        pairs = re.findall(r'^\s*(\w+)\s*=\s*("[^"]*"|\S+)', body, re.MULTILINE)
+    for column in re.split(r"^[ \t]*OBJECT\s*=\s*COLUMN\b", text, flags=re.MULTILINE)[1:]:
+        body, *rest = re.split(r"^[ \t]*END_OBJECT", column, maxsplit=1, flags=re.MULTILINE)
+        if not rest:
+            raise ValueError("a COLUMN has no END_OBJECT")
+        pairs = re.findall(r'^[ \t]*(\w+)\s*=\s*("[^"]*"|\S+)', body, re.MULTILINE)
         keys = {key: " ".join(value.strip("\"'").split()) for key, value in pairs}
         items, width = int(keys.get("ITEMS", 1)), int(keys.get("ITEM_BYTES") or keys["BYTES"])
         sidecar.fields += [

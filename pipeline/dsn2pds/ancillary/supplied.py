@@ -1,6 +1,8 @@
 """Archiving the files of one supplied product."""
 
+import itertools
 import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,8 +15,9 @@ from dsn2pds.config.dates import parse_time
 from dsn2pds.config.model import Ancillary
 from dsn2pds.config.text import read_text
 from dsn2pds.errors import InputError
-from dsn2pds.files import OutputFile, Written, write_file
-from dsn2pds.tables.ascii import format_rows
+from dsn2pds.files import OutputFile, Written
+from dsn2pds.formats.kit.layout import Records
+from dsn2pds.tables.ascii import format_in_pieces
 from dsn2pds.tables.description import CRLF, LF, FieldDescription, FileDescription, describe_bytes, describe_table
 from dsn2pds.wording import listed
 
@@ -56,11 +59,17 @@ class Archiver:
         product.simulated |= is_stand_in(text.encode())
         return text
 
-    def _write(self, name: str, data: bytes) -> Written:
-        return write_file(self.folder / name, data, self.scratch)
+    def _output(self, name: str) -> OutputFile:
+        return OutputFile(self.folder / name, self.scratch, keep_same=True)
+
+    def _write(self, name: str, pieces: Iterable[bytes | Records]) -> Written:
+        with self._output(name) as output:
+            for piece in pieces:
+                output.write(piece)
+        return output.written
 
     def _copy(self, product: SuppliedProduct, name: str) -> Written:
-        with Path(self.sources[name]).open("rb") as source, OutputFile(self.folder / name, self.scratch) as output:
+        with Path(self.sources[name]).open("rb") as source, self._output(name) as output:
             head = source.read(1 << 22)
             if not head:
                 raise InputError(f"{self.sources[name]}: is empty")
@@ -71,7 +80,7 @@ class Archiver:
 
     def _text(self, product: SuppliedProduct, name: str) -> None:
         text = self._read(product, name)
-        file = self._write(name, (text.removesuffix("\n") + "\n").replace("\n", "\r\n").encode())
+        file = self._write(name, [text.encode().removesuffix(b"\n").replace(b"\n", b"\r\n"), b"\r\n"])
         kind = "document" if self.entry.kind == "document" else "text"
         product.files.append(FileDescription(file, kind, product.title, standard=_standard(text), line_ending=CRLF))  # type: ignore[arg-type]
 
@@ -85,14 +94,15 @@ class Archiver:
             product.files.append(FileDescription(self._copy(product, name), "document", standard=standard))
 
     def _table(self, product: SuppliedProduct, name: str) -> None:
-        path, text = Path(self.sources[name]), self._read(product, name)
+        path = Path(self.sources[name])
         sidecar = read_sidecar(Path(self.labels[name])) if name in self.labels else None
-        table = parse_table(path, text, self.entry.columns, sidecar)
+        table = parse_table(path, self._read(product, name), self.entry.columns, sidecar)
         # A table keeps LF endings, which PDS4 allows; every other kind becomes CRLF.
         ending = b"\r\n" if b"\r" in path.read_bytes() else b"\n"
         heading = b"".join(line.encode() + ending for line in table.heading)
+        rows = (ending.join([*table.rows[n : n + 4096], b""]) for n in range(0, len(table.rows), 4096))
         description = FileDescription(
-            self._write(name, heading + ending.join([*table.rows, b""])),
+            self._write(name, itertools.chain([heading], rows)),
             "delimited" if table.delimiter else "character",
             product.title,
             sidecar.description if sidecar else "",
@@ -146,7 +156,7 @@ class Archiver:
         records = len(data) // decoded.record_nbytes
         product.files.append(FileDescription(file, "binary", product.title, checked, key="words", records=records))
         table, values = pointing.twin(decoded, f"{product.id}.xml")
-        converted.files.append(describe_table(table, self._write(twin_name, format_rows(table, values).tobytes())))
+        converted.files.append(describe_table(table, self._write(twin_name, format_in_pieces(table, values))))
         converted.origin, converted.related = (
             f"Converted from {name}. {checked}",
             [f"{self.entry.collection}:{product.id}"],

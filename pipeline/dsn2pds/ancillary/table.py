@@ -2,19 +2,21 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from dsn2pds.ancillary.model import MAX_NBYTES, MAX_TABLE_LINES
 from dsn2pds.ancillary.sidecar import Sidecar
 from dsn2pds.config.model import TableColumn
 from dsn2pds.errors import InputError
 from dsn2pds.tables.description import FieldDescription
 
 DELIMITERS = {"Horizontal Tab": "\t", "Vertical Bar": "|", "Semicolon": ";", "Comma": ","}
-_REAL = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+_REAL = r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _CLOCK = r"T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?Z?"
 _TYPES = {
     "ASCII_Integer": re.compile(r"[+-]?\d{1,18}", re.ASCII),
@@ -22,6 +24,9 @@ _TYPES = {
     "ASCII_Date_Time_YMD": re.compile(r"\d{4}-[01]\d-[0-3]\d" + _CLOCK, re.ASCII),
     "ASCII_Date_Time_DOY": re.compile(r"\d{4}-[0-3]\d\d" + _CLOCK, re.ASCII),
 }
+_DECLARED_NUMBERS = {"ASCII_Integer": re.compile(r"[+-]?\d+", re.ASCII), "ASCII_Real": _TYPES["ASCII_Real"]}
+# As Python strings, cells take many times the file's size, so only this much is split at a time.
+_BATCH_NBYTES = 1 << 20
 _UNKNOWN = "Found from the data; its meaning and unit were not supplied."
 
 
@@ -36,15 +41,7 @@ class ParsedTable:
 
 def parse_table(path: Path, text: str, columns: list[TableColumn], sidecar: Sidecar | None) -> ParsedTable:
     """Columns come from the config, else the label beside the file, else the data."""
-    lines = re.sub(r"(?:\n[ \t]*)+$", "", text).split("\n")
-    use_label = sidecar is not None and not columns
-    skipped = _lines_in(lines, sidecar) if sidecar and sidecar.offset else _heading_lines(lines)
-    rows = [line.encode() for line in lines[skipped:] if line.strip()]
-    if not rows:
-        raise InputError(f"{path}: holds no rows")
-    table = ParsedTable(lines[:skipped], rows, [])
-    if len(rows) < len(lines) - skipped:
-        table.changes.append("empty lines were removed")
+    table, use_label = _heading_and_rows(path, text, sidecar), sidecar is not None and not columns
     given = sidecar.fields if sidecar and use_label else [_from_config(column) for column in columns]
     if given and given[0].start:
         table.fields = given
@@ -55,6 +52,22 @@ def parse_table(path: Path, text: str, columns: list[TableColumn], sidecar: Side
     if not table.delimiter:
         _pad(path, table)
     _settle_types(path, table)
+    return table
+
+
+def _heading_and_rows(path: Path, text: str, sidecar: Sidecar | None) -> ParsedTable:
+    if text.count("\n") > MAX_TABLE_LINES:
+        raise InputError(f"{path}: has more than the limit of {MAX_TABLE_LINES:,} lines for a supplied table")
+    lines = text.split("\n")
+    while len(lines) > 1 and not lines[-1].strip(" \t"):
+        lines.pop()
+    skipped = _lines_in(lines, sidecar) if sidecar and sidecar.offset else _heading_lines(lines)
+    rows = [line.encode() for line in lines[skipped:] if line.strip()]
+    if not rows:
+        raise InputError(f"{path}: holds no rows")
+    table = ParsedTable(lines[:skipped], rows, [])
+    if len(rows) < len(lines) - skipped:
+        table.changes.append("empty lines were removed")
     return table
 
 
@@ -81,24 +94,41 @@ def _heading_lines(lines: list[str]) -> int:
     return next((n for n, line in enumerate(lines) if numbers(line) > usual / 2 and line.lstrip()[:1] != "#"), 0)
 
 
-def _split(rows: Sequence[bytes], delimiter: str) -> list[list[str]]:
-    return list(csv.reader((row.decode() for row in rows), delimiter=DELIMITERS[delimiter], skipinitialspace=True))
+def _batches(table: ParsedTable) -> Iterator[tuple[int, list[bytes]]]:
+    """Runs of rows, each with the number of rows before it."""
+    step = max(_BATCH_NBYTES // max(map(len, table.rows)), 1)
+    return ((first, table.rows[first : first + step]) for first in range(0, len(table.rows), step))
+
+
+def _split(path: Path, rows: list[bytes], delimiter: str | None) -> list[list[str]]:
+    if not delimiter:
+        return [row.decode().split() for row in rows]
+    try:
+        return list(csv.reader((row.decode() for row in rows), delimiter=DELIMITERS[delimiter], skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"{path}: cannot be split into columns: {error}") from error
+
+
+def _count_columns(path: Path, table: ParsedTable) -> int:
+    count = len(_split(path, table.rows[:1], table.delimiter)[0])
+    for first, rows in _batches(table):
+        cells = _split(path, rows, table.delimiter)
+        if len(cells) < len(rows):
+            broken = next(n for n, row in enumerate(cells) if [row] != _split(path, [rows[n]], table.delimiter))
+            raise InputError(f"{path}, row {first + broken + 1}: a quoted value runs past the end of its line")
+        if (odd := next((n for n, row in enumerate(cells) if len(row) != count), None)) is not None:
+            raise InputError(
+                f"{path}, row {first + odd + 1}: has {len(cells[odd])} values, but the first row has {count}. "
+                "Give each column's start and width in the config."
+            )
+    return count
 
 
 def _find_columns(path: Path, table: ParsedTable, delimiter: str | None) -> None:
     present = (name for name, mark in DELIMITERS.items() if all(mark.encode() in row for row in table.rows[:50]))
     table.delimiter = delimiter or next(present, None)
-    try:
-        cells = _split(table.rows, table.delimiter) if table.delimiter else [row.decode().split() for row in table.rows]
-    except csv.Error as error:
-        raise InputError(f"{path}: cannot be split into columns: {error}") from error
-    count = len(cells[0])
-    if odd := next((n for n, row in enumerate(cells) if len(row) != count), 0):
-        raise InputError(
-            f"{path}, row {odd + 1}: has {len(cells[odd])} values, but the first row has {count}. "
-            "Give each column's start and width in the config."
-        )
-    places = [(0, 0)] * count if table.delimiter else _aligned_places(table, cells)
+    count = _count_columns(path, table)
+    places = [(0, 0)] * count if table.delimiter else _aligned_places(path, table, count)
     names = [""]
     if table.heading:
         last = table.heading[-1].lstrip("# ")
@@ -108,23 +138,52 @@ def _find_columns(path: Path, table: ParsedTable, delimiter: str | None) -> None
     table.fields = [FieldDescription(name, "", *place, _UNKNOWN) for name, place in zip(names, places, strict=True)]
 
 
-def _aligned_places(table: ParsedTable, cells: list[list[str]]) -> list[tuple[int, int]]:
-    """Columns end where every row is blank. Rows that are not aligned are aligned first."""
-    grid = np.array(table.rows).view(np.uint8).reshape(len(table.rows), -1)
-    used = np.pad((grid > 32).any(axis=0), (0, 1))
+def _aligned_places(path: Path, table: ParsedTable, count: int) -> list[tuple[int, int]]:
+    ends = _column_ends(path, table, count) or _align(path, table, count)
+    return [(start + 1, end - start) for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def _column_ends(path: Path, table: ParsedTable, count: int) -> list[int] | None:
+    """Columns end where every row is blank. None if the rows are not aligned."""
+    width = max(map(len, table.rows))
+    _check_padded_size(path, table, width)
+
+    def grids() -> Iterator[Any]:
+        return (np.array(rows, f"S{width + 1}").view(np.uint8).reshape(len(rows), -1) for _, rows in _batches(table))
+
+    used = np.any([(grid > 32).any(axis=0) for grid in grids()], axis=0)
     ends = np.flatnonzero(used[:-1] & ~used[1:]) + 1
-    words = (grid > 32) & (np.pad(grid, ((0, 0), (0, 1)))[:, 1:] <= 32)
-    if (
-        len(ends) != len(cells[0])
-        or (words.cumsum(axis=1)[:, ends - 1] != np.arange(len(ends)) + 1).any()
-        or (grid == 9).any()
-    ):
-        widths = [max(len(cell.encode()) for cell in column) + 1 for column in zip(*cells, strict=True)]
-        table.rows = [b"".join(c.encode().rjust(w) for c, w in zip(row, widths, strict=True)) for row in cells]
-        table.changes.append("the columns were aligned with spaces")
-        ends = np.cumsum(widths)
-    starts = [0, *ends[:-1].tolist()]
-    return [(start + 1, end - start) for start, end in zip(starts, ends.tolist(), strict=True)]
+    if len(ends) != count:
+        return None
+    for grid in grids():
+        word_ends = (grid[:, :-1] > 32) & (grid[:, 1:] <= 32)
+        if (word_ends.cumsum(axis=1)[:, ends - 1] != np.arange(count) + 1).any() or (grid == ord("\t")).any():
+            return None
+    return ends.tolist()
+
+
+def _align(path: Path, table: ParsedTable, count: int) -> list[int]:
+    widths = [0] * count
+    for _, rows in _batches(table):
+        for number, column in enumerate(zip(*_split(path, rows, None), strict=True)):
+            widths[number] = max(widths[number], max(len(cell.encode()) for cell in column) + 1)
+    _check_padded_size(path, table, sum(widths))
+    for first, rows in _batches(table):
+        table.rows[first : first + len(rows)] = [
+            b"".join(cell.encode().rjust(width) for cell, width in zip(row, widths, strict=True))
+            for row in _split(path, rows, None)
+        ]
+    table.changes.append("the columns were aligned with spaces")
+    return np.cumsum(widths).tolist()
+
+
+def _check_padded_size(path: Path, table: ParsedTable, width: int) -> None:
+    if width * len(table.rows) > 2 * MAX_NBYTES:
+        longest = table.rows.index(max(table.rows, key=len))
+        raise InputError(
+            f"{path}: with every row {width:,} bytes wide (row {longest + 1} is the longest), the table would pass "
+            f"the limit of {2 * MAX_NBYTES:,} bytes"
+        )
 
 
 def _name_columns(path: Path, table: ParsedTable, given: list[FieldDescription]) -> None:
@@ -136,34 +195,43 @@ def _name_columns(path: Path, table: ParsedTable, given: list[FieldDescription])
 
 
 def _pad(path: Path, table: ParsedTable) -> None:
-    end = 0
+    end, longest = 0, max(map(len, table.rows))
     for each in sorted(table.fields, key=lambda each: each.start):
-        if each.start <= end or each.width < 1 or each.start > max(map(len, table.rows)) + 1000:
+        if each.start <= end or each.width < 1 or each.start > longest + 1000:
             raise InputError(f"{path}: column {each.name!r} overlaps the one before it, or lies outside the rows")
         end = each.start + each.width - 1
-    width = max(end, *map(len, table.rows))
-    if any(len(row) != width for row in table.rows):
-        table.rows = [row.ljust(width) for row in table.rows]
+    width = max(end, longest)
+    _check_padded_size(path, table, width)
+    if min(map(len, table.rows)) < width:
+        for first, rows in _batches(table):
+            table.rows[first : first + len(rows)] = [row.ljust(width) for row in rows]
         table.changes.append("short rows were padded with spaces")
 
 
+def _cells(path: Path, table: ParsedTable, rows: list[bytes]) -> list[list[str]]:
+    """A list for each column."""
+    if table.delimiter:
+        return [[cell.strip() for cell in column] for column in zip(*_split(path, rows, table.delimiter), strict=True)]
+    return [
+        [row[each.start - 1 : each.start - 1 + each.width].decode(errors="replace").strip() for row in rows]
+        for each in table.fields
+    ]
+
+
 def _settle_types(path: Path, table: ParsedTable) -> None:
-    split = _split(table.rows, table.delimiter) if table.delimiter else None
-    for number, each in enumerate(table.fields):
-        if split:
-            cells = [row[number].strip() for row in split]
-        else:
-            cells = [row[each.start - 1 :][: each.width].decode(errors="replace").strip() for row in table.rows]
-        # Only a delimited table may leave a number out.
-        values = set(cells) - set(each.constants.values()) - ({""} if split else set())
-        if not each.data_type:
-            fitting = (name for name, form in _TYPES.items() if values and all(map(form.fullmatch, values)))
-            each.data_type = next(fitting, "ASCII_String" if all(map(str.isascii, values)) else "UTF8_String")
-        elif each.data_type in ("ASCII_Integer", "ASCII_Real"):
-            form = _TYPES["ASCII_Real"] if each.data_type == "ASCII_Real" else re.compile(r"[+-]?\d+")
-            if (
-                bad := next((n for n, c in enumerate(cells) if c in values and not form.fullmatch(c)), None)
-            ) is not None:
+    """Checks the types that were given. Any other column takes the first type that fits all its values."""
+    forms = _TYPES | {"ASCII_String": re.compile("[\x00-\x7f]*")}
+    fitting: dict[int, list[str]] = {}
+    for first, rows in _batches(table):
+        for number, (each, cells) in enumerate(zip(table.fields, _cells(path, table, rows), strict=True)):
+            # Only a delimited table may leave a number out.
+            values = set(cells) - set(each.constants.values()) - ({""} if table.delimiter else set())
+            if values and not each.data_type:
+                fitting[number] = [n for n in fitting.get(number, forms) if all(map(forms[n].fullmatch, values))]
+            elif (form := _DECLARED_NUMBERS.get(each.data_type)) and not all(map(form.fullmatch, values)):
+                bad = next(n for n, cell in enumerate(cells) if cell in values and not form.fullmatch(cell))
                 raise InputError(
-                    f"{path}, row {bad + 1}: {cells[bad]!r} in column {each.name!r} is not {each.data_type}"
+                    f"{path}, row {first + bad + 1}: {cells[bad]!r} in column {each.name!r} is not {each.data_type}"
                 )
+    for number, each in enumerate(table.fields):
+        each.data_type = each.data_type or [*fitting.get(number, ["ASCII_String"]), "UTF8_String"][0]

@@ -37,12 +37,16 @@ def read_text(path: Path, limit: int, warn: Warn, encoding: str | None = None, r
     if len(data) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit:,} bytes for such a file")
     remedy = remedy or "Save it as UTF-8, or name its code page in a line such as '# encoding: cp850'."
-    text = _decode(path, data, warn, encoding, remedy).lstrip("\ufeff").removesuffix("\x1a")
-    text = re.sub("\r*\n|\r", "\n", text)
+    text = _with_line_feeds(_decode(path, data, warn, encoding, remedy).lstrip("\ufeff").removesuffix("\x1a"))
     if control := re.search("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path}, line {line}: holds the control character {control[0]!r}, so it is not plain text")
     return unicodedata.normalize("NFC", text)
+
+
+def _with_line_feeds(text: str) -> str:
+    """A file converted twice ends its lines in CR CR LF. The look-behind keeps a long run of CRs to one pass."""
+    return re.sub("(?<!\r)\r{2,}\n", "\n", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(path: Path, data: bytes, warn: Warn, encoding: str | None, remedy: str) -> str:
@@ -66,7 +70,7 @@ def _as_windows_text(path: Path, data: bytes, first_odd: int, warn: Warn, remedy
     text = data.decode("cp1252", errors="replace")
     garbled = re.search(r"\ufffd|[\xc2\xc3][\xa0-\xbf]", text) or _GARBLED.search(text)
     place = garbled.start() if garbled else first_odd
-    line = len(re.findall("\r*\n|\r", text[:place])) + 1
+    line = _with_line_feeds(text[:place]).count("\n") + 1
     word = re.split(r"\s", text[max(place - 20, 0) : place])[-1] + re.split(r"\s", text[place : place + 20])[0]
     if garbled:
         raise InputError(

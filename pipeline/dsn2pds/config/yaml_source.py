@@ -41,7 +41,7 @@ def _without_tabs(path: Path, text: str) -> str:
         raise InputError(
             f"{path}, line {line}: is indented by a tab and other lines by spaces, so its depth is unclear"
         )
-    return re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE).replace("\t", " ").replace("\xa0", " ")
+    return "\n".join(line.rstrip(" \t") for line in text.split("\n")).replace("\t", " ").replace("\xa0", " ")
 
 
 def _check_depth(path: Path, text: str) -> None:
