@@ -37,6 +37,8 @@ def start_until(project, moment):
     process = subprocess.Popen(
         [*PROGRAM, *project.arguments()],
         start_new_session=True,
+        # A shell's background job ignores SIGINT, and the build would inherit that from the test run.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
