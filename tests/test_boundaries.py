@@ -6,7 +6,10 @@ import pytest
 
 from dsn2pds.resources import ROOT
 
-STAGES = "formats config restore tables browse ancillary pds4 simulation validation release workflow cli".split()  # noqa: SIM905
+STAGES = [
+    *("formats", "config", "restore", "tables", "browse", "ancillary", "pds4", "simulation"),
+    *("validation", "compare", "delivery", "report", "drafting", "workflow", "cli"),
+]
 
 
 def imported_stages(path):

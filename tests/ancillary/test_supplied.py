@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from dsn2pds import InputError
 from dsn2pds.ancillary.supplied import Archiver
-from dsn2pds.config.model import Ancillary
+from dsn2pds.config.ancillary import Ancillary
 from mutation import mutations
 from support import write_files
 

@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlparse
 import pytest
 from playwright.sync_api import sync_playwright
 
-from dsn2pds.release.review import review_page
+from dsn2pds.report.page import review_page
 from dsn2pds.resources import TEMPLATES
 from support import Project, read_report, redr_tape
 

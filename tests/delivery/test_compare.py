@@ -4,8 +4,8 @@ import struct
 
 import pytest
 
+from dsn2pds.compare.bundles import compare_bundles
 from dsn2pds.errors import InputError
-from dsn2pds.release.compare import compare_bundles
 from validation.small_bundle import (
     CRLF,
     alter,

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from dsn2pds.release.delivery import plan_delivery, write_delivery
+from dsn2pds.delivery.package import plan_delivery, write_delivery
 
 PROGRAM = shutil.which(os.environ.get("DSN2PDS_DEEPARCHIVE") or "pds-deep-archive")
 

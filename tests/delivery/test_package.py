@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
+from dsn2pds.delivery.package import InvalidBundle, plan_delivery, write_delivery
 from dsn2pds.errors import InputError
-from dsn2pds.release.delivery import InvalidBundle, plan_delivery, write_delivery
 from validation.small_bundle import LID, NO_SCHEMAS, alter, check, codes, dsn2pds, edit, write_document
 
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import example, given, settings
 
 import dsn2pds
-from dsn2pds.cli.inspection import show
 from dsn2pds.config.model import Config
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import name_files
+from dsn2pds.report.inspection import show
 from dsn2pds.restore.collect import collect
 from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.restore.survey import survey_file

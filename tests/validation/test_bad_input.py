@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dsn2pds.compare.bundles import compare_bundles
 from dsn2pds.errors import InputError
-from dsn2pds.release.compare import compare_bundles
 from validation.small_bundle import area, check, codes, delimited, edit, group, table, write_bundle, write_product
 
 LABELS = ["data/tape.xml", "data/tape.xml", "data/collection_data.xml", "bundle_small.xml", "document/notes.xml"]

@@ -11,8 +11,8 @@ from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.model import MAX_NBYTES, SuppliedProduct, is_stand_in
 from dsn2pds.ancillary.sidecar import read_sidecar
 from dsn2pds.ancillary.table import parse_table
+from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.dates import parse_time
-from dsn2pds.config.model import Ancillary
 from dsn2pds.config.text import read_text
 from dsn2pds.errors import InputError
 from dsn2pds.files import OutputFile, Written

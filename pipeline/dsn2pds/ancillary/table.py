@@ -11,7 +11,7 @@ import numpy as np
 
 from dsn2pds.ancillary.model import MAX_NBYTES, MAX_TABLE_LINES
 from dsn2pds.ancillary.sidecar import Sidecar
-from dsn2pds.config.model import TableColumn
+from dsn2pds.config.ancillary import TableColumn
 from dsn2pds.errors import InputError
 from dsn2pds.tables.description import FieldDescription
 

@@ -7,12 +7,16 @@ from typing import Annotated
 import typer
 
 from dsn2pds import __version__
-from dsn2pds.cli import building, checking
+from dsn2pds.cli import build, compare, demo, init, inspect, package, schemas, simulate, tools, validate
 from dsn2pds.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-building.register(app)
-checking.register(app)
+for _command in (demo.demo, init.init, build.build, inspect.inspect, simulate.simulate):
+    app.command()(_command)
+for _check in (validate.validate, compare.compare, package.package):
+    app.command()(_check)
+app.add_typer(schemas.schemas, name="schemas")
+app.add_typer(tools.tools, name="tools")
 
 
 def _show_version(wanted: bool) -> None:

@@ -5,13 +5,13 @@ import sys
 from contextlib import ExitStack
 
 from dsn2pds.cli.progress import progress_bar
+from dsn2pds.report.summary import section, summary
 from dsn2pds.wording import counted, size_text
 from dsn2pds.workflow.build import Build
 from dsn2pds.workflow.engine import run_snakemake
 from dsn2pds.workflow.job import DISK_FULL
 from dsn2pds.workflow.planning import Request
 from dsn2pds.workflow.snakefile import STARTED
-from dsn2pds.workflow.summary import section, summary
 
 _NEARLY_FULL_NBYTES = 1 << 20
 
@@ -60,7 +60,7 @@ def _close(build: Build, status: int, output: str) -> int:
     except OSError as error:
         print(f"error: {folders.report}: the report could not be written: {error.strerror}", file=sys.stderr)
         status = 1
-    print(summary(report, folders), flush=True)
+    print(summary(report, folders.bundle, folders.report), flush=True)
     failures, invalid = report["failures"], report["validation"] and report["validation"]["errors"]
     if failures:
         print(

@@ -5,7 +5,8 @@ import functools
 
 from dsn2pds import resources, times
 from dsn2pds.config import yaml_source
-from dsn2pds.config.model import Antenna, Context, Investigation, Network, Section, Spacecraft
+from dsn2pds.config.context import Antenna, Context, Investigation, Network, Spacecraft
+from dsn2pds.config.values import Section
 
 
 class Mission(Section):

@@ -7,7 +7,7 @@ from anyascii import anyascii
 
 from dsn2pds import times
 from dsn2pds.config.catalog import catalog, find_antenna
-from dsn2pds.config.model import Component, Context, Investigation
+from dsn2pds.config.context import Component, Context, Investigation
 from dsn2pds.pds4.xml import XSI, Element, leaf, node, reference
 
 

@@ -6,7 +6,8 @@ from typing import Any
 from dsn2pds import times
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.model import SuppliedProduct
-from dsn2pds.config.model import Ancillary, Config
+from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.config.model import Config
 from dsn2pds.files import Written
 from dsn2pds.formats.kit.columns import BinaryTable
 from dsn2pds.pds4 import provenance

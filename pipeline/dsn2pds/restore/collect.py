@@ -1,11 +1,8 @@
 """From surveyed files to recordings: parts grouped into tapes, duplicates dropped, and gaps between tapes found."""
 
 import itertools
-import os
-import re
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 from dsn2pds import files, times
 from dsn2pds.config.loading import format_settings
@@ -14,22 +11,14 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.kit.interface import TapeFormat
 from dsn2pds.formats.kit.source import matches
+from dsn2pds.restore.companions import attach_companions
+from dsn2pds.restore.holdings import Failure, Holdings, part_of, tape_id
 from dsn2pds.restore.merge import merge
 from dsn2pds.restore.reading import read_binary
-from dsn2pds.restore.recording import Extent, Part, Recording
+from dsn2pds.restore.recording import Recording
+from dsn2pds.restore.strays import sort_out
 from dsn2pds.restore.survey import RawFile
 from dsn2pds.wording import listed, natural_order
-
-_NEVER_RAW = {"txt", "xml", "lbl", "lblx", "tab", "hdr", "csv", "pdf", "md5", "md", "log", "yaml", "json", "html"}
-_NEVER_RAW |= {"png", "jpg", "jpeg", "gif", "tif", "tiff", "doc", "docx", "xls", "xlsx", "db", "ini"}
-_TAPE_LIKE = re.compile(r"[A-Z]{2}\d{3,5}[A-Z]?")
-
-
-@dataclass(frozen=True)
-class Failure:
-    name: str
-    message: str
-    paths: list[str]
 
 
 @dataclass(frozen=True)
@@ -42,25 +31,6 @@ class Gap:
     @property
     def seconds(self) -> float:
         return (self.stop - self.start) / times.SECOND
-
-
-@dataclass
-class Holdings:
-    recordings: list[Recording] = field(default_factory=list)
-    duplicates: list[tuple[Recording, Recording]] = field(default_factory=list)
-    """Each copy, with the recording that is archived in its place."""
-    failures: list[Failure] = field(default_factory=list)
-    passed_over: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def open_settings(self) -> dict[str, dict[str, list[str]]]:
-        """By format and tape, what neither the records nor the config tell."""
-        found: dict[str, dict[str, list[str]]] = defaultdict(dict)
-        for each in self.recordings:
-            if names := [name for name, value in each.contents.settings.items() if value is None]:
-                found[each.format_name][each.tape] = names
-        return found
 
 
 def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, listed_tapes: set[str]) -> Holdings:
@@ -87,12 +57,8 @@ def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, li
         except InputError as error:
             holdings.failures.append(Failure(name, str(error), [file.path for file in group]))
     _drop_duplicates(holdings)
-    _sort_out(_attach_companions(unread, holdings), holdings, listed_tapes)
+    sort_out(attach_companions(unread, holdings), holdings, listed_tapes)
     return holdings
-
-
-def tape_id(name: str) -> str:
-    return re.sub(r"(?<=\d)[A-Z]$", "", name)
 
 
 def find_gaps(recordings: list[Recording]) -> tuple[list[Gap], list[str]]:
@@ -117,14 +83,10 @@ def find_gaps(recordings: list[Recording]) -> tuple[list[Gap], list[str]]:
     return sorted(gaps, key=lambda gap: gap.start), warnings
 
 
-def _part(file: RawFile) -> Part:
-    return Part(file.path, file.name, file.nbytes, file.md5)
-
-
 def _recording(name: str, group: list[RawFile], config: Config | None, restore: Restore) -> Recording:
     found, paths = all_formats()[str(group[0].format)], listed(file.path for file in group)
     settings = format_settings(config, found.name, group[0].path)
-    parts, scans = [_part(file) for file in group], [file.contents for file in group if file.contents]
+    parts, scans = [part_of(file) for file in group], [file.contents for file in group if file.contents]
     if isinstance(found, TapeFormat):
         recording = merge(found, name, parts, scans, settings, restore.max_gap_records)
     else:
@@ -161,50 +123,3 @@ def _restored_md5(recording: Recording) -> str:
     for data in read_binary(recording):
         md5.update(data)
     return md5.hexdigest()
-
-
-def _attach_companions(unread: list[RawFile], holdings: Holdings) -> list[RawFile]:
-    """Gives a recording the files of its companion kind in its folder whose names are most like its own."""
-    taken = set()
-    for recording in holdings.recordings:
-        if not recording.format.takes_companion(recording.contents):
-            continue
-        own, extension = recording.parts[0], recording.format.companion_extension
-        beside = [
-            f for f in unread if f.extension == extension and f.nbytes and Path(f.path).parent == Path(own.path).parent
-        ]
-        shared = [len(os.path.commonprefix([f"{file.name}.", f"{own.name}."])) for file in beside]  # noqa: RUF071
-        recording.companions = [_part(file) for file, n in zip(beside, shared, strict=True) if n == max(shared)]
-        taken |= {part.path for part in recording.companions}
-        if not beside:
-            holdings.warnings.append(f"{own.path}: its tuning is in a .{extension} file, but none is beside it")
-    return [file for file in unread if file.path not in taken]
-
-
-def _sort_out(unread: list[RawFile], holdings: Holdings, listed_tapes: set[str]) -> None:
-    """An unreadable file is a lost part of a tape, a failed tape, or a stray, as its name suggests."""
-    everything = holdings.recordings + [copy for copy, _ in holdings.duplicates]
-    tapes = {each.tape: each for each in everything if isinstance(each.format, TapeFormat)}
-    raw_extensions = {name for found in all_formats().values() for name in (found.extension, found.name)}
-    not_raw = _NEVER_RAW | {found.companion_extension for found in all_formats().values()}
-    titles = listed(found.title for found in all_formats().values())
-    for file in unread:
-        cause = f"holds no readable record in a known format ({titles})" if file.nbytes else "is empty"
-        message, tape = file.error or f"{file.path}: {cause}", tape_id(file.name)
-        named_as_raw = (
-            {tape, file.name} & listed_tapes or file.extension in raw_extensions or _TAPE_LIKE.fullmatch(file.name)
-        )
-        if not file.format and (file.extension in not_raw or Path(file.path).name.startswith(".")):
-            holdings.passed_over[file.path] = "not a raw data file"
-        elif tape in tapes and file.md5 and not file.error:
-            recording = tapes[tape]
-            recording.set_aside.append(Extent(len(recording.parts), 0, file.nbytes, f"the whole file {cause}"))
-            recording.parts.append(_part(file))
-            holdings.warnings.append(f"{message}; tape {tape} is archived without it")
-        elif file.error or named_as_raw:
-            advice = "Replace it, move it away, or list it under `ignore` in the config."
-            holdings.failures.append(Failure(tape, f"{message.removesuffix('.')}. {advice}", [file.path]))
-        else:
-            holdings.passed_over[file.path] = "not a raw data file" if file.is_text else cause
-            if not file.is_text:
-                holdings.warnings.append(f"{message}; passed over")

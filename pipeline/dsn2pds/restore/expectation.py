@@ -4,7 +4,7 @@ import bisect
 
 from dsn2pds import times
 from dsn2pds.config.index import Listing
-from dsn2pds.restore.collect import Holdings, tape_id
+from dsn2pds.restore.holdings import Holdings, tape_id
 from dsn2pds.restore.recording import Recording
 
 

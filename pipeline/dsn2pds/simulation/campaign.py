@@ -11,7 +11,8 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.config.index import Listing
 from dsn2pds.config.loading import LoadedConfig, format_settings
-from dsn2pds.config.model import Config, SimulatedFile
+from dsn2pds.config.model import Config
+from dsn2pds.config.simulation import SimulatedFile
 from dsn2pds.errors import InputError
 from dsn2pds.files import OutputFile, Written
 from dsn2pds.formats.kit.finder import stretches

@@ -6,7 +6,7 @@ import numpy as np
 
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.model import STAND_IN
-from dsn2pds.config.model import Ancillary
+from dsn2pds.config.ancillary import Ancillary
 
 _ROWS = 60
 

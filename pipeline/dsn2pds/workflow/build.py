@@ -10,7 +10,7 @@ from typing import Any
 from dsn2pds.config.loading import load_config
 from dsn2pds.files import write_file
 from dsn2pds.pds4.templates import locate
-from dsn2pds.release.review import review_page
+from dsn2pds.report.page import review_page
 from dsn2pds.restore.survey import Progress
 from dsn2pds.workflow import locking
 from dsn2pds.workflow.folders import Folders, refuse_overlap

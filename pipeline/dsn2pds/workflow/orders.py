@@ -7,13 +7,14 @@ from pathlib import Path
 from dsn2pds import times
 from dsn2pds.ancillary import sidecar
 from dsn2pds.browse import signal_table
-from dsn2pds.config.model import Ancillary, Config
+from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import name_files, safe_base
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.versions import Released
-from dsn2pds.restore.collect import Failure, Holdings
+from dsn2pds.restore.holdings import Failure, Holdings
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.survey import RawFile
 from dsn2pds.wording import listed

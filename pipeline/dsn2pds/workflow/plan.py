@@ -6,7 +6,8 @@ from typing import Any
 
 from dsn2pds import files
 from dsn2pds.ancillary.model import SuppliedProduct
-from dsn2pds.config.model import Ancillary, Config
+from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.config.model import Config
 from dsn2pds.pds4.naming import Names
 from dsn2pds.pds4.products import BROWSE, RecordingFiles
 from dsn2pds.pds4.versions import Released

@@ -13,7 +13,8 @@ from dsn2pds.pds4.bundle import CONTEXT, bundle_label_name, inventory_names
 from dsn2pds.pds4.templates import README, Templates
 from dsn2pds.pds4.versions import read_release
 from dsn2pds.restore import expectation
-from dsn2pds.restore.collect import Holdings, collect, tape_id
+from dsn2pds.restore.collect import collect
+from dsn2pds.restore.holdings import Holdings, tape_id
 from dsn2pds.restore.survey import Progress, RawFile, list_files, survey
 from dsn2pds.wording import listed
 from dsn2pds.workflow import orders, storage

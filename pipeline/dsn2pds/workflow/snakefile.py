@@ -42,11 +42,11 @@ class Run:
 
     def finish(self) -> None:
         if self._build:
-            from dsn2pds.workflow.summary import summary
+            from dsn2pds.report.summary import summary
 
             report = self._build.report()
             self._build.write_report(report)
-            print(summary(report, self._build.folders))
+            print(summary(report, self._build.folders.bundle, self._build.folders.report))
 
 
 def open_run(config: dict[str, Any], workflow: Any) -> Run:

@@ -1,14 +1,14 @@
 """The closing summary of a build."""
 
+from pathlib import Path
 from typing import Any
 
 from dsn2pds.wording import counted, listed, spans
-from dsn2pds.workflow.folders import Folders
 
 _MOST_LINES = 20
 
 
-def summary(report: dict[str, Any], folders: Folders) -> str:
+def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) -> str:
     bundle, set_aside = report["bundle"], [each for each in report["inputs"] if each["set_aside_bytes"]]
     copies: dict[str, list[str]] = {}
     for each in report["duplicates"]:
@@ -31,11 +31,11 @@ def summary(report: dict[str, Any], folders: Folders) -> str:
     if bundle["complete"]:
         marks = [mark for mark in ("simulated", "partial") if bundle[mark]]
         counts = ", ".join(f"{name} {count}" for name, count in bundle["collections"].items())
-        lines.append(f"Bundle{f' ({listed(marks)})' if marks else ''}, version {bundle['version']}: {folders.bundle}")
+        lines.append(f"Bundle{f' ({listed(marks)})' if marks else ''}, version {bundle['version']}: {bundle_folder}")
         lines.append(f"Products: {counts}. Tapes and files archived in this run: {len(report['rebuilt'])}.")
     else:
-        lines.append(f"The bundle is not finished, and has no label: {folders.bundle}")
-    return "\n".join([*lines, f"Report: {folders.report / 'index.html'}"])
+        lines.append(f"The bundle is not finished, and has no label: {bundle_folder}")
+    return "\n".join([*lines, f"Report: {report_folder / 'index.html'}"])
 
 
 def section(title: str, items: list[str], most: int | None = None) -> list[str]:

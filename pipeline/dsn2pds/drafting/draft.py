@@ -11,18 +11,20 @@ import jinja2
 
 from dsn2pds import resources, times
 from dsn2pds.config import catalog
+from dsn2pds.config.context import Investigation, Spacecraft
 from dsn2pds.config.index import Listing, index_text
-from dsn2pds.config.model import PLACEHOLDER, Config, Investigation, Restore, Spacecraft
+from dsn2pds.config.model import PLACEHOLDER, Config, Restore
 from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import product_id, safe_base
-from dsn2pds.restore.collect import Holdings, collect, find_gaps
+from dsn2pds.report.summary import section
+from dsn2pds.restore.collect import collect, find_gaps
+from dsn2pds.restore.holdings import Holdings
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.survey import Progress, RawFile, list_files, survey
 from dsn2pds.wording import counted, listed, printable
-from dsn2pds.workflow.summary import section
 
 _USUAL_PATTERN = Config.model_fields["product_id"].default
 _MOST_LINES = 20

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
 
-from dsn2pds.release.compare_files import Span, first_different_byte, first_different_line, same_pages
-from dsn2pds.release.compare_pairing import Pairing, placement, plain
-from dsn2pds.release.compare_results import Outcome
-from dsn2pds.release.compare_tables import StoredTable, compare_tables, framing
+from dsn2pds.compare.files import Span, first_different_byte, first_different_line, same_pages
+from dsn2pds.compare.pairing import Pairing, placement, plain
+from dsn2pds.compare.results import Outcome
+from dsn2pds.compare.tables import StoredTable, compare_tables, framing
 from dsn2pds.validation.datafile import DataFile
 from dsn2pds.validation.files import beside, is_plain_file, leads_outside
 from dsn2pds.validation.inventory import bundle_members, inventory_members

@@ -7,7 +7,7 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from dsn2pds.errors import InputError
-from dsn2pds.release import charts
+from dsn2pds.report import charts
 from dsn2pds.wording import counted, size_text, spans
 
 

@@ -1,53 +1,13 @@
-"""Commands that get what validation needs: NASA's schemas, and the outside tools."""
+"""`dsn2pds tools`."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from dsn2pds.errors import InputError
 
-DEFAULT_MODEL_VERSIONS = ["1.16.0.0", "1.24.0.0"]
-
-Schemas = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The folder of NASA's schemas. Default: DSN2PDS_SCHEMAS, else the user's cache."),
-]
-
-schemas = typer.Typer(help="Get NASA's schemas.", no_args_is_help=True, rich_markup_mode=None)
 tools = typer.Typer(help="Get NASA's validate and veraPDF.", no_args_is_help=True, rich_markup_mode=None)
-
-
-@schemas.command()
-def fetch(
-    folder: Annotated[
-        Path | None,
-        typer.Option("--schemas", metavar="DIR", help="Where to. Default: DSN2PDS_SCHEMAS, else the user's cache."),
-    ] = None,
-    versions: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--model",
-            metavar="VERSION",
-            help=f"An Information Model version; may be repeated. Default: {' and '.join(DEFAULT_MODEL_VERSIONS)}.",
-        ),
-    ] = None,
-    labels: Annotated[
-        Path | None, typer.Option("--for", metavar="PATH", help="Get the schemas that this label or bundle names.")
-    ] = None,
-    mirror: Annotated[
-        str | None, typer.Option(metavar="URL", help="Download from a served schema folder instead of from NASA.")
-    ] = None,
-) -> None:
-    """Download NASA's schemas and list of context products."""
-    from dsn2pds.validation import fetch, schema_folder
-
-    names = fetch.files_named_in(labels) if labels else []
-    for version in versions or ([] if labels else DEFAULT_MODEL_VERSIONS):
-        names += fetch.core_files(version)
-    for path in fetch.fetch(schema_folder(folder), names, mirror):
-        print(path)
 
 
 @tools.command()

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dsn2pds.release.compare_products import Side, compare_product, within_bundle
-from dsn2pds.release.compare_results import Difference, NotCompared
+from dsn2pds.compare.products import Side, compare_product, within_bundle
+from dsn2pds.compare.results import Difference, NotCompared
 from dsn2pds.validation.contents import BundleContents, Product, read_contents
 from dsn2pds.validation.report import first_of_each_kind, plural, printable
 from dsn2pds.validation.workers import in_processes

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dsn2pds.release.compare_pairing import Column, pair_columns, placement, plain
-from dsn2pds.release.compare_results import Difference, Outcome
-from dsn2pds.release.compare_values import Values, same_scaling, same_values
+from dsn2pds.compare.pairing import Column, pair_columns, placement, plain
+from dsn2pds.compare.results import Difference, Outcome
+from dsn2pds.compare.values import Values, same_scaling, same_values
 from dsn2pds.validation.datafile import DataFile
 from dsn2pds.validation.report import Log, plural, shorten
 from dsn2pds.validation.tables.blocks import FixedBlock, fixed_blocks

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from dsn2pds.delivery.archive import write_archive
+from dsn2pds.delivery.delta import changes_since
 from dsn2pds.errors import InputError
-from dsn2pds.release.delivery_archive import write_archive
-from dsn2pds.release.delivery_delta import changes_since
 from dsn2pds.validation import validate
 from dsn2pds.validation.contents import BundleContents, read_contents
 from dsn2pds.validation.files import md5_of

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dsn2pds.release.compare_pairing import Column
+from dsn2pds.compare.pairing import Column
 from dsn2pds.validation.tables.blocks import FixedBlock
 from dsn2pds.validation.tables.cells import Cells
 from dsn2pds.validation.tables.columns import Block, KnownIntegers, TextColumn

@@ -1,0 +1,24 @@
+"""`dsn2pds demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from dsn2pds.cli.options import Cores, all_cores
+from dsn2pds.cli.simulate import simulate
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="Where to put it all.")] = Path("dsn2pds_demo"),
+    cores: Cores = None,
+) -> None:
+    """Simulate a small damaged campaign, build it and validate it."""
+    from dsn2pds.cli.running import run_build
+    from dsn2pds.resources import CONFIGS
+    from dsn2pds.workflow.planning import Request
+
+    config, raw = CONFIGS / "demo.yaml", out.absolute() / "raw"
+    simulate(str(config), raw)
+    raise typer.Exit(run_build(Request(config, raw, out.absolute(), cores=cores or all_cores()), []))

@@ -1,0 +1,20 @@
+"""Options that several commands share."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+ConfigName = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or the name of a shipped config.")]
+Cores = Annotated[int | None, Option(min=1, help="How many processor cores to use.  [default: all]")]
+Json = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
+Schemas = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder of NASA's schemas. Default: DSN2PDS_SCHEMAS, else the user's cache."),
+]
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

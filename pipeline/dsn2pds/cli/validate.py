@@ -1,0 +1,48 @@
+"""`dsn2pds validate`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dsn2pds.cli.options import Cores, Json, Schemas
+from dsn2pds.cli.progress import counting_bar
+
+
+def validate(
+    path: Annotated[Path, typer.Argument(help="A label, to check that product alone, or the folder of a bundle.")],
+    as_json: Json = False,
+    skip_content: Annotated[bool, typer.Option("--skip-content", help="Do not read the data files.")] = False,
+    skip_context: Annotated[bool, typer.Option("--skip-context", help="Do not look up context products.")] = False,
+    schemas: Schemas = None,
+    nasa: Annotated[bool, typer.Option("--nasa", help="Also run NASA's validate and veraPDF.")] = False,
+    checksums: Annotated[Path | None, typer.Option(metavar="FILE", help="A checksum manifest to verify.")] = None,
+    cores: Cores = None,
+) -> None:
+    """Check a PDS4 bundle or product.
+
+    Exits with 0 if it passes, 1 if it has errors, and 3 if it has none but some check could not run.
+    """
+    from dsn2pds import validation
+
+    with counting_bar("Validating") as progress:
+        report = validation.validate(
+            path,
+            schemas=schemas,
+            skip_content=skip_content,
+            skip_context=skip_context,
+            cores=cores,
+            checksums=checksums,
+            progress=progress,
+        )
+    skipped = {"the data files": skip_content, "context products": skip_context}
+    notes = [f"skipped as asked: {what}" for what, is_skipped in skipped.items() if is_skipped]
+    if nasa:
+        from dsn2pds.validation.tools.merge import add_outside_verdicts
+        from dsn2pds.validation.tools.nasa import Request
+
+        request = Request(path, validation.schema_folder(schemas), skip_content, skip_context, checksums)
+        notes += add_outside_verdicts(report, request)
+    print(json.dumps(report.to_dict(), indent=2) if as_json else "\n".join([*notes, *report.lines()]))
+    raise typer.Exit(report.exit_code)

@@ -1,0 +1,1 @@
+"""Two bundles, value by value."""

@@ -1,0 +1,27 @@
+"""The `simulation` section, which only `simulate` reads."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from dsn2pds.config.values import LOWER, Count, FileName, Id, Section, Time, Window
+
+
+class SimulatedFile(Section):
+    name: FileName
+    format: Annotated[Literal["tdf", "rsr", "rsc116"], LOWER]
+    start: Time
+    records: Count
+    spacecraft: int = Field(ge=0, le=255)
+    antenna: int = Field(ge=1, le=255)
+
+
+class Simulation(Section):
+    format: Annotated[Literal["redr", "rsc116"], LOWER] = Field("redr", description="Of the tapes in the index.")
+    antenna: int = Field(14, ge=1, le=255)
+    usual_records: Count = Field(10_000, description="For a tape whose count the index leaves empty.")
+    oscillator_hz: float = Field(41_500_000.0, ge=4e7, le=5e7, description="The POCA frequency at the start.")
+    lost_records: dict[str, list[Count]] = Field({}, description="By tape. The tape's file is split at each loss.")
+    duplicates: dict[str, list[Id]] = Field({}, description="By tape: the names of its copies.")
+    occultation: Window | None = Field(None, description="When the carrier is gone.")
+    other_files: list[SimulatedFile] = Field([])

@@ -1,1 +1,0 @@
-"""Comparison, review report and delivery package."""

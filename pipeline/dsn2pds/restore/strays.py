@@ -1,0 +1,44 @@
+"""What becomes of a file that holds no readable record."""
+
+import re
+from pathlib import Path
+
+from dsn2pds.formats import all_formats
+from dsn2pds.formats.kit.interface import TapeFormat
+from dsn2pds.restore.holdings import Failure, Holdings, part_of, tape_id
+from dsn2pds.restore.recording import Extent
+from dsn2pds.restore.survey import RawFile
+from dsn2pds.wording import listed
+
+_NEVER_RAW = {"txt", "xml", "lbl", "lblx", "tab", "hdr", "csv", "pdf", "md5", "md", "log", "yaml", "json", "html"}
+_NEVER_RAW |= {"png", "jpg", "jpeg", "gif", "tif", "tiff", "doc", "docx", "xls", "xlsx", "db", "ini"}
+_TAPE_LIKE = re.compile(r"[A-Z]{2}\d{3,5}[A-Z]?")
+
+
+def sort_out(unread: list[RawFile], holdings: Holdings, listed_tapes: set[str]) -> None:
+    """An unreadable file is a lost part of a tape, a failed tape, or a stray, as its name suggests."""
+    everything = holdings.recordings + [copy for copy, _ in holdings.duplicates]
+    tapes = {each.tape: each for each in everything if isinstance(each.format, TapeFormat)}
+    raw_extensions = {name for found in all_formats().values() for name in (found.extension, found.name)}
+    not_raw = _NEVER_RAW | {found.companion_extension for found in all_formats().values()}
+    titles = listed(found.title for found in all_formats().values())
+    for file in unread:
+        cause = f"holds no readable record in a known format ({titles})" if file.nbytes else "is empty"
+        message, tape = file.error or f"{file.path}: {cause}", tape_id(file.name)
+        named_as_raw = (
+            {tape, file.name} & listed_tapes or file.extension in raw_extensions or _TAPE_LIKE.fullmatch(file.name)
+        )
+        if not file.format and (file.extension in not_raw or Path(file.path).name.startswith(".")):
+            holdings.passed_over[file.path] = "not a raw data file"
+        elif tape in tapes and file.md5 and not file.error:
+            recording = tapes[tape]
+            recording.set_aside.append(Extent(len(recording.parts), 0, file.nbytes, f"the whole file {cause}"))
+            recording.parts.append(part_of(file))
+            holdings.warnings.append(f"{message}; tape {tape} is archived without it")
+        elif file.error or named_as_raw:
+            advice = "Replace it, move it away, or list it under `ignore` in the config."
+            holdings.failures.append(Failure(tape, f"{message.removesuffix('.')}. {advice}", [file.path]))
+        else:
+            holdings.passed_over[file.path] = "not a raw data file" if file.is_text else cause
+            if not file.is_text:
+                holdings.warnings.append(f"{message}; passed over")
