@@ -1,10 +1,28 @@
 """The `ancillary_products` section: what an archivist supplies beside the raw files."""
 
-from typing import Annotated, Literal, Self
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from dsn2pds.config.values import LISTED, LOWER, Count, Date, FileName, Id, Name, Section, Text, Window
+from dsn2pds.config.supplied_names import archive_names, given_name, is_archival
+from dsn2pds.config.values import LISTED, LOWER, Count, Date, Id, Name, Section, Text, Window
+
+_MARK_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab", "|": "bar", " ": "space", ".": "point"}
+_MARK_NAMES |= {"pipe": "bar", "vertical bar": "bar", "horizontal tab": "tab", "whitespace": "space", "spaces": "space"}
+_MARK_NAMES |= {"dot": "point", "period": "point"}
+
+
+def _mark_name(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower() or value[:1]
+    return _MARK_NAMES.get(word, word)
+
+
+_MARK = BeforeValidator(_mark_name)
+_ONLY_FOR_TABLES = ("heading_lines", "footer_lines", "delimiter", "decimal_mark", "date_order", "sheet")
+Lines = Annotated[int, Field(ge=0, le=10**6)]
 
 
 class TableColumn(Section):
@@ -19,30 +37,63 @@ class TableColumn(Section):
     missing: Name | None = Field(None, description="The value that stands for a missing one.")
 
 
+class TableSettings(Section):
+    """How to read a supplied table. Whatever is left out is found from the file."""
+
+    encoding: Name | None = Field(None, description="Code page of a text that is not Unicode, such as cp850.")
+    columns: list[TableColumn] = Field([], description="By default, from a label beside the file, else from the data.")
+    heading_lines: Lines | None = Field(None, description="Lines above a table's first record, empty ones included.")
+    footer_lines: Lines | None = Field(
+        None, description="Lines below a table's last record, such as a total. They move to the label."
+    )
+    delimiter: Annotated[Literal["comma", "semicolon", "tab", "bar", "space"], _MARK] | None = Field(
+        None, description="What parts a table's columns."
+    )
+    decimal_mark: Annotated[Literal["point", "comma"], _MARK] | None = Field(
+        None, description="Of a table's numbers. The other mark may then separate thousands."
+    )
+    date_order: Annotated[Literal["dmy", "mdy"], LOWER] | None = Field(
+        None, description="Whether the day or the month comes first in a table's dates, such as 05/03/1979."
+    )
+    sheet: Name | None = Field(None, description="The sheet of a workbook that holds the table.")
+
+
 class Twin(Section):
     id: Id
     title: Name
 
 
-class Ancillary(Section):
+class Ancillary(TableSettings):
     id: Id
     collection: Id
     kind: Annotated[Literal["text", "table", "binary", "document", "antenna_pointing"], LOWER]
-    files: Annotated[list[FileName], LISTED] = Field(
-        min_length=1, description="Names under --ancillary. A document may list several editions; one is enough."
+    files: Annotated[list[Annotated[str, AfterValidator(given_name)]], LISTED] = Field(
+        min_length=1,
+        description="Names under --ancillary, with or without folders. A document may list several editions; one is "
+        "enough.",
+    )
+    archive_name: Id | None = Field(
+        None, description="The files' name in the archive, less the extension. By default, derived from their own."
     )
     title: Name
     description: Text
     authors: Annotated[list[Name], LISTED] = Field([], description="By default, the bundle's.")
     publication_date: Date | None = Field(None, description="Of a document. By default, the release date.")
     span: Window | None = Field(None, description="The time that the data cover.")
-    encoding: Name | None = Field(None, description="Code page of a text that is not Unicode, such as cp850.")
-    columns: list[TableColumn] = Field([], description="By default, from a label beside the file, else from the data.")
     record_length: Count | None = Field(None, description="Of a binary file, in bytes.")
     measure: Window | None = Field(
         None, description="If the table is not supplied, measure the carrier in this window."
     )
     twin: Twin | None = Field(None, description="The ASCII product made from an antenna_pointing file.")
+
+    @property
+    def archive_names(self) -> list[str]:
+        """The name in the bundle of each of `files`."""
+        return archive_names(self.files, self.kind, self.id, self.archive_name)
+
+    @property
+    def twin_name(self) -> str | None:
+        return f"{self.twin.id}.tab" if self.twin else None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -52,6 +103,11 @@ class Ancillary(Section):
             raise ValueError("twin belongs to kind antenna_pointing, which needs it")
         if (self.measure and self.kind != "table") or (self.columns and self.kind not in ("table", "binary")):
             raise ValueError(f"measure and columns do not apply to kind {self.kind}")
+        stray = [name for name in _ONLY_FOR_TABLES if getattr(self, name) is not None]
+        if stray and self.kind not in ("table", "antenna_pointing"):
+            raise ValueError(f"{stray[0]} applies to kind table, not to kind {self.kind}")
+        if len({name.casefold() for name in self.files}) < len(self.files):
+            raise ValueError("files lists one name twice")
         placed = {value is not None for column in self.columns for value in (column.start, column.width)}
         if len(placed) > 1:
             raise ValueError("give start and width for all columns, or for none")
@@ -59,3 +115,16 @@ class Ancillary(Section):
         if self.kind == "binary" and self.columns and not typed:
             raise ValueError("a binary file's columns need record_length, and each its data_type, start and width")
         return self
+
+
+def _part_clashing_names(entries: list[Ancillary]) -> list[Ancillary]:
+    """Where a derived name is also another product's, the product's id stands in for it."""
+    uses = Counter((entry.collection, name) for entry in entries for name in entry.archive_names)
+    for entry in entries:
+        pairs = zip(entry.files, entry.archive_names, strict=True)
+        if any(uses[entry.collection, name] > 1 and not is_archival(given) for given, name in pairs):
+            entry.archive_name = entry.archive_name or entry.id
+    return entries
+
+
+AncillaryProducts = Annotated[list[Ancillary], AfterValidator(_part_clashing_names)]

@@ -36,6 +36,11 @@ def read_text(path: Path, limit: int, warn: Warn, encoding: str | None = None, r
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     if len(data) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit:,} bytes for such a file")
+    return decode_text(path, data, warn, encoding, remedy)
+
+
+def decode_text(path: Path, data: bytes, warn: Warn, encoding: str | None = None, remedy: str = "") -> str:
+    """As `read_text`, of bytes at hand. `path` names them in messages."""
     remedy = remedy or "Save it as UTF-8, or name its code page in a line such as '# encoding: cp850'."
     text = _with_line_feeds(_decode(path, data, warn, encoding, remedy).lstrip("\ufeff").removesuffix("\x1a"))
     if control := re.search("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):

@@ -1,0 +1,191 @@
+"""Archiving the files of one supplied product."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from dsn2pds import times
+from dsn2pds.ancillary import pointing
+from dsn2pds.ancillary.finding import SuppliedFile
+from dsn2pds.ancillary.model import SuppliedProduct, is_stand_in
+from dsn2pds.ancillary.reading import blocks, on_disk, read_whole
+from dsn2pds.ancillary.sidecar import Sidecar, read_sidecar
+from dsn2pds.ancillary.table import parse_table
+from dsn2pds.config.ancillary import Ancillary, Twin
+from dsn2pds.config.dates import parse_time
+from dsn2pds.config.text import decode_text
+from dsn2pds.errors import InputError
+from dsn2pds.files import OutputFile, Written
+from dsn2pds.formats.kit.layout import Records
+from dsn2pds.tables.ascii import format_in_pieces
+from dsn2pds.tables.description import CRLF, LF, FieldDescription, FileDescription, describe_bytes, describe_table
+from dsn2pds.wording import listed
+
+Piece = bytes | Records
+DOCUMENT_STANDARDS = {
+    **{"pdf": "PDF/A", "txt": "text", "htm": "HTML", "html": "HTML", "doc": "Microsoft Word", "docx": "Microsoft Word"},
+    **{"xls": "Microsoft Excel", "xlsx": "Microsoft Excel", "rtf": "Rich Text", "tex": "LaTEX", "ps": "Postscript"},
+    **{"png": "PNG", "jpg": "JPEG", "jpeg": "JPEG", "gif": "GIF", "tif": "TIFF", "tiff": "TIFF"},
+}
+_REMEDY = "Save it as UTF-8, or name its code page in the product's `encoding` in the config."
+
+
+def archive(entry: Ancillary, files: list[SuppliedFile], folder: Path, scratch: Path) -> list[SuppliedProduct]:
+    """Writes into the collection's folder. Whatever there is to tell the user, `check` has returned."""
+
+    def write(name: str, pieces: Iterable[Piece]) -> Written:
+        with OutputFile(folder / name, scratch, keep_same=True) as output:
+            for piece in pieces:
+                output.write(piece)
+        return output.written
+
+    return Archiver(entry, write).archive(files)
+
+
+@dataclass
+class Archiver:
+    entry: Ancillary
+    write: Callable[[str, Iterable[Piece]], Written]
+    warnings: list[str] = field(default_factory=list)
+    inferred: list[str] = field(default_factory=list)
+
+    def archive(self, files: list[SuppliedFile]) -> list[SuppliedProduct]:
+        entry = self.entry
+        if entry.twin:
+            return self._pointing(entry.twin, *files)
+        product = SuppliedProduct(entry.id, entry.title, _origin(files))
+        add = {"text": self._text, "table": self._table, "binary": self._binary, "document": self._edition}[entry.kind]
+        for file in files:
+            add(product, file)
+        return [product]
+
+    def _decode(self, product: SuppliedProduct, file: SuppliedFile, data: bytes) -> str:
+        text = decode_text(Path(file.original), data, self.warnings.append, self.entry.encoding, _REMEDY)
+        if not text.strip():
+            raise InputError(f"{file.original}: is empty")
+        product.simulated |= is_stand_in(text.encode())
+        return text
+
+    def _copy(self, product: SuppliedProduct, file: SuppliedFile) -> Written:
+        pieces = blocks(file.path)
+        head = next(pieces, b"")
+        if not head:
+            raise InputError(f"{file.original}: is empty")
+        product.simulated |= is_stand_in(head)
+        return self.write(file.name, itertools.chain([head], pieces))
+
+    def _text(self, product: SuppliedProduct, file: SuppliedFile) -> None:
+        text = self._decode(product, file, read_whole(file.path, file.original))
+        written = self.write(file.name, [text.encode().removesuffix(b"\n").replace(b"\n", b"\r\n"), b"\r\n"])
+        described = FileDescription(written, "text", product.title, standard=_standard(text), line_ending=CRLF)
+        product.files.append(replace(described, kind="document") if self.entry.kind == "document" else described)
+
+    def _edition(self, product: SuppliedProduct, file: SuppliedFile) -> None:
+        standard = DOCUMENT_STANDARDS.get(file.name.rpartition(".")[2])
+        if standard is None:
+            raise InputError(
+                f"{file.original}: PDS4 takes no such document. Use one of .md, .{', .'.join(DOCUMENT_STANDARDS)}."
+            )
+        if standard == "text":
+            self._text(product, file)
+        else:
+            product.files.append(FileDescription(self._copy(product, file), "document", standard=standard))
+
+    def _table(self, product: SuppliedProduct, file: SuppliedFile) -> None:
+        sidecar, data = _sidecar(file), read_whole(file.path, file.original)
+        table = parse_table(Path(file.original), self._decode(product, file, data), self.entry.columns, sidecar)
+        ending = b"\r\n" if b"\r" in data else b"\n"
+        heading = b"".join(line.encode() + ending for line in table.heading)
+        rows = (ending.join([*table.rows[n : n + 4096], b""]) for n in range(0, len(table.rows), 4096))
+        description = FileDescription(
+            self.write(file.name, itertools.chain([heading], rows)),
+            "delimited" if table.delimiter else "character",
+            product.title,
+            sidecar.description if sidecar else "",
+            standard=_standard("".join(table.heading)),
+            line_ending=LF if ending == b"\n" else CRLF,
+            field_delimiter=table.delimiter or "Comma",
+            header_nbytes=len(heading),
+            records=len(table.rows),
+            record_nbytes=len(table.rows[0]) + len(ending),
+            fields=table.fields,
+        )
+        product.files.append(description)
+        if table.changes:
+            product.origin += f" No value was changed, but {listed(table.changes)}."
+        if sidecar:
+            product.simulated |= sidecar.simulated
+            product.start, product.stop = _instants(sidecar.span)
+
+    def _binary(self, product: SuppliedProduct, file: SuppliedFile) -> None:
+        length = self.entry.record_length or 1
+        if file.nbytes % length:
+            raise InputError(
+                f"{file.original}: its {file.nbytes:,} bytes are not whole records of {length} bytes. Correct its "
+                "`record_length` in the config."
+            )
+        description = describe_bytes(self._copy(product, file), product.title, "The file, as it was supplied.", length)
+        if self.entry.columns:
+            description.fields = [
+                FieldDescription(c.name, c.data_type or "", c.start or 1, c.width or 1, c.description, c.unit)
+                for c in self.entry.columns
+            ]
+        product.files.append(description)
+
+    def _pointing(self, twin: Twin, file: SuppliedFile, supplied: SuppliedFile | None = None) -> list[SuppliedProduct]:
+        """`supplied` is an ASCII twin, which is used only if the binary cannot be converted."""
+        product = SuppliedProduct(self.entry.id, self.entry.title, _origin([file]))
+        data, written = read_whole(file.path, file.original), self._copy(product, file)
+        twin_name, decoded = str(self.entry.twin_name), pointing.decode(data)
+        if isinstance(decoded, str):
+            finding = f"The expected layout of 18 words of 36 bits does not hold: {decoded}."
+            product.files.append(describe_bytes(written, product.title, f"{finding} The bytes are not interpreted."))
+            outcome = f"{twin_name} is archived as supplied" if supplied else f"{twin_name} is not made"
+            self.warnings.append(f"{file.original}: {finding} It is archived as plain bytes, and {outcome}.")
+            if not supplied:
+                return [product]
+            as_supplied = SuppliedProduct(twin.id, twin.title, _origin([supplied]))
+            self._table(as_supplied, supplied)
+            return [product, as_supplied]
+        checked = "The layout is inferred from another encounter. Under it, every vector here has unit length."
+        converted = SuppliedProduct(twin.id, twin.title, f"Converted from {file.name}. {checked}")
+        converted.related = [f"{self.entry.collection}:{product.id}"]
+        product.pointing_record_nbytes = decoded.record_nbytes
+        product.simulated = converted.simulated = is_stand_in(data[81::82])
+        records = len(data) // decoded.record_nbytes
+        product.files.append(FileDescription(written, "binary", product.title, checked, key="words", records=records))
+        table, values = pointing.twin(decoded, f"{product.id}.xml")
+        converted.files.append(describe_table(table, self.write(twin_name, format_in_pieces(table, values))))
+        if decoded.angle_unit is None:
+            self.warnings.append(
+                f"{file.original}: its angles do not agree with its vectors, so {twin_name} gives them no unit"
+            )
+        return [product, converted]
+
+
+def _origin(files: list[SuppliedFile]) -> str:
+    names = (file.name if file.original == file.name else f'"{file.original}" (here {file.name})' for file in files)
+    return f"Archived from the supplied {listed(names)}."
+
+
+def _sidecar(file: SuppliedFile) -> Sidecar | None:
+    if not file.label:
+        return None
+    with on_disk(file.label) as path:
+        try:
+            return read_sidecar(path)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), str(Path(file.original).with_name(path.name)))) from error
+
+
+def _standard(text: str) -> str:
+    return "7-Bit ASCII Text" if text.isascii() else "UTF-8 Text"
+
+
+def _instants(span: tuple[str, str] | None) -> tuple[int | None, int | None]:
+    try:
+        start, stop = (times.from_datetime(parse_time(text)) for text in span or ())
+    except ValueError:
+        return None, None
+    return start, stop

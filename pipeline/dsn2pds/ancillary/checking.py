@@ -1,0 +1,63 @@
+"""What can be known of a supplied product before any job runs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from dsn2pds.ancillary.archiving import Archiver, Piece
+from dsn2pds.ancillary.finding import SuppliedFile
+from dsn2pds.ancillary.reading import on_disk
+from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.errors import InputError
+from dsn2pds.files import Written
+
+
+class PdfVerdict(Protocol):
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def reasons(self) -> Sequence[str]: ...
+
+
+@dataclass
+class Checked:
+    """Depends only on the entry and on each file's `identity`. Files go by their original names."""
+
+    faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    inferred: list[str] = field(default_factory=list)
+    """Lines for the user: each table's records, and its fields' names, types and units."""
+    products: dict[str, list[str]] = field(default_factory=dict)
+    """By product id, the files that `archive` will write. Complete only if there is no fault."""
+
+
+def check(entry: Ancillary, files: list[SuppliedFile], judge_pdf: Callable[[Path], PdfVerdict]) -> Checked:
+    """Goes through the job itself, writing nothing, so that the two cannot disagree."""
+    archiver = Archiver(entry, _discard)
+    checked = Checked(warnings=archiver.warnings, inferred=archiver.inferred)
+    for group in [[file] for file in files] if entry.kind == "document" else [files]:
+        try:
+            for product in archiver.archive(group):
+                checked.products.setdefault(product.id, []).extend(each.file.name for each in product.files)
+            if group[0].name.endswith(".pdf"):
+                checked.warnings += _require_pdfa(group[0], judge_pdf)
+        except InputError as error:
+            checked.faults.append(str(error))
+    return checked
+
+
+def _discard(name: str, pieces: Iterable[Piece]) -> Written:
+    return Written(name, 0, "")
+
+
+def _require_pdfa(file: SuppliedFile, judge_pdf: Callable[[Path], PdfVerdict]) -> list[str]:
+    with on_disk(file.path) as path:
+        result = judge_pdf(path)
+    reasons = "; ".join(result.reasons[:3])
+    if result.verdict == "fail":
+        raise InputError(
+            f"{file.original}: is not PDF/A-1 ({reasons}). Convert it, or supply another edition in its place."
+        )
+    doubt = f"{file.original}: claims to be PDF/A, which only veraPDF can confirm ({reasons})"
+    return [] if result.verdict == "pass" else [doubt]

@@ -1,0 +1,99 @@
+"""Finding the files of a supplied product, by the names that the config gives them."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from dsn2pds.ancillary import sidecar
+from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.restore.survey import RawFile
+from dsn2pds.wording import listed, printable
+
+
+@dataclass(frozen=True)
+class SuppliedFile:
+    name: str
+    """In the bundle."""
+    original: str
+    """As its owner named it, with any folders that the config gives."""
+    path: str
+    nbytes: int = 0
+    md5: str = ""
+    label: str | None = None
+    """The path of a PDS3 or PDS4 label beside a table."""
+    label_md5: str = ""
+
+    @property
+    def identity(self) -> tuple[str, str, str, str]:
+        """All that a check or a job depends on, wherever the file lies."""
+        return self.name, self.original, self.md5, self.label_md5
+
+
+@dataclass
+class Found:
+    files: list[SuppliedFile] = field(default_factory=list)
+    """Empty, with no fault, if the product was not supplied."""
+    faults: list[str] = field(default_factory=list)
+
+
+class Wanted:
+    """`path in Wanted(entries)` tells whether a supplied product might use that file."""
+
+    def __init__(self, entries: Iterable[Ancillary]) -> None:
+        self._by_name = defaultdict(list)
+        for entry in entries:
+            for given in _sought(entry).values():
+                for each in (given, *_label_names(given)):
+                    self._by_name[_parts(each)[-1]].append(_parts(each))
+
+    def __contains__(self, path: str | Path) -> bool:
+        parts = _parts(str(path))
+        return any(parts[-len(ending) :] == ending for ending in self._by_name.get(parts[-1], ()))
+
+
+def find_files(entry: Ancillary, surveyed: Iterable[RawFile], root: Path) -> Found:
+    """`root` is the folder that was searched. A name with folders means the file just there, if there is one."""
+    files, found = [(_parts(file.path), file) for file in surveyed], Found()
+    for name, given in _sought(entry).items():
+        ending, place = _parts(given), _parts(str(root / given))
+        matches = [file for parts, file in files if parts[-len(ending) :] == ending]
+        exact = [file for file in matches if "/" in given and _parts(file.path) == place]
+        matches = exact if exact or given.startswith("./") else matches
+        if unreadable := [file.error or f"{file.path}: cannot be read" for file in matches if not file.md5]:
+            found.faults += unreadable
+        elif len({file.md5 for file in matches}) > 1:
+            found.faults.append(
+                f"{listed(file.path for file in matches)}: have one name but differ. Keep only the right one, or give "
+                f"its folder in the `files` of {entry.id} (./ for the top one)."
+            )
+        elif matches:
+            is_table = entry.kind == "table" or name == entry.twin_name
+            found.files.append(_supplied(name, given, matches[0], files if is_table else []))
+    if all(file.name == entry.twin_name for file in found.files):
+        found.files = []
+    return found
+
+
+def _supplied(name: str, given: str, file: RawFile, others: list[tuple[tuple[str, ...], RawFile]]) -> SuppliedFile:
+    beside = (each for label in _label_names(file.path) for parts, each in others if parts == _parts(label))
+    label = next((each for each in beside if each is not file), None)
+    original = name if given == name else printable("/".join(PurePosixPath(file.path).parts[-len(_parts(given)) :]))
+    return SuppliedFile(
+        name, original, file.path, file.nbytes, file.md5, label.path if label else None, label.md5 if label else ""
+    )
+
+
+def _sought(entry: Ancillary) -> dict[str, str]:
+    """The given names, by their names in the bundle."""
+    twin = {entry.twin_name: entry.twin_name} if entry.twin_name else {}
+    return dict(zip(entry.archive_names, entry.files, strict=True)) | twin
+
+
+def _label_names(name: str) -> list[str]:
+    return [str(PurePosixPath(name).with_suffix(extension)) for extension in sidecar.EXTENSIONS]
+
+
+def _parts(path: str) -> tuple[str, ...]:
+    return PurePosixPath(unicodedata.normalize("NFC", path).casefold()).parts
