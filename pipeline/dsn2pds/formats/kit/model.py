@@ -1,7 +1,9 @@
 """What a format finds in a file, and tells the later stages about it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
+
+from pydantic import TypeAdapter
 
 from dsn2pds.formats.kit.layout import Records
 from dsn2pds.times import Integers
@@ -35,18 +37,30 @@ class Damage:
 
 @dataclass
 class Contents:
-    """A raw file or a restored tape. `facts` holds whatever else the format needs, as JSON values."""
+    """A raw file or a restored tape. `facts` holds whatever else the format needs: its own subclass of `Facts`."""
 
     nbytes: int
     runs: list[Run]
     damage: list[Damage] = field(default_factory=list)
-    facts: dict[str, Any] = field(default_factory=dict)
+    facts: Any = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
 
     @property
     def records(self) -> int:
         return sum(run.count for run in self.runs)
+
+
+class Facts:
+    """The base of the dataclass in which a format keeps what it learnt of a file."""
+
+    @classmethod
+    def of(cls, contents: Contents) -> Self:
+        # Contents that came back from JSON hold plain values, as only the format knows their class.
+        if not isinstance(contents.facts, cls):
+            contents.facts = TypeAdapter(cls).validate_python(contents.facts)
+        facts: Self = contents.facts
+        return facts
 
 
 @dataclass(frozen=True)
