@@ -140,12 +140,11 @@ def test_the_source_may_be_another_product(tmp_path):
     )
     twin = table(1, 2, field("n", "ASCII_Integer", 1, 1, value="n"), description="Source: raw in b.xml.")
     label = write_product(tmp_path, area(tmp_path / "a.tab", b"7\n", twin), name="a")
-    cache = tmp_path / "cache.json"
-    assert codes(check(label, cache=cache)) == set()
+    assert codes(check(label)) == set()
     edit(tmp_path / "b.dat", "\7", "\6")
-    assert codes(check(label, cache=cache)) == {DIFFERS}
+    assert codes(check(label)) == {DIFFERS}
     (tmp_path / "b.xml").unlink()
-    assert codes(check(label, cache=cache)) == {INVALID}
+    assert codes(check(label)) == {INVALID}
 
 
 def test_a_credit_is_not_taken_for_a_source(tmp_path):

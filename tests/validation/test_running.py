@@ -1,8 +1,9 @@
-"""The command, its report, the cache and the checksum manifest."""
+"""The command, its report, saved results and the checksum manifest."""
 
 import ast
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tracemalloc
@@ -12,7 +13,7 @@ import pytest
 
 import dsn2pds.validation
 from dsn2pds.errors import InputError
-from dsn2pds.validation import product
+from dsn2pds.validation import fingerprint, product, save_product_check
 from dsn2pds.validation.pdfa import check_pdf
 from validation import small_bundle
 from validation.small_bundle import alter, area, check, codes, edit, field, group, table, tag, tags, write_product
@@ -27,7 +28,7 @@ def test_validation_imports_nothing_else_of_the_package():
             elif isinstance(node, ast.Import):
                 imported.update(alias.name for alias in node.names)
     ours = {name for name in imported if name.startswith("dsn2pds")}
-    assert {name for name in ours if not name.startswith("dsn2pds.validation")} == {"dsn2pds.errors"}
+    assert {name for name in ours if not name.startswith("dsn2pds.validation")} == {"dsn2pds.errors", "dsn2pds.wording"}
 
 
 def test_importing_the_package_loads_no_heavy_library():
@@ -107,32 +108,67 @@ def checked(monkeypatch):
     return labels
 
 
-def test_the_cache_rechecks_only_what_changed(bundle, tmp_path, checked):
-    cache, samples = tmp_path / "cache.json", bundle / "data/tape.tab"
-    first = check(bundle, cache=cache)
+def save_all(bundle, folder, schemas=small_bundle.NO_SCHEMAS):
+    labels = sorted(path.relative_to(bundle) for path in bundle.rglob("*.xml"))
+    for number, label in enumerate(labels):
+        save_product_check(bundle, label, folder / f"{number}.json", schemas=schemas)
+    return sorted(folder.glob("*.json"))
+
+
+def test_only_what_changed_since_its_saved_result_is_checked_again(bundle, tmp_path, checked):
+    first, saved, samples = check(bundle), save_all(bundle, tmp_path / "saved"), bundle / "data/tape.tab"
     checked.clear()
-    assert (check(bundle, cache=cache), checked) == (first, [])
+    assert (check(bundle, saved=saved), checked) == (first, [])
     before = samples.stat()
     edit(samples, "       1", "       9")
     os.utime(samples, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert "label.checksum_mismatch" in codes(check(bundle, cache=cache))
+    assert "label.checksum_mismatch" in codes(check(bundle, saved=saved))
     assert checked == ["data/tape.xml"]
-    assert "label.checksum_mismatch" in codes(check(bundle, cache=cache))
 
 
-def test_the_cache_follows_the_options_and_the_schemas(bundle, tmp_path, schemas):
-    cache = tmp_path / "cache.json"
+def test_a_product_is_checked_before_the_rest_of_its_bundle_exists(bundle, tmp_path, checked):
+    alter(bundle / "data/tape.hdr", "2.007", "2.070")
+    later = [path for path in bundle.iterdir() if path.name != "data"]
+    for path in later:
+        path.rename(tmp_path / path.name)
+    save_product_check(bundle, "data/tape.xml", tmp_path / "tape.json", schemas=small_bundle.NO_SCHEMAS)
+    for path in later:
+        (tmp_path / path.name).rename(path)
+    checked.clear()
+    assert codes(check(bundle, saved=[tmp_path / "tape.json"])) == {"table.differs_from_source"}
+    assert "data/tape.xml" not in checked
+
+
+def test_saved_results_follow_the_options_and_the_schemas(bundle, tmp_path, schemas):
     edit(bundle / "document/notes.txt", "First", "Worst")
     edit(bundle / "data/tape.xml", "<type>Mission", "<type>Holiday")
-    assert codes(check(bundle, cache=cache, skip_content=True)) == set()
-    assert codes(check(bundle, cache=cache)) == {"label.checksum_mismatch"}
-    assert "label.schematron" in codes(check(bundle, cache=cache, schemas=schemas))
+    saved = save_all(bundle, tmp_path / "saved")
+    assert codes(check(bundle, saved=saved, skip_content=True)) == set()
+    assert codes(check(bundle, saved=saved)) == {"label.checksum_mismatch"}
+    assert "label.schematron" in codes(check(bundle, saved=saved, schemas=schemas))
+
+
+def test_the_fingerprint_follows_the_schema_folder(tmp_path):
+    seen = [fingerprint(tmp_path / "pds4")]
+    (tmp_path / "pds4/pds/v1").mkdir(parents=True)
+    for name in ("pds/v1/a.xsd", "pds/v1/a.sch", "registered_context_products.json"):
+        (tmp_path / "pds4" / name).write_text("new")
+        seen.append(fingerprint(tmp_path / "pds4"))
+    assert len(set(seen)) == 4 and fingerprint(tmp_path / "pds4") == seen[-1]
 
 
 @pytest.mark.parametrize("content", ["", "[]", '{"key": 1'])
-def test_a_damaged_cache_is_ignored(bundle, tmp_path, content):
-    (tmp_path / "cache.json").write_text(content)
-    assert check(bundle, cache=tmp_path / "cache.json") == check(bundle)
+def test_a_damaged_result_is_ignored(bundle, tmp_path, content):
+    (tmp_path / "saved.json").write_text(content)
+    assert check(bundle, saved=[tmp_path / "saved.json", tmp_path / "absent.json"]) == check(bundle)
+
+
+def test_the_one_bundle_in_a_folder_is_found(bundle, tmp_path):
+    (tmp_path / "small_report").mkdir()
+    assert check(tmp_path) == check(bundle)
+    shutil.copytree(bundle, tmp_path / "other")
+    with pytest.raises(InputError, match="holds the bundles other and small"):
+        check(tmp_path)
 
 
 @pytest.mark.parametrize("start", [".", "small"])

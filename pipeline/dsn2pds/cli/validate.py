@@ -15,6 +15,12 @@ def validate(
     as_json: Json = False,
     skip_content: Annotated[bool, typer.Option("--skip-content", help="Do not read the data files.")] = False,
     skip_context: Annotated[bool, typer.Option("--skip-context", help="Do not look up context products.")] = False,
+    context_products: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--add-context-products", metavar="FILE", help="Context products that await registration, in NASA's form."
+        ),
+    ] = None,
     schemas: Schemas = None,
     nasa: Annotated[bool, typer.Option("--nasa", help="Also run NASA's validate and veraPDF.")] = False,
     checksums: Annotated[Path | None, typer.Option(metavar="FILE", help="A checksum manifest to verify.")] = None,
@@ -26,12 +32,14 @@ def validate(
     """
     from dsn2pds import validation
 
+    path = validation.find_bundle(path)
     with counting_bar("Validating") as progress:
         report = validation.validate(
             path,
             schemas=schemas,
             skip_content=skip_content,
             skip_context=skip_context,
+            context_products=context_products or (),
             cores=cores,
             checksums=checksums,
             progress=progress,

@@ -1,47 +1,20 @@
 """Checks references to context products against NASA's list of the registered ones."""
 
-import json
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
-from dsn2pds.validation.files import version_order
+from dsn2pds.validation.registry import CONTEXT_LIST, ContextList, ContextProduct, look_up, nearest, read_context_list
 from dsn2pds.validation.report import Log, shorten
 from dsn2pds.validation.summary import Reference, Summary
 
-CONTEXT_LIST = "registered_context_products.json"
+NOT_FOUND = "label.context_ref_not_found"
 _TO_CONTEXT = re.compile(
     r"is_.*|.*_to_(target|investigation|instrument|instrument_host|facility|telescope|airborne|laboratory|observatory"
     r"|other|context)"
 )
 
 
-@dataclass(frozen=True)
-class Registered:
-    version: str
-    names: list[str]
-    types: list[str]
-
-
-def read_context_list(text: bytes) -> dict[str, Registered]:
-    """The latest version of each product, by LID. Raises ValueError if the text is not such a list."""
-    try:
-        entries = sorted(json.loads(text)["Product_Context"], key=lambda e: version_order(e["lidvid"].split("::")[-1]))
-        return {
-            entry["lidvid"].partition("::")[0]: Registered(
-                entry["lidvid"].partition("::")[2], _as_list(entry.get("name")), _as_list(entry.get("type"))
-            )
-            for entry in entries
-        }
-    except (KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise ValueError("it is not a list of context products") from error
-
-
-def _as_list(value: object) -> list[str]:
-    return [" ".join(str(item).split()) for item in (value if isinstance(value, list) else [value]) if item]
-
-
-def check_context(products: list[Summary], folder: Path, log: Log) -> None:
+def check_context(products: list[Summary], folder: Path, declared: ContextList, log: Log) -> None:
     cited = [
         (product.label, r)
         for product in products
@@ -59,30 +32,56 @@ def check_context(products: list[Summary], folder: Path, log: Log) -> None:
         cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be used ({error})"
         log.cannot_check("context products", f"{folder / CONTEXT_LIST} {cause}; run `dsn2pds schemas fetch`")
         return
+    lookup = _Lookup(registered, declared, log)
     for label, reference in cited:
-        if entry := _look_up(reference.identifier, registered):
-            _check_name_and_type(reference, entry, log.about(label))
+        if product := lookup.find(reference.identifier, label):
+            _check_name_and_type(reference, product, log.about(label))
         else:
-            log.about(label).error(
-                "label.context_ref_not_found", f"{reference.identifier} is not a registered context product"
-            )
+            log.about(label).error(NOT_FOUND, lookup.explain(reference.identifier, reference.name))
     for inventory, member in listed:
-        if inventory and not _look_up(member.identifier, registered):
-            message = f"{member.identifier} is not a registered context product"
-            log.about(inventory).warning("label.context_ref_not_found", message, record=member.record)
+        if inventory and not lookup.find(member.identifier, inventory):
+            log.about(inventory).warning(NOT_FOUND, lookup.explain(member.identifier), record=member.record)
 
 
-def _look_up(identifier: str, registered: dict[str, Registered]) -> Registered | None:
-    lid, _, version = identifier.partition("::")
-    entry = registered.get(lid)
-    return entry if entry and version_order(version) <= version_order(entry.version) else None
+class _Lookup:
+    def __init__(self, registered: ContextList, declared: ContextList, log: Log) -> None:
+        self._registered, self._declared, self._log = registered, declared, log
+        self._awaited: set[str] = set()
+        self._explained: dict[str, str] = {}
+
+    def find(self, identifier: str, file: str) -> ContextProduct | None:
+        """Warns once of each product that is only declared."""
+        if product := look_up(identifier, self._registered):
+            return product
+        product = look_up(identifier, self._declared)
+        if product and product.lid not in self._awaited:
+            self._awaited.add(product.lid)
+            message = f"{identifier} is declared, but awaits registration; ask your PDS node to register it"
+            self._log.about(file).warning("label.context_ref_awaits_registration", message)
+        return product
+
+    def explain(self, identifier: str, name: str = "") -> str:
+        if identifier not in self._explained:
+            self._explained[identifier] = why_not_registered(identifier, self._registered, name) + (
+                "; if it awaits registration, declare it with --add-context-products"
+            )
+        return self._explained[identifier]
 
 
-def _check_name_and_type(reference: Reference, entry: Registered, log: Log) -> None:
-    claims = [("name", reference.name, entry.names)]
+def why_not_registered(identifier: str, registered: ContextList, name: str = "") -> str:
+    message = f"{identifier} is not a registered context product"
+    if product := registered.get(identifier.partition("::")[0]):
+        return f"{message}; its latest version is {product.version}"
+    if lids := nearest(identifier, registered, name):
+        return f"{message}; the nearest {'is' if len(lids) == 1 else 'are'} {', '.join(lids)}"
+    return message
+
+
+def _check_name_and_type(reference: Reference, product: ContextProduct, log: Log) -> None:
+    claims = [("name", reference.name, product.names)]
     # The type of a component is its role, such as Host, and not the type of the product.
     if reference.holder != "Observing_System_Component":
-        claims.append(("type", reference.type, entry.types))
+        claims.append(("type", reference.type, product.types))
     for attribute, value, allowed in claims:
         if value and allowed and allowed != ["N/A"] and value.casefold() not in map(str.casefold, allowed):
             message = f"the {attribute} of {reference.identifier} is registered as {shorten(' or '.join(allowed), 300)}"

@@ -5,7 +5,9 @@ import os
 import re
 from pathlib import Path, PurePosixPath
 
+BUNDLE, COLLECTION = "Product_Bundle", "Product_Collection"
 LABEL_SUFFIXES = (".xml", ".lblx")
+_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
 _LABEL_START = re.compile(rb"<(?:\w{1,30}:)?(Product_\w+|Ingest_LDD)[\s>]")
 
 
@@ -43,15 +45,29 @@ def is_plain_file(path: Path) -> bool:
         return False
 
 
-def looks_like_label(root: Path, name: str) -> bool:
-    """Tells a label, even a broken one, from other XML."""
+def class_of_label(root: Path, name: str) -> str | None:
+    """Tells a label, even a broken one, from other XML, without parsing it."""
     if not name.lower().endswith(LABEL_SUFFIXES) or leads_outside(root, name) or not is_plain_file(root / name):
-        return False
+        return None
     try:
         with (root / name).open("rb") as stream:
-            return bool(_LABEL_START.search(stream.read(2**16)))
+            start = _LABEL_START.search(_COMMENT.sub(b"", stream.read(2**16)))
     except OSError:
-        return True  # So that the failure to read it is reported.
+        return "unreadable"  # It counts as a label, so that the failure is reported.
+    return start[1].decode() if start else None
+
+
+def looks_like_label(root: Path, name: str) -> bool:
+    return class_of_label(root, name) is not None
+
+
+def stamp(path: Path) -> list[int]:
+    """The change time cannot be set back, so it betrays an edit that keeps the size and the modification time."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return []
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
 def md5_of(path: Path) -> str:

@@ -3,11 +3,9 @@
 from collections import defaultdict
 from pathlib import PurePosixPath
 
-from dsn2pds.validation.files import version_order
+from dsn2pds.validation.files import BUNDLE, COLLECTION, version_order
 from dsn2pds.validation.report import Log
 from dsn2pds.validation.summary import Member, Summary
-
-BUNDLE, COLLECTION = "Product_Bundle", "Product_Collection"
 
 
 class Catalogue:

@@ -12,6 +12,18 @@ MAX_METADATA_BYTES = 8 * 2**20
 class PdfVerdict:
     verdict: Literal["pass", "fail", "not checked"]
     reasons: list[str] = field(default_factory=list)
+    advice: str = ""
+    """What the user can do about it."""
+
+    @property
+    def message(self) -> str:
+        """To follow the file's name."""
+        said = {
+            "pass": "it is PDF/A-1",
+            "fail": "it is not PDF/A-1",
+            "not checked": "its claim of PDF/A-1 is unconfirmed",
+        }
+        return f"{said[self.verdict]}: {'; '.join(self.reasons[:3])}. {self.advice}".rstrip(":. ")
 
 
 def check_pdf(path: Path | str) -> PdfVerdict:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from dsn2pds.validation.cache import stamp
 from dsn2pds.validation.datafile import DataFile
 from dsn2pds.validation.documents import check_document, check_text_object
-from dsn2pds.validation.files import LABEL_SUFFIXES, beside, is_plain_file, leads_outside
+from dsn2pds.validation.files import LABEL_SUFFIXES, beside, is_plain_file, leads_outside, stamp
 from dsn2pds.validation.inventory import bundle_members, check_members, inventory_members
 from dsn2pds.validation.label import FileArea, Label, LabelError, read_label
 from dsn2pds.validation.names import check_reserved_name

@@ -1,19 +1,20 @@
 """One validation from start to end: each product, then the bundle as a whole."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
 from dsn2pds.errors import InputError
-from dsn2pds.validation.cache import ResultCache
 from dsn2pds.validation.checksums import check_manifest, read_manifest
 from dsn2pds.validation.context import check_context
 from dsn2pds.validation.files import leads_outside, list_files, looks_like_label
+from dsn2pds.validation.folders import find_bundle, schema_folder
 from dsn2pds.validation.membership import check_bundle
 from dsn2pds.validation.names import check_names
+from dsn2pds.validation.registry import read_declared
 from dsn2pds.validation.report import Log, Report
+from dsn2pds.validation.saved import SavedResults
 from dsn2pds.validation.summary import Options, Summary
-from dsn2pds.validation.workers import in_processes
 
 Progress = Callable[[int, int], None]
 
@@ -25,21 +26,45 @@ def root_of(path: Path) -> Path:
     return (path if path.is_dir() else path.parent).resolve()
 
 
-def run(
-    path: Path,
-    schemas: Path,
-    skip_content: bool,
-    skip_context: bool,
-    cores: int | None,
-    cache: Path | None,
-    checksums: Path | None,
-    progress: Progress | None,
+def save_product_check(bundle: Path, label: Path | str, result: Path, *, schemas: Path | None = None) -> None:
+    """Check one label, given by its path in the bundle, and save the result for `validate(bundle, saved=...)`.
+
+    Only that product's files need exist. Its faults are part of the result, and raise nothing.
+    """
+    options = Options(bundle.resolve(), schema_folder(schemas).absolute(), skip_content=False, whole_bundle=True)
+    results = SavedResults(options)
+    results.save(_check_products([Path(label).as_posix()], options, 1, None)[0], result)
+
+
+def validate(
+    path: Path | str,
+    *,
+    schemas: Path | None = None,
+    skip_content: bool = False,
+    skip_context: bool = False,
+    context_products: Sequence[Path] = (),
+    cores: int | None = None,
+    saved: Iterable[Path] = (),
+    cache: Path | None = None,
+    checksums: Path | None = None,
+    progress: Progress | None = None,
 ) -> Report:
-    options = Options(root_of(path), schemas.absolute(), skip_content, path.is_dir())
+    """Check one label's product, or the bundle in a folder.
+
+    `context_products` are lists of those that await registration. `saved` are results of `save_product_check`; a
+    product that has none, or has changed since, is checked now. `checksums` is a checksum manifest to verify.
+    `progress` is told the number of labels done and the number in all.
+    """
+    path = find_bundle(Path(path))
+    options = Options(root_of(path), schema_folder(schemas).absolute(), skip_content, path.is_dir())
+    declared = read_declared(context_products)
     manifest = read_manifest(checksums, options.root) if checksums else None
     files = list_files(options.root) if options.whole_bundle else []
     labels = [name for name in files if looks_like_label(options.root, name)] if options.whole_bundle else [path.name]
-    products = _without_data_files(_check_products(labels, options, cores, cache, progress))
+    results = _still_valid(list(saved), options)
+    stale = [label for label in labels if label not in results]
+    results |= {summary.label: summary for summary in _check_products(stale, options, cores, progress)}
+    products = _without_data_files([results[label] for label in labels])
 
     report, log = Report(len(products)), Log()
     report.checksums = {name: md5 for product in products for name, md5 in product.checksums.items()}
@@ -52,7 +77,7 @@ def run(
                 log.about(name).error("label.file_outside_bundle", "this link leads out of the bundle")
     report.extend((f for p in products for f in p.findings), (entry for p in products for entry in p.not_checked))
     if not skip_context and not _lacks_everything(options.schemas, report):
-        check_context(products, options.schemas, log)
+        check_context(products, options.schemas, declared, log)
     if manifest:
         check_manifest(manifest, options.root, files or described, report.checksums, options.whole_bundle, log)
     report.extend(log.findings, log.not_checked)
@@ -64,22 +89,24 @@ def _lacks_everything(schemas: Path, report: Report) -> bool:
     return not (schemas.is_dir() and any(schemas.iterdir())) and any(e.check == "schemas" for e in report.not_checked)
 
 
-def _check_products(
-    labels: list[str], options: Options, cores: int | None, cache_file: Path | None, progress: Progress | None
-) -> list[Summary]:
-    cache = ResultCache(cache_file, options) if cache_file else None
-    results = cache.still_valid() if cache else {}
-    if stale := [label for label in labels if label not in results]:
-        from dsn2pds.validation.product import check_product  # Spares a run with nothing to do its slow imports.
+def _still_valid(saved: list[Path], options: Options) -> dict[str, Summary]:
+    summaries = map(SavedResults(options).load, saved) if saved else []
+    return {summary.label: summary for summary in summaries if summary}
 
-        for done, summary in enumerate(in_processes(partial(check_product, options=options), stale, cores), 1):
-            results[summary.label] = summary
-            if progress:
-                progress(done, len(stale))
-    products = [results[label] for label in labels]
-    if cache and stale:
-        cache.keep(products)
-    return products
+
+def _check_products(labels: list[str], options: Options, cores: int | None, progress: Progress | None) -> list[Summary]:
+    if not labels:
+        return []
+    # Spares a run with nothing to do its slow imports.
+    from dsn2pds.validation.product import check_product
+    from dsn2pds.validation.workers import in_processes
+
+    summaries = []
+    for summary in in_processes(partial(check_product, options=options), labels, cores):
+        summaries.append(summary)
+        if progress:
+            progress(len(summaries), len(labels))
+    return summaries
 
 
 def _without_data_files(products: list[Summary]) -> list[Summary]:

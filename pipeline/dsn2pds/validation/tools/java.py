@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from dsn2pds.validation import cache_folder
+from dsn2pds.validation.folders import tools_folder
 from dsn2pds.validation.report import shorten
 
 
@@ -25,12 +25,21 @@ class Tool:
 
     @property
     def folder(self) -> Path:
-        tools = Path(os.environ.get("DSN2PDS_TOOLS") or cache_folder() / "tools").expanduser().absolute()
-        return tools / f"{self.name}-{self.version}"
+        return tools_folder() / f"{self.name}-{self.version}"
 
     @property
     def is_installed(self) -> bool:
-        return any(self.folder.glob("*.jar"))
+        try:
+            return any(self.folder.glob("*.jar"))
+        except OSError:
+            return False  # The user's cache may be in a home folder that is closed to them.
+
+    @property
+    def can_run(self) -> bool:
+        try:
+            return bool(self.command())
+        except ToolError:
+            return False
 
     def command(self, *java_options: str) -> list[str]:
         if not self.is_installed:
