@@ -28,7 +28,11 @@ def test_validation_imports_nothing_else_of_the_package():
             elif isinstance(node, ast.Import):
                 imported.update(alias.name for alias in node.names)
     ours = {name for name in imported if name.startswith("dsn2pds")}
-    assert {name for name in ours if not name.startswith("dsn2pds.validation")} == {"dsn2pds.errors", "dsn2pds.wording"}
+    assert {name for name in ours if not name.startswith("dsn2pds.validation")} == {
+        "dsn2pds.errors",
+        "dsn2pds.registry",
+        "dsn2pds.wording",
+    }
 
 
 def test_importing_the_package_loads_no_heavy_library():

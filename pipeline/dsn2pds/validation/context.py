@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from dsn2pds.validation.registry import CONTEXT_LIST, ContextList, ContextProduct, look_up, nearest, read_context_list
+from dsn2pds.registry import CONTEXT_LIST, ContextList, ContextProduct, look_up, read_context_list, why_not_registered
 from dsn2pds.validation.report import Log, shorten
 from dsn2pds.validation.summary import Reference, Summary
 
@@ -66,15 +66,6 @@ class _Lookup:
                 "; if it awaits registration, declare it with --add-context-products"
             )
         return self._explained[identifier]
-
-
-def why_not_registered(identifier: str, registered: ContextList, name: str = "") -> str:
-    message = f"{identifier} is not a registered context product"
-    if product := registered.get(identifier.partition("::")[0]):
-        return f"{message}; its latest version is {product.version}"
-    if lids := nearest(identifier, registered, name):
-        return f"{message}; the nearest {'is' if len(lids) == 1 else 'are'} {', '.join(lids)}"
-    return message
 
 
 def _check_name_and_type(reference: Reference, product: ContextProduct, log: Log) -> None:

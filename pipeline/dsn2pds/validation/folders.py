@@ -1,22 +1,12 @@
-"""Where the schemas, the Java tools and the bundle are."""
+"""Where the Java tools and the bundle are."""
 
 import os
 from pathlib import Path
 
 from dsn2pds.errors import InputError
+from dsn2pds.registry import cache_folder
 from dsn2pds.validation.files import BUNDLE, COLLECTION, class_of_label
 from dsn2pds.wording import listed
-
-
-def cache_folder() -> Path:
-    from platformdirs import user_cache_path
-
-    return user_cache_path("dsn2pds")
-
-
-def schema_folder(explicit: Path | None) -> Path:
-    """Where NASA's schemas are: the folder given, else DSN2PDS_SCHEMAS, else the user's cache."""
-    return Path(explicit or os.environ.get("DSN2PDS_SCHEMAS") or cache_folder() / "pds4").expanduser()
 
 
 def tools_folder() -> Path:

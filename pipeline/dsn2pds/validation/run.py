@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from dsn2pds.errors import InputError
+from dsn2pds.registry import read_declared, schema_folder
 from dsn2pds.validation.checksums import check_manifest, read_manifest
 from dsn2pds.validation.context import check_context
 from dsn2pds.validation.files import leads_outside, list_files, looks_like_label
-from dsn2pds.validation.folders import find_bundle, schema_folder
+from dsn2pds.validation.folders import find_bundle
 from dsn2pds.validation.membership import check_bundle
 from dsn2pds.validation.names import check_names
-from dsn2pds.validation.registry import read_declared
 from dsn2pds.validation.report import Log, Report
 from dsn2pds.validation.saved import SavedResults
 from dsn2pds.validation.summary import Options, Summary
