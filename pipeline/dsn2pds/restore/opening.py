@@ -9,11 +9,11 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, recognise
-from dsn2pds.formats.kit.interface import HEAD_NBYTES, FileFormat, Format, TapeFormat
+from dsn2pds.formats.kit.interface import HEAD_NBYTES, Format, TapeFormat
 from dsn2pds.formats.kit.layout import plain_values
 from dsn2pds.formats.kit.model import Block, Contents, Run
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
-from dsn2pds.restore.reading import gathered
+from dsn2pds.formats.kit.source import Source
+from dsn2pds.restore.reading import blocks_in
 from dsn2pds.restore.scan import GOOD
 from dsn2pds.restore.survey import scan
 from dsn2pds.wording import listed, span
@@ -36,18 +36,7 @@ class OpenedFile:
 
     def blocks(self) -> Iterator[Block]:
         with Source(self.path) as source:
-            if isinstance(self.format, FileFormat):
-                yield from self.format.blocks(source, self.contents)
-            elif isinstance(self.format, TapeFormat):
-                yield from gathered(self._tape_blocks(source, min(self.format.layout.nbytes, self.contents.nbytes)))
-
-    def _tape_blocks(self, source: Source, length: int) -> Iterator[Block]:
-        for run in self.contents.runs:
-            for first in range(0, run.count, BLOCK_NBYTES // length):
-                index = np.arange(first, min(first + BLOCK_NBYTES // length, run.count))
-                yield Block(
-                    source.records(run.offset + first * length, len(index), length), run.first + index, run.slot + index
-                )
+            yield from blocks_in(source, self.format, self.contents)
 
 
 def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:

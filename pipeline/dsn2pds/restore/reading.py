@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.kit.interface import FileFormat, TapeFormat
-from dsn2pds.formats.kit.model import Block
+from dsn2pds.formats.kit.interface import FileFormat, Format, TapeFormat
+from dsn2pds.formats.kit.model import Block, Contents
 from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
 from dsn2pds.restore.recording import Part, Place, Recording
 
@@ -20,6 +20,28 @@ def read_blocks(recording: Recording) -> Iterator[Block]:
             yield from found.blocks(source, recording.contents)
     elif isinstance(found, TapeFormat):
         yield from gathered(_tape_blocks(found, recording))
+
+
+def read_archived(recording: Recording, binary: Path) -> Iterator[Block]:
+    """The same blocks as `read_blocks` gives, from the binary that has been archived."""
+    with Source(binary) as source:
+        yield from blocks_in(source, recording.format, recording.contents)
+
+
+def blocks_in(source: Source, found: Format, contents: Contents) -> Iterator[Block]:
+    """The records of one file, by the offsets in its `contents`."""
+    if isinstance(found, FileFormat):
+        yield from found.blocks(source, contents)
+    elif isinstance(found, TapeFormat):
+        yield from gathered(_runs_in(source, contents, min(found.layout.nbytes, contents.nbytes)))
+
+
+def _runs_in(source: Source, contents: Contents, length: int) -> Iterator[Block]:
+    for run in contents.runs:
+        for first in range(0, run.count, BLOCK_NBYTES // length):
+            index = np.arange(first, min(first + BLOCK_NBYTES // length, run.count))
+            records = source.records(run.offset + first * length, len(index), length)
+            yield Block(records, run.first + index, run.slot + index)
 
 
 def read_binary(recording: Recording) -> Iterator[Any]:

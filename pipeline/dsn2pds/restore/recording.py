@@ -1,10 +1,13 @@
 """The plan of one archived binary: which bytes of which files it is made of, and what is fabricated."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.kit.interface import Format
 from dsn2pds.formats.kit.model import Contents, Observation
+from dsn2pds.formats.kit.source import Source
+from dsn2pds.restore.containers import file_on_disk
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,14 @@ class Part:
     name: str
     nbytes: int
     md5: str
+
+    @property
+    def file(self) -> str:
+        """The file on disk that holds it; `path` may name a member of a container."""
+        return str(file_on_disk(self.path))
+
+    def open(self) -> Source:
+        return Source(Path(self.path))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from dsn2pds.formats import recognise
 from dsn2pds.formats.kit.interface import HEAD_NBYTES, FileFormat, Format, TapeFormat
 from dsn2pds.formats.kit.model import Contents
 from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source, keep_freed_blocks, plain_name
+from dsn2pds.restore.containers import file_on_disk
 from dsn2pds.restore.scan import scan_tape
 from dsn2pds.wording import natural_order
 
@@ -31,6 +32,11 @@ class RawFile:
     contents: Contents | None = None
     error: str | None = None
     is_text: bool = False
+
+    @property
+    def file(self) -> str:
+        """The file on disk that holds it; `path` may name a member of a container."""
+        return str(file_on_disk(self.path))
 
     @property
     def name(self) -> str:

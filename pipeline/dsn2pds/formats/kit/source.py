@@ -4,17 +4,20 @@ import fnmatch
 import gzip
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import IO, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.layout import Records
+from dsn2pds.times import Integers
 from dsn2pds.wording import printable
 
 BLOCK_NBYTES = 1 << 21
+MARKED_UNREADABLE = "the tape image marks it as read with errors"
 # Real recordings shrink by a factor of 2 to 20.
 MAX_GZIP_EXPANSION = 200
 _ALWAYS_ALLOWED_NBYTES = 1 << 26
@@ -27,8 +30,17 @@ def keep_freed_blocks() -> None:
 
 
 class Source:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    """`unreadable` holds the start and stop of each stretch that a tape image marks as read with errors, in order."""
+
+    def __init__(self, path: Path, unreadable: Sequence[tuple[int, int]] = ()) -> None:
+        self.path, self.unreadable = path, unreadable
+
+    def is_unreadable(self, offsets: Integers, nbytes: int) -> NDArray[np.bool_]:
+        """Which of the records at these offsets hold a marked byte. They may look sound, and must not be used."""
+        if not self.unreadable:
+            return np.zeros(len(offsets), bool)
+        starts, stops = np.transpose(self.unreadable)
+        return np.searchsorted(starts, offsets + nbytes) > np.searchsorted(stops, offsets, "right")
 
     def __enter__(self) -> Self:
         try:

@@ -1,0 +1,5 @@
+"""What lies between a file on disk and a recording's own bytes: compression, archives, tape images and framing."""
+
+from dsn2pds.restore.containers.paths import file_on_disk, read_file
+
+__all__ = ["file_on_disk", "read_file"]
