@@ -1,0 +1,45 @@
+"""Files that radio science volumes hold, and that are known by sight but not decoded."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class KnownKind:
+    title: str
+    mark: bytes
+    """A pattern that fits within the file's first bytes."""
+    kind: Literal["text", "binary"]
+    collection: str
+
+    @property
+    def advice(self) -> str:
+        return (
+            f"It is not decoded. To archive it as it is, list it under `ancillary_products` with `kind: {self.kind}`; "
+            "to leave it out quietly, list it under `ignore`."
+        )
+
+
+KNOWN_KINDS = {
+    "tnf": KnownKind(
+        "a TNF (DSN tracking and navigation file, TRK-2-34)",
+        rb"\ACCSD.{28}\$T-2-34\$|NJPL2I00C12[3-7]\0",
+        "binary",
+        "data_tnf",
+    ),
+    "rdef": KnownKind("an RDEF open-loop recording (DSN 0222-Science)", rb"\ARDEF.{0,7}\0", "binary", "data_rdef"),
+    "tdm": KnownKind("a CCSDS Tracking Data Message (TDM)", rb"\A\s*CCSDS_TDM_VERS\s*=", "text", "data_tdm"),
+    "eop": KnownKind("an Earth orientation (EOP) file (TRK-2-21)", rb"(?m)^ *EOPLBL *=", "text", "calib_eop"),
+    "sfdu": KnownKind(
+        "a stream of JPL SFDU records of another kind", rb"\ANJPL[12]I00[A-Z\d]{4}", "binary", "data_sfdu"
+    ),
+    "daf": KnownKind("a binary SPICE kernel", rb"\A(DAF/|NAIF/DAF|DAS/)", "binary", "geometry"),
+    "kpl": KnownKind("a SPICE kernel in text form", rb"\A\s*(KPL/[A-Z]+\s|DAFETF NAIF)", "text", "geometry"),
+}
+_MARK_WITHIN_NBYTES = 8192
+
+
+def known_kind(head: bytes) -> str | None:
+    top = head[:_MARK_WITHIN_NBYTES]
+    return next((name for name, each in KNOWN_KINDS.items() if re.search(each.mark, top)), None)
