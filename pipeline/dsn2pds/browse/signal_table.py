@@ -1,6 +1,6 @@
 """A table of the carrier in each second of a window, measured from the recordings."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ from dsn2pds.browse.carrier import DETECTION_RATIO, MOST_DRIFT_HZ_PER_S, measure
 from dsn2pds.formats.kit.columns import Column, Table, time_column
 from dsn2pds.formats.kit.finder import select, stretches
 from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Band
+from dsn2pds.formats.kit.model import Band, Block
 from dsn2pds.restore.reading import read_blocks
 from dsn2pds.restore.recording import Recording
 from dsn2pds.times import SECOND
+
+Reader = Callable[[Recording], Iterator[Block]]
 
 METHOD = (
     "These values were measured by dsn2pds from the recordings in this bundle. They are not the published tables, "
@@ -78,7 +80,7 @@ def describe(recordings: list[Recording], seconds: range) -> Table:
     return Table("carrier", "Carrier measurements", METHOD, tuple(columns), len(seconds))
 
 
-def measure(recordings: list[Recording], seconds: range) -> Columns:
+def measure(recordings: list[Recording], seconds: range, read: Reader = read_blocks) -> Columns:
     instants = np.array(seconds) * SECOND
     year, day, hour, minute, nanosecond = times.split(instants)
     values = {
@@ -90,7 +92,7 @@ def measure(recordings: list[Recording], seconds: range) -> Columns:
     for name in _band_names(recordings):
         results = {quantity: np.full(len(seconds), np.nan) for quantity in _QUANTITIES}
         results["duration"] = np.zeros(len(seconds))
-        for band, records in _whole_seconds(recordings, name, seconds):
+        for band, records in _whole_seconds(recordings, name, seconds, read):
             _measure_seconds(band, records, seconds.start, results)
         values |= {f"{name.lower()}_{quantity}": column for quantity, column in results.items()}
     return values
@@ -100,13 +102,13 @@ def _band_names(recordings: list[Recording]) -> list[str]:
     return sorted({band for each in recordings for band in each.observation.bands})
 
 
-def _whole_seconds(recordings: list[Recording], name: str, seconds: range) -> Iterator[tuple[Band, Columns]]:
+def _whole_seconds(recordings: list[Recording], name: str, seconds: range, read: Reader) -> Iterator[tuple[Band, Columns]]:
     """Blocks of records that do not split a second, even where it begins on one tape and ends on the next."""
     held: tuple[Band, Columns] | None = None
     for recording in recordings:
         found, contents = recording.format, recording.contents
         for band in (each for each in found.bands(contents) if each.name == name):
-            for block in read_blocks(recording):
+            for block in read(recording):
                 instants = found.instants(block, contents)
                 second = (instants + recording.observation.record_ns // 2) // SECOND
                 records = {"instant": instants, "second": second, "samples": found.samples(block, contents, name)}
