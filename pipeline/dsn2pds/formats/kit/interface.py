@@ -40,6 +40,8 @@ class Format(ABC):
     settings: ClassVar[type[Settings]] = Settings
     panels: ClassVar[tuple[Panel, ...]] = ()
     companion_extension: ClassVar[str | None] = None
+    own_framings: ClassVar[tuple[tuple[bytes, int, int], ...]] = ()
+    """Framings that stay in the binary: the bytes before a block, its length, and how many bytes follow it."""
 
     @abstractmethod
     def recognises(self, head: bytes) -> bool: ...
@@ -100,7 +102,7 @@ class FileFormat(Format):
 class TapeFormat(Format):
     """Records of one length in an unbroken sequence: parts are merged, and lost records replaced.
 
-    The survey leaves `facts["anchors"]`: the slot and fields of the first and last record with a sound time tag.
+    The survey leaves `TapeFacts` (kit/tape_facts.py).
     """
 
     layout: ClassVar[Layout]
@@ -109,6 +111,10 @@ class TapeFormat(Format):
     """Why a record is unreadable, for `fault` 1, 2 and so on."""
     replacement_rule: ClassVar[str]
     """Tells the label's reader how to know a replacement record."""
+    constant_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields behind `identity` and `tail`, so that a message can say which of them is odd."""
+    doubts: ClassVar[tuple[str, ...]] = ()
+    """What is odd about a record that is kept, for `doubt` 1, 2 and so on."""
 
     @abstractmethod
     def judge(self, records: Records) -> Columns:
@@ -119,7 +125,15 @@ class TapeFormat(Format):
         trusted   whether that place is evidence
         timed     whether it can date the tape
         identity  a number made from what stays the same all through a tape
-        tail      optional: a number made from its last bytes, if they stay the same through a file
+
+        Optional:
+
+        tail        a number made from its last bytes, if they stay the same through a file
+        origin      a number made from spacecraft and station, which even a record that is not trusted should share
+        doubt       0 unless the record is at odds with its own flags
+        simulated   whether it bears the simulator's mark
+        clock       its time tag in ns from New Year, where the slot comes from something else
+        plain_slot  its slot on a clock that knows no leap seconds
         """
 
     @abstractmethod

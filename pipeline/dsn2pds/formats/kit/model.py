@@ -89,6 +89,12 @@ class Observation:
     details: dict[str, str] = field(default_factory=dict)
     gaps: list[tuple[int, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    measured_until: int | None = None
+    """When the last measurement ends, if that is after `stop`, the last record's time tag."""
+
+    @property
+    def end(self) -> int | None:
+        return self.stop if self.measured_until is None else self.measured_until
 
 
 @dataclass(frozen=True)

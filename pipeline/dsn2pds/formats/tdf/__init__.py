@@ -24,6 +24,7 @@ class Tdf(FileFormat):
     content = "tracking data"
     collection = "data_tdf"
     extension = "tdf"
+    own_framings = ((b"\x1f\x80", 8064, 0), (b"", 8064, 1))
     panels = (
         Panel("doppler", "Doppler, from successive counts", "Count rate less bias (Hz)"),
         Panel("residual", "Doppler residuals", "Residual (Hz)"),
