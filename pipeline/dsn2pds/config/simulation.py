@@ -9,7 +9,7 @@ from dsn2pds.config.values import LOWER, Count, FileName, Id, Section, Time, Win
 
 class SimulatedFile(Section):
     name: FileName
-    format: Annotated[Literal["tdf", "rsr", "rsc116"], LOWER]
+    format: Annotated[Literal["tdf", "odf", "rsr", "rsc116"], LOWER]
     start: Time
     records: Count
     spacecraft: int = Field(ge=0, le=255)

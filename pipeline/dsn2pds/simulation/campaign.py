@@ -19,6 +19,7 @@ from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.source import plain_name
 from dsn2pds.pds4.naming import safe_base
 from dsn2pds.restore.survey import Progress
+from dsn2pds.simulation.odf import odf_file
 from dsn2pds.simulation.rsr import Receiver, rsr_records
 from dsn2pds.simulation.signal import Downlink
 from dsn2pds.simulation.stand_ins import stand_in
@@ -110,6 +111,8 @@ def _other_file(config: Config, file: SimulatedFile) -> Content:
     start, slots = times.from_datetime(file.start), np.arange(file.records)
     if file.format == "tdf":
         return lambda: iter([tdf_file(start, file.records, file.spacecraft, file.antenna)])
+    if file.format == "odf":
+        return lambda: iter([odf_file(start, file.records, file.spacecraft, file.antenna)])
     if file.format == "rsr":
         return _in_blocks(functools.partial(rsr_records, Receiver(start, file.spacecraft, file.antenna)), slots)
     tape = Tape(

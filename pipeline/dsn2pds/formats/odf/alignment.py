@@ -1,0 +1,101 @@
+"""Where the records of an ODF lie, wherever slipped bytes have put them."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dsn2pds.formats.kit.finder import stretches
+from dsn2pds.formats.kit.layout import Records
+from dsn2pds.formats.kit.source import BLOCK_NBYTES
+from dsn2pds.formats.odf import shapes
+from dsn2pds.formats.odf.fields import END_KEY, KNOWN_FORMAT_ID, RECORD_NBYTES, Kind
+from dsn2pds.times import Integers
+
+_NEIGHBOURS_SECONDS = 30 * 86_400
+_FEWEST_WITHOUT_HEADER = 8
+
+
+def records_at(data: Records, offsets: Integers) -> Records:
+    if not len(offsets):
+        return np.empty((0, RECORD_NBYTES), np.uint8)
+    if offsets[-1] - offsets[0] == (len(offsets) - 1) * RECORD_NBYTES and (np.diff(offsets) == RECORD_NBYTES).all():
+        return data[offsets[0] : offsets[-1] + RECORD_NBYTES].reshape(-1, RECORD_NBYTES)
+    return np.asarray(sliding_window_view(data, RECORD_NBYTES)[offsets])
+
+
+def holds_records(data: Records) -> bool:
+    """Two group headers, or one and some data, or a good many data records."""
+    words = shapes.words_of(records_at(data, _anchors(data)))
+    timed = shapes.has_time(words)
+    headers = len(np.unique(words[0, ~timed & (words[0].view(np.int32) != END_KEY) & (words[2] == 1)]))
+    moments = len(np.unique(words[0, timed]))
+    return headers >= 2 or (headers == 1 and moments > 0) or moments >= _FEWEST_WITHOUT_HEADER
+
+
+def record_offsets(data: Records) -> Integers:
+    """Where each record should begin. Those in step with sound ones on both sides are included, whatever they hold."""
+    in_step = np.arange(len(data) // RECORD_NBYTES) * RECORD_NBYTES
+    if _nothing_slipped(data, in_step):
+        return in_step
+    anchors = _anchors(data)
+    steps = [(int(anchors[a]), int(anchors[b - 1])) for a, b in stretches(anchors % RECORD_NBYTES)]
+    if not steps:
+        return in_step
+    steps[0] = (steps[0][0] % RECORD_NBYTES, steps[0][1])
+    steps[-1] = (steps[-1][0], len(data) - RECORD_NBYTES)
+    pieces = []
+    for (first, last), (following, _) in zip(steps, [*steps[1:], (len(data), 0)], strict=True):
+        offsets = np.arange(first, last + 1, RECORD_NBYTES)
+        slipped = following < len(data) and not _ends_whole(data, offsets, following)
+        pieces.append(offsets[:-1] if slipped else offsets)
+    return np.concatenate(pieces)
+
+
+def _nothing_slipped(data: Records, offsets: Integers) -> bool:
+    """Every record up to the end-of-file header is evidently one, and too little follows to hide another file."""
+    words = shapes.words_of(records_at(data, offsets))
+    ends = np.flatnonzero(shapes.is_end(words))
+    if not len(ends) or len(_anchors(data[offsets[ends[0]] + RECORD_NBYTES :])):
+        return False
+    # The file label and the identifier are text, and have no evident shape.
+    return not (np.flatnonzero(shapes.evident_kinds(words[:, : ends[0]]) == 0) > 3).any()
+
+
+def _anchors(data: Records) -> Integers:
+    """At any byte offset: each header, and each typical record beside a header or another of about its time."""
+    room = len(data) - RECORD_NBYTES + 1
+    found = [
+        _typical(data[base : base + BLOCK_NBYTES + RECORD_NBYTES - 1]) + base for base in range(0, room, BLOCK_NBYTES)
+    ]
+    offsets = np.concatenate([np.empty(0, np.int64), *found])
+    if not len(offsets):
+        return offsets
+    words = shapes.words_of(records_at(data, offsets))
+    header, seconds = ~shapes.has_time(words), words[0].astype(np.int64)
+    after = np.minimum(np.searchsorted(offsets, offsets + RECORD_NBYTES), len(offsets) - 1)
+    agrees = header | header[after] | (np.abs(seconds[after] - seconds) < _NEIGHBOURS_SECONDS)
+    paired = (offsets[after] == offsets + RECORD_NBYTES) & agrees
+    supported = paired | header
+    supported[after[paired]] = True
+    return offsets[supported]
+
+
+def _typical(data: Records) -> Integers:
+    def byte(place: int) -> Records:
+        return data[place : len(data) - RECORD_NBYTES + 1 + place]
+
+    # A few bytes rule out most offsets.
+    header = (byte(11) == 1) | (byte(0) == 255)
+    spanning = (byte(0) > 0) & (byte(28) - byte(0) <= 2)
+    starts = np.flatnonzero((byte(16) >> 5 == KNOWN_FORMAT_ID) | ((byte(16) == 0) & (header | spanning)))
+    return starts[shapes.evident_kinds(shapes.words_of(records_at(data, starts))) != Kind.UNREADABLE]
+
+
+def _ends_whole(data: Records, offsets: Integers, following: int) -> bool:
+    """Whether the last record before a slip is whole: the next time tag starts in place, or its tail is a usual one."""
+    last, end = int(offsets[-1]), int(offsets[-1]) + RECORD_NBYTES
+    if following < end:
+        return False
+    recent = records_at(data, offsets[-64:])
+    if following >= end + 2 and (data[end : end + 2] == data[last : last + 2]).all():
+        return True
+    return not recent[-1, 16:].any() or bool((recent[:-1, 16:] == recent[-1, 16:]).all(axis=1).any())

@@ -1,0 +1,55 @@
+"""ODF time tags count seconds from a reference time, with 86,400 in every day."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dsn2pds import times
+from dsn2pds.formats.kit.exact import Exact
+from dsn2pds.times import SECOND, Integers
+
+USUAL_DATE = 19500101
+_UNIX_EPOCH = dt.datetime(1970, 1, 1)
+_MIDNIGHTS_AFTER_LEAPS = times.LEAP_SECONDS - np.arange(len(times.LEAP_SECONDS)) * SECOND
+
+
+@dataclass(frozen=True)
+class Clock:
+    date: int = USUAL_DATE
+    """YYYYMMDD."""
+    time: int = 0
+    """HHMMSS."""
+
+    @property
+    def origin(self) -> dt.datetime | None:
+        moment = _moment(self.date, self.time)
+        return moment if moment and times.FIRST_YEAR <= moment.year <= 2050 else None
+
+    def instants(self, tags: Exact) -> Integers:
+        plain = tags.whole * SECOND + tags.fraction * 10 ** (9 - tags.decimals) + self._origin_ns
+        return np.asarray(plain + np.searchsorted(_MIDNIGHTS_AFTER_LEAPS, plain, "right") * SECOND)
+
+    def nanoseconds(self, instants: Any) -> Integers:
+        """The time tags of these instants."""
+        return times.to_datetime64(np.asarray(instants, np.int64)).view(np.int64) - self._origin_ns
+
+    @property
+    def _origin_ns(self) -> int:
+        return int(((self.origin or _UNIX_EPOCH) - _UNIX_EPOCH).total_seconds()) * SECOND
+
+
+def creation_instant(date: int, time: int) -> int | None:
+    """The year has two digits, or counts from 1900, or is given in full."""
+    year = date // 10_000
+    century = 2000 if year < 50 else 1900 if year < 200 else 0
+    moment = _moment(date + century * 10_000, time)
+    return times.from_datetime(moment) if date and moment and 1950 <= moment.year < times.LAST_YEAR else None
+
+
+def _moment(date: int, time: int) -> dt.datetime | None:
+    try:
+        return dt.datetime(date // 10_000, date // 100 % 100, date % 100, time // 10_000, time // 100 % 100, time % 100)
+    except ValueError:
+        return None

@@ -1,0 +1,96 @@
+"""What a record could be, by its own words alone. An ODF record has no marker, number or checksum."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsn2pds.formats.kit.evidence import Mask
+from dsn2pds.formats.kit.layout import Records
+from dsn2pds.formats.odf import fields
+from dsn2pds.formats.odf.fields import Kind
+
+Words = NDArray[np.uint32]
+"""Nine rows, with a column a record."""
+
+_BILLION = 10**9
+# No group's key comes near this, and every time tag exceeds it: it is 194 days.
+_LEAST_TIME = 1 << 24
+_LONGEST_SPAN_SECONDS = 400 * 86_400
+_END_WORD = fields.END_KEY % (1 << 32)
+
+
+def words_of(records: Records) -> Words:
+    return np.ascontiguousarray(np.ascontiguousarray(records).view(">u4").T, np.uint32)
+
+
+def among(values: Any, codes: Any) -> Mask:
+    """`np.isin` for values of up to ten bits, at a fraction of its cost."""
+    table = np.zeros(1024, bool)
+    table[list(codes)] = True
+    return np.asarray(table.take(values))
+
+
+def format_ids(words: Words) -> Any:
+    return words[4] >> 29
+
+
+def has_time(words: Words) -> Mask:
+    return np.asarray((words[0] >= _LEAST_TIME) & (words[0] != _END_WORD))
+
+
+def is_header(words: Words) -> Mask:
+    opens = (words[0] > 0) & (words[0] < 1 << 16) & (words[2] > 0) & (words[2] < 256)
+    return np.asarray((opens | is_end(words)) & ~words[4:].any(axis=0))
+
+
+def is_end(words: Words) -> Mask:
+    return np.asarray((words[0] == _END_WORD) & (words[2] <= 1) & ~words[4:].any(axis=0))
+
+
+def is_text(records: Records) -> Mask:
+    return np.asarray(((records >= 32) & (records < 127)).all(axis=1))
+
+
+def can_be(kind: Kind, words: Words) -> Mask:
+    """Whether every item of a timed record is possible."""
+    fraction = np.abs(words[3].view(np.int32).astype(np.int64)) <= _BILLION
+    if kind == Kind.ORBIT_DATA:
+        return has_time(words) & fraction & (words[1] >> 22 < 1000) & (format_ids(words) == fields.KNOWN_FORMAT_ID)
+    timed = has_time(words) & (words[1] < _BILLION) & (words[8] < _BILLION)
+    if kind == Kind.RAMPS:
+        return np.asarray(timed & fraction & (words[4] >> 10 < 100) & (words[6] <= _BILLION))
+    if kind == Kind.CLOCK_OFFSETS:
+        return np.asarray(timed & fraction & (words[4] < 1024) & (words[5] < 1024))
+    return np.asarray(timed & (words[2] < 1024) & (words[4] < 8) & (words[5] < 64))
+
+
+def evident_kinds(words: Words) -> NDArray[np.uint8]:
+    """The kind of each header, and of each record so typical that other bytes hardly ever pass for it; else 0."""
+    kinds = np.where(_is_typical_orbit_data(words), Kind.ORBIT_DATA, 0).astype(np.uint8)
+    rest = np.flatnonzero(kinds == 0)
+    words = words[:, rest]
+    spans = words[7] - words[0] < _LONGEST_SPAN_SECONDS
+    typical = {
+        Kind.RAMPS: spans & (words[4] & 1023 > 0) & ((words[4] >> 10 > 0) | (words[5] > 10**6)) & (words[5] < _BILLION),
+        Kind.CLOCK_OFFSETS: spans & (words[4] >= 8) & (words[5] > 0),
+        Kind.DATA_SUMMARY: spans & (words[2] > 0) & (words[5] > 0) & (words[6] > 0),
+    }
+    for kind, mask in typical.items():
+        kinds[rest[mask & can_be(kind, words)]] = kind
+    known = np.isin(words[0], [*fields.KIND_OF_KEY, _END_WORD])
+    kinds[rest[is_header(words) & known & (words[1] < 1024)]] = Kind.GROUP_HEADERS
+    return kinds
+
+
+def _is_typical_orbit_data(words: Words) -> Mask:
+    receiver, transmitter, data_type = words[4] >> 22 & 127, words[4] >> 15 & 127, words[4] >> 7 & 63
+    linked = np.where(
+        among(data_type, (*fields.ONE_WAY, *fields.QUASAR_VLBI, *fields.ANGLES)),
+        transmitter == 0,
+        (transmitter == receiver) | ~among(data_type, fields.TWO_WAY),
+    )
+    named = (receiver > 0) & (words[5] >> 15 & 1023 > 0) & among(data_type, fields.OBSERVABLE_UNITS)
+    # A reference frequency of 1 to 41 GHz, in units of 2**32 mHz.
+    tuned = ((words[5] & 0x3FFF) - np.uint32(230) < 9300) | among(data_type, (*fields.VLBI, *fields.ANGLES))
+    return np.asarray(can_be(Kind.ORBIT_DATA, words) & linked & named & tuned)

@@ -1,0 +1,146 @@
+"""The tables of an ODF product: one in the label for each group, and one in ASCII for each kind of group."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsn2pds.formats.kit import columns
+from dsn2pds.formats.kit.columns import BinaryTable, Column, Table
+from dsn2pds.formats.kit.exact import Exact, Joined
+from dsn2pds.formats.kit.layout import Columns, Field
+from dsn2pds.formats.kit.model import Block, Contents
+from dsn2pds.formats.odf import fields
+from dsn2pds.formats.odf.clock import Clock
+from dsn2pds.formats.odf.facts import OdfFacts
+from dsn2pds.formats.odf.fields import GROUPS, RECORD_NBYTES, Kind
+from dsn2pds.formats.odf.shapes import among
+from dsn2pds.wording import span
+
+
+@dataclass(frozen=True)
+class _Time:
+    name: str
+    tag: Joined
+    description: str
+
+
+@dataclass(frozen=True)
+class _Transcript:
+    suffix: str
+    description: str
+    times: tuple[_Time, ...] = ()
+    numbers: tuple[Joined, ...] = ()
+
+
+_SPAN = (_Time("start_time", fields.START, "Start (UTC)."), _Time("end_time", fields.END, "End (UTC)."))
+_TRANSCRIPTS = {
+    Kind.ORBIT_DATA: _Transcript(
+        "_od",
+        "The measurements, one a record and in file order. Several items change their meaning with data_type.",
+        (_Time("time", fields.TIME_TAG, "Time tag (UTC); for Doppler, the middle of the compression time."),),
+        (fields.OBSERVABLE, fields.REFERENCE_FREQUENCY),
+    ),
+    Kind.RAMPS: _Transcript(
+        "_rp",
+        "The ramps of every station, in file order. During one, the frequency is start_frequency plus rate times the "
+        "seconds since start_time.",
+        _SPAN,
+        (fields.RATE, fields.START_FREQUENCY),
+    ),
+    Kind.CLOCK_OFFSETS: _Transcript(
+        "_ck",
+        "Offsets between the clocks of two stations. A file that gives no end holds 0 in end_seconds.",
+        _SPAN,
+        (fields.OFFSET,),
+    ),
+    Kind.DATA_SUMMARY: _Transcript(
+        "_sm",
+        "The writer's own summary of the orbit data, by station, band and data type.",
+        (
+            _Time("first_time", fields.FIRST, "Time of the first sample (UTC)."),
+            _Time("last_time", fields.LAST, "Time of the last sample (UTC)."),
+        ),
+    ),
+    Kind.FILE_LABEL: _Transcript("_fl", "What wrote the file, when, and for which spacecraft."),
+    Kind.IDENTIFIER: _Transcript("_id", "The writer's captions for the orbit data."),
+    Kind.GROUP_HEADERS: _Transcript("_gh", "The record that opens each group, and the one that ends the file."),
+    Kind.RAW_WORDS: _Transcript("_rw", "Records whose layout is not known, as nine 32-bit words each."),
+}
+_JUDGED = (Kind.ORBIT_DATA, Kind.RAMPS)
+_DOUBTFUL = Column(
+    "doubtful",
+    "integer",
+    1,
+    "1 if the rest of the file contradicts the record's time, station, band, data type or spacecraft, else 0. This is "
+    "the archiving software's finding, and not in the binary.",
+)
+_BY_DATA_TYPE = (
+    Column("observable_unit", "text", 5, "The unit of the observable, by data_type. RU is range units; ? not known."),
+    Column("compression_time", "decimal", 8, "Item 21 of Doppler, phase and narrowband VLBI; else 0.", "s", 2),
+)
+_UNITS = np.array([fields.OBSERVABLE_UNITS.get(data_type, "?").ljust(5) for data_type in range(64)], "S5")
+
+
+def binary_tables(contents: Contents) -> Iterator[BinaryTable]:
+    for run, title in zip(contents.runs, OdfFacts.of(contents).group_titles, strict=True):
+        name, description = f"Record {span(run.first, run.count)}: {title}", f"ODF {title}. First record: {run.first}."
+        layout = GROUPS[Kind[run.kind.upper()]].layout
+        yield BinaryTable(f"records_{run.first}", name, description, layout, run.offset, run.count)
+    end = contents.runs[-1].offset + contents.runs[-1].count * RECORD_NBYTES
+    if end < contents.nbytes and not any(each.offset == end for each in contents.damage):
+        about = "Bytes after the end of file that make no whole record."
+        yield BinaryTable("last_bytes", "Last bytes", about, fields.FILLER_BYTE, end, contents.nbytes - end)
+
+
+def ascii_tables(contents: Contents) -> Iterator[Table]:
+    number = columns.record_number(contents.runs[-1].first + contents.runs[-1].count, formula=None)
+    for kind, transcript in _TRANSCRIPTS.items():
+        if runs := [run for run in contents.runs if run.kind == kind.key]:
+            yield Table(
+                kind.key,
+                f"ODF {GROUPS[kind].title}" + "s" * (kind == Kind.GROUP_HEADERS),
+                transcript.description,
+                (number, *_columns(kind, OdfFacts.of(contents).clock)),
+                sum(run.count for run in runs),
+                suffix=transcript.suffix,
+                # The usual identifier holds a comma.
+                separator=" " if kind == Kind.IDENTIFIER else ",",
+                source=f"Source by record_number: {', '.join(f'records_{run.first}' for run in runs)}.",
+            )
+
+
+def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
+    runs, facts = contents.runs, OdfFacts.of(contents)
+    places = np.searchsorted([run.first for run in runs], block.numbers, "right") - 1
+    chosen = np.array([run.kind == kind.key for run in runs])[places]
+    stored = GROUPS[kind].layout.decode(block.records if chosen.all() else block.records[chosen])
+    values = columns.values_of(_items(kind), stored) | {"record_number": block.numbers[chosen]}
+    values |= {time.name: facts.clock.instants(values[time.tag.name]) for time in _TRANSCRIPTS[kind].times}
+    if kind in _JUDGED:
+        values["doubtful"] = np.isin(values["record_number"], facts.doubtful).astype(np.int64)
+    if kind == Kind.ORBIT_DATA:
+        compressed = among(stored["data_type"], (*fields.DOPPLER, *fields.PHASE, *fields.NARROWBAND_VLBI))
+        values["compression_time"] = Exact(*np.divmod(stored["compression_or_component"] * compressed, 100), 2)
+        values["observable_unit"] = _UNITS[stored["data_type"]]
+    return values
+
+
+def _items(kind: Kind) -> list[Field | Joined]:
+    transcript = _TRANSCRIPTS[kind]
+    joined = (*transcript.numbers, *(time.tag for time in transcript.times))
+    stored = [field for field in GROUPS[kind].layout.fields.values() if not field.name.startswith("spare")]
+    return columns.with_parts_joined(stored, joined)
+
+
+def _columns(kind: Kind, clock: Clock) -> list[Column]:
+    origin = f"Counted from {clock.origin:%Y-%m-%dT%H:%M:%S}."
+    return [
+        *(
+            columns.time_column(time.name, time.tag.decimals, f"{time.description} {origin}", None, None)
+            for time in _TRANSCRIPTS[kind].times
+        ),
+        *map(columns.column_of, _items(kind)),
+        *(_BY_DATA_TYPE if kind == Kind.ORBIT_DATA else ()),
+        *([_DOUBTFUL] if kind in _JUDGED else []),
+    ]
