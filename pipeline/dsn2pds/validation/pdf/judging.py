@@ -1,0 +1,61 @@
+"""Gathers what can be said of a PDF without veraPDF."""
+
+import logging
+import mmap
+from pathlib import Path
+from typing import NamedTuple
+
+import pikepdf
+
+from dsn2pds.validation.pdf.drawing import check_drawing
+from dsn2pds.validation.pdf.interaction import check_interaction
+from dsn2pds.validation.pdf.metadata import check_metadata, wrong_claim
+from dsn2pds.validation.pdf.remarks import Remark, breach, doubt
+from dsn2pds.validation.pdf.syntax import check_syntax
+
+
+class Judgement(NamedTuple):
+    remarks: list[Remark]
+    is_final: bool = False
+    """True if veraPDF could add nothing: the file makes no claim, or is of the plain kind that pikepdf approves."""
+
+
+def judge(path: Path) -> Judgement:
+    try:
+        with pikepdf.open(path) as pdf:
+            return _judge(pdf, path)
+    except pikepdf.PasswordError:
+        return Judgement([breach("6.1.3", "it is encrypted")], is_final=True)
+    except OSError as error:
+        return Judgement([Remark(f"it cannot be read: {error.strerror}", True)], is_final=True)
+    except (pikepdf.PdfError, RuntimeError, ValueError) as error:
+        return Judgement([Remark(f"it cannot be read as a PDF: {str(error).removeprefix(f'{path}: ')}", True)])
+
+
+def _judge(pdf: pikepdf.Pdf, path: Path) -> Judgement:
+    if claim := wrong_claim(pdf):
+        return Judgement([claim], is_final=True)
+    with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        remarks = [*check_syntax(pdf, content), *check_metadata(pdf)]
+    objections = _objections_of_pikepdf(path)
+    if not remarks and not objections:
+        return Judgement([], is_final=True)
+    try:
+        remarks += check_interaction(pdf)
+        remarks += check_drawing(pdf)
+    except (pikepdf.PdfError, RuntimeError, TypeError, ValueError) as error:
+        remarks.append(doubt(f"its pages cannot all be read ({error})"))
+    # It knows few of the properties that XMP allows, and `check_metadata` has judged them all.
+    metadata = f"obj {pdf.Root.Metadata.objgen[0]} "
+    for rule, place, message in objections:
+        if not (rule.startswith("ISO_19005_1:6.7.") and (place.startswith(metadata) or ":6.7.3-" in rule)):
+            remarks.append(doubt(f"{message} ({place})"))
+    return Judgement(list(dict.fromkeys(remarks)))
+
+
+def _objections_of_pikepdf(path: Path) -> list[tuple[str, str, str]]:
+    """It approves a narrow part of the standard, so its silence counts for a file, but no objection against it."""
+    from pikepdf.pdfa import validate_written
+
+    logging.getLogger("fontTools").setLevel(logging.CRITICAL)
+    return [(finding.rule, finding.where, finding.message) for finding in validate_written(path, "1b").findings]
