@@ -2,22 +2,36 @@
 
     snakemake --configfile CONFIG.yaml --config raw=DIR out=DIR
 
---config also takes ancillary=DIR, previous=BUNDLE, partial=true and validate=false.
+--config also takes ancillary=DIR, previous=BUNDLE, partial=true, validate=false and force=true. Targets are paths in
+the output folder, such as voyager1_rss_jupiter_raw/data/vc139x.odr.
 
-open_run surveys the raw files, checks the config and works out which products are out of date, by content. The rules
-run in a work folder beside the report, on plain names, so no path of the user's passes through a wildcard or a shell.
+open_build surveys the raw files, which says what products there are. Raw files are `ancient`, as it is their content
+that counts: `params.content` is a digest of their MD5s and of the settings that a job uses. Beside each file a job
+leaves its `facts`, such as the checksum taken while writing, for the labels and the report.
 """
 
-from dsn2pds.workflow.snakefile import open_run
+from dsn2pds.workflow import steps
+from dsn2pds.workflow.snakefile import open_build
 
-build = open_run(config, workflow)
+build = open_build(workflow)
 
 
 workdir: build.folder
 
 
-localrules:
-    all,
+pathvars:
+    bundle=build.bundle_id,
+    report=f"{build.bundle_id}_report",
+    facts="<report>/.work/facts",
+    checks="<report>/.work/checks",
+    logs="<report>/logs",
+
+
+wildcard_constraints:
+    **build.constraints,
+
+
+ruleorder: archive_ancillary > measure_signal > restore_tape > write_table > draw_plot
 
 
 onstart:
@@ -34,54 +48,136 @@ onerror:
 
 rule all:
     input:
-        jobs=build.schedule.outputs(),
-        schedule="schedule.json",
+        files=build.all_files,
+        verdict=["<report>/validation.json"] if build.validates else [],
 
 
-rule archive_recordings:
-    """Restore a batch of tapes or files, and write their binaries, tables and plots."""
-    output: touch("done/archive_recordings/{name}")
-    log: build.logs + "/archive_recordings.{name}.log"
-    threads: 1
-    resources: mem_mb=500, runtime=build.minutes("archive_recordings")
-    shell: build.command
+rule restore_tape:
+    """Merge a tape's parts and replace its lost records. A file that needs no repair is copied."""
+    input: parts=build.raw_files
+    output: binary="<bundle>/{binary}", facts="<facts>/{binary}.json"
+    log: "<logs>/restore_tape/{binary}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    group: "recordings"
+    run: build.run(steps.restore_tape, output, log)
+
+
+rule set_aside:
+    """Keep bytes that are in no binary beside the report."""
+    input: part=build.raw_files
+    output: kept="<report>/set_aside/{kept}", facts="<facts>/{kept}.json"
+    log: "<logs>/set_aside/{kept}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    group: "set_aside"
+    run: build.run(steps.set_aside, output, log)
+
+
+rule write_table:
+    """Write an ASCII table of an archived binary, or the text that names a table's fields."""
+    input: binary=build.binaries
+    output: table="<bundle>/{table}", facts="<facts>/{table}.json"
+    log: "<logs>/write_table/{table}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    priority: 1  # while the binary is still in memory
+    group: "recordings"
+    run: build.run(steps.write_table, output, log)
+
+
+rule draw_plot:
+    """Draw the browse page of one band, or of a tracking file."""
+    input: binary=build.binaries
+    output: plot="<bundle>/{plot}", facts="<facts>/{plot}.json"
+    log: "<logs>/draw_plot/{plot}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    priority: 1
+    group: "recordings"
+    run: build.run(steps.draw_plot, output, log)
 
 
 rule archive_ancillary:
-    """Check and convert the supplied texts, tables, binaries and documents."""
-    output: touch("done/archive_ancillary/{name}")
-    log: build.logs + "/archive_ancillary.{name}.log"
-    priority: 1
-    threads: 1
-    resources: mem_mb=500, runtime=build.minutes("archive_ancillary")
-    shell: build.command
+    """Convert a supplied text, table, binary, calibration or document."""
+    input: supplied=build.raw_files
+    output: file="<bundle>/{supplied}", facts="<facts>/{supplied}.json"
+    log: "<logs>/archive_ancillary/{supplied}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    group: "ancillary"
+    run: build.run(steps.archive_ancillary, output, log)
 
 
 rule measure_signal:
     """Measure the carrier in each second of a window, for a signal table that was not supplied."""
-    output: touch("done/measure_signal/{name}")
-    log: build.logs + "/measure_signal.{name}.log"
-    priority: 2  # first, so that the long batches of tapes end together
-    threads: 1
-    resources: mem_mb=500, runtime=build.minutes("measure_signal")
-    shell: build.command
+    input: binaries=build.binaries
+    output: table="<bundle>/{signal}", facts="<facts>/{signal}.json"
+    log: "<logs>/measure_signal/{signal}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    priority: 2  # the longest job must not be the last
+    group: "ancillary"
+    run: build.run(steps.measure_signal, output, log)
 
 
-rule write_labels:
-    """Write product labels, inventories, the readme and, last, the bundle label."""
-    input: products=build.schedule.outputs("archive_recordings", "archive_ancillary", "measure_signal")
-    output: touch("done/write_labels/{name}")
-    log: build.logs + "/write_labels.{name}.log"
-    threads: 1
-    resources: mem_mb=500, runtime=build.minutes("write_labels")
-    shell: build.command
+rule label_product:
+    """Write a product's label, with the version that its content gives it."""
+    input: files=build.product_files
+    output: label="<bundle>/{product}.xml", facts="<facts>/{product}.xml.json"
+    log: "<logs>/label_product/{product}.log"
+    params: content=build.content, version=build.version
+    resources: mem_mb=500, runtime=build.minutes
+    priority: 1
+    group: build.group_of_product
+    run: build.run(steps.label_product, output, log)
+
+
+rule validate_product:
+    """Check a product's label against NASA's schemas, and its files against the label."""
+    input: label="<bundle>/{product}.xml", sources=build.source_labels
+    output: check="<checks>/{product}.xml.json"
+    log: "<logs>/validate_product/{product}.log"
+    params: validator=build.validator
+    resources: mem_mb=500, runtime=build.minutes
+    priority: 1
+    group: "checks"
+    run: build.run(steps.validate_product, output, log)
+
+
+rule write_collection:
+    """Write a collection's inventory and label."""
+    input: members=build.member_labels
+    output:
+        inventory="<bundle>/{collection}/collection_{collection}.csv",
+        label="<bundle>/{collection}/collection_{collection}.xml",
+        facts="<facts>/{collection}.json",
+    log: "<logs>/write_collection/{collection}.log"
+    params: content=build.content, version=build.version
+    localrule: True
+    run: build.run(steps.write_collection, output, log)
+
+
+rule label_bundle:
+    """Write the readme and, last of all, the bundle label."""
+    input: collections=build.collection_labels
+    output:
+        readme="<bundle>/bundle_readme.txt",
+        label="<bundle>/bundle_<bundle>.xml",
+        facts="<facts>/bundle_<bundle>.xml.json",
+    log: "<logs>/label_bundle.log"
+    params: content=build.content, version=build.version
+    localrule: True
+    run: build.run(steps.label_bundle, output, log)
 
 
 rule validate_bundle:
-    """Run the built-in check on the finished bundle."""
-    input: labels=build.schedule.outputs("write_labels")
-    output: touch("done/validate_bundle/{name}")
-    log: build.logs + "/validate_bundle.{name}.log"
-    threads: 8
-    resources: mem_mb=lambda wildcards, threads: 500 * threads, runtime=build.minutes("validate_bundle")
-    shell: build.command
+    """Check the bundle as a whole, and gather each product's findings."""
+    input:
+        label="<bundle>/bundle_<bundle>.xml",
+        checks=expand("<checks>/{label}.json", label=build.labels),
+    output: verdict="<report>/validation.json"
+    log: "<logs>/validate_bundle.log"
+    params: validator=build.validator, declared=build.declared_context
+    localrule: True
+    run: build.run(steps.validate_bundle, output, log)

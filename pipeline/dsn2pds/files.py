@@ -29,6 +29,11 @@ def stamp(path: Path) -> str:
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
 
+def is_litter(name: str) -> bool:
+    """Whether a file is one that a desktop leaves in folders unasked."""
+    return name in (".DS_Store", "Thumbs.db", "desktop.ini") or name.startswith("._")
+
+
 @dataclass(frozen=True)
 class Written:
     name: str

@@ -24,13 +24,15 @@ def build(
         bool, Option("--dry-run", help="Check everything and show the jobs, but change nothing.")
     ] = False,
     no_validate: Annotated[bool, Option("--no-validate", help="Skip the closing validation.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Rebuild a later release without its --previous, and so lose its history.")
+    ] = False,
 ) -> None:
     """Build a PDS4 bundle, redoing only what has changed."""
     from dsn2pds.cli.running import run_build
     from dsn2pds.config.loading import find_config
     from dsn2pds.workflow.planning import Request
 
-    options = snakemake or []
     request = Request(
         find_config(config),
         raw.absolute(),
@@ -40,7 +42,7 @@ def build(
         partial=partial,
         validate=not no_validate,
         cores=cores or all_cores(),
-        dry_run=dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(options)),
-        force=bool({"-F", "--forceall"} & set(options)),
+        dry_run=dry_run,
+        force=force,
     )
-    raise typer.Exit(run_build(request, options))
+    raise typer.Exit(run_build(request, snakemake or []))

@@ -1,20 +1,46 @@
-"""Progress bars on a terminal, and nothing in a log."""
+"""Progress: a bar on a terminal, and now and then a line in a log."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from dsn2pds.wording import printable
+
+_SECONDS_A_LINE = 20
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Yields a function that takes what is in hand, such as "Surveying VC139A", the work done and the work in all."""
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
+    console = Console(file=sys.stderr)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+    left = TextColumn("{task.fields[left]}")
+    # Without a refresh thread, which a forked worker must not inherit.
+    settings = {"transient": True, "auto_refresh": False, "redirect_stdout": False, "redirect_stderr": False}
+    with Progress(*columns, left, console=console, disable=not console.is_terminal, **settings) as bar:  # type: ignore[arg-type]
+        task, whole = bar.add_task("Starting", total=None, left=""), 0
+        began = logged = time.monotonic()
+
+        def show(text: str, done: int, total: int) -> None:
+            nonlocal whole, began, logged
+            now = time.monotonic()
+            if total != whole:
+                whole, began = total, now
+            rest = _time_left((now - began) * (total - done) / done) if done and now > began else ""
+            bar.update(task, description=printable(text), completed=done, total=total, left=rest, refresh=True)
+            if rest and not console.is_terminal and now - logged > _SECONDS_A_LINE:
+                logged = now
+                print(f"{printable(text)}: {done / total:.0%} done, {rest}", file=console.file, flush=True)
+
+        yield show
+
+
+def _time_left(seconds: float) -> str:
+    return f"about {round(seconds / 60)} min left" if seconds > 100 else f"about {max(round(seconds), 1)} s left"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.config.ancillary import AncillaryProducts
 from dsn2pds.config.bundle import Bundle
 from dsn2pds.config.context import Context
 from dsn2pds.config.simulation import Simulation
@@ -61,7 +61,7 @@ class Config(Section):
     restore: Restore = Field(default_factory=lambda: Restore())
     formats: dict[str, dict[str, Any]] = Field({}, description="Settings by format.")
     collections: dict[Id, Collection] = Field({}, description="Type and description, where the defaults do not suit.")
-    ancillary_products: list[Ancillary] = Field([])
+    ancillary_products: AncillaryProducts = Field([])
     withdrawn: list[Withdrawal] = Field([], description="Products of an earlier release that are left out from now on.")
     simulation: Simulation = Field(default_factory=lambda: Simulation(), description="Read only by `simulate`.")
 
@@ -70,7 +70,11 @@ class Config(Section):
         names = [
             f"{product.collection}/{name}"
             for product in self.ancillary_products
-            for name in (f"{product.id}.xml", *product.files, *([f"{product.twin.id}.xml"] if product.twin else []))
+            for name in (
+                f"{product.id}.xml",
+                *product.archive_names,
+                *([f"{product.twin.id}.xml"] if product.twin else []),
+            )
         ]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise ValueError(f"two ancillary products would both write {twice}")

@@ -1,11 +1,10 @@
 """Writing labels: of products, then of collections, and last of the bundle."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from dsn2pds.config.model import Config
-from dsn2pds.files import write_file
+from dsn2pds.files import Written, write_file
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.context import Coverage, author_inserts, authors_note, combined, context_area, context_lids
@@ -25,6 +24,9 @@ _USUAL_COLLECTIONS = {
     CONTEXT: ("Context", "References to the mission, spacecraft, antennas and targets, which are described elsewhere."),
     DOCUMENT: ("Document", "Documents for using the data."),
     "geometry": ("Geometry", "Trajectory and antenna pointing."),
+    "calib_ion": ("Calibration", "The DSN's calibrations of the Earth's ionosphere (TRK-2-23)."),
+    "calib_tro": ("Calibration", "The DSN's calibrations of the Earth's troposphere (TRK-2-23)."),
+    "calib_wea": ("Calibration", "Weather at the DSN's complexes (TRK-2-24)."),
     "calib": ("Calibration", "Calibration data."),
     "data": ("Data", "Raw radio science data, in binary and as ASCII tables."),
 }
@@ -46,7 +48,7 @@ def collection_kind(config: Config, name: str) -> tuple[str, str]:
     usual = (
         kind
         for start, kind in _USUAL_COLLECTIONS.items()
-        if name.startswith(start) and (start != CONTEXT or name == start)
+        if name == start or (name.startswith(start) and start != CONTEXT and "_" not in start)
     )
     kind, description = next(usual, ("Miscellaneous", "Ancillary products."))
     own = [found for found in all_formats().values() if found.collection == name]
@@ -64,39 +66,58 @@ def inventory_names(collection: str) -> tuple[str, str]:
     return f"{collection}/collection_{collection}.csv", f"{collection}/collection_{collection}.xml"
 
 
+@dataclass
 class LabelWriter:
-    def __init__(
-        self, config: Config, folder: Path, scratch: Path, skeletons: Templates, earlier: dict[str, Released]
-    ) -> None:
-        self._config, self._folder, self._scratch = config, folder, scratch
-        self._templates, self._earlier = skeletons, earlier
-        self.members: dict[str, list[Member]] = defaultdict(list)
-        self.labelled: list[Member] = []
+    config: Config
+    folder: Path
+    scratch: Path
+    templates: Templates
+    earlier: dict[str, Released]
+    written: list[Written] = field(default_factory=list)
 
-    def add_product(self, draft: Draft) -> None:
-        lid = f"{self._config.bundle.lid}:{draft.collection}:{draft.id}"
-        self.members[draft.collection].append(self._write(draft, lid, f"{draft.collection}/{draft.id}.xml"))
+    def product(self, draft: Draft) -> Member:
+        lid = f"{self.config.bundle.lid}:{draft.collection}:{draft.id}"
+        return self._write(draft, lid, f"{draft.collection}/{draft.id}.xml")
 
-    def close(self, missing: list[str], repaired: list[tuple[str, str]]) -> None:
-        """Writes the collections, the readme and last the bundle label, which says that the bundle is whole."""
-        config, bundle = self._config, self._config.bundle
-        everything = [member for members in self.members.values() for member in members]
-        coverage, simulated = (
-            combined([m.coverage for m in everything if m.coverage]),
-            any(m.simulated for m in everything),
-        )
-        secondary = {CONTEXT: context_lids(config.context, coverage), DOCUMENT: sorted(set(bundle.documents))}
-        names = sorted({*self.members, CONTEXT})
-        collections = [self._collection(name, secondary.get(name, [])) for name in names]
+    def collection(self, name: str, products: list[Member]) -> Member:
+        """`products` are its members; for the context collection, all those of the bundle."""
+        config, members = self.config, _members_of(name, products)
+        lid, (kind, description) = f"{config.bundle.lid}:{name}", collection_kind(config, name)
+        rows = [f"P,{member.lid}::{member.version}" for member in members]
+        rows += [f"S,{each}" for each in self._secondary(name, products)]
+        inventory_name, label_name = inventory_names(name)
+        inventory = self._save(inventory_name, "".join(f"{row}\r\n" for row in rows).encode())
+        coverages = [member.coverage for member in members if member.coverage]
+        draft = Draft("collection.xml", name, "", f"{config.bundle.title}: {name} collection", description)
+        draft.simulated = any(member.simulated for member in members)
+        draft.values = {"type": kind, "members": len(rows)}
+        draft.inserts = {
+            "context": [context_area(config.context, combined(coverages), "collection")] if coverages else [],
+            "files": [file_element(inventory)],
+        }
+        change, earlier = self._members_change(lid, members), self.earlier.get(lid)
+        if not change and earlier and inventory.md5 not in earlier.files.values():
+            change = Change.MAJOR  # other secondary members
+        return self._write(draft, lid, label_name, change)
 
+    def bundle(
+        self,
+        collections: dict[str, Member],
+        products: list[Member],
+        missing: list[str],
+        repaired: list[tuple[str, str]],
+    ) -> Member:
+        """Writes the readme and then the bundle label, which says that the bundle is whole."""
+        config, bundle = self.config, self.config.bundle
+        simulated = any(each.simulated for each in products)
         notices = [SIMULATED_NOTICE] * simulated + [_PARTIAL_NOTICE] * bool(missing)
         overview = [
-            {"name": name, "description": collection_kind(config, name)[1], "count": self._count(name, secondary)}
-            for name in names
+            {"name": name, "description": collection_kind(config, name)[1], "count": self._count(name, products)}
+            for name in collections
         ]
         values = {"bundle": bundle, "notices": notices, "collections": overview, "withdrawn": config.withdrawn}
-        text = self._templates.text(README, values | {"missing": missing, "repaired": repaired})
-        readme = write_file(self._folder / README, text.replace("\n", "\r\n").encode(), self._scratch)
+        text = self.templates.text(README, values | {"missing": missing, "repaired": repaired})
+        readme = self._save(README, text.replace("\n", "\r\n").encode())
         standard = "7-Bit ASCII Text" if text.isascii() else "UTF-8 Text"
         described = FileDescription(readme, "text", "Overview of the bundle", standard=standard, line_ending=CRLF)
 
@@ -107,42 +128,29 @@ class LabelWriter:
             for work in bundle.references
         ]
         draft.inserts = {
-            "context": [context_area(config.context, coverage, "bundle")],
+            "context": [context_area(config.context, _coverage(products), "bundle")],
             "references": [node("Reference_List", *cited)] if cited else [],
             "files": [file_area(described, "File_Area_Text")],
-            "members": [self._entry(name, member) for name, member in zip(names, collections, strict=True)],
+            "members": [self._entry(name, member) for name, member in collections.items()],
         }
-        self._write(draft, bundle.lid, bundle_label_name(config), self._members_change(bundle.lid, collections))
+        change = self._members_change(bundle.lid, list(collections.values()))
+        return self._write(draft, bundle.lid, bundle_label_name(config), change)
 
-    def _count(self, name: str, secondary: dict[str, list[str]]) -> str:
-        counts = [(len(self.members[name]), "product"), (len(secondary.get(name, [])), "secondary member")]
-        return listed(counted(count, noun) for count, noun in counts if count)
+    def _secondary(self, name: str, products: list[Member]) -> list[str]:
+        if name == CONTEXT:
+            return context_lids(self.config.context, _coverage(products))
+        return sorted(set(self.config.bundle.documents)) if name == DOCUMENT else []
 
-    def _collection(self, name: str, secondary: list[str]) -> Member:
-        config, members = self._config, sorted(self.members[name], key=lambda member: member.lid)
-        lid, (kind, description) = f"{config.bundle.lid}:{name}", collection_kind(config, name)
-        rows = [f"P,{member.lid}::{member.version}" for member in members] + [f"S,{each}" for each in secondary]
-        inventory_name, label_name = inventory_names(name)
-        inventory = write_file(
-            self._folder / inventory_name, "".join(f"{row}\r\n" for row in rows).encode(), self._scratch
-        )
-        coverages = [member.coverage for member in members if member.coverage]
-        draft = Draft("collection.xml", name, "", f"{config.bundle.title}: {name} collection", description)
-        draft.simulated, draft.values = (
-            any(member.simulated for member in members),
-            {"type": kind, "members": len(rows)},
-        )
-        draft.inserts = {
-            "context": [context_area(config.context, combined(coverages), "collection")] if coverages else [],
-            "files": [file_element(inventory)],
-        }
-        change, earlier = self._members_change(lid, members), self._earlier.get(lid)
-        if not change and earlier and inventory.md5 not in earlier.files.values():
-            change = Change.MAJOR  # other secondary members
-        return self._write(draft, lid, label_name, change)
+    def _count(self, name: str, products: list[Member]) -> str:
+        counts = {"product": len(_members_of(name, products)), "secondary member": len(self._secondary(name, products))}
+        return listed(counted(count, noun) for noun, count in counts.items() if count)
+
+    def _save(self, path: str, data: bytes) -> Written:
+        self.written.append(write_file(self.folder / path, data, self.scratch))
+        return self.written[-1]
 
     def _members_change(self, parent: str, members: list[Member]) -> Change:
-        earlier = {lid for lid in self._earlier if lid.rpartition(":")[0] == parent}
+        earlier = {lid for lid in self.earlier if lid.rpartition(":")[0] == parent}
         if earlier - {member.lid for member in members}:
             return Change.MAJOR
         return max((member.change for member in members), default=Change.NONE)
@@ -152,11 +160,11 @@ class LabelWriter:
             "Bundle_Member_Entry",
             leaf("lidvid_reference", f"{collection.lid}::{collection.version}"),
             leaf("member_status", "Primary"),
-            leaf("reference_type", f"bundle_has_{collection_kind(self._config, name)[0].lower()}_collection"),
+            leaf("reference_type", f"bundle_has_{collection_kind(self.config, name)[0].lower()}_collection"),
         )
 
     def _write(self, draft: Draft, lid: str, path: str, members: Change | None = None) -> Member:
-        bundle = self._config.bundle
+        bundle = self.config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
         authors = draft.authors or bundle.authors
         description += authors_note(authors, bundle.information_model)
@@ -168,14 +176,20 @@ class LabelWriter:
             "origin": draft.origin,
         }
         inserts = author_inserts(authors, bundle.information_model) | draft.inserts
-        root = self._templates.label(draft.template, values | draft.values, inserts)
+        root = self.templates.label(draft.template, values | draft.values, inserts)
         templates.name_schemas(root, bundle.information_model)
         dated = bool(draft.values.get("publication_date"))
         stamped = stamp_version(
-            root, self._earlier.get(lid), bundle.release_date.isoformat(), draft.origin, members, dated
+            root, self.earlier.get(lid), bundle.release_date.isoformat(), draft.origin, members, dated
         )
         label = stamped.unchanged_label or templates.serialize(root, bundle.information_model)
-        write_file(self._folder / path, label, self._scratch)
-        member = Member(lid, stamped.version, draft.title, path, stamped.change, draft.coverage, draft.simulated)
-        self.labelled.append(member)
-        return member
+        self._save(path, label)
+        return Member(lid, stamped.version, draft.title, path, stamped.change, draft.coverage, draft.simulated)
+
+
+def _members_of(collection: str, products: list[Member]) -> list[Member]:
+    return sorted((each for each in products if each.path.startswith(f"{collection}/")), key=lambda each: each.lid)
+
+
+def _coverage(products: list[Member]) -> Coverage:
+    return combined([each.coverage for each in products if each.coverage])

@@ -136,6 +136,26 @@ def supplied_product(config: Config, entry: Ancillary, product: SuppliedProduct,
     return draft
 
 
+def measured_product(
+    entry: Ancillary, table: FileDescription, seconds: range, sources: dict[str, Recording]
+) -> SuppliedProduct:
+    """`sources` are by collection:id."""
+    seen = [each.observation for each in sources.values()]
+    return SuppliedProduct(
+        entry.id,
+        entry.title,
+        "Measured from the recordings in this bundle; not the published table. The table's description gives the "
+        "method.",
+        [table],
+        simulated=any(each.simulated for each in seen),
+        start=seconds[0] * times.SECOND,
+        stop=seconds[-1] * times.SECOND,
+        related=list(sources),
+        spacecraft=sorted({each.spacecraft for each in seen}),
+        antennas=sorted({antenna for each in seen for antenna in each.antennas}),
+    )
+
+
 def _pointing_area(product: SuppliedProduct, described: FileDescription) -> Element:
     layout = pointing.layout(product.pointing_record_nbytes)
     table = BinaryTable(str(described.key), described.title, described.description, layout, 0, described.records)
@@ -144,7 +164,7 @@ def _pointing_area(product: SuppliedProduct, described: FileDescription) -> Elem
 
 def _coverage(config: Config, recording: Recording) -> Coverage:
     seen = recording.observation
-    return coverage_of(config.context, seen.start, seen.stop, [seen.spacecraft], seen.antennas)
+    return coverage_of(config.context, seen.start, seen.end, [seen.spacecraft], seen.antennas)
 
 
 def _observation(

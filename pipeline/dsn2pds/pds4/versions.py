@@ -48,7 +48,7 @@ def read_release(folder: Path, bundle_lid: str) -> dict[str, Released]:
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
     release = {}
-    for path in sorted(path for pattern in ("*.xml", "*.lblx") for path in folder.rglob(pattern)):
+    for path in sorted(path for pattern in ("[!.]*.xml", "[!.]*.lblx") for path in folder.rglob(pattern)):
         root, data = _read_label(path)
         if (lid := _text(root, "Identification_Area/logical_identifier")) and f"{lid}:".startswith(f"{bundle_lid}:"):
             if lid in release or not re.fullmatch(r"\d+\.\d+", _text(root, _VERSION)):
@@ -59,6 +59,21 @@ def read_release(folder: Path, bundle_lid: str) -> dict[str, Released]:
             f"{folder}: holds no bundle label for {bundle_lid}, so it is not an earlier release of this bundle"
         )
     return release
+
+
+def history_of(label: Path) -> list[str]:
+    """The versions that a label has had, the present one last; none if it cannot be read."""
+    try:
+        root = _read_label(label)[0]
+    except (InputError, OSError):
+        return []
+    found = root.iterfind(f"{_HISTORY}/Modification_Detail/version_id", {None: xml.NAMESPACE})
+    versions = {(each.text or "").strip() for each in found} | {_text(root, _VERSION)}
+    return sorted((each for each in versions if re.fullmatch(r"\d+\.\d+", each)), key=version_order)
+
+
+def version_order(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")]
 
 
 def stamp_version(

@@ -20,6 +20,7 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         "Set aside": [f"{each['path']}: {counted(each['set_aside_bytes'], 'byte')}" for each in set_aside],
         "Duplicates": [f"{listed(tapes)}: the same as {original}" for original, tapes in copies.items()],
         "Gaps": [f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}" for gap in report["gaps"]],
+        "Supplied tables, as read": report["inferred"],
         "Missing": report["missing"],
         "Warnings": report["warnings"],
     }
@@ -32,7 +33,7 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         marks = [mark for mark in ("simulated", "partial") if bundle[mark]]
         counts = ", ".join(f"{name} {count}" for name, count in bundle["collections"].items())
         lines.append(f"Bundle{f' ({listed(marks)})' if marks else ''}, version {bundle['version']}: {bundle_folder}")
-        lines.append(f"Products: {counts}. Tapes and files archived in this run: {len(report['rebuilt'])}.")
+        lines.append(f"Products: {counts}. Made in this run: {len(report['rebuilt'])}.")
     else:
         lines.append(f"The bundle is not finished, and has no label: {bundle_folder}")
     return "\n".join([*lines, f"Report: {report_folder / 'index.html'}"])

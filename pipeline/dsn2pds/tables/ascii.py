@@ -26,7 +26,8 @@ def format_rows(table: Table, values: Columns) -> Records:
         for column, start in zip(table.columns, column_starts(table), strict=True):
             pitch = column.width + len(table.separator)
             cells = rows[:, start : start + pitch * column.repeat].reshape(len(rows), column.repeat, pitch)
-            _WRITERS[column.kind](cells[:, :, : column.width], values[column.name], column)
+            write = functools.partial(_write_text, table) if column.kind == "text" else _WRITERS[column.kind]
+            write(cells[:, :, : column.width], values[column.name], column)
     return rows
 
 
@@ -42,7 +43,7 @@ def format_in_pieces(table: Table, values: Columns) -> Iterator[Records]:
 def odd_text_columns(table: Table, values: Columns) -> set[str]:
     """The text columns in which a character has to be replaced."""
     texts = {column.name: values[column.name] for column in table.columns if column.kind == "text"}
-    return {name for name, text in texts.items() if len(text) and not _is_plain_text(text).all()}
+    return {name for name, text in texts.items() if len(text) and not _is_plain_text(text, table).all()}
 
 
 def column_starts(table: Table) -> list[int]:
@@ -60,10 +61,11 @@ def legend(table: Table) -> bytes:
     return f"{','.join(column.name for column in table.columns)}\n{','.join(formats)}\n".encode()
 
 
-def _is_plain_text(values: Any) -> Any:
+def _is_plain_text(values: Any, table: Table) -> Any:
     """For each character of a column of byte strings, whether a table can hold it."""
     characters = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
-    return (characters >= 32) & (characters < 127) & (characters != ord(",")) & (characters != ord('"'))
+    separates = (characters == ord(",")) & (table.separator == ",")
+    return (characters >= 32) & (characters < 127) & (characters != ord('"')) & ~separates
 
 
 @functools.lru_cache(64)
@@ -134,6 +136,9 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
 
 
 def _write_decimals(cells: Any, values: Exact | Any, column: Column) -> None:
+    if isinstance(values, Exact) and values.is_wide:
+        cells[:, 0] = values.characters(column.width)
+        return
     unit, point = 10**column.decimals, column.width - column.decimals - 1
     missing = None
     if not isinstance(values, Exact):
@@ -154,9 +159,9 @@ def _write_floats(cells: Any, values: Any, column: Column) -> None:
     _write_special(cells, ~np.isfinite(values), column)
 
 
-def _write_text(cells: Any, values: Any, column: Column) -> None:
+def _write_text(table: Table, cells: Any, values: Any, column: Column) -> None:
     characters = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
-    cells[:, 0] = np.where(_is_plain_text(values), characters, ord("?"))
+    cells[:, 0] = np.where(_is_plain_text(values, table), characters, ord("?"))
 
 
 def _write_times(cells: Any, values: Any, column: Column) -> None:
@@ -182,6 +187,5 @@ _WRITERS = {
     "integer": _write_integers,
     "decimal": _write_decimals,
     "float": _write_floats,
-    "text": _write_text,
     "time": _write_times,
 }

@@ -1,1 +1,1 @@
-"""Planning a build, and running it as Snakemake jobs."""
+"""What the Snakefile needs: the list of products and their paths, a function for each rule, and the output folder."""

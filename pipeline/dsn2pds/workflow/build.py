@@ -4,46 +4,88 @@ import json
 import shutil
 import tempfile
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dsn2pds import validation
 from dsn2pds.config.loading import load_config
 from dsn2pds.files import write_file
 from dsn2pds.pds4.templates import locate
+from dsn2pds.pds4.versions import history_of
+from dsn2pds.report.contents import make_report, without_local_paths
 from dsn2pds.report.page import review_page
+from dsn2pds.report.run import JobFailure, Run
 from dsn2pds.restore.survey import Progress
-from dsn2pds.workflow import locking
-from dsn2pds.workflow.folders import Folders, refuse_overlap
+from dsn2pds.workflow import folders as output
+from dsn2pds.workflow import locking, storage
+from dsn2pds.workflow.audit import Audit
+from dsn2pds.workflow.outputs import Outputs
 from dsn2pds.workflow.planning import Request, make_plan
-from dsn2pds.workflow.report import make_report
-from dsn2pds.workflow.scheduling import make_schedule, save_run
+
+VERDICT = "validation.json"
+_STATE_OF_FIRST_RELEASE = ("receipts", "run")
 
 
 class Build:
-    """Plans the build and lays out its run. Nothing in the bundle changes until Snakemake starts the jobs."""
+    """Surveys and checks the input. Nothing in the bundle changes until `begin`."""
 
     def __init__(self, request: Request, progress: Progress, resources: ExitStack) -> None:
-        self.request, self._loaded = request, load_config(request.config)
-        self.folders = folders = Folders(request.out, self._loaded.config.bundle.id)
-        refuse_overlap(
-            folders, {"--raw": request.raw, "--ancillary": request.ancillary, "--previous": request.previous}
-        )
-        if request.dry_run:
-            self.run_folder = Path(resources.enter_context(tempfile.TemporaryDirectory()))
-        else:
+        self.request, self.progress, self._loaded = request, progress, load_config(request.config)
+        self.folders = folders = output.Folders(request.out, self._loaded.config.bundle.id)
+        given = {"--raw": request.raw, "--ancillary": request.ancillary, "--previous": request.previous}
+        output.refuse_overlap(folders, given)
+        output.refuse_foreign_folders(folders)
+        self.workdir = folders.out
+        if not request.dry_run:
             resources.enter_context(locking.lead(folders))
-            self.run_folder = folders.run
-            for folder in (folders.run, folders.scratch):
-                shutil.rmtree(folder, ignore_errors=True)
-        self.planned = make_plan(request, self._loaded, folders, progress)
-        self.schedule = make_schedule(self.planned.plan, request, folders)
-        save_run(self.schedule, self.planned.plan, self.run_folder)
+            for name in (folders.scratch.name, *_STATE_OF_FIRST_RELEASE):
+                shutil.rmtree(folders.work / name, ignore_errors=True)
+            folders.scratch.mkdir(exist_ok=True)
+        elif not folders.work.is_dir():  # so that Snakemake leaves nothing where nothing was built
+            self.workdir = Path(resources.enter_context(tempfile.TemporaryDirectory()))
+        self.plan, self.inputs = make_plan(request, self._loaded, folders, progress)
+        self.outputs = Outputs(self.plan, folders)
+        output.refuse_foreign_files(folders, self.outputs.paths)
+        progress("Looking at the output folder", 0, 1)
+        self.audit = Audit(self.outputs, request.cores)
+        self.inputs.warnings += self.audit.messages
 
-    def report(self) -> dict[str, Any]:
-        return make_report(self.request, self._loaded, self.planned, self.schedule)
+    def require_room_for(self, due: set[str]) -> int:
+        """Refuses a run that would lose a release's history or fill the disk. Gives the size of what is due."""
+        if not self.request.force:
+            earlier = self.plan.earlier.get(self.plan.config.bundle.lid)
+            output.refuse_lost_history(self.folders, history_of(Path(earlier.path))[-1] if earlier else None)
+        needed, paths = sum(self.outputs[name].nbytes for name in due), self.outputs.paths
+        replaced = [path for name in due for path in self.outputs[name].paths]
+        output.require_space(
+            self.folders, needed, [*replaced, *(output.read_ledger(self.folders) - paths)] if due else []
+        )
+        return needed
+
+    def begin(self, due: set[str]) -> None:
+        if due:
+            (self.folders.report / VERDICT).unlink(missing_ok=True)
+            output.clear_way(self.folders, self.outputs.paths)
+            self.audit.facts.pop(self.folders.bundle_label.name, None)
+
+    def report(self, made: set[str], due: set[str], failures: list[JobFailure]) -> dict[str, Any]:
+        outputs, folders = self.outputs, self.folders
+        self.audit.take_in(made, due)
+        current = {n: f for n, f in self.audit.facts.items() if outputs[n].is_label or f.content == outputs[n].content}
+        on_nodes = filter(None, (storage.load(path, JobFailure) for path in sorted(folders.scratch.glob("*.failure"))))
+        products = (outputs[name].product for name in made if not outputs[name].is_label)
+        verdicts = (storage.load(folder / VERDICT, dict[str, Any]) for folder in (folders.scratch, folders.report))
+        rebuilt = sorted({each.key for each in products if each})
+        run = Run(current, list(dict.fromkeys([*failures, *on_nodes])), rebuilt, next(filter(None, verdicts), None))
+        if folders.bundle_label.is_file():
+            (folders.work / "history.json").unlink(missing_ok=True)
+        return make_report(self.plan, self.inputs, run if self.request.validate else replace(run, verdict=None))
 
     def write_report(self, report: dict[str, Any]) -> None:
-        folders = self.folders
+        folders, request = self.folders, self.request
+        local = [request.raw, request.ancillary, request.previous, request.out, request.config.parent]
+        report = without_local_paths(report, [*filter(None, local), validation.schema_folder(None)])
         page = review_page(report, locate(self._loaded.templates, "report.html"))
         write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)
         write_file(folders.report / "index.html", page.encode(errors="replace"), folders.scratch)

@@ -1,98 +1,133 @@
-"""What the Snakefile sees of a build."""
+"""What the Snakefile sees of a build: for each rule, its inputs, its parameters and a way to run its step."""
 
-import atexit
+import contextlib
 import os
-import shlex
-import sys
-from contextlib import ExitStack
+import re
+import time
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from dsn2pds.errors import InputError
-from dsn2pds.workflow import locking
-from dsn2pds.workflow.folders import Folders, clear_way
-from dsn2pds.workflow.schedule import Schedule
+from snakemake.exceptions import WorkflowError
+from snakemake.io import IOFile, ancient
 
-if TYPE_CHECKING:
-    from dsn2pds.workflow.build import Build
+from dsn2pds import validation
+from dsn2pds.files import file_digest
+from dsn2pds.formats import all_formats
+from dsn2pds.pds4.plan import AncillaryProduct
+from dsn2pds.pds4.products import BROWSE
+from dsn2pds.workflow import launch, storage
+from dsn2pds.workflow.execution import Execution
+from dsn2pds.workflow.outputs import Output
+from dsn2pds.workflow.workers import Step
 
-PREPARED = "prepared"
-STARTED = "started"
-_OPTIONS = ("raw", "out", "ancillary", "previous", "partial", "validate")
-
-
-class Run:
-    def __init__(self, folder: Path, build: "Build | None" = None) -> None:
-        """`build` is given when Snakemake leads the build itself, and so has to report on it."""
-        self.folder, self._build = folder, build
-        self.schedule = Schedule.load(folder)
-        # Braces are doubled because Snakemake formats the command.
-        python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-        job = f"OPENBLAS_NUM_THREADS=1 {python} -P -m dsn2pds.workflow.job"
-        self.command = job + " {rule} {wildcards.name} {threads} > {log} 2>&1"
-        self.logs = "logs" if folder.name != "run" else "../../logs"
-
-    def minutes(self, rule: str) -> Any:
-        return lambda wildcards: self.schedule.minutes(rule, wildcards.name)
-
-    def start(self) -> None:
-        if self.schedule.outdated:
-            clear_way(self.schedule.folders, self.schedule.planned, self.schedule.outdated)
-        (self.folder / STARTED).touch()
-
-    def finish(self) -> None:
-        if self._build:
-            from dsn2pds.report.summary import summary
-
-            report = self._build.report()
-            self._build.write_report(report)
-            print(summary(report, self._build.folders.bundle, self._build.folders.report))
+# A slow shared disk, at a tenth of a local one's speed.
+_NBYTES_A_MINUTE = 1_000_000_000
+# Snakemake would read these in a path as a wildcard or a path variable, or could not print it.
+_NOT_PLAIN = re.compile(r"[{}<>\x00-\x1f\ud800-\udfff]|\s$")
 
 
-def open_run(config: dict[str, Any], workflow: Any) -> Run:
-    if config.get(PREPARED):
-        locking.follow_leader()
-        return Run(Path.cwd())
-    try:
-        return _plan_run(config, workflow)
-    except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+def open_build(workflow: Any) -> "Rules":
+    return Rules(launch.attach(workflow))
 
 
-def _plan_run(config: dict[str, Any], workflow: Any) -> Run:
-    from dsn2pds.config.loading import load_config
-    from dsn2pds.workflow.build import Build
-    from dsn2pds.workflow.planning import Request
+class Rules:
+    def __init__(self, execution: Execution) -> None:
+        self._execution, self._outputs = execution, execution.outputs
+        self.start, self.finish = execution.start, execution.finish
+        outputs, build = execution.outputs, execution.build
+        self.folder, self.bundle_id = build.workdir if build else outputs.folders.out, outputs.folders.bundle_id
+        self.validates = not build or build.request.validate
+        self.labels, self.all_files = outputs.labels, sorted(outputs.paths)
+        self.version, self.validator = storage.program_version(), validation.fingerprint()
+        self.declared_context = [file_digest(Path(path)) for path in outputs.plan.context_products]
+        self._names = {outputs[name].paths[0]: name for name in outputs}
 
-    files, given = workflow.config_settings.configfiles, workflow.config_settings.config
-    if len(files) != 1 or not {"raw", "out"} <= config.keys():
-        raise InputError("run as: snakemake --configfile CONFIG.yaml --config raw=DIR out=DIR")
-    if unknown := sorted(given.keys() - _OPTIONS):
-        raise InputError(f"--config takes only {', '.join(_OPTIONS)}; put {unknown[0]} in the config file")
-    paths = {name: Path(str(config[name])).absolute() for name in _OPTIONS[:4] if config.get(name) is not None}
-    if not workflow.is_main_process:
-        return Run(Folders(paths["out"], load_config(Path(files[0])).config.bundle.id).run)
+    @property
+    def constraints(self) -> dict[str, str]:
+        """Which rule makes which file."""
+        plan, formats = self._outputs.plan, all_formats().values()
+        extra = [(each, name) for each in plan.ancillary for files in each.labels.values() for name in files]
+        data = f"{_any_of(each.collection for each in formats)}/[^/]+"
+        binary = _any_of(
+            filter(None, (name for each in formats for name in (each.extension, each.companion_extension)))
+        )
+        return {
+            "binary": rf"{data}\.{binary}",
+            "table": rf"(?![^/]+/collection_){data}\.(?!xml)[a-z]+",
+            "plot": rf"{BROWSE}/[^/]+\.pdf",
+            "supplied": _any_of(name for each, name in extra if not each.measured_from),
+            "signal": _any_of(name for each, name in extra if each.measured_from),
+            "product": "[^/]+/(?!collection_)[^/]+",
+            "collection": "[^/.]+",
+            "kept": "[^/]+",
+        }
 
-    def flag(name: str, default: bool) -> bool:
-        return str(config.get(name, default)).lower() in ("true", "yes", "1")
+    def raw_files(self, wildcards: Any) -> list[str]:
+        output = self._output(wildcards)
+        return [ancient(name) for path in output.raw if (name := self._nameable(path))] + self._doubts(output)
 
-    request = Request(
-        Path(files[0]).absolute(),
-        paths["raw"],
-        paths["out"],
-        paths.get("ancillary"),
-        paths.get("previous"),
-        partial=flag("partial", False),
-        validate=flag("validate", True),
-        cores=int(workflow.resource_settings.cores or os.cpu_count() or 1),
-        dry_run=bool(workflow.output_settings.dryrun),
-        force=bool(workflow.dag_settings and workflow.dag_settings.forceall),
-    )
-    resources = ExitStack()
-    atexit.register(resources.close)
-    build = Build(request, lambda *_: None, resources)
-    run = Run(build.run_folder, build)
-    if not run.schedule.jobs and not request.dry_run:
-        run.finish()  # Snakemake calls no handler when it has nothing to do.
-    return run
+    def binaries(self, wildcards: Any) -> list[str]:
+        output = self._output(wildcards)
+        return [self._outputs[name].paths[-1] for name in output.inputs] + self._doubts(output)
+
+    product_files = member_labels = collection_labels = binaries
+
+    def source_labels(self, wildcards: Any) -> list[str]:
+        """A converted table is checked against the binary of its twin."""
+        output = self._output(wildcards)
+        labels = list(output.product.labels) if isinstance(output.product, AncillaryProduct) else [output.name]
+        return [self._outputs[name].paths[0] for name in labels[: labels.index(output.name)]]
+
+    def content(self, wildcards: Any) -> str:
+        self._execution.prepare()
+        return self._output(wildcards).content
+
+    def minutes(self, wildcards: Any) -> int:
+        output = self._output(wildcards)
+        return 2 + (output.nbytes + sum(self._outputs[name].nbytes for name in output.inputs)) // _NBYTES_A_MINUTE
+
+    def group_of_product(self, wildcards: Any) -> str:
+        return "ancillary" if isinstance(self._output(wildcards).product, AncillaryProduct) else "recordings"
+
+    def run(self, step: Step, output: Any, log: Any) -> None:
+        checked = output[0].partition("/.work/checks/")[2].removesuffix(".json")
+        name = self._names.get(output[0]) or checked or Path(output[0]).name
+        if error := self._execution.run(step, name, log[0]):
+            raise WorkflowError(error)
+
+    def _output(self, wildcards: Any) -> Output:
+        self._execution.prepare()
+        name = next(iter(wildcards), self._outputs.folders.bundle_label.name) + ".xml" * hasattr(wildcards, "product")
+        if name not in self._outputs:
+            raise WorkflowError(f"{name} is not a file of this bundle; --summary lists them.")
+        return self._outputs[name]
+
+    def _nameable(self, path: str) -> str | None:
+        """A raw file that Snakemake cannot take is left out of the inputs; its checksum still drives the job."""
+        with contextlib.suppress(OSError):
+            # Snakemake fails a job whose output is older than its input, as after a wrong clock.
+            if max(os.stat(path).st_mtime, os.lstat(path).st_mtime) < time.time():  # noqa: PTH116
+                forms = (path, os.path.relpath(Path(path).resolve(), self.folder.resolve()))
+                return next((each for each in forms if not _NOT_PLAIN.search(each)), None)
+        return None
+
+    def _doubts(self, output: Output) -> list[str]:
+        """A new input, named for the cause, if Snakemake would wrongly take the output for sound."""
+        build, name = self._execution.build, output.name
+        if build is None or self._execution.workflow.touch:
+            return []
+        if name in build.audit.changed.values():
+            return [self._execution.marker("changed_by_hand")]
+        facts = build.audit.facts.get(name)
+        if facts and (facts.content, facts.version) != (output.content, self.version):
+            # --touch may vouch for a label or a new version, but not for a data file made from other bytes.
+            params = self._execution.workflow.persistence.params(IOFile(output.paths[0]))
+            touched = params and facts.content != output.content and repr(output.content) in params
+            if params is None or (touched and not output.is_label):
+                return [self._execution.marker("made_from_other_input")]
+        return [self._execution.marker("not_on_record")] if name in build.audit.unrecorded else []
+
+
+def _any_of(names: Iterable[str]) -> str:
+    return f"(?:{'|'.join(map(re.escape, sorted(set(names)))) or '(?!)'})"

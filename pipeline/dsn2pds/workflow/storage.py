@@ -1,4 +1,4 @@
-"""Saving a build's own state as JSON. It is a cache: whatever cannot be read is made again."""
+"""Saving a build's own state as JSON, and digests of it."""
 
 import dataclasses
 import functools
@@ -16,41 +16,40 @@ from dsn2pds.files import digest, write_file
 T = TypeVar("T")
 
 
-def to_json(value: object) -> bytes:
+def save(path: Path, value: object, scratch: Path) -> None:
+    write_file(path, _to_json(value), scratch)
+
+
+def load(path: Path, kind: type[T]) -> T | None:
+    """None if the file is absent or spoilt: what it held is then made again."""
+    try:
+        return _adapter(kind).validate_python(json.loads(path.read_bytes()))  # type: ignore[arg-type]
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def digest_of(*values: object) -> str:
+    return digest(_to_json(values))
+
+
+@functools.cache
+def program_version() -> str:
+    """Changes with the code, even between releases."""
+    sources = [*Path(dsn2pds.__file__).parent.rglob("[!.]*.py"), *(resources.CONFIGS / "catalog").glob("[!.]*")]
+    return f"{dsn2pds.__version__}+{digest(b''.join(path.read_bytes() for path in sorted(sources)))[:12]}"
+
+
+def _to_json(value: object) -> bytes:
     return json.dumps(value, default=_plain).encode()
 
 
 def _plain(value: Any) -> Any:
     # Not pydantic's own encoder, which refuses the lone surrogates that stand for undecodable bytes in file names.
-    return vars(value) if dataclasses.is_dataclass(value) else to_jsonable_python(value)
-
-
-def save(path: Path, value: object, scratch: Path) -> None:
-    write_file(path, to_json(value), scratch)
-
-
-def load(path: Path, kind: type[T]) -> T:
-    return _adapter(kind).validate_python(json.loads(path.read_bytes()))  # type: ignore[arg-type]
-
-
-def load_if_sound(path: Path, kind: type[T]) -> T | None:
-    try:
-        return load(path, kind)
-    except (FileNotFoundError, ValueError):
-        return None
-
-
-def fingerprint(*inputs: object) -> str:
-    """Changes when any input does, or this program."""
-    return digest(to_json([_code_digest(), inputs]))
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return sorted(value) if isinstance(value, set | frozenset) else to_jsonable_python(value)
 
 
 @functools.cache
 def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
-
-
-@functools.cache
-def _code_digest() -> str:
-    sources = [*Path(dsn2pds.__file__).parent.rglob("*.py"), *(resources.CONFIGS / "catalog").iterdir()]
-    return digest(b"".join(path.read_bytes() for path in sorted(sources)))

@@ -5,78 +5,74 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds.formats.kit.interface import TapeFormat
+from dsn2pds.pds4.plan import BundlePlan
+from dsn2pds.report.run import Inputs, Run
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.survey import RawFile
-from dsn2pds.workflow.plan import Receipt
-from dsn2pds.workflow.planning import Planned, Request
 
 _TALLIES = ("archived_bytes", "duplicate_bytes", "set_aside_bytes", "unused_bytes")
 
 
-def account_for_inputs(request: Request, planned: Planned, receipts: dict[str, Receipt | None]) -> list[dict[str, Any]]:
+def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[str, Any]]:
     """A file's four tallies add up to its size."""
-    entries = {file.path: _entry(file, request.raw) for file in planned.raw_files}
-    entries |= {file.path: _entry(file, request.ancillary or request.raw) for file in planned.supplied_files}
+    entries = {file.path: _entry(file, inputs.raw) for file in inputs.raw_files}
+    entries |= {file.path: _entry(file, inputs.ancillary) for file in inputs.supplied_files}
 
     def settle(path: str, fate: str, detail: str, product: str | None = None, **tallies: int) -> None:
         entries[path] |= {"fate": fate, "detail": detail, "product": product, **tallies}
         entries[path]["unused_bytes"] = 0 if tallies else entries[path]["bytes"]
 
-    for path, reason in planned.holdings.passed_over.items():
+    for path, reason in inputs.holdings.passed_over.items():
         settle(path, "passed over", reason)
-    for failure in planned.holdings.failures:
+    for failure in inputs.holdings.failures:
         for path in failure.paths:
             settle(path, "failed", failure.message)
     copies: dict[int, list[Recording]] = {}
-    for copy, original in planned.holdings.duplicates:
+    for copy, original in inputs.holdings.duplicates:
         copies.setdefault(id(original), []).append(copy)
 
-    for order in [*planned.plan.recordings, *planned.withdrawn]:
-        product, receipt, recording = order.names.product, receipts.get(order.key), order.recording
-        if order.key not in receipts or not receipt or receipt.error:
-            fate = "failed" if order.key in receipts else "withdrawn"
+    withdrawn = {each.key for each in inputs.withdrawn}
+    for made in [*plan.recordings, *inputs.withdrawn]:
+        product, recording = made.names.product, made.recording
+        if made.key in withdrawn or not run.is_made(made):
+            fate, why = ("withdrawn", "") if made.key in withdrawn else ("failed", run.error_of(made))
             for part in (part for each in [recording, *copies.get(id(recording), [])] for part in each.parts):
-                settle(part.path, fate, (receipt and receipt.error) or "", product)
+                settle(part.path, fate, why, product)
             continue
         for each in [recording, *copies.get(id(recording), [])]:
             for part, (used, repeated, aside) in zip(each.parts, _uses(each), strict=True):
                 archived, duplicate = (used, repeated) if each is recording else (0, used + repeated)
                 fate = "archived" if archived else "duplicate" if duplicate else "set aside"
                 detail = {
-                    "archived": f"in {order.names.binary}",
-                    "duplicate": f"equal to records in {order.names.binary}",
+                    "archived": f"in {made.names.binary}",
+                    "duplicate": f"equal to records in {made.names.binary}",
                 }
                 tallies = {"archived_bytes": archived, "duplicate_bytes": duplicate, "set_aside_bytes": aside}
                 settle(part.path, fate, detail.get(fate, "no readable record"), product, **tallies)
-        for part, name in zip(recording.companions, order.names.companions, strict=True):
+        for part, name in zip(recording.companions, made.names.companions, strict=True):
             settle(part.path, "archived", f"as {name}", product, archived_bytes=part.nbytes)
-        for extent in order.set_aside:
+        for name, extent in made.set_aside.items():
             where = {
                 "offset": extent.offset,
                 "bytes": extent.nbytes,
                 "reason": extent.reason,
-                "file": f"set_aside/{extent.name}",
+                "file": f"set_aside/{name}",
             }
             entries[extent.part.path]["set_aside"].append(where)
 
-    for extra in planned.plan.ancillary:
-        receipt = receipts[extra.key]
-        archived_names = {file.file.name for product in (receipt.supplied if receipt else []) for file in product.files}
-        for name, path in extra.sources.items():
-            if name not in archived_names:
-                settle(path, "failed", (receipt and receipt.error) or "", extra.entry.id)
-            elif name in extra.entry.files:
+    for extra in plan.ancillary:
+        entry, names = extra.entry, {name for files in extra.files.values() for name in files}
+        for file in extra.supplied:
+            if not run.is_made(extra):
+                settle(file.path, "failed", run.error_of(extra), entry.id)
+            elif file.name in names and (file.name != entry.twin_name or run.is_as_supplied(extra)):
                 settle(
-                    path,
-                    "archived",
-                    f"as {extra.entry.collection}/{name}",
-                    extra.entry.id,
-                    archived_bytes=entries[path]["bytes"],
+                    file.path, "archived", f"as {entry.collection}/{file.name}", entry.id, archived_bytes=file.nbytes
                 )
             else:
-                settle(path, "passed over", "used only if the binary cannot be converted", extra.entry.id)
-        for name, path in extra.labels.items():
-            settle(path, "read", f"for the columns of {name}", extra.entry.id)
+                settle(file.path, "passed over", "used only if the binary cannot be converted", entry.id)
+            if file.label:
+                settle(file.label, "read", f"for the columns of {file.name}", entry.id)
     return list(entries.values())
 
 

@@ -1,0 +1,48 @@
+"""The plot of a browse product: drawn anew, or taken from the earlier release if it shows the same."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dsn2pds.browse import signal_page, tracking_page
+from dsn2pds.browse.page import Caption
+from dsn2pds.browse.statistics import SignalStatistics
+from dsn2pds.files import digest
+from dsn2pds.formats.kit.model import Block
+from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.plan import RecordingProduct
+
+# Raise this when plots come to show something else; a later release then redraws them.
+_EDITION = 2
+
+
+@dataclass
+class Plot:
+    pdf: bytes
+    signal: dict[str, Any]
+
+
+def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str, earlier: Path | None) -> Plot:
+    """`md5` is that of the binary. A tracking file's one plot has the band ""."""
+    recording, title = product.recording, product.plot_titles[band]
+    found, contents, seen = recording.format, recording.contents, recording.observation
+    lines = provenance.caption_lines(recording, product.names.product)
+    content_id = digest(repr([_EDITION, md5, found.bands(contents), title, lines]))
+    caption = Caption(title, lines, provenance.SIMULATED_NOTICE * seen.simulated, content_id)
+    # Another version of matplotlib draws the same plot in other bytes, which is no reason for a new version.
+    kept = earlier.read_bytes() if earlier and earlier.is_file() else b""
+    kept *= content_id.encode() in kept
+    if not band:
+        points = tracking_page.TrackingPoints()
+        for block in blocks:
+            for panel, columns in found.points(block, contents):
+                points.add(panel, columns)
+        return Plot(kept or tracking_page.draw(points, found.panels, seen.start, caption), {})
+    start, duration = seen.start or 0, (seen.stop or 0) - (seen.start or 0) + seen.record_ns
+    stream = next(each for each in found.bands(contents) if each.name == band)
+    statistics = SignalStatistics(stream, start, duration, seen.record_ns)
+    for block in blocks:
+        samples = found.samples(block, contents, band)
+        statistics.add(found.instants(block, contents), samples, found.fabricated(block.records))
+    return Plot(kept or signal_page.draw(statistics, caption), statistics.overview())

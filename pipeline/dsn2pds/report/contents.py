@@ -1,0 +1,166 @@
+"""report.json: what was built, what was repaired, and what became of every input byte. docs/review.md describes it."""
+
+import platform
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from dsn2pds import __version__, times
+from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.bundle import bundle_label_name
+from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
+from dsn2pds.pds4.products import BROWSE
+from dsn2pds.report.accounting import account_for_inputs
+from dsn2pds.report.run import Inputs, Run
+from dsn2pds.restore.collect import find_gaps
+from dsn2pds.wording import printable
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("snakemake", "numpy", "lxml", "matplotlib", "pikepdf", "elementpath", "pydantic", "jinja2")
+
+
+def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
+    bundle, failed = plan.config.bundle, {failure.name for failure in run.failures}
+    unmade = [each.key for each in plan.products if not run.is_made(each)]
+    label = None if unmade else run.member(bundle_label_name(plan.config))
+    labelled = [name for each in plan.products for name in each.labels if run.member(name)]
+    gaps, overlaps = find_gaps([each.recording for each in plan.recordings])
+    notes = [
+        f"{each.recording.tape}: {note}" for each in plan.recordings for note in provenance.findings(each.recording)
+    ]
+    products = [_recording_product(each, run) for each in plan.recordings]
+    products += [product for each in plan.ancillary if run.is_made(each) for product in _ancillary_products(each, run)]
+    refused = [
+        {"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.holdings.failures
+    ]
+    report = {
+        "format_version": FORMAT_VERSION,
+        "bundle": {
+            "id": bundle.id,
+            "lid": bundle.lid,
+            "title": bundle.title,
+            "version": label.version if label else None,
+            "complete": label is not None,
+            "partial": bool(plan.missing),
+            "simulated": any(each["simulated"] for each in products),
+            "collections": dict(sorted(Counter(name.partition("/")[0] for name in labelled).items())),
+        },
+        "rebuilt": run.rebuilt,
+        "validation": run.verdict if label else None,
+        "failures": refused + [asdict(failure) for failure in run.failures],
+        "unfinished": [key for key in unmade if key not in failed],
+        "missing": plan.missing,
+        "placeholders": inputs.placeholders,
+        "warnings": inputs.warnings + overlaps + notes,
+        "inferred": inputs.inferred,
+        "replacements": [replacement for each in plan.recordings for replacement in _replacements(each)],
+        "duplicates": _duplicates(plan, inputs),
+        "gaps": [
+            {
+                "start": _time(gap.start),
+                "stop": _time(gap.stop),
+                "seconds": gap.seconds,
+                "after": gap.after,
+                "before": gap.before,
+            }
+            for gap in gaps
+        ],
+        "withdrawn": [each.model_dump() for each in plan.config.withdrawn],
+        "products": products,
+        "inputs": account_for_inputs(plan, inputs, run),
+        "software": {"dsn2pds": __version__, "python": platform.python_version()}
+        | {n: metadata.version(n) for n in _LIBRARIES},
+    }
+    return _with_texts(report, printable)
+
+
+def without_local_paths(report: dict[str, Any], folders: list[Path]) -> dict[str, Any]:
+    """The report goes to reviewers, so a file is named from the folder that holds it, and a folder by its own name."""
+    names = {printable(str(each)): each.name for folder in folders for each in (folder, folder.resolve()) if each.name}
+    local = re.compile(rf"(?<![\w/.])({'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(/|(?![\w-]))")
+    return _with_texts(report, lambda text: local.sub(lambda found: "" if found[2] else names[found[1]], text))
+
+
+def _time(moment: int | None) -> str | None:
+    return None if moment is None else times.calendar_text(moment)
+
+
+def _product(label: str, run: Run, start: int | None, stop: int | None) -> dict[str, Any]:
+    (collection, product), member = label.removesuffix(".xml").split("/"), run.member(label)
+    return {
+        "id": product,
+        "collection": collection,
+        "version": member.version if member else None,
+        "title": member.title if member else "",
+        "label": label if member else None,
+        "simulated": bool(member and member.simulated),
+        "start": _time(start),
+        "stop": _time(stop),
+    }
+
+
+def _recording_product(product: RecordingProduct, run: Run) -> dict[str, Any]:
+    recording, seen, (label, browse) = product.recording, product.recording.observation, product.labels
+    made = run.is_made(product)
+    plots = {band: f"{BROWSE}/{name}" for band, name in product.names.plots.items() if made}
+    return _product(label, run, seen.start, seen.end) | {
+        "kind": recording.format.title,
+        "simulated": seen.simulated,
+        "tape": recording.tape,
+        "antennas": seen.antennas,
+        "polarization": seen.polarization,
+        "channel": seen.channel,
+        "records": recording.contents.records,
+        "record_seconds": seen.record_ns / times.SECOND,
+        "replacement_records": sum(each.count for each in recording.replacements),
+        "files": [asdict(run.facts[name].written[0]) for name in product.labels[label] if made],
+        "plots": {band or "tracking": name for band, name in plots.items()},
+        "browse_label": browse if run.member(browse) else None,
+        "signal": {band: run.facts[name].signal for band, name in plots.items() if band},
+    }
+
+
+def _ancillary_products(product: AncillaryProduct, run: Run) -> Iterator[dict[str, Any]]:
+    for label, files in product.labels.items():
+        each = next(each for each in run.facts[files[0]].supplied if label.endswith(f"/{each.id}.xml"))
+        kind = "measured" if product.measured_from else product.entry.kind
+        yield _product(label, run, each.start, each.stop) | {
+            "kind": kind,
+            "files": [asdict(f.file) for f in each.files],
+        }
+
+
+def _replacements(product: RecordingProduct) -> list[dict[str, Any]]:
+    recording, seen = product.recording, product.recording.observation
+    return [
+        {
+            "product": product.names.product,
+            "tape": recording.tape,
+            "records": list(range(each.first, each.first + each.count)),
+            "start": _time((seen.start or 0) + (each.slot - recording.contents.runs[0].slot) * seen.record_ns),
+            "reason": each.reason,
+            "inherited": each.inherited,
+        }
+        for each in recording.replacements
+    ]
+
+
+def _duplicates(plan: BundlePlan, inputs: Inputs) -> list[dict[str, Any]]:
+    products = {id(each.recording): each.names.product for each in plan.recordings}
+    return [
+        {"tape": copy.tape, "duplicate_of": original.tape, "product": products.get(id(original))}
+        | {"start": _time(copy.observation.start)}
+        for copy, original in inputs.holdings.duplicates
+    ]
+
+
+def _with_texts(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, dict):
+        return {key: item if key == "signal" else _with_texts(item, change) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_texts(item, change) for item in value]
+    return change(value) if isinstance(value, str) else value
