@@ -77,11 +77,13 @@ def touched(offsets: Integers, record_nbytes: int, found: list[Stretch]) -> Mask
     return result
 
 
-def read_twice(source: Source, offsets: Integers, record_nbytes: int, keys: Integers) -> Mask:
+def read_twice(
+    source: Source, offsets: Integers, record_nbytes: int, keys: Integers, spoilt: Mask | None = None
+) -> Mask:
     """The second copies of records, and the record at the join, which has the head of one and the tail of another.
 
     `keys` should differ from record to record of a sound file, as a time tag does. Equal keys only say where to look:
-    the bytes decide. The first whole copy of each record is not marked.
+    the bytes decide. The first copy of each record is not marked, nor the second if the first is `spoilt` already.
     """
     result = np.zeros(len(offsets), bool)
     if (keys[1:] > keys[:-1]).all():
@@ -93,6 +95,9 @@ def read_twice(source: Source, offsets: Integers, record_nbytes: int, keys: Inte
     periods = offsets[later] - offsets[order[pairs]]
     for start, stop in stretches(periods, offsets[later] // BLOCK_NBYTES)[: 10 * MOST_STRETCHES]:
         _mark_copies(source, offsets, record_nbytes, later[start:stop], int(periods[start]), result)
+    if spoilt is not None:
+        earlier = order[pairs]
+        result[later[spoilt[earlier] & ~result[earlier]]] = False
     return result
 
 

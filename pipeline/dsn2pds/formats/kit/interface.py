@@ -40,6 +40,8 @@ class Format(ABC):
     settings: ClassVar[type[Settings]] = Settings
     panels: ClassVar[tuple[Panel, ...]] = ()
     companion_extension: ClassVar[str | None] = None
+    newer_than_configs: ClassVar[bool] = False
+    """Configs were released before this format, so a file that the config cannot describe is passed over."""
     own_framings: ClassVar[tuple[tuple[bytes, int, int], ...]] = ()
     """Framings that stay in the binary: the bytes before a block, its length, and how many bytes follow it."""
 

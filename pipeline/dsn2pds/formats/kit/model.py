@@ -45,6 +45,8 @@ class Contents:
     facts: Any = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    refusal: str = ""
+    """Why the file, though it can be read, cannot be archived as one product."""
 
     @property
     def records(self) -> int:
