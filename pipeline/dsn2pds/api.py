@@ -12,13 +12,18 @@ from pydantic import ValidationError
 from dsn2pds import times
 from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.columns import Column
+from dsn2pds.formats.kit.companions import sky_frequency
 from dsn2pds.formats.kit.exact import Exact
 from dsn2pds.formats.kit.model import Band, Block
+from dsn2pds.restore.companions import complete
 from dsn2pds.restore.opening import open_raw
 
 
 def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":
-    """Open a raw file in any known format, gzipped or not. `settings` are those of the format in a config."""
+    """Open a raw file in any known format, compressed or not. `settings` are those of the format in a config.
+
+    For an RSR file in MRO mode, `dlf` may name its DLF or a folder to search; the default is the file's own folder.
+    """
     try:
         return RawFile(Path(path), settings)
     except ValidationError as error:
@@ -30,7 +35,10 @@ class RawFile:
     """The readable records of one file, in file order. Nothing is fabricated. Use `read` to get one."""
 
     def __init__(self, path: Path, settings: dict[str, Any]) -> None:
+        settings = dict(settings)
+        dlf = settings.pop("dlf", None)
         self._opened = open_raw(path, settings)
+        self._companions = complete(self._opened, None if dlf is None else Path(dlf))
         self._format, self._contents = self._opened.format, self._opened.contents
         self._tables = {table.key: table for table in self._format.tables(self._contents) if not table.holds_samples}
 
@@ -43,6 +51,11 @@ class RawFile:
     def problems(self) -> list[str]:
         """Damage and other findings; empty for a sound file."""
         return self._opened.problems
+
+    @property
+    def dlf_files(self) -> list[Path]:
+        """The DLF files that an RSR file's own values prove to be its tuning."""
+        return list(self._companions)
 
     @property
     def tables(self) -> list[str]:
@@ -106,12 +119,11 @@ class RawFile:
     def sky_frequency(self, band: str | None = None, recorded_hz: Any = 0.0, seconds_after: float = 0.0) -> Any:
         """For each record, the sky frequency in Hz of a signal that appears at `recorded_hz` in the samples.
 
-        `seconds_after` is the time since the record began, which only RSR tuning depends on. NaN where not known.
+        `seconds_after` is the time since the record began. NaN where not known.
         """
         name = self._band(band).name
-        return (
-            np.concatenate([self._format.sky_frequency(b, name, seconds_after) for b in self._blocks()]) + recorded_hz
-        )
+        tuned = [sky_frequency(self._format, block, self._contents, name, seconds_after) for block in self._blocks()]
+        return np.concatenate(tuned) + recorded_hz
 
     def _blocks(self) -> Iterator[Block]:
         return self._opened.blocks()

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.kit.layout import Field, Layout, Records, Repeat, words
+from dsn2pds import times
+from dsn2pds.formats.kit.layout import Columns, Field, Layout, Records, Repeat, words
+from dsn2pds.times import Integers
 
 SAMPLE_WIDTHS = (1, 2, 4, 8, 16)
 SIMULATED = int.from_bytes(b"SIMU")
@@ -102,6 +104,12 @@ HEADER = Layout(
     Field("data_length", 16, "Length of the samples that follow.", unit="byte"),
 )
 TEXT_CONSTANTS = {"control_authority": b"NJPL", "label_version": b"2", "label_class": b"I", "data_description": b"C997"}
+TIME_TAG = ("year", "day", "second_of_day")
+
+
+def tag_instants(stored: Columns) -> Integers:
+    seconds = np.where(np.abs(stored["second_of_day"]) <= 86_401, stored["second_of_day"], -1)
+    return times.instant_in_day(stored["year"], stored["day"], np.rint(seconds * times.SECOND).astype(np.int64))
 
 
 @functools.cache

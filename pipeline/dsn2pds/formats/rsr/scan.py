@@ -1,141 +1,140 @@
 """Finding the records of an RSR file, and its gaps, errors and damage."""
 
-from typing import Any
-
 import numpy as np
 
-from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.finder import Marker, commonest, find_records, search, select, stretches
+from dsn2pds.formats.kit import integrity
+from dsn2pds.formats.kit.finder import commonest, find_records, select
 from dsn2pds.formats.kit.interface import HEAD_NBYTES
 from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Damage, Run
 from dsn2pds.formats.kit.source import Source
-from dsn2pds.formats.rsr.fields import HEADER, SAMPLE_WIDTHS, SIMULATED, TEXT_CONSTANTS
-from dsn2pds.times import Integers
+from dsn2pds.formats.rsr import tuning, witnesses
+from dsn2pds.formats.rsr.damage import LEAST_ZEROS, Verdicts
+from dsn2pds.formats.rsr.facts import CUT_SHORT, WHOLE, RsrFacts, Shape, band_name
+from dsn2pds.formats.rsr.fields import HEADER
+from dsn2pds.formats.rsr.headers import MARKER, headers_in, judge, shape_of
 from dsn2pds.wording import counted, spans
 
 MAX_RECORD_NBYTES = 1 << 20
-WHOLE, CUT_SHORT = "whole", "cut short"
-_MARKER = Marker(0, (b"NJPL2I",))
-_KEPT = (
-    *("spacecraft", "antenna", "receiver_id", "subchannel", "downlink_band", "data_error_count", "minor_class"),
-    *("bits_per_sample", "sample_rate", "sfdu_length"),
-)
-
-
-def tag_instants(stored: Columns) -> Integers:
-    seconds = np.where(np.abs(stored["second_of_day"]) <= 86_401, stored["second_of_day"], -1)
-    return times.instant_in_day(stored["year"], stored["day"], np.rint(seconds * times.SECOND).astype(np.int64))
-
-
-def _judge(records: Records) -> Columns:
-    others = ("year", "day", "second_of_day", "data_length", "frequency_coefficient_2", "reserved_1")
-    stored = HEADER.decode(records, (*_KEPT, *TEXT_CONSTANTS, *others))
-    instants, data_nbytes = tag_instants(stored), stored["sfdu_length"] + 20 - HEADER.nbytes
-    sound = HEADER.constants_hold(records) & (instants != times.NO_TIME) & (stored["sample_rate"] > 0)
-    sound &= np.all([stored[name] == text for name, text in TEXT_CONSTANTS.items()], axis=0)
-    sound &= np.isin(stored["bits_per_sample"], SAMPLE_WIDTHS) & (data_nbytes > 0) & (data_nbytes % 4 == 0)
-    sound &= stored["data_length"] == data_nbytes % 65_536
-    return {
-        **{name: stored[name].view(np.uint8) if name == "downlink_band" else stored[name] for name in _KEPT[:-3]},
-        "fault": ~sound,
-        "instant": instants,
-        "shape": stored["sfdu_length"] << 24 | stored["bits_per_sample"] << 16 | stored["sample_rate"],
-        "mro": np.isnan(stored["frequency_coefficient_2"]),
-        "simulated": stored["reserved_1"] == SIMULATED,
-    }
-
-
-def headers_in(data: bytes) -> Columns:
-    return search(np.frombuffer(data, np.uint8), HEADER.nbytes, _MARKER, _judge)
+_WVSR_CLASS = 5
 
 
 def scan(source: Source, nbytes: int) -> Contents:
-    shape = commonest(headers_in(source.read(0, HEAD_NBYTES))["shape"])
-    length, bits, rate = (shape >> 24) + 20, shape >> 16 & 0xFF, (shape & 0xFFFF) * 1000
-    if length > MAX_RECORD_NBYTES:
-        raise InputError(f"{source.path}: its records claim {length:,} bytes; the limit is {MAX_RECORD_NBYTES:,}")
-
-    def judge(records: Records) -> Columns:
-        found = _judge(records)
-        return found | {"fault": found["fault"] | (found["shape"] != shape)}
-
-    found = find_records(source, length, _MARKER, judge)
-    found = select(found, np.diff(found["offset"], append=nbytes) >= length)
-    contents = Contents(nbytes, [], facts={"length": length, "bits": bits, "rate": rate})
-    end = 0
-    for start, stop in stretches(found["offset"] - np.arange(len(found["offset"])) * length):
-        offset = int(found["offset"][start])
-        _pass_over(source, contents, end, offset, shape)
-        contents.runs.append(Run(WHOLE, offset, stop - start, _next_number(contents)))
-        end = offset + (stop - start) * length
-    if last := _cut_short_record(source, contents, end, shape):
-        found = {name: np.concatenate([found[name], last[name]]) for name in found}
-        end += contents.facts["last_length"]
-    _pass_over(source, contents, end, nbytes, shape)
-    if not contents.runs:
+    shape_number = commonest(headers_in(source.read(0, HEAD_NBYTES))["shape"])
+    shape = shape_of(shape_number)
+    if shape.record_nbytes > MAX_RECORD_NBYTES:
+        raise InputError(
+            f"{source.path}: its records claim {shape.record_nbytes:,} bytes; the limit is {MAX_RECORD_NBYTES:,}"
+        )
+    found = _find(source, nbytes, shape_number)
+    if not len(found["offset"]):
         raise InputError(f"{source.path}: holds an RSR header, but no readable samples")
-    contents.facts |= _summary(found, contents)
+    _require_one_shape(source, nbytes, found["offset"], shape_number)
+    verdicts = Verdicts(source, nbytes, found, shape)
+    if not verdicts.kept.any():
+        raise InputError(f"{source.path}: no RSR record is sound ({verdicts.why(integrity.Stretch(0, nbytes))})")
+    kept = select(found, verdicts.kept)
+    last_nbytes = min((nbytes - int(kept["offset"][-1])) // 4 * 4, shape.record_nbytes)
+    contents = _accounted(kept["offset"], last_nbytes, nbytes, shape, verdicts)
+    if len(contents.damage) > MOST_STRETCHES:
+        raise _too_damaged(source)
+    contents.facts = _facts(kept, shape, last_nbytes, simulated=bool(found["simulated"].any()))
+    contents.notes += _notes(kept, contents)
     return contents
 
 
-def _next_number(contents: Contents) -> int:
-    return max((each[-1].first + each[-1].count for each in (contents.runs, contents.damage) if each), default=1)
+def _too_damaged(source: Source) -> InputError:
+    return InputError(f"{source.path}: is damaged in more than {MOST_STRETCHES} places, too many for one label")
 
 
-def _pass_over(source: Source, contents: Contents, start: int, stop: int, shape: int) -> None:
-    if stop <= start:
-        return
-    others = headers_in(source.read(start, min(stop - start, HEAD_NBYTES)))
-    others = select(others, others["shape"] != shape)
-    if (np.diff(others["offset"]) == (others["shape"][:-1] >> 24) + 20).any():
-        raise InputError(
-            f"{source.path}: at byte {start + others['offset'][0]:,} the record length, sample width or sample rate "
-            "changes. One product holds one kind of record: split a copy of the file there."
-        )
-    if len(contents.damage) >= MOST_STRETCHES:
-        raise InputError(f"{source.path}: is damaged in more than {MOST_STRETCHES} places, too many for one label")
-    count = round((stop - start) / contents.facts["length"])
-    reason = "unreadable header, or cut short"
-    contents.damage.append(Damage(start, stop - start, reason, _next_number(contents), count))
+def _find(source: Source, nbytes: int, shape_number: int) -> Columns:
+    """Each record with a sound header. A file that simply ends early keeps the whole words of its last one."""
 
+    def judge_whole(records: Records) -> Columns:
+        found, samples = judge(records), records[:, HEADER.nbytes :]
+        zeros = integrity.holds_zeros(samples, LEAST_ZEROS)
+        blank = zeros.copy()
+        blank[zeros] = ~samples[zeros].any(axis=1)
+        return found | {"fault": found["fault"] | (found["shape"] != shape_number), "zeros": zeros, "blank": blank}
 
-def _cut_short_record(source: Source, contents: Contents, offset: int, shape: int) -> Columns | None:
-    """A file that simply ends early keeps the whole words of its last record."""
-    length = (contents.nbytes - offset) // 4 * 4
-    if not HEADER.nbytes < length < contents.facts["length"]:
-        return None
-    found = headers_in(source.read(offset, length))
-    if found["offset"].tolist() != [0] or found["shape"][0] != shape:
-        return None
-    number = _next_number(contents)
-    contents.runs.append(Run(CUT_SHORT, offset, 1, number))
-    contents.facts["last_length"] = length
-    contents.notes.append(f"record {number} is cut short: {length:,} of its {contents.facts['length']:,} bytes remain")
+    length = shape_of(shape_number).record_nbytes
+    found = find_records(source, length, MARKER, judge_whole)
+    tail_start = max(nbytes - length + 1, 0)
+    tail = source.read(tail_start, length)
+    for start in headers_in(tail)["offset"][-1:].tolist():
+        record = np.frombuffer(tail, np.uint8, (len(tail) - start) // 4 * 4, start)[None]
+        if record.size > HEADER.nbytes and not (last := judge_whole(record))["fault"][0]:
+            last["offset"] = np.array([tail_start + start])
+            found = {name: np.concatenate([found[name], last[name]]) for name in found}
     return found
 
 
-def _summary(found: Columns, contents: Contents) -> dict[str, Any]:
-    facts, instants = contents.facts, found["instant"]
+def _require_one_shape(source: Source, nbytes: int, offsets: np.ndarray, shape_number: int) -> None:
+    """Two records of another shape in a row, among the bytes that were passed over, are no accident."""
+    starts, stops = np.append(0, offsets + shape_of(shape_number).record_nbytes), np.append(offsets, nbytes)
+    if (starts != stops).sum() > 2 * MOST_STRETCHES:
+        raise _too_damaged(source)
+    for start, stop in zip(starts[stops > starts].tolist(), stops[stops > starts].tolist(), strict=True):
+        others = headers_in(source.read(start, min(stop - start, HEAD_NBYTES)))
+        others = select(others, others["shape"] != shape_number)
+        lengths = [shape_of(number).record_nbytes for number in others["shape"][:-1].tolist()]
+        if (np.diff(others["offset"]) == lengths).any():
+            raise InputError(
+                f"{source.path}: at byte {start + others['offset'][0] or stop:,} the record length, sample width or "
+                "sample rate changes. One product holds one kind of record: split a copy of the file there."
+            )
+
+
+def _accounted(offsets: np.ndarray, last_nbytes: int, nbytes: int, shape: Shape, verdicts: Verdicts) -> Contents:
+    length, last = shape.record_nbytes, int(offsets[-1])
+    if last_nbytes == length:
+        return Contents(nbytes, *integrity.account(offsets, length, nbytes, verdicts.why, WHOLE))
+    runs, damage = integrity.account(offsets[:-1], length, last, verdicts.why, WHOLE)
+    number = 1 + sum(run.count for run in runs) + sum(each.count for each in damage)
+    runs.append(Run(CUT_SHORT, last, 1, number))
+    if odd := nbytes - last - last_nbytes:
+        damage.append(Damage(nbytes - odd, odd, "part of a word of samples", number + 1, 0))
+    note = f"record {number} is cut short: {last_nbytes:,} of its {length:,} bytes remain"
+    return Contents(nbytes, runs, damage, notes=[note])
+
+
+def _facts(kept: Columns, shape: Shape, last_nbytes: int, simulated: bool) -> RsrFacts:
+    instants = kept["instant"]
+    ends = instants + shape.record_ns
+    ends[-1] = instants[-1] + shape.duration_ns(last_nbytes)
+    gaps = np.flatnonzero(instants[1:] - ends[:-1] > shape.record_ns // 2)
+    return RsrFacts(
+        shape,
+        last_nbytes,
+        start=int(instants.min()),
+        stop=int(instants.max()),
+        end=int(ends.max()),
+        gaps=list(zip(ends[gaps].tolist(), instants[gaps + 1].tolist(), strict=True)),
+        spacecraft=int(kept["spacecraft"][0]),
+        antennas=np.unique(kept["antenna"]).tolist(),
+        band=band_name(int(kept["band"][0])),
+        receiver_id=int(kept["receiver_id"][0]),
+        subchannel=int(kept["subchannel"][0]),
+        mode="MRO" if kept["mro"].any() else "WVSR" if commonest(kept["minor_class"]) == _WVSR_CLASS else "nominal",
+        simulated=simulated,
+        blank=bool(kept["blank"].all()),
+        whole_seconds=tuning.whole_seconds(kept),
+    )
+
+
+def _notes(kept: Columns, contents: Contents) -> list[str]:
+    facts, notes = RsrFacts.of(contents), []
     numbers = np.concatenate([np.arange(run.first, run.first + run.count) for run in contents.runs])
-    record_ns = (facts["length"] - HEADER.nbytes) * 4 // facts["bits"] * times.SECOND // facts["rate"]
-    late = np.diff(instants) - record_ns
-    if (errors := found["data_error_count"] > 0).any():
-        contents.notes.append(
-            f"the receiver counted {counted(int(found['data_error_count'].sum()), 'data error')}; samples may be "
+    if (errors := kept["data_error_count"] > 0).any():
+        notes.append(
+            f"the receiver counted {counted(int(kept['data_error_count'].sum()), 'data error')}; samples may be "
             f"corrupt in record {spans(numbers[errors].tolist())}"
         )
-    if (early := late < -record_ns // 2).any():
-        contents.notes.append(f"the time steps back at record {spans(numbers[1:][early].tolist())}")
-    gaps = np.flatnonzero(late > record_ns // 2)
-    return {
-        "record_ns": record_ns,
-        "start": int(instants.min()),
-        "stop": int(instants.max()),
-        "gaps": np.stack([instants[gaps] + record_ns, instants[gaps + 1]], axis=1).tolist(),
-        "antennas": np.unique(found["antenna"]).tolist(),
-        "simulated": bool(found["simulated"].any()),
-        "mode": "MRO" if found["mro"].any() else "WVSR" if commonest(found["minor_class"]) == 5 else "nominal",
-        **{name: commonest(found[name]) for name in ("spacecraft", "receiver_id", "subchannel", "downlink_band")},
-    }
+    if (early := np.diff(kept["instant"]) < facts.shape.record_ns // 2).any():
+        notes.append(f"the time steps back at record {spans(numbers[1:][early].tolist())}")
+    if (odd := witnesses.misnumbered(kept, facts.shape)).any():
+        notes.append(f"the sequence number is out of step in record {spans(numbers[odd].tolist())}")
+    if kept["zeros"].all() and not facts.blank:
+        notes.append(f"every record has {LEAST_ZEROS} or more zero bytes in a row, which may be no measurements")
+    return notes
