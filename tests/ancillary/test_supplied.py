@@ -5,10 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from dsn2pds import InputError
-from dsn2pds.ancillary.supplied import Archiver
-from dsn2pds.config.ancillary import Ancillary
 from mutation import mutations
-from support import write_files
 
 PDS3_LABEL = """OBJECT = TABLE
   OBJECT = COLUMN
@@ -31,20 +28,6 @@ PDS4_LABEL = """<Product_Observational xmlns="http://pds.nasa.gov/pds4/pds/v1"><
 <group_length>6</group_length><Field_Character><name>x</name><field_location>1</field_location>
 <data_type>ASCII_Real</data_type><field_length>3</field_length><unit>km</unit></Field_Character>
 </Group_Field_Character></Record_Character></Table_Character></Product_Observational>"""
-
-
-@pytest.fixture
-def archive(tmp_path):
-    def archiver(kind, name, data, label=None, **more):
-        write_files(tmp_path, {name: data} | dict([label] if label else []))
-        entry = Ancillary(id="item", collection="extras", kind=kind, files=[name], title="T", description="D", **more)
-        labels = {name: str(tmp_path / label[0])} if label else {}
-        job = Archiver(entry, {name: str(tmp_path / name)}, labels, tmp_path / "out", tmp_path)
-        products = job.archive()
-        last = products[-1].files[0]
-        return last, (tmp_path / "out" / last.file.name).read_bytes(), job.warnings
-
-    return archiver
 
 
 def columns(described):
@@ -95,15 +78,17 @@ def test_columns_come_from_the_config_before_a_label_before_the_data(archive):
 @pytest.mark.parametrize(
     ("table", "more", "message"),
     [
-        ("1 2\n1 2\n3\n1 2\n", {}, "row 3: has 1 values"),
-        ("1 2\n", {"columns": [{"name": "a"}]}, "has 2 columns, but 1"),
-        ("1\n1\nx\n", {"columns": [{"name": "a", "data_type": "ASCII_Real"}]}, "row 3: 'x' in column 'a'"),
-        ("\n", {}, "is empty"),
-        ('1,a\n2,"b\n3,c"\n', {}, "row 2: a quoted value runs past"),
-        pytest.param("1\n" * 1_000_001, {}, "limit of 1,000,000 lines", id="many lines"),
-        pytest.param(
-            "1\n" * 20_000 + "1" * 6000, {}, r"row 20001 is the longest\), the table would", id="one long row"
+        ("1 2\n1 2\n3\n1 2\n", {}, "line 3: has 1 value "),
+        ("1 2\n", {"columns": [{"name": "a"}]}, "has 2 columns, but `columns` describes 1"),
+        (
+            "1\n1\nx\n",
+            {"columns": [{"name": "a", "data_type": "ASCII_Real"}], "footer_lines": 0},
+            "line 3: 'x' in column 'a'",
         ),
+        ("\n", {}, "is empty"),
+        ('1,a\n2,"b\n3,c"\n', {}, "line 2: a quoted value runs past"),
+        pytest.param("1\n" * 1_000_001, {}, "limit of 1,000,000 lines", id="many lines"),
+        pytest.param("1\n" * 20_000 + "1" * 6000, {}, r"6,000 bytes wide .* the table would", id="one long row"),
     ],
 )
 def test_a_faulty_table_is_refused(archive, table, more, message):
@@ -112,7 +97,7 @@ def test_a_faulty_table_is_refused(archive, table, more, message):
 
 
 def test_the_last_row_of_a_long_table_counts(archive, monkeypatch):
-    monkeypatch.setattr("dsn2pds.ancillary.table._BATCH_NBYTES", 40)
+    monkeypatch.setattr("dsn2pds.ancillary.table_reader.model.BATCH_NBYTES", 40)
     described, data, _ = archive("table", "t.tab", "1 2 3\n" * 5000 + "1.5 é 400\n")
     assert columns(described) == [
         ("column_1", "ASCII_Real", 1, 4),
@@ -120,10 +105,12 @@ def test_the_last_row_of_a_long_table_counts(archive, monkeypatch):
         ("column_3", "ASCII_Integer", 8, 4),
     ]
     assert data == b"   1  2   3\n" * 5000 + " 1.5 é 400\n".encode()
-    with pytest.raises(InputError, match="row 51: has 1 values"):
+    with pytest.raises(InputError, match="line 51: has 1 value "):
         archive("table", "t.tab", "1 2\n" * 50 + "3\n")
-    with pytest.raises(InputError, match="row 51: 'x' in column 'a'"):
-        archive("table", "t.tab", "1\n" * 50 + "x\n", columns=[{"name": "a", "data_type": "ASCII_Integer"}])
+    with pytest.raises(InputError, match="line 51: 'x' in column 'a'"):
+        archive(
+            "table", "t.tab", "1\n" * 50 + "x\n", columns=[{"name": "a", "data_type": "ASCII_Integer"}], footer_lines=0
+        )
 
 
 @pytest.mark.parametrize("ending", ["\r", "\n"])
@@ -158,7 +145,7 @@ def test_mutated_tables_and_labels(archive, label):
             described, written, _ = archive("table", "t.tab", table if label else data, label and (label[0], data))
             assert described.records + (described.header_nbytes > 0) <= written.count(b"\n")
         except InputError as error:
-            assert "/t." in str(error)
+            assert str(error).startswith("t.")
 
     check()
 

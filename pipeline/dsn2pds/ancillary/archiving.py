@@ -8,10 +8,13 @@ from pathlib import Path
 from dsn2pds import times
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.finding import SuppliedFile
-from dsn2pds.ancillary.model import SuppliedProduct, is_stand_in
-from dsn2pds.ancillary.reading import blocks, on_disk, read_whole
+from dsn2pds.ancillary.model import ENCODING_REMEDY, SuppliedProduct, is_stand_in
+from dsn2pds.ancillary.reading import blocks, on_disk, read_whole, size_of
 from dsn2pds.ancillary.sidecar import Sidecar, read_sidecar
-from dsn2pds.ancillary.table import parse_table
+from dsn2pds.ancillary.table_reader.model import PDS4_DELIMITERS
+from dsn2pds.ancillary.table_reader.reader import read_table
+from dsn2pds.ancillary.table_reader.summary import inferred_lines, what_was_done
+from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import Ancillary, Twin
 from dsn2pds.config.dates import parse_time
 from dsn2pds.config.text import decode_text
@@ -28,7 +31,6 @@ DOCUMENT_STANDARDS = {
     **{"xls": "Microsoft Excel", "xlsx": "Microsoft Excel", "rtf": "Rich Text", "tex": "LaTEX", "ps": "Postscript"},
     **{"png": "PNG", "jpg": "JPEG", "jpeg": "JPEG", "gif": "GIF", "tif": "TIFF", "tiff": "TIFF"},
 }
-_REMEDY = "Save it as UTF-8, or name its code page in the product's `encoding` in the config."
 
 
 def archive(entry: Ancillary, files: list[SuppliedFile], folder: Path, scratch: Path) -> list[SuppliedProduct]:
@@ -60,13 +62,6 @@ class Archiver:
             add(product, file)
         return [product]
 
-    def _decode(self, product: SuppliedProduct, file: SuppliedFile, data: bytes) -> str:
-        text = decode_text(Path(file.original), data, self.warnings.append, self.entry.encoding, _REMEDY)
-        if not text.strip():
-            raise InputError(f"{file.original}: is empty")
-        product.simulated |= is_stand_in(text.encode())
-        return text
-
     def _copy(self, product: SuppliedProduct, file: SuppliedFile) -> Written:
         pieces = blocks(file.path)
         head = next(pieces, b"")
@@ -76,7 +71,11 @@ class Archiver:
         return self.write(file.name, itertools.chain([head], pieces))
 
     def _text(self, product: SuppliedProduct, file: SuppliedFile) -> None:
-        text = self._decode(product, file, read_whole(file.path, file.original))
+        data = read_whole(file.path, file.original)
+        text = decode_text(Path(file.original), data, self.warnings.append, self.entry.encoding, ENCODING_REMEDY)
+        if not text.strip():
+            raise InputError(f"{file.original}: is empty")
+        product.simulated |= is_stand_in(text.encode())
         written = self.write(file.name, [text.encode().removesuffix(b"\n").replace(b"\n", b"\r\n"), b"\r\n"])
         described = FileDescription(written, "text", product.title, standard=_standard(text), line_ending=CRLF)
         product.files.append(replace(described, kind="document") if self.entry.kind == "document" else described)
@@ -93,9 +92,12 @@ class Archiver:
             product.files.append(FileDescription(self._copy(product, file), "document", standard=standard))
 
     def _table(self, product: SuppliedProduct, file: SuppliedFile) -> None:
-        sidecar, data = _sidecar(file), read_whole(file.path, file.original)
-        table = parse_table(Path(file.original), self._decode(product, file, data), self.entry.columns, sidecar)
-        ending = b"\r\n" if b"\r" in data else b"\n"
+        sidecar, data = self._sidecar(file), read_whole(file.path, file.original)
+        table = read_table(file.original, data, self.entry, sidecar)
+        self.warnings += table.notes.warnings
+        self.inferred += inferred_lines(table)
+        # A table keeps LF endings, which PDS4 allows; every other kind becomes CRLF.
+        ending = b"\r\n" if b"\r" in data or is_workbook(data) else b"\n"
         heading = b"".join(line.encode() + ending for line in table.heading)
         rows = (ending.join([*table.rows[n : n + 4096], b""]) for n in range(0, len(table.rows), 4096))
         description = FileDescription(
@@ -105,24 +107,38 @@ class Archiver:
             sidecar.description if sidecar else "",
             standard=_standard("".join(table.heading)),
             line_ending=LF if ending == b"\n" else CRLF,
-            field_delimiter=table.delimiter or "Comma",
+            field_delimiter=PDS4_DELIMITERS[table.delimiter or ","],
             header_nbytes=len(heading),
             records=len(table.rows),
             record_nbytes=len(table.rows[0]) + len(ending),
             fields=table.fields,
         )
         product.files.append(description)
-        if table.changes:
-            product.origin += f" No value was changed, but {listed(table.changes)}."
+        product.origin += what_was_done(table.notes)
+        product.simulated |= is_stand_in(heading) or any(map(is_stand_in, table.rows))
         if sidecar:
             product.simulated |= sidecar.simulated
             product.start, product.stop = _instants(sidecar.span)
 
+    def _sidecar(self, file: SuppliedFile) -> Sidecar | None:
+        """A label that cannot be read is no fault if the config describes the columns."""
+        if not file.label:
+            return None
+        with on_disk(file.label) as path:
+            try:
+                return read_sidecar(path)
+            except InputError as error:
+                message = str(error).replace(str(path), str(Path(file.original).with_name(path.name))).removesuffix(".")
+        if not self.entry.columns:
+            raise InputError(f"{message}. Mend it, move it away, or give `columns` in the config.")
+        self.warnings.append(f"{message}. It is passed over, as the config gives `columns`.")
+        return None
+
     def _binary(self, product: SuppliedProduct, file: SuppliedFile) -> None:
-        length = self.entry.record_length or 1
-        if file.nbytes % length:
+        length, size = self.entry.record_length or 1, size_of(file.path, file.nbytes)
+        if size % length:
             raise InputError(
-                f"{file.original}: its {file.nbytes:,} bytes are not whole records of {length} bytes. Correct its "
+                f"{file.original}: its {size:,} bytes are not whole records of {length} bytes. Correct its "
                 "`record_length` in the config."
             )
         description = describe_bytes(self._copy(product, file), product.title, "The file, as it was supplied.", length)
@@ -167,16 +183,6 @@ class Archiver:
 def _origin(files: list[SuppliedFile]) -> str:
     names = (file.name if file.original == file.name else f'"{file.original}" (here {file.name})' for file in files)
     return f"Archived from the supplied {listed(names)}."
-
-
-def _sidecar(file: SuppliedFile) -> Sidecar | None:
-    if not file.label:
-        return None
-    with on_disk(file.label) as path:
-        try:
-            return read_sidecar(path)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), str(Path(file.original).with_name(path.name)))) from error
 
 
 def _standard(text: str) -> str:

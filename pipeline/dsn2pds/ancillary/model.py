@@ -8,6 +8,7 @@ STAND_IN = "SIMULATED STAND-IN"
 MAX_NBYTES = 50_000_000
 """Texts, tables and pointing files are held in memory whole."""
 MAX_TABLE_LINES = 1_000_000
+ENCODING_REMEDY = "Save it as UTF-8, or name its code page in the product's `encoding` in the config."
 
 
 def is_stand_in(data: bytes) -> bool:

@@ -1,16 +1,22 @@
-"""Read-only access to a supplied file."""
+"""Read-only access to a supplied file, which may lie inside a tar or zip."""
 
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from dsn2pds.ancillary.model import MAX_NBYTES
 from dsn2pds.errors import InputError
+from dsn2pds.restore.containers import read_file
 
 _BLOCK_NBYTES = 1 << 22
 
 
 def blocks(path: str) -> Iterator[bytes]:
+    """A file on disk is given as it is, compressed or not."""
+    if not Path(path).is_file():
+        yield read_file(path)
+        return
     try:
         with Path(path).open("rb") as stream:
             while block := stream.read(_BLOCK_NBYTES):
@@ -21,7 +27,7 @@ def blocks(path: str) -> Iterator[bytes]:
 
 def read_whole(path: str, shown_as: str) -> bytes:
     data = bytearray()
-    for block in blocks(path):
+    for block in blocks(path) if Path(path).is_file() else [read_file(path, MAX_NBYTES + 1)]:
         data += block
         if len(data) > MAX_NBYTES:
             raise InputError(f"{shown_as}: is larger than the limit of {MAX_NBYTES:,} bytes for such a file")
@@ -31,4 +37,14 @@ def read_whole(path: str, shown_as: str) -> bytes:
 @contextmanager
 def on_disk(path: str) -> Iterator[Path]:
     """For a library that opens files by itself."""
-    yield Path(path)
+    if Path(path).is_file():
+        yield Path(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, Path(path).name)
+        copy.write_bytes(read_file(path))
+        yield copy
+
+
+def size_of(path: str, surveyed_nbytes: int) -> int:
+    return Path(path).stat().st_size if Path(path).is_file() else surveyed_nbytes

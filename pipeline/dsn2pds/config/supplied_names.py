@@ -9,7 +9,7 @@ from anyascii import anyascii
 
 from dsn2pds.wording import printable
 
-WORKBOOK_EXTENSIONS = ("xlsx", "xlsm", "xls", "ods")
+_WORKBOOK_EXTENSIONS = ("xlsx", "xlsm")
 _TEXT_EXTENSIONS = ("", "md", "markdown", "rst", "text", "asc")
 _PLAIN_EXTENSIONS = {"text": "txt", "document": "txt", "table": "tab"}
 _BASE = re.compile(r"(?!bundle|collection|readme)[a-z0-9][a-z0-9_]{0,26}")
@@ -55,7 +55,7 @@ def _wish(name: str, kind: str, product_id: str, chosen_base: str | None) -> tup
         extension = extension_of(name)
         stem = name[: -len(extension) - 1] if extension else name
         base = re.sub("[^a-z0-9]+", "_", anyascii(stem).lower()).strip("_")
-    if kind == "table" and extension in WORKBOOK_EXTENSIONS:
+    if kind == "table" and extension in _WORKBOOK_EXTENSIONS:
         extension = "csv"
     elif extension in _TEXT_EXTENSIONS and (kind == "document" or (kind == "text" and not kept)):
         extension = "txt"

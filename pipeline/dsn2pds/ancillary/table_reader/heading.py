@@ -1,0 +1,337 @@
+"""Where a table's heading ends, and which of its lines give names and units.
+
+Each line near the top is weighed against the columns below it. Where the weights leave a doubt, the file is refused.
+"""
+
+import itertools
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from dsn2pds.ancillary.table_reader import numbers, vocabulary
+from dsn2pds.ancillary.table_reader.kinds import VALUES, Kind, count_values, is_comment, is_empty, is_rule, kind_of
+from dsn2pds.ancillary.table_reader.model import Heading, Notes, Split, quoted
+from dsn2pds.errors import InputError
+
+_MOST_LINES = 2000
+
+
+@dataclass
+class Line:
+    index: int
+    text: str
+    cells: list[str]
+    fits: bool
+    """Whether it has as many cells as a record."""
+    after_break: bool
+    """Whether a rule or an empty line stands just above."""
+    after_rule: bool
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @cached_property
+    def name_words(self) -> int:
+        return sum(map(vocabulary.is_name, self.filled))
+
+
+@dataclass
+class Weight:
+    values: int = 0
+    """Numbers or times, where their column has such."""
+    anchors: int = 0
+    """Times in their column, and texts like those below: what no heading has."""
+    gaps: int = 0
+    words: int = 0
+    """Cells that cannot be values of their column."""
+    hints: int = 0
+    """Texts that read like a name, over texts that do not."""
+
+
+class HeadingFinder:
+    def __init__(
+        self, lines: list[str], sample: list[str], split: Split, width: int, marks: tuple[str, ...], notes: Notes
+    ) -> None:
+        self._text, self._split, self._marks, self._notes = lines, split, marks, notes
+        rows = [row for row in map(split, sample) if _trim(row) <= width <= len(row)]
+        self._rows = [row[:width] for row in itertools.dropwhile(lambda row: not count_values(row), rows)] or [
+            row[:width] for row in rows
+        ]
+        self._width, self._needed = width, max(map(_trim, self._rows), default=width)
+        self._kinds = [_column_kind([row[n] for row in self._rows]) for n in range(width)]
+        self._lines = self._read_lines()
+        self._weights: dict[int, Weight] = {}
+        self._given: list[str] = []
+
+    def find(self, given_names: list[str]) -> Heading:
+        self._given = [_bare(name) for name in given_names]
+        typed = any(kind in VALUES for kind in self._kinds)
+        return self.describe(self._first_record() if typed else self._first_among_texts())
+
+    def describe(self, length: int) -> Heading:
+        """The names and units in a heading of known length."""
+        lines = [line for line in self._lines if line.index < length]
+        units = next((line for line in reversed(lines[1:]) if vocabulary.are_units(line.cells)), None)
+        others = [line for line in lines if line is not units and not self._is_title(line)]
+        if units and not (others and others[0].index < units.index > others[-1].index - 2):
+            units, others = None, [line for line in lines if not self._is_title(line)]
+        fitting = [line for line in others[-3:] if line.fits] or others[-1:]
+        if fitting:
+            names = max(
+                reversed(fitting), key=lambda line: (len(line.filled), line.name_words > 0, len(set(line.filled)))
+            )
+            comments = self._commented(length, names.index + 1)
+            if names.fits or not comments.names:
+                below = next((text for text in (comments.units, comments.names) if self._are_units(text)), "")
+                return Heading(length, names.text, units.text if units else below)
+        return self._commented(length, 0)
+
+    def _commented(self, length: int, start: int) -> Heading:
+        """Names, and perhaps units, in the last comments."""
+        comments = [line for line in self._text[start:length] if is_comment(line, self._marks) and not is_rule(line)]
+        bare = [re.sub(r"^\s*[#/!%]+", lambda mark: " " * len(mark[0]), line) for line in comments[-2:]]
+        if bare[1:] and self._are_units(bare[1]):
+            return Heading(length, bare[0], bare[1])
+        return Heading(length, bare[-1] if bare and len(self._split(bare[-1].strip())) >= self._needed - 1 else "")
+
+    def _are_units(self, text: str) -> bool:
+        return bool(text.strip()) and vocabulary.are_units(self._split(text))
+
+    def _read_lines(self) -> list[Line]:
+        found, after_break, after_rule = [], False, False
+        content = ((n, text) for n, text in enumerate(self._text) if not is_comment(text, self._marks))
+        for index, text in content:
+            if is_empty(text) or is_rule(text):
+                after_break, after_rule = True, after_rule or is_rule(text)
+                continue
+            cells = self._split(text)
+            fits = _trim(cells) <= self._width and len(cells) >= self._needed
+            found.append(Line(index, text, cells[: self._width] if fits else cells, fits, after_break, after_rule))
+            after_break = after_rule = False
+            if len(found) == _MOST_LINES:
+                break
+        return found
+
+    def _first_record(self) -> int:
+        stop = next((n for n in range(len(self._lines)) if self._is_record(n)), len(self._lines))
+        names = None
+        for n, line in enumerate(self._lines[: stop + 1]):
+            if names is None and n < stop and any(map(self._is_names, self._lines[n + 1 : stop])):
+                names = line if self._is_names(line) and not self._lines[n + 1].after_break else None
+            elif names is None and self._is_names(line):
+                names = line
+            elif names is None:
+                if self._opens_records(line):
+                    return line.index
+                names = line if line.fits and self._weigh(line).values and not self._is_title(line) else None
+            elif n == stop or not self._continues_heading(names, line, self._lines[n + 1 : stop + 1]):
+                return line.index
+            elif self._is_names(line) and not vocabulary.are_units(line.cells):
+                names = line
+        return self._lines[-1].index + 1 if self._lines else len(self._text)
+
+    def _is_record(self, n: int) -> bool:
+        line = self._lines[n]
+        weight = self._weigh(line)
+        if not line.fits or (n and vocabulary.are_units(line.cells) and not weight.anchors and weight.words):
+            return False
+        if len(line.filled) == 1 < self._needed and not any(map(self._is_names, self._lines[:n])):
+            return not weight.words and not any(map(self._is_names, self._lines[n + 1 : n + 10]))
+        return not weight.words and (weight.anchors > 0 or (not weight.hints and weight.values + weight.gaps > 0))
+
+    def _is_names(self, line: Line) -> bool:
+        weight = self._weigh(line)
+        against = weight.values + weight.anchors + weight.gaps
+        if self._given and [_bare(cell) for cell in line.filled] == self._given:
+            return True
+        return (
+            line.fits
+            and not self._is_title(line)
+            and weight.words > 0
+            and (against == 0 or (weight.words + weight.hints > against and line.name_words > against))
+        )
+
+    def _is_title(self, line: Line) -> bool:
+        return len(line.filled) == 1 < self._needed and bool(line.cells[0])
+
+    def _opens_records(self, line: Line) -> bool:
+        """Of a line with no names above or below it."""
+        weight = self._weigh(line)
+        if not line.fits:
+            if count_values(line.filled) < len(line.filled):
+                return self._has_record_cell(line)
+            if 2 * len(line.filled) > self._width:
+                return True
+            self._warn_of_heading(line)
+            return False
+        if weight.anchors or (
+            weight.values + weight.gaps and not weight.words + weight.hints and not self._stands_out(line)
+        ):
+            return True
+        if self._is_title(line) and (weight.words or weight.hints):
+            return False
+        over_times = any(kind is Kind.TIME and kind_of(cell) is Kind.TEXT for cell, kind in self._pairs(line))
+        if weight.words and (line.name_words or over_times or weight.words > weight.values + weight.gaps):
+            return False
+        if weight.words + weight.hints and (self._stands_out(line) or not weight.values + weight.gaps):
+            return False
+        if self._given and not weight.words and not self._stands_out(line):
+            return True
+        raise self._doubt(line)
+
+    def _continues_heading(self, names: Line, line: Line, below: list[Line]) -> bool:
+        weight = self._weigh(line)
+        if weight.anchors or self._has_record_cell(line):
+            return False
+        if vocabulary.are_units(line.cells) and weight.values <= line.cells.count("1"):
+            return True
+        ruled_off = any(each.after_rule for each in below[:2]) and not line.after_rule
+        if not line.fits:
+            return ruled_off or (not count_values(line.filled) and (self._is_remark(line) or line.name_words > 0))
+        if weight.values or weight.gaps >= weight.words:
+            if weight.words and line.name_words and self._stands_out(line):
+                raise self._doubt(line)
+            return ruled_off and not weight.gaps
+        fuller = len(set(line.filled)) > len(set(names.filled))
+        if (
+            ruled_off
+            or (line.name_words and line.name_words >= names.name_words)
+            or (fuller and not self._is_title(line))
+        ):
+            return True
+        misfits = {cell for cell, kind in self._pairs(line) if kind in VALUES and kind_of(cell) is Kind.TEXT}
+        if len(misfits) == 1 and len(line.filled) > 1:
+            return False
+        if names.name_words or self._is_title(line):
+            raise self._doubt(line)
+        self._warn_of_heading(line)
+        return True
+
+    def _is_remark(self, line: Line) -> bool:
+        return line.text.strip()[:1] in "([" or line.text.strip().endswith(":")
+
+    def _has_record_cell(self, line: Line) -> bool:
+        """Whether a line of the wrong length begins as the records do."""
+        if line.fits or not line.cells[0]:
+            return False
+        kind = kind_of(line.cells[0])
+        if kind in VALUES:
+            return kind is self._kinds[0] and 2 * count_values(line.filled) > len(line.filled)
+        return _is_alike(line.cells[0], [row[0] for row in self._rows])
+
+    def _first_among_texts(self) -> int:
+        lines = list(itertools.dropwhile(lambda line: not line.fits or self._is_title(line), self._lines))
+        for line in self._lines[: len(self._lines) - len(lines)]:
+            if self._has_record_cell(line) or self._weigh(line).anchors or not lines:
+                return line.index
+        if not lines:
+            return len(self._text)
+        first, weight = lines[0], self._weigh(lines[0])
+        ruled_off = bool(lines[1:]) and lines[1].after_rule
+        if ruled_off or self._is_names(first) or weight.hints > weight.anchors:
+            return first.index + 1
+        if weight.anchors > weight.hints:
+            return first.index
+        if self._given or self._commented(first.index, 0).names:
+            self._notes.warn(first.index, f"{quoted(first.text)} is read as a record. If not, set `heading_lines`.")
+            return first.index
+        raise self._doubt(first)
+
+    def _pairs(self, line: Line) -> list[tuple[str, Kind]]:
+        return list(zip(line.cells, self._kinds, strict=False)) if line.fits else []
+
+    def _below(self, line: Line) -> list[list[str]]:
+        """The sample's other rows, without this line, its repeats and those above it."""
+        cells = line.cells + [""] * (self._width - len(line.cells))
+        start = self._rows.index(cells) if cells in self._rows else 0
+        return [row for row in self._rows[start:] if row != cells]
+
+    def _weigh(self, line: Line) -> Weight:
+        if line.index in self._weights:
+            return self._weights[line.index]
+        weight = self._weights[line.index] = Weight()
+        below = self._below(line)
+        for number, (cell, column_kind) in enumerate(self._pairs(line)):
+            kind, column = kind_of(cell), [row[number] for row in below if row[number]]
+            if kind is Kind.GAP:
+                weight.gaps += 1
+            elif kind in VALUES and (kind is column_kind or column_kind not in VALUES):
+                weight.values += 1
+                weight.anchors += kind is Kind.TIME and kind is column_kind
+            elif (
+                kind is Kind.TEXT
+                and _is_alike(cell, column)
+                and (column_kind not in VALUES or not vocabulary.is_name(cell))
+            ):
+                weight.anchors += 1
+            elif cell and column_kind in VALUES:
+                weight.words += 1
+            elif cell:
+                weight.hints += _is_hint(cell, column)
+        return weight
+
+    def _stands_out(self, line: Line) -> bool:
+        """Whether its numbers look like labels: years, channels or levels in order, unlike the values below."""
+        below = self._below(line)
+        places = [n for n, (cell, kind) in enumerate(self._pairs(line)) if kind is kind_of(cell) is Kind.NUMBER]
+        own = [_value(line.cells[n]) for n in places]
+        columns = [[row[n] for row in below if kind_of(row[n]) is Kind.NUMBER] for n in places]
+        if not own or not all(columns) or own not in (sorted(set(own)), sorted(set(own), reverse=True)):
+            return False
+        whole = all(line.cells[n].isdigit() for n in places) and not any(
+            cell.lstrip("+-").isdigit() for column in columns for cell in column
+        )
+        far = all(_is_far(value, list(map(_value, column))) for value, column in zip(own, columns, strict=True))
+        even = len(own) > 2 and len({b - a for a, b in itertools.pairwise(own)}) == 1
+        weight = self._weigh(line)
+        if weight.words or weight.hints:
+            return whole or far or even
+        return len(own) > 1 and ((far and (whole or len(below) > 1)) or (whole and even))
+
+    def _warn_of_heading(self, line: Line) -> None:
+        self._notes.warn(
+            line.index, f"{quoted(line.text)} is read as part of the heading. If not, set `heading_lines`."
+        )
+
+    def _doubt(self, line: Line) -> InputError:
+        return self._notes.refusal(
+            line.index,
+            f"{quoted(line.text)} could be a heading or a record. Set `heading_lines: {line.index + 1}` if it ends the "
+            f"heading, or `heading_lines: {line.index}` if it is the first record.",
+        )
+
+
+def _trim(cells: list[str]) -> int:
+    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def _column_kind(cells: list[str]) -> Kind:
+    kinds = [kind_of(cell) for cell in cells]
+    best = max((Kind.TIME, Kind.NUMBER), key=kinds.count)
+    return best if kinds.count(best) >= max(kinds.count(Kind.TEXT), 1) else Kind.TEXT
+
+
+def _is_alike(cell: str, column: list[str]) -> bool:
+    """Whether a text comes again below, perhaps with other digits, as VC139 over VC140."""
+    pattern = re.compile(r"[-+\d.,]+".join(map(re.escape, re.split(r"[-+\d.,]*\d[-+\d.,]*", cell[:200]))))
+    return any(other == cell or (len(other) <= 200 and pattern.fullmatch(other)) for other in column)
+
+
+def _is_hint(cell: str, column: list[str]) -> bool:
+    if vocabulary.is_name(cell):
+        return 2 * sum(map(vocabulary.is_name, column[:20])) <= len(column[:20])
+    return len(column) > 1 and not re.search(r"\d", cell) and all(re.search(r"\d", other) for other in column)
+
+
+def _value(cell: str) -> float:
+    return float(numbers.respell(cell, "point") or numbers.respell(cell, "comma") or "inf")
+
+
+def _is_far(value: float, column: list[float]) -> bool:
+    low, high = min(column), max(column)
+    return max(low - value, value - high) > 3 * (high - low) and (value > 3 * high > 0 or 0 < 3 * value < low)
