@@ -1,25 +1,21 @@
 """Builds that are killed, crowded, or given bad input. All tapes are simulated."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
 import time
-from contextlib import ExitStack
-from types import SimpleNamespace
 
 import pikepdf
 import pytest
 
-from dsn2pds import InputError
-from dsn2pds.workflow.build import Build
-from dsn2pds.workflow.planning import Request
-from support import PROGRAM, Project, checksums, later, redr_tape, run, write_files
+from support import PROGRAM, Project, checksums, later, modified, redr_tape, run, write_files
 
 TAPES = {f"VC00{n}A": redr_tape(200, later(4 * n)) for n in range(4)}
 MOMENTS = {
     "planning": "trial_report/.work/build.lock",
-    "starting": "trial_report/.work/run/started",
+    "starting": "trial_report/.work/ledger.json",
     "writing": "trial/data/*.odr",
     "labelling": "trial/data/*.xml",
     "validating": "trial/bundle_trial.xml",
@@ -33,9 +29,10 @@ def unbroken(tmp_path_factory):
     return checksums(project.bundle)
 
 
-def start_until(project, moment):
+def start_until(project, moment, environment=None):
     process = subprocess.Popen(
         [*PROGRAM, *project.arguments()],
+        env=environment,
         start_new_session=True,
         # A shell's background job ignores SIGINT, and the build would inherit that from the test run.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -44,7 +41,7 @@ def start_until(project, moment):
         text=True,
     )
     deadline = time.monotonic() + 300
-    while not list(project.out.glob(MOMENTS[moment])):
+    while not list(project.out.glob(MOMENTS.get(moment, "trial/data/vc00[023]a.odr"))):
         assert process.poll() is None and time.monotonic() < deadline
         time.sleep(0.002)
     return process
@@ -75,32 +72,70 @@ def test_the_same_command_finishes_a_killed_build(tmp_path, unbroken, moment, se
 def test_a_rebuild_that_is_killed_leaves_no_bundle_label(tmp_path):
     project = Project(tmp_path, {"VC001A": TAPES["VC001A"]})
     project.build()
-    shutil.rmtree(project.out / "trial_report/.work/run")
     write_files(project.raw, TAPES)
-    process = start_until(project, "starting")
+    process = start_until(project, "adding")
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
     assert not (project.bundle / "bundle_trial.xml").exists()
     run("validate", project.bundle, status=1)
 
 
-def test_a_second_build_is_refused(tmp_path, unbroken):
-    project = Project(tmp_path, TAPES)
-    process = start_until(project, "starting")
+def patched(folder, code):
+    """An environment in which each process first runs this code."""
+    site = write_files(folder / "site", {"sitecustomize.py": code})
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))}
+
+
+NO_FLOCK = """
+import errno, fcntl, os
+def refuse(*_):
+    raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+fcntl.flock = refuse
+"""
+
+
+@pytest.mark.parametrize("code", ["", NO_FLOCK], ids=["flock", "no flock"])
+def test_a_second_build_is_refused_until_the_first_is_dead(tmp_path, unbroken, code):
+    project, environment = Project(tmp_path, TAPES), patched(tmp_path, code)
+    process = start_until(project, "starting", environment)
     os.killpg(process.pid, signal.SIGSTOP)
     try:
-        assert "another build is running" in project.build(status=2)
+        assert "another build is running" in run(*project.arguments(), env=environment, status=2)
     finally:
-        os.killpg(process.pid, signal.SIGCONT)
+        os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
-    assert process.returncode == 0 and checksums(project.bundle) == unbroken
+    run(*project.arguments("--no-validate"), env=environment)
+    assert checksums(project.bundle) == unbroken
 
 
-def test_too_little_space_is_found_first(tmp_path, monkeypatch):
+def test_too_little_space_is_found_first(tmp_path):
     project = Project(tmp_path, TAPES)
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=5_000_000))
-    with ExitStack() as resources, pytest.raises(InputError, match=r"needs 1\d\.\d MB, and 5\.0 MB is free"):
-        Build(Request(project.config, project.raw, project.out, dry_run=True), lambda *_: None, resources)
+    environment = patched(
+        tmp_path, "import shutil, types\nshutil.disk_usage = lambda _: types.SimpleNamespace(free=5e6)"
+    )
+    for options in ([], ["--dry-run"]):
+        output = run(*project.arguments(*options), env=environment, status=2)
+        assert re.search(r"needs 1\d\.\d MB, and 5\.0 MB is free", output) and not project.bundle.exists()
+
+
+KILLED_PLOT = """
+import os, dsn2pds.files as files
+write = files.OutputFile.write
+def die_in_one_plot(self, data):
+    if self._path.name == "vg1j_63sr_1979064t160304.pdf":
+        os.kill(os.getpid(), 9)
+    write(self, data)
+files.OutputFile.write = die_in_one_plot
+"""
+
+
+def test_a_job_that_is_killed_costs_only_its_own_product(tmp_path):
+    project = Project(tmp_path, TAPES)
+    assert "its job was killed" in run(*project.arguments("--cores", 1), env=patched(tmp_path, KILLED_PLOT), status=1)
+    assert (
+        len(list(project.bundle.glob("browse/vg1j*.xml"))) == 3 and not (project.bundle / "bundle_trial.xml").exists()
+    )
+    assert [each["name"] for each in project.report["failures"]] == ["data.vg1j_63mr_1979064t160304"]
 
 
 FULL_DISK = """
@@ -117,11 +152,12 @@ files.OutputFile.write = write_until_full
 
 def test_a_disk_that_fills_midway(tmp_path, unbroken):
     project = Project(tmp_path, TAPES)
-    environment = os.environ | {"PYTHONPATH": str(write_files(tmp_path / "site", {"sitecustomize.py": FULL_DISK}))}
+    environment = patched(tmp_path, FULL_DISK)
     assert "the disk is full" in run(*project.arguments("--cores", 1), env=environment, status=1)
     assert not (project.bundle / "bundle_trial.xml").exists()
+    finished = {name: time for name, time in modified(project.bundle).items() if name.endswith((".odr", ".tab"))}
     project.build()
-    assert checksums(project.bundle) == unbroken and len(project.report["rebuilt"]) == 3
+    assert checksums(project.bundle) == unbroken and {}.items() < finished.items() <= modified(project.bundle).items()
 
 
 def test_bad_tapes_do_not_stop_the_others(tmp_path):
@@ -166,6 +202,14 @@ def test_files_that_are_not_ours_are_never_touched(tmp_path, name):
     write_files(project.out, {name: "mine"})
     assert "ove them, or choose another" in project.build(status=2)
     assert (project.out / name).read_text() == "mine"
+
+
+def test_a_deleted_report_folder_is_named_as_the_cause(tmp_path):
+    project = Project(tmp_path, {"VC001A": TAPES["VC001A"]})
+    project.build()
+    shutil.rmtree(project.out / "trial_report")
+    before = checksums(project.bundle)
+    assert "its report folder trial_report" in project.build(status=2) and checksums(project.bundle) == before
 
 
 def test_a_raw_link_into_the_bundle_is_refused(tmp_path):

@@ -26,7 +26,7 @@ def changed(before, after):
 
 def test_a_rebuild_redoes_only_what_changed(tmp_path):
     project = Project(tmp_path, TAPES)
-    assert "2 jobs to run" in project.build("--dry-run", "--cores", 1) and not project.out.exists()
+    assert "24 jobs to run" in project.build("--dry-run") and not project.out.exists()
     project.build()
     first, content = modified(project.bundle), checksums(project.bundle)
 
@@ -41,9 +41,8 @@ def test_a_rebuild_redoes_only_what_changed(tmp_path):
     second = modified(project.bundle)
     project.configure(bundle={"authors": ["Ørsted & <Sons>"]})
     project.build()
-    assert {name[-4:] for name in changed(second, modified(project.bundle))} == {".xml", ".txt"} and project.report[
-        "rebuilt"
-    ] == []
+    described = {name for name in second if name.endswith((".xml", ".csv", "readme.txt"))}
+    assert changed(second, modified(project.bundle)) == described and project.report["rebuilt"] == []
 
     third = modified(project.bundle)
     write_files(project.raw, {"VC002A": redr_tape(60, later(10))})
@@ -57,10 +56,42 @@ def test_a_rebuild_redoes_only_what_changed(tmp_path):
     assert [name for name in checksums(project.bundle) if "160310" in name or "vc002" in name] == []
 
 
+def test_a_file_changed_by_hand_is_made_again_and_named(tmp_path):
+    project = Project(tmp_path, TAPES)
+    project.build()
+    content = checksums(project.bundle)
+    binary, label = project.bundle / "data" / "vc001a.odr", project.bundle / "data" / "vg1j_63mr_1979064t160310.xml"
+    times = binary.stat()
+    binary.write_bytes(binary.read_bytes()[:100] + b"edit" + binary.read_bytes()[104:])
+    os.utime(binary, ns=(times.st_atime_ns, times.st_mtime_ns))
+    label.write_text(label.read_text().replace("<title>", "<title>My "))
+    (project.bundle / "data" / "vg1j_63xr_1979064t160300.tab").unlink()
+    (project.bundle / "browse" / "vg1j_63xr_1979064t160310.pdf").unlink()
+    lines = [line for line in project.build().splitlines() if "changed by hand" in line]
+    assert [(binary.name in line, label.name in line, "templates" in line) for line in lines] == [
+        (True, False, False),
+        (False, True, True),
+    ]
+    assert checksums(project.bundle) == content
+    assert "changed by hand" not in project.build() and project.report["rebuilt"] == []
+
+
+def test_a_desktops_litter_and_a_wrong_clock_do_not_block_a_rebuild(tmp_path):
+    project = Project(tmp_path, TAPES)
+    os.utime(project.raw / "VC001A", (4e9, 4e9))
+    project.build()
+    twins = [path.with_name(f"._{path.name}") for top in (project.out, project.raw) for path in top.rglob("*")]
+    for path in twins:
+        path.write_bytes(b"\0\5\26\7\0\2\0\0Mac OS X        ".ljust(4096, b"\0"))
+    write_files(project.raw, {"VC002A": redr_tape(60, later(10))})
+    project.build(validate=True)
+    assert project.report["rebuilt"] == ["data.vg1j_63mr_1979064t160310"]
+
+
 def test_plain_snakemake_and_awkward_paths_give_the_same_bytes(tmp_path):
     project = Project(tmp_path / "plain", TAPES)
     project.build("--cores", 2)
-    awkward = Project(tmp_path / 'it\'s "é" {x} $(y) *', TAPES)
+    awkward = Project(tmp_path / 'it\'s "é" {x} <bundle> $(y): *', TAPES)
     for path in (*awkward.raw.iterdir(), awkward.raw):
         path.chmod(0o555)
     before = modified(awkward.raw)

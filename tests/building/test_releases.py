@@ -94,6 +94,25 @@ def test_a_product_vanishes_only_if_withdrawn(tmp_path, first):
     assert "A wrong antenna." in (second / "bundle_readme.txt").read_text()
 
 
+def test_a_later_release_is_not_rebuilt_without_its_history(tmp_path, first):
+    added = TAPES | {"VC003A": redr_tape(60, later(20))}
+    second = release(tmp_path / "2", added, first, 2021)
+    third = release(tmp_path / "3", added | {"VC002A": redr_tape(60, later(10))}, second, 2022)
+    before, project = checksums(third), Project(tmp_path / "3", {}, ancillary_products=[GUIDE])
+    for options in ([], ["--dry-run"], ["--previous", first]):
+        output = project.build(*options, status=2)
+        assert (
+            "is version 3.0" in output and "--previous with the folder of version 2.0" in output and "--force" in output
+        )
+    assert checksums(third) == before
+
+    project.build("--previous", second, "--", "--forcerun", "restore_tape", "--until", "restore_tape")
+    assert not (third / "bundle_trial.xml").exists() and "is version 3.0" in project.build(status=2)
+    project.build("--force")
+    assert label_texts(third / "bundle_trial.xml", "Modification_Detail/version_id") == ["1.0"]
+    project.build()
+
+
 def test_the_earlier_release_cannot_be_the_output(first):
     project = Project(first.parents[1] / "again", TAPES)
     assert "overlaps" in run(
