@@ -66,7 +66,7 @@ def remade(project, before):
 def test_dry_run(snakemake, fresh):
     shown = snakemake(fresh, "-n").stdout
     assert set(re.findall(r"rule (\w+):", shown)) > RULES and "Would write" not in shown
-    assert f"input: {fresh.raw}/VC002A, {fresh.raw}/VC002B\n    output: trial/data/vc002x.odr" in shown
+    assert f"input: {fresh.raw}/VC002A, {fresh.raw}/VC002B output: trial/data/vc002x.odr" in " ".join(shown.split())
     assert not fresh.out.exists()
 
 

@@ -50,7 +50,8 @@ class Execution:
     def due(self) -> dict[Any, str]:
         """Snakemake's jobs that are to run, each with the name of its output; "" for a check."""
         names = {output.paths[0]: name for name, output in self.outputs.items()}
-        return {job: names.get(job.output[0], "") for job in self.workflow.dag.needrun_jobs() if job.output}
+        jobs = self.workflow.dag.needrun_jobs(exclude_finished=False)
+        return {job: names.get(job.output[0], "") for job in jobs if job.output}
 
     def start(self) -> None:
         with self._starting:
