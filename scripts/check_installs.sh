@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs dsn2pds outside the checkout, from a wheel and from a git URL, and runs the demo with each.
+# Installs dsn2pds outside the checkout, from a wheel and from a git URL, and with the lowest versions of
+# its dependencies that pyproject.toml allows. Runs the demo with each.
 set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -16,4 +17,18 @@ venv/bin/dsn2pds demo --out from_wheel
 
 install --force-reinstall --no-deps "git+file://$checkout"
 venv/bin/dsn2pds demo --out from_git > /dev/null
-echo "The demo runs from a wheel and from a git URL."
+
+python3 - "$checkout/pyproject.toml" > lowest.txt <<'PYTHON'
+import re, sys, tomllib
+
+with open(sys.argv[1], "rb") as file:
+    for requirement in tomllib.load(file)["project"]["dependencies"]:
+        print("==".join(re.match(r"([\w-]+)[^>]*>=([\d.]+)", requirement).groups()))
+PYTHON
+python3 -m venv lowest
+lowest/bin/pip install --quiet --constraint lowest.txt dist/dsn2pds-*.whl
+lowest/bin/dsn2pds build --help > /dev/null
+lowest/bin/dsn2pds demo --out at_lowest > /dev/null
+# The demo has no workbook and no PDS3 label.
+lowest/bin/python -c 'import clevercsv, openpyxl, pvl'
+echo "The demo runs from a wheel, from a git URL, and at the lowest versions."

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from dsn2pds.report.grouping import warning_lines
 from dsn2pds.wording import counted, listed, spans
 
 _MOST_LINES = 20
@@ -22,9 +23,9 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         "Gaps": [f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}" for gap in report["gaps"]],
         "Supplied tables, as read": report["inferred"],
         "Missing": report["missing"],
-        "Warnings": report["warnings"],
     }
     lines = [line for title, items in sections.items() for line in section(title, items, _MOST_LINES)]
+    lines += warning_lines(report["warnings"])
     lines += section("Placeholders left in the config", report["placeholders"])
     lines += _validation(report["validation"]) if bundle["complete"] else []
     lines += section("Failed", list(dict.fromkeys(failure["message"] for failure in report["failures"])))

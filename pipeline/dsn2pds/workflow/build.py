@@ -14,7 +14,7 @@ from dsn2pds.files import write_file
 from dsn2pds.pds4.templates import locate
 from dsn2pds.pds4.versions import history_of
 from dsn2pds.report.contents import make_report, without_local_paths
-from dsn2pds.report.page import review_page
+from dsn2pds.report.page import plot_pictures, review_page
 from dsn2pds.report.run import JobFailure, Run
 from dsn2pds.restore.survey import Progress
 from dsn2pds.workflow import folders as output
@@ -86,6 +86,7 @@ class Build:
         folders, request = self.folders, self.request
         local = [request.raw, request.ancillary, request.previous, request.out, request.config.parent]
         report = without_local_paths(report, [*filter(None, local), validation.schema_folder(None)])
-        page = review_page(report, locate(self._loaded.templates, "report.html"))
+        pictures = plot_pictures(report, folders.bundle, folders.work / "thumbnails.json")
+        page = review_page(report, locate(self._loaded.templates, "report.html"), pictures)
         write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)
         write_file(folders.report / "index.html", page.encode(errors="replace"), folders.scratch)
