@@ -6,6 +6,8 @@ import pkgutil
 
 from dsn2pds.formats.kit.interface import Format
 
+_OPENING_NBYTES = 1 << 15
+
 
 @functools.cache
 def all_formats() -> dict[str, Format]:
@@ -15,6 +17,13 @@ def all_formats() -> dict[str, Format]:
 
 def recognise(head: bytes) -> Format | None:
     """The format of a file that begins with these bytes."""
-    # A sound file shows its format at once; only a damaged beginning needs the whole head.
-    trials = ((candidate, part) for part in (head[: 1 << 15], head) for candidate in all_formats().values())
-    return next((candidate for candidate, part in trials if candidate.recognises(part)), None)
+    return recognise_at_once(head) or (_first_to_recognise(head) if head[_OPENING_NBYTES:] else None)
+
+
+def recognise_at_once(head: bytes) -> Format | None:
+    """A sound file shows its format at once; only a damaged beginning needs the whole head."""
+    return _first_to_recognise(head[:_OPENING_NBYTES])
+
+
+def _first_to_recognise(head: bytes) -> Format | None:
+    return next((candidate for candidate in all_formats().values() if candidate.recognises(head)), None)

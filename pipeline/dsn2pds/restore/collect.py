@@ -2,7 +2,9 @@
 
 import itertools
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from dsn2pds import files, times
 from dsn2pds.config.loading import format_settings
@@ -39,10 +41,12 @@ def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, li
     groups: dict[tuple[str, str], list[RawFile]] = defaultdict(list)
     unread = []
     for file in surveyed:
-        if config and matches(file.path, config.ignore):
+        if config and _is_ignored(file, config.ignore):
             holdings.passed_over[file.path] = "ignored by the config"
             if file.format:
                 holdings.warnings.append(f"{file.path}: holds raw data, but the config says to ignore it")
+        elif file.members or file.passed_over:
+            _note_container(file, holdings)
         elif file.format and file.contents and isinstance(all_formats()[file.format], TapeFormat):
             groups[file.format, tape_id(file.name) if restore.merge_parts else file.path].append(file)
         elif file.format and file.contents:
@@ -81,6 +85,20 @@ def find_gaps(recordings: list[Recording]) -> tuple[list[Gap], list[str]]:
             if stop > end:
                 end, previous = stop, tape
     return sorted(gaps, key=lambda gap: gap.start), warnings
+
+
+def _is_ignored(file: RawFile, patterns: Sequence[str]) -> bool:
+    """To ignore a container is to ignore all that it holds."""
+    inside = Path(file.path).relative_to(file.file).parents if patterns and file.layers else ()
+    return any(matches(path, patterns) for path in (file.path, *(str(file.file / each) for each in inside)))
+
+
+def _note_container(file: RawFile, holdings: Holdings) -> None:
+    holdings.warnings += file.warnings
+    if file.error:
+        holdings.failures.append(Failure(file.name, file.error, [file.path]))
+    elif file.passed_over:
+        holdings.passed_over[file.path] = file.passed_over
 
 
 def _recording(name: str, group: list[RawFile], config: Config | None, restore: Restore) -> Recording:

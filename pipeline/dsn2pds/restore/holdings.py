@@ -39,4 +39,4 @@ def tape_id(name: str) -> str:
 
 
 def part_of(file: RawFile) -> Part:
-    return Part(file.path, file.name, file.nbytes, file.md5)
+    return Part(file.path, file.name, file.nbytes, file.md5, file.layers)

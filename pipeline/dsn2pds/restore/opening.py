@@ -1,22 +1,28 @@
 """One raw file as it is, for looking at: nothing is merged and nothing is replaced."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats import all_formats, recognise
-from dsn2pds.formats.kit.interface import HEAD_NBYTES, Format, TapeFormat
+from dsn2pds.formats import all_formats
+from dsn2pds.formats.kit.interface import Format, TapeFormat
 from dsn2pds.formats.kit.layout import plain_values
 from dsn2pds.formats.kit.model import Block, Contents, Run
 from dsn2pds.formats.kit.source import Source
+from dsn2pds.restore.containers.finding import Finding
+from dsn2pds.restore.containers.layers import Layer, Stream, undone
+from dsn2pds.restore.containers.paths import nearest_stream
+from dsn2pds.restore.containers.readers import MemoryReader
+from dsn2pds.restore.containers.walk import Walk
 from dsn2pds.restore.reading import blocks_in
 from dsn2pds.restore.scan import GOOD
-from dsn2pds.restore.survey import scan
-from dsn2pds.wording import listed, span
+from dsn2pds.wording import counted, listed, span
+
+_MOST_NAMED = 20
 
 
 @dataclass
@@ -24,39 +30,80 @@ class OpenedFile:
     path: Path
     format: Format
     contents: Contents
+    file: Path
+    layers: tuple[Layer, ...]
+
+    @property
+    def undone(self) -> str:
+        """What was done to come at the records, such as "decompressed (xz)"; empty for a plain file."""
+        return undone(self.layers)
 
     @property
     def problems(self) -> list[str]:
         damage = [
             (f"record {span(each.first, each.count)}" if each.count else f"before record {each.first}")
-            + f" ({each.nbytes:,} bytes from byte {each.offset:,}): {each.reason}"
+            + f" ({counted(each.nbytes, 'byte')} from byte {each.offset:,}): {each.reason}"
             for each in self.contents.damage
         ]
         return damage + self.contents.notes
 
     def blocks(self) -> Iterator[Block]:
-        with Source(self.path) as source:
+        with Source(self.path, reader=Stream.of(self.file, self.layers).reader) as source:
             yield from blocks_in(source, self.format, self.contents)
 
 
+class SeveralRecordingsError(InputError):
+    """`paths` name them, and each can be opened."""
+
+    def __init__(self, container: Path, paths: list[Path]) -> None:
+        lines = "".join(f"\n  {path}" for path in paths[:_MOST_NAMED])
+        more = f"\n  and {len(paths) - _MOST_NAMED:,} more" * (len(paths) > _MOST_NAMED)
+        super().__init__(f"{container}: holds {len(paths):,} recordings. Name one of them:{lines}{more}")
+        self.paths = paths
+
+
 def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file")
-    with Source(path) as source:
-        head = source.read(0, HEAD_NBYTES)
-        if (found := recognise(head)) is None:
-            titles = listed(each.title for each in all_formats().values())
-            raise InputError(
-                f"{path}: " + (f"holds no readable record in a known format ({titles})" if head else "is empty")
-            )
-        if isinstance(found, TapeFormat) and len(head) < found.layout.nbytes:
-            contents = _start_of_a_record(found, head)
-        else:
-            contents = scan(found, source, source.size())
+    """`path` names a file, a container that holds one recording, or a member: tapes.tar.gz/VC201A."""
+    everything = Walk(_kept).through(nearest_stream(path))
+    findings = [each for each in everything if each.stream.path.is_relative_to(path)]
+    recordings = [each for each in findings if each.format]
+    if recordings[1:]:
+        raise SeveralRecordingsError(path, [each.stream.path for each in recordings])
+    if not recordings:
+        raise InputError(_why_nothing(path, findings or [each for each in everything[:1] if each.error]))
+    found, contents, stream = recordings[0].format, recordings[0].contents, recordings[0].stream
+    if not found or not contents:
+        raise InputError(recordings[0].error)
     if isinstance(found, TapeFormat) and not contents.facts["anchors"]:
-        raise InputError(f"{path}: no record has a usable time tag")
+        raise InputError(f"{stream.path}: no record has a usable time tag")
     contents.settings = found.settings.model_validate(settings).model_dump()
-    return OpenedFile(path, found, contents)
+    contents.notes += [each.error for each in findings if each.error]
+    return OpenedFile(stream.path, found, contents, stream.file, stream.layers)
+
+
+def _kept(finding: Finding) -> Finding:
+    """With only its first byte, so that a large archive need not stay unpacked."""
+    found, stream = finding.format, finding.stream
+    if isinstance(found, TapeFormat) and (nbytes := stream.reader.nbytes) < found.layout.nbytes:
+        finding = replace(finding, contents=_start_of_a_record(found, stream.reader.read(0, nbytes)), error=None)
+    return replace(finding, stream=replace(stream, reader=MemoryReader(stream.reader.read(0, 1)), as_found=None))
+
+
+def _why_nothing(path: Path, findings: list[Finding]) -> str:
+    if not findings:
+        return f"{path}: no such file"
+    if error := next((each.error for each in findings if each.error), None):
+        return error
+    first, titles = findings[0], listed(each.title for each in all_formats().values())
+    if first.passed_over:
+        return first.warnings[0] if first.warnings else f"{path}: is {first.passed_over}"
+    if first.identity:
+        return f"{path}: is {first.identity.title}, and holds no record in a known format. {first.identity.advice}"
+    if first.members:
+        return f"{path}: holds {counted(first.members, 'file')}, but no readable record in a known format ({titles})"
+    return f"{path}: " + (
+        f"holds no readable record in a known format ({titles})" if first.stream.reader.nbytes else "is empty"
+    )
 
 
 def _start_of_a_record(tape: TapeFormat, head: bytes) -> Contents:

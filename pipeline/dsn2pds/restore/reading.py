@@ -16,7 +16,7 @@ from dsn2pds.restore.recording import Part, Place, Recording
 def read_blocks(recording: Recording) -> Iterator[Block]:
     found = recording.format
     if isinstance(found, FileFormat):
-        with Source(Path(recording.parts[0].path)) as source:
+        with recording.parts[0].open() as source:
             yield from found.blocks(source, recording.contents)
     elif isinstance(found, TapeFormat):
         yield from gathered(_tape_blocks(found, recording))
@@ -52,7 +52,7 @@ def read_binary(recording: Recording) -> Iterator[Any]:
 
 def read_bytes(part: Part, offset: int = 0, nbytes: int | None = None) -> Iterator[Any]:
     stop = part.nbytes if nbytes is None else offset + nbytes
-    with Source(Path(part.path)) as source:
+    with part.open() as source:
         for start in range(offset, stop, BLOCK_NBYTES):
             yield source.records(start, 1, min(BLOCK_NBYTES, stop - start))
 
@@ -61,7 +61,7 @@ def _tape_blocks(tape: TapeFormat, recording: Recording) -> Iterator[Block]:
     length, step = tape.layout.nbytes, BLOCK_NBYTES // tape.layout.nbytes
     with ExitStack() as stack:
         used = {piece.start.part for piece in recording.pieces}
-        sources = {index: stack.enter_context(Source(Path(recording.parts[index].path))) for index in used}
+        sources = {index: stack.enter_context(recording.parts[index].open()) for index in used}
         # Fetched in one forward pass, as a gzipped file cannot step back cheaply.
         wanted = {place for piece in recording.pieces if piece.after for place in (piece.start, piece.after)}
         neighbours = {place: _one(sources, place, length) for place in sorted(wanted, key=lambda each: each.slot)}

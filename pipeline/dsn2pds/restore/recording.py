@@ -8,6 +8,7 @@ from dsn2pds.formats.kit.interface import Format
 from dsn2pds.formats.kit.model import Contents, Observation
 from dsn2pds.formats.kit.source import Source
 from dsn2pds.restore.containers import file_on_disk
+from dsn2pds.restore.containers.layers import Layer, Stream
 
 
 @dataclass(frozen=True)
@@ -16,14 +17,16 @@ class Part:
     name: str
     nbytes: int
     md5: str
+    layers: tuple[Layer, ...] = ()
+    """What was undone to come at the content, which `nbytes` and `md5` describe."""
 
     @property
     def file(self) -> str:
         """The file on disk that holds it; `path` may name a member of a container."""
-        return str(file_on_disk(self.path))
+        return str(file_on_disk(self.path)) if self.layers else self.path
 
     def open(self) -> Source:
-        return Source(Path(self.path))
+        return Source(Path(self.path), reader=Stream.of(Path(self.file), self.layers).reader)
 
 
 @dataclass(frozen=True)

@@ -2,26 +2,61 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from dsn2pds.restore.reading import read_bytes
-from dsn2pds.restore.recording import Part, Recording
+from dsn2pds.formats.kit.source import BLOCK_NBYTES
+from dsn2pds.restore.containers import layers
+from dsn2pds.restore.recording import Extent, Part, Recording
+from dsn2pds.wording import counted
 
 
 @dataclass(frozen=True)
 class SetAside:
+    """Stretches of a part's content, one after another, and then any framing that the part had."""
+
     part: Part
-    offset: int
-    nbytes: int
-    reason: str
+    extents: tuple[Extent, ...]
+
+    @property
+    def offset(self) -> int:
+        return self.extents[0].offset if self.extents else 0
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in self.extents) + layers.framing_nbytes(self.part.layers)
+
+    @property
+    def reason(self) -> str:
+        if not (framing := layers.framing_nbytes(self.part.layers)):
+            return self.extents[0].reason
+        kinds = "; ".join(layer.framing for layer in layers.framings(self.part.layers))
+        stretches = [
+            f"{counted(each.nbytes, 'byte')} from byte {each.offset:,} ({each.reason})" for each in self.extents
+        ]
+        return ", then ".join([*stretches, f"{counted(framing, 'byte')} of framing ({kinds})"])
 
     def read(self) -> Iterator[Any]:
-        return read_bytes(self.part, self.offset, self.nbytes)
+        if self.extents:
+            with self.part.open() as source:
+                for each in self.extents:
+                    for start in range(0, each.nbytes, BLOCK_NBYTES):
+                        yield source.records(each.offset + start, 1, min(BLOCK_NBYTES, each.nbytes - start))
+        if layers.framing_nbytes(self.part.layers):
+            yield from layers.read_framing(Path(self.part.file), self.part.layers)
 
 
 def set_aside_files(recording: Recording) -> list[SetAside]:
-    return [
-        SetAside(recording.parts[extent.part], extent.offset, extent.nbytes, extent.reason)
-        for extent in recording.set_aside
-        if extent.nbytes
-    ]
+    """A file for each stretch that is left out; but one file for all that is left out of a framed part."""
+    result = []
+    for index, part in enumerate(recording.parts):
+        extents = sorted((each for each in recording.set_aside if each.part == index and each.nbytes), key=_offset)
+        if layers.framing_nbytes(part.layers):
+            result.append(SetAside(part, tuple(extents)))
+        else:
+            result += [SetAside(part, (extent,)) for extent in extents]
+    return result
+
+
+def _offset(extent: Extent) -> int:
+    return extent.offset

@@ -1,19 +1,24 @@
 """Looking at every file under a folder once: its checksum, its format and what it holds."""
 
 import os
+import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from dsn2pds import files
 from dsn2pds.errors import InputError
-from dsn2pds.formats import recognise
-from dsn2pds.formats.kit.interface import HEAD_NBYTES, FileFormat, Format, TapeFormat
 from dsn2pds.formats.kit.model import Contents
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source, keep_freed_blocks, plain_name
+from dsn2pds.formats.kit.source import Reader, keep_freed_blocks, plain_name
 from dsn2pds.restore.containers import file_on_disk
-from dsn2pds.restore.scan import scan_tape
+from dsn2pds.restore.containers.finding import Finding
+from dsn2pds.restore.containers.layers import Layer
+from dsn2pds.restore.containers.paths import open_file
+from dsn2pds.restore.containers.readers import chunks_of
+from dsn2pds.restore.containers.walk import MapMembers, Walk
+from dsn2pds.restore.identity import Identity
 from dsn2pds.wording import natural_order
 
 Progress = Callable[[str, int, int], None]
@@ -22,7 +27,7 @@ Progress = Callable[[str, int, int], None]
 
 @dataclass(frozen=True)
 class RawFile:
-    """Size and checksum are those of the content, after any gzip is undone."""
+    """A file, or a member of a container. Size and checksum are those of the content, once its `layers` are undone."""
 
     path: str
     stamp: str
@@ -32,11 +37,21 @@ class RawFile:
     contents: Contents | None = None
     error: str | None = None
     is_text: bool = False
+    identity: Identity | None = None
+    layers: tuple[Layer, ...] = ()
+    found_md5: str = ""
+    """With its framing and byte order as they were found, if either was undone."""
+    members: int = 0
+    """For a container, how many of the files after it in a survey lie inside it, at any depth."""
+    member_nbytes: int = 0
+    passed_over: str = ""
+    """Why a link, or a container of a kind that is not read, is of no use."""
+    warnings: tuple[str, ...] = ()
 
     @property
     def file(self) -> str:
         """The file on disk that holds it; `path` may name a member of a container."""
-        return str(file_on_disk(self.path))
+        return str(file_on_disk(self.path)) if self.layers else self.path
 
     @property
     def name(self) -> str:
@@ -44,7 +59,7 @@ class RawFile:
 
     @property
     def extension(self) -> str:
-        return Path(self.path.lower().removesuffix(".gz")).suffix.removeprefix(".")
+        return Path(re.sub(r"(\.(gz|bz2|xz))+$", "", self.path.lower())).suffix.removeprefix(".")
 
 
 def list_files(folder: Path) -> list[Path]:
@@ -67,48 +82,74 @@ def list_files(folder: Path) -> list[Path]:
 
 
 def survey(paths: list[Path], known: Mapping[str, RawFile], cores: int, progress: Progress) -> list[RawFile]:
-    """`known` holds earlier results, which stand for files that have not changed."""
+    """A container is followed by its members. `known` holds earlier results, for files that have not changed."""
+    earlier: dict[str, list[RawFile]] = defaultdict(list)
+    for each in known.values():
+        earlier[each.file].append(each)
 
-    def look(path: Path) -> RawFile:
-        earlier = known.get(str(path))
-        current = earlier and not earlier.error and path.is_file() and earlier.stamp == files.stamp(path)
-        return earlier if earlier and current else survey_file(path)
+    def look(path: Path) -> list[RawFile]:
+        group = earlier.get(str(path), [])
+        whole = group and group[0].path == str(path) and len(group) == group[0].members + 1
+        if whole and path.is_file() and group[0].stamp == files.stamp(path) and not any(each.error for each in group):
+            return group
+        return survey_members(path, member_pool.map)
 
     keep_freed_blocks()
     # Reading, summing and numpy all release the interpreter's lock. Each thread holds some tens of megabytes.
-    pool = ThreadPoolExecutor(min(cores, 6))
+    pool, member_pool = (ThreadPoolExecutor(min(cores, 6)) for _ in range(2))
     try:
-        results = []
-        for result in pool.map(look, paths):
-            results.append(result)
-            progress("Surveying", len(results), len(paths))
+        results, groups = [], pool.map(look, paths)
+        for done, path in enumerate(paths):
+            progress(f"Surveying {path.name}", done, len(paths))
+            results += next(groups)
+        if paths:
+            progress(f"Surveying {paths[-1].name}", len(paths), len(paths))
         return results
     finally:
+        member_pool.shutdown(wait=False, cancel_futures=True)
         pool.shutdown(cancel_futures=True)
 
 
 def survey_file(path: Path) -> RawFile:
+    """For a container, only what is said of the container itself."""
+    return survey_members(path)[0]
+
+
+def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[RawFile]:
+    """The file, and then whatever it holds."""
     if not path.is_file():
-        return RawFile(str(path), "", error=f"{path}: is not a regular file, or is a link that leads nowhere")
-    result = RawFile(str(path), files.stamp(path))
+        return [RawFile(str(path), "", error=f"{path}: is not a regular file, or is a link that leads nowhere")]
+    stamp = files.stamp(path)
     try:
-        with Source(path) as source:
-            head = source.read(0, HEAD_NBYTES)
-            found = recognise(head)
-            result = replace(result, format=found.name if found else None, is_text=bool(head) and b"\0" not in head)
-            md5, nbytes = files.new_md5(head), len(head)
-            while data := source.read(nbytes, BLOCK_NBYTES):
-                md5.update(data)
-                nbytes += len(data)
-            result = replace(result, nbytes=nbytes, md5=md5.hexdigest())
-            return replace(result, contents=scan(found, source, nbytes)) if found else result
+        return Walk(lambda finding: _raw_file(finding, stamp), map_members).through(open_file(path))
     except InputError as error:
-        return replace(result, error=str(error))
+        return [RawFile(str(path), stamp, error=str(error))]
 
 
-def scan(found: Format, source: Source, nbytes: int) -> Contents:
-    if isinstance(found, TapeFormat):
-        return scan_tape(found, source, nbytes)
-    if isinstance(found, FileFormat):
-        return found.scan(source, nbytes)
-    raise TypeError(f"{found.name} must be a TapeFormat or a FileFormat")
+def _raw_file(finding: Finding, stamp: str) -> RawFile:
+    stream = finding.stream
+    head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, 1 << 21)
+    return RawFile(
+        str(stream.path),
+        stamp,
+        stream.reader.nbytes,
+        _md5(stream.reader),
+        finding.format.name if finding.format else None,
+        finding.contents,
+        finding.error,
+        is_text=bool(head) and b"\0" not in head,
+        identity=finding.identity,
+        layers=stream.layers,
+        found_md5=_md5(stream.as_found) if stream.as_found else "",
+        members=finding.members,
+        member_nbytes=finding.member_nbytes,
+        passed_over=finding.passed_over,
+        warnings=finding.warnings,
+    )
+
+
+def _md5(reader: Reader) -> str:
+    md5 = files.new_md5()
+    for chunk in chunks_of(reader):
+        md5.update(chunk)
+    return str(md5.hexdigest())

@@ -1,12 +1,12 @@
-"""A raw file: its name, and read-only access to it, gzipped or not."""
+"""A raw file: its name, and read-only access to its bytes."""
 
 import fnmatch
-import gzip
+import os
 import re
-import zlib
+import weakref
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import IO, Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +18,7 @@ from dsn2pds.wording import printable
 
 BLOCK_NBYTES = 1 << 21
 MARKED_UNREADABLE = "the tape image marks it as read with errors"
-# Real recordings shrink by a factor of 2 to 20.
-MAX_GZIP_EXPANSION = 200
-_ALWAYS_ALLOWED_NBYTES = 1 << 26
-_EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,5})?(\.gz)?$", re.IGNORECASE)
+_EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,5})?(\.tap)?(\.(gz|bz2|xz))*$", re.IGNORECASE)
 
 
 def keep_freed_blocks() -> None:
@@ -29,11 +26,56 @@ def keep_freed_blocks() -> None:
     bytes(31 << 20)
 
 
-class Source:
-    """`unreadable` holds the start and stop of each stretch that a tape image marks as read with errors, in order."""
+class Reader(Protocol):
+    nbytes: int
 
-    def __init__(self, path: Path, unreadable: Sequence[tuple[int, int]] = ()) -> None:
-        self.path, self.unreadable = path, unreadable
+    def read(self, offset: int, nbytes: int) -> bytes:
+        """Fewer bytes only at the end."""
+
+
+class FileReader:
+    """Keeps no position, so threads and forked processes can share it. The file closes with its last user."""
+
+    def __init__(self, path: Path, descriptor: int | None = None) -> None:
+        try:
+            self._descriptor = os.open(path, os.O_RDONLY) if descriptor is None else descriptor
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+        weakref.finalize(self, os.close, self._descriptor)
+        self._path, self.nbytes = path, os.fstat(self._descriptor).st_size
+
+    def read(self, offset: int, nbytes: int) -> bytes:
+        data, wanted = b"", min(nbytes, self.nbytes - offset)
+        try:
+            while len(data) < wanted and (more := os.pread(self._descriptor, wanted - len(data), offset + len(data))):
+                data += more
+        except OSError as error:
+            message = f"{self._path}: cannot be read past byte {offset:,}: {error.strerror}. Copy it again."
+            raise InputError(message) from error
+        return data
+
+
+class Source:
+    """The bytes of a plain file; or those of `reader`, which `path` then only names.
+
+    `unreadable` holds the start and stop of each stretch that a tape image marks as read with errors, in order.
+    """
+
+    def __init__(self, path: Path, unreadable: Sequence[tuple[int, int]] = (), reader: Reader | None = None) -> None:
+        self.path, self.unreadable, self._reader = path, unreadable, reader or FileReader(path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        del self._reader
+
+    def read(self, offset: int, nbytes: int) -> bytes:
+        """Fewer bytes only at the end of the file."""
+        return self._reader.read(offset, nbytes)
+
+    def size(self) -> int:
+        return self._reader.nbytes
 
     def is_unreadable(self, offsets: Integers, nbytes: int) -> NDArray[np.bool_]:
         """Which of the records at these offsets hold a marked byte. They may look sound, and must not be used."""
@@ -41,43 +83,6 @@ class Source:
             return np.zeros(len(offsets), bool)
         starts, stops = np.transpose(self.unreadable)
         return np.searchsorted(starts, offsets + nbytes) > np.searchsorted(stops, offsets, "right")
-
-    def __enter__(self) -> Self:
-        try:
-            self._file = self.path.open("rb")
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from error
-        self._stream: IO[bytes] | gzip.GzipFile = self._file
-        self._limit = float("inf")
-        if self._file.peek(3)[:3] == b"\x1f\x8b\x08":
-            self._stream = gzip.GzipFile(fileobj=self._file)
-            self._limit = max(self.path.stat().st_size * MAX_GZIP_EXPANSION, _ALWAYS_ALLOWED_NBYTES)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._file.close()
-
-    def read(self, offset: int, nbytes: int) -> bytes:
-        """Fewer bytes only at the end of the file. Going backward in a gzipped file is slow."""
-        try:
-            self._stream.seek(offset)
-            data = self._stream.read(nbytes)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{self.path}: cannot be read past byte {offset:,}: {error}. Copy it again.") from error
-        if offset + len(data) > self._limit:
-            raise InputError(
-                f"{self.path}: expands to more than {MAX_GZIP_EXPANSION} times its gzipped size, which no recording "
-                "does. If it is one, unpack it first."
-            )
-        return data
-
-    def size(self) -> int:
-        if self._stream is self._file:
-            return self.path.stat().st_size
-        nbytes = 0
-        while data := self.read(nbytes, BLOCK_NBYTES):
-            nbytes += len(data)
-        return nbytes
 
     def records(self, offset: int, count: int, record_nbytes: int) -> Records:
         data = self.read(offset, count * record_nbytes)
