@@ -127,7 +127,7 @@ def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[R
 
 
 def _raw_file(finding: Finding, stamp: str) -> RawFile:
-    stream = finding.stream
+    stream, refusal = finding.stream, finding.contents and finding.contents.refusal
     head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, 1 << 21)
     return RawFile(
         str(stream.path),
@@ -135,8 +135,8 @@ def _raw_file(finding: Finding, stamp: str) -> RawFile:
         stream.reader.nbytes,
         _md5(stream.reader),
         finding.format.name if finding.format else None,
-        finding.contents,
-        finding.error,
+        None if refusal else finding.contents,
+        f"{stream.path}: {refusal}." if refusal else finding.error,
         is_text=bool(head) and b"\0" not in head,
         identity=finding.identity,
         layers=stream.layers,
