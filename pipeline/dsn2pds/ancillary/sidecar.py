@@ -1,5 +1,6 @@
 """The columns of a supplied table, from a PDS4 or PDS3 label beside it."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,12 +10,20 @@ from typing import Any
 from lxml import etree
 
 from dsn2pds.errors import InputError
+from dsn2pds.restore import pds3
+from dsn2pds.restore.containers import read_file
 from dsn2pds.tables.description import FieldDescription
 
 EXTENSIONS = (".xml", ".lblx", ".lbl")
 _MAX_NBYTES = 16 << 20
 _MOST_FIELDS = 10_000
 _PDS3_TYPES = {"ASCII_REAL": "ASCII_Real", "ASCII_INTEGER": "ASCII_Integer"}
+_PDS3_NEEDED = {"COLUMN": ("NAME", "DATA_TYPE", "START_BYTE", "BYTES"), "CONTAINER": ("START_BYTE", "BYTES")}
+_PDS3_KEYWORDS = {
+    *_PDS3_NEEDED["COLUMN"],
+    *("ITEMS", "ITEM_BYTES", "ITEM_OFFSET", "REPETITIONS", "DESCRIPTION", "UNIT", "SCALING_FACTOR", "OFFSET"),
+    *("MISSING_CONSTANT", "INVALID_CONSTANT"),
+}
 
 
 @dataclass
@@ -29,12 +38,10 @@ class Sidecar:
 
 
 def read_sidecar(path: Path) -> Sidecar:
-    if path.stat().st_size > _MAX_NBYTES:
-        raise InputError(f"{path}: is larger than the limit of {_MAX_NBYTES:,} bytes for a label")
-    data = path.read_bytes()
+    data = read_file(str(path), _MAX_NBYTES)
     try:
         sidecar = _from_pds3(data.decode("latin-1")) if path.suffix.lower() == ".lbl" else _from_pds4(data)
-    except (etree.XMLSyntaxError, ValueError, KeyError) as error:
+    except (etree.XMLSyntaxError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: the table's columns cannot be read from this label: {error}") from error
     sidecar.simulated = b"SIMULATED DATA" in data
     return sidecar
@@ -49,12 +56,8 @@ def _from_pds4(data: bytes) -> Sidecar:
     tables = list(root.iter("{*}Table_Character", "{*}Table_Delimited"))
     if len(tables) != 1:
         raise ValueError(f"it describes {len(tables)} ASCII tables, not one")
-    fields: list[FieldDescription] = []
-    for record in tables[0].iter("{*}Record_Character", "{*}Record_Delimited"):
-        for each in _pds4_fields(record, 0, ""):
-            fields.append(each)
-            if len(fields) > _MOST_FIELDS:
-                raise ValueError(f"it describes more than {_MOST_FIELDS:,} fields")
+    records = tables[0].iter("{*}Record_Character", "{*}Record_Delimited")
+    fields = _limited(each for record in records for each in _pds4_fields(record, 0, ""))
     start, stop = (_text(root, f"Observation_Area/Time_Coordinates/{end}_date_time") for end in ("start", "stop"))
     return Sidecar(
         fields,
@@ -98,28 +101,63 @@ def _pds4_fields(parent: Any, shift: int, suffix: str) -> Iterator[FieldDescript
 
 
 def _from_pds3(text: str) -> Sidecar:
-    sidecar = Sidecar()
-    for column in re.split(r"^[ \t]*OBJECT\s*=\s*COLUMN\b", text, flags=re.MULTILINE)[1:]:
-        body, *rest = re.split(r"^[ \t]*END_OBJECT", column, maxsplit=1, flags=re.MULTILINE)
-        if not rest:
-            raise ValueError("a COLUMN has no END_OBJECT")
-        pairs = re.findall(r'^[ \t]*(\w+)\s*=\s*("[^"]*"|\S+)', body, re.MULTILINE)
-        keys = {key: " ".join(value.strip("\"'").split()) for key, value in pairs}
-        items, width = int(keys.get("ITEMS", 1)), int(keys.get("ITEM_BYTES") or keys["BYTES"])
-        sidecar.fields += [
-            FieldDescription(
-                keys["NAME"] + (f"_{item + 1}" if items > 1 else ""),
-                _PDS3_TYPES.get(keys["DATA_TYPE"].replace(" ", "_"), ""),
-                int(keys["START_BYTE"]) + item * int(keys.get("ITEM_OFFSET", width)),
-                width,
-                keys.get("DESCRIPTION"),
-                None if keys.get("UNIT", "N/A") == "N/A" else keys["UNIT"],
-                scaling_factor=keys.get("SCALING_FACTOR"),
-                value_offset=keys.get("OFFSET"),
-                constants={key.lower(): keys[key] for key in ("MISSING_CONSTANT", "INVALID_CONSTANT") if key in keys},
-            )
-            for item in range(min(items, _MOST_FIELDS))
-        ]
-    if not sidecar.fields:
-        raise ValueError("it holds no COLUMN object")
-    return sidecar
+    label = pds3.parse(text, _PDS3_KEYWORDS)
+    tables = list(_pds3_tables(label))
+    if not tables:
+        elsewhere = "; copy in those of its ^STRUCTURE file" if "^STRUCTURE" in text.upper() else ""
+        raise ValueError(f"it holds no COLUMN object{elsewhere}")
+    if tables[1:]:
+        raise ValueError(f"it describes {len(tables)} tables, not one")
+    return Sidecar(_limited(_pds3_fields(tables[0], 0, "")))
+
+
+def _pds3_tables(parent: Any) -> Iterator[Any]:
+    if "COLUMN" in parent or "CONTAINER" in parent:
+        yield parent
+    else:
+        yield from (table for _, each in pds3.objects(parent) for table in _pds3_tables(each))
+
+
+def _pds3_fields(parent: Any, shift: int, suffix: str) -> Iterator[FieldDescription]:
+    """Containers and items are written out as separate, numbered fields."""
+    for kind, member in pds3.objects(parent):
+        if kind not in ("COLUMN", "CONTAINER"):
+            continue
+        keys = pds3.keywords(member)
+        if lacking := [key for key in _PDS3_NEEDED[kind] if key not in keys and f"ITEM_{key}" not in keys]:
+            raise ValueError(f"a {kind} has no {lacking[0]}")
+        count = int(keys.get("ITEMS") or keys.get("REPETITIONS") or 1)
+        if not 0 < count <= _MOST_FIELDS:
+            raise ValueError(f"a {kind} has {count} items or repetitions")
+        first = shift + int(keys["START_BYTE"])
+        width = int(keys.get("ITEM_BYTES") or int(keys["BYTES"]) // (count if kind == "COLUMN" else 1))
+        for number in range(count):
+            start = first + number * int(keys.get("ITEM_OFFSET", width))
+            ending = suffix + f"_{number + 1}" * (count > 1)
+            if kind == "COLUMN":
+                yield _pds3_field(keys, ending, start, width)
+            elif "COLUMN" in member or "CONTAINER" in member:
+                yield from _pds3_fields(member, start - 1, ending)
+            else:
+                raise ValueError("a CONTAINER holds no COLUMN object")
+
+
+def _pds3_field(keys: dict[str, str], suffix: str, start: int, width: int) -> FieldDescription:
+    return FieldDescription(
+        keys["NAME"] + suffix,
+        _PDS3_TYPES.get(keys["DATA_TYPE"].upper().replace(" ", "_"), ""),
+        start,
+        width,
+        keys.get("DESCRIPTION"),
+        None if keys.get("UNIT", "N/A") == "N/A" else keys["UNIT"],
+        scaling_factor=keys.get("SCALING_FACTOR"),
+        value_offset=keys.get("OFFSET"),
+        constants={key.lower(): keys[key] for key in ("MISSING_CONSTANT", "INVALID_CONSTANT") if key in keys},
+    )
+
+
+def _limited(fields: Iterator[FieldDescription]) -> list[FieldDescription]:
+    found = list(itertools.islice(fields, _MOST_FIELDS + 1))
+    if len(found) > _MOST_FIELDS:
+        raise ValueError(f"it describes more than {_MOST_FIELDS:,} fields")
+    return found

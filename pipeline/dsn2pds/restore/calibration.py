@@ -35,6 +35,7 @@ class Calibration:
     spacecraft: list[int]
     entries: int
     """Commands, or weather readings."""
+    lines: int
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -65,6 +66,10 @@ def read_calibration(text: str) -> Calibration | None:
     """None unless most of the text is in the format: the specifications, which volumes carry, quote examples of it."""
     text = re.sub("\r+\n?", "\n", text)
     return _read_weather(text) or _read_commands(text)
+
+
+def _lines(text: str) -> int:
+    return text.count("\n") + (not text.rstrip("\0\x1a").endswith("\n"))
 
 
 def _moment(year: str, month: str, day: str, hour: str = "", minute: str = "", second: str = "") -> dt.datetime:
@@ -112,7 +117,9 @@ def _read_commands(text: str) -> Calibration | None:
     if len(media) > 1:
         notes.append(f"it mixes ionosphere ({media['ion']:,}) and troposphere ({media['tro']:,}) calibrations")
     span = times.from_datetime(min(moments)), times.from_datetime(max(moments))
-    return Calibration(media.most_common(1)[0][0], *span, sorted(sites), sorted(spacecraft), media.total(), notes)
+    return Calibration(
+        media.most_common(1)[0][0], *span, sorted(sites), sorted(spacecraft), media.total(), _lines(text), notes
+    )
 
 
 def _ends_early(text: str) -> bool:
@@ -146,4 +153,4 @@ def _read_weather(text: str) -> Calibration | None:
     unread = lines - known_lines - readings
     notes = [f"{counted(unread, 'line')} could not be read or dated, and did not count toward the time span"]
     span = times.from_datetime(min(moments)), times.from_datetime(max(moments))
-    return Calibration("wea", *span, sorted(sites), [], readings, notes if unread > 0 else [])
+    return Calibration("wea", *span, sorted(sites), [], readings, _lines(text), notes if unread > 0 else [])

@@ -10,7 +10,7 @@ from dsn2pds.formats.kit.source import Source
 from dsn2pds.restore import pds3
 from dsn2pds.restore.calibration import Calibration, read_calibration
 from dsn2pds.restore.known import KNOWN_KINDS, known_kind
-from dsn2pds.restore.pds3 import Pds3Label
+from dsn2pds.restore.pds3_label import Pds3Label, read_label
 
 MAX_NBYTES = 50_000_000
 CALIBRATION_TITLES = {
@@ -59,10 +59,10 @@ def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity 
     text = _text(read_all() if may_be_calibration and len(head) >= HEAD_NBYTES else head)
     body = text[pds3.label_length(text) :] if labelled else text
     if may_be_calibration and (calibration := read_calibration(body)):
-        return Identity(calibration, pds3.read_label(text) if labelled else None)
+        return Identity(calibration, read_label(text) if labelled else None)
     # A label with more after it is the top of a document, or of data that we do not know.
     if labelled and (named_as_label or not body.strip(" \t\r\n\0\x1a")):
-        return Identity(label=pds3.read_label(text))
+        return Identity(label=read_label(text))
     return None
 
 
