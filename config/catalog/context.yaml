@@ -4,7 +4,50 @@ network:
   facility: {name: NASA Deep Space Network, lid: "urn:nasa:pds:context:facility:observatory.dsn"}
   instrument: {name: NASA Deep Space Network Radio Science, lid: "urn:nasa:pds:context:instrument:dsn.rss"}
 
-# A registered product that keeps a draft valid until the real mission is filled in.
+# What media calibrations and weather files come from.
+media_instrument: {name: Deep Space Station Media Calibration Subsystem, lid: "urn:nasa:pds:context:instrument:dsn.media"}
+complexes:
+  - {number: 10, name: Goldstone Deep Space Communications Complex, lid: "urn:nasa:pds:context:facility:observatory.goldstone"}
+  - {number: 40, name: Canberra Deep Space Communications Complex, lid: "urn:nasa:pds:context:facility:observatory.canberra"}
+  - {number: 60, name: Madrid Deep Space Communications Complex, lid: "urn:nasa:pds:context:facility:observatory.madrid"}
+
+# Targets that can be given by name even where NASA's list has not been fetched.
+targets:
+  - {name: Sun, type: Star, lid: "urn:nasa:pds:context:target:star.sun"}
+  - {name: SOLAR WIND, type: Plasma Stream, lid: "urn:nasa:pds:context:target:plasma_stream.solar_wind"}
+  - {name: Mercury, type: Planet, lid: "urn:nasa:pds:context:target:planet.mercury"}
+  - {name: Venus, type: Planet, lid: "urn:nasa:pds:context:target:planet.venus"}
+  - {name: Earth, type: Planet, lid: "urn:nasa:pds:context:target:planet.earth"}
+  - {name: Moon, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.earth.moon"}
+  - {name: Mars, type: Planet, lid: "urn:nasa:pds:context:target:planet.mars"}
+  - {name: Phobos, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.mars.phobos"}
+  - {name: Deimos, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.mars.deimos"}
+  - {name: Jupiter, type: Planet, lid: "urn:nasa:pds:context:target:planet.jupiter"}
+  - {name: Io, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.jupiter.io"}
+  - {name: Europa, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.jupiter.europa"}
+  - {name: Ganymede, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.jupiter.ganymede"}
+  - {name: Callisto, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.jupiter.callisto"}
+  - {name: Saturn, type: Planet, lid: "urn:nasa:pds:context:target:planet.saturn"}
+  - {name: Saturn Rings, type: Ring, lid: "urn:nasa:pds:context:target:ring.saturn.rings"}
+  - {name: Titan, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.saturn.titan"}
+  - {name: Enceladus, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.saturn.enceladus"}
+  - {name: Dione, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.saturn.dione"}
+  - {name: Rhea, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.saturn.rhea"}
+  - {name: Iapetus, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.saturn.iapetus"}
+  - {name: Uranus, type: Planet, lid: "urn:nasa:pds:context:target:planet.uranus"}
+  - {name: Neptune, type: Planet, lid: "urn:nasa:pds:context:target:planet.neptune"}
+  - {name: Triton, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.neptune.triton"}
+  - {name: Pluto, type: Dwarf Planet, lid: "urn:nasa:pds:context:target:dwarf_planet.134340_pluto"}
+  - {name: Charon, type: Satellite, lid: "urn:nasa:pds:context:target:satellite.134340_pluto.charon"}
+  - {name: Ceres, type: Dwarf Planet, lid: "urn:nasa:pds:context:target:dwarf_planet.1_ceres"}
+  - {name: Vesta, type: Asteroid, lid: "urn:nasa:pds:context:target:asteroid.4_vesta"}
+  - {name: Eros, type: Asteroid, lid: "urn:nasa:pds:context:target:asteroid.433_eros"}
+  - {name: Mathilde, type: Asteroid, lid: "urn:nasa:pds:context:target:asteroid.253_mathilde"}
+  - {name: Bennu, type: Asteroid, lid: "urn:nasa:pds:context:target:asteroid.101955_bennu"}
+  - {name: 67P/Churyumov-Gerasimenko, type: Comet, lid: "urn:nasa:pds:context:target:comet.67p_churyumov-gerasimenko"}
+
+# Registered products that keep a draft valid until the real target and mission are filled in.
+unknown_target: {name: Unknown, type: Calibrator, lid: "urn:nasa:pds:context:target:calibrator.unk"}
 unknown_investigation:
   name: No Specific Investigation
   type: Individual Investigation
@@ -111,6 +154,15 @@ missions:
       lid: urn:nasa:pds:context:instrument_host:spacecraft.co
       instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.co"}
   - first_year: 1996
+    last_year: 2001
+    investigation: {name: NEAR EARTH ASTEROID RENDEZVOUS, lid: "urn:nasa:pds:context:investigation:mission.near_earth_asteroid_rendezvous"}
+    spacecraft:
+      number: 93
+      code: near
+      name: NEAR EARTH ASTEROID RENDEZVOUS
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.near
+      instrument: {name: RADIO SCIENCE SUBSYSTEM, lid: "urn:nasa:pds:context:instrument:rss.near"}
+  - first_year: 1996
     last_year: 2007
     investigation: {name: Mars Global Surveyor, lid: "urn:nasa:pds:context:investigation:mission.mars_global_surveyor"}
     spacecraft:
@@ -168,7 +220,7 @@ missions:
     spacecraft:
       number: 248
       code: vex
-      name: VENUS EXPRESS
+      name: The Venus-Express Spacecraft
       lid: urn:esa:psa:context:instrument_host:spacecraft.vex
       instrument: {name: Radio Science Subsystem for VEX, lid: "urn:esa:psa:context:instrument:vex.rss"}
 

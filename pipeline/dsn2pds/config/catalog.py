@@ -1,11 +1,11 @@
-"""The shipped catalog of context products: spacecraft by DSN number, and antennas by number and date."""
+"""The shipped catalog of context products: spacecraft by DSN number, antennas by number and date, usual targets."""
 
 import datetime as dt
 import functools
 
 from dsn2pds import resources, times
 from dsn2pds.config import yaml_source
-from dsn2pds.config.context import Antenna, Context, Investigation, Network, Spacecraft
+from dsn2pds.config.context import Antenna, Component, Context, Investigation, Network, Spacecraft, Target
 from dsn2pds.config.values import Section
 
 
@@ -18,6 +18,10 @@ class Mission(Section):
 
 class Catalog(Section):
     network: Network
+    media_instrument: Component
+    complexes: list[Antenna]
+    unknown_target: Target
+    targets: list[Target]
     unknown_investigation: Investigation
     missions: list[Mission]
     antennas: list[Antenna]
@@ -39,7 +43,7 @@ def find_mission(number: int, moment: int | None) -> Mission | None:
 def find_antenna(context: Context | None, number: int, moment: int | None) -> Antenna:
     """The config has the last word. An antenna that nobody lists is named, with no context product."""
     day = None if moment is None else _date(moment)
-    for antenna in [*(context.antennas if context else []), *catalog().antennas]:
+    for antenna in [*(context.antennas if context else []), *catalog().antennas, *catalog().complexes]:
         dated = day is not None and (antenna.since or day) <= day < (antenna.until or dt.date.max)
         if antenna.number == number and (dated or not (antenna.since or antenna.until)):
             return antenna

@@ -3,7 +3,7 @@
 from collections.abc import Set
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from dsn2pds.config.values import TITLED, Date, Id, Lid, Name, Section, Text
 
@@ -32,9 +32,14 @@ class Investigation(Section):
 
 
 class Target(Component):
+    """A name alone is enough for a registered target: the rest is looked up as the config is read."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"], "required": []})
+
     type: Annotated[TargetType, TITLED]
     description: Text | None = None
     spacecraft: ForSpacecraft = Field([])
+    by_label: bool = Field(False, description="Leave it out of a product whose PDS3 label names other targets only.")
 
 
 class Spacecraft(Component):
@@ -57,9 +62,14 @@ class Network(Section):
 class Context(Section):
     investigations: list[Investigation] = Field(min_length=1)
     targets: list[Target] = Field(min_length=1)
-    spacecraft: list[Spacecraft] = Field(min_length=1)
+    spacecraft: list[Spacecraft] = Field([], description="Every spacecraft whose data are to be archived.")
     antennas: list[Antenna] = Field([], description="An antenna not listed is taken from the shipped catalog, by date.")
     network: Network | None = Field(None, description="By default, the Deep Space Network.")
+    add_context_products: Annotated[str, Field(min_length=1)] | None = Field(
+        None,
+        description="A JSON file, relative to this one, of context products that await registration, in the form that "
+        "NASA's validate takes with --add-context-products.",
+    )
 
     def of(self, numbers: Set[int]) -> "Context":
         """Only what goes with these spacecraft; with none given, everything."""

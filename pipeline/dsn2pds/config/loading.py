@@ -2,17 +2,18 @@
 
 import difflib
 import typing
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from dsn2pds import resources
+from dsn2pds import registry, resources
 from dsn2pds.config import yaml_source
 from dsn2pds.config.index import Listing, read_index
 from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
+from dsn2pds.config.targets import complete_targets
 from dsn2pds.config.text import read_text
 from dsn2pds.config.yaml_source import Location
 from dsn2pds.errors import InputError
@@ -29,6 +30,12 @@ class LoadedConfig:
     index: list[Listing] | None
     warnings: list[str]
     placeholders: list[str]
+    lines: dict[Location, int] = field(default_factory=dict)
+
+    @property
+    def added_context_products(self) -> Path | None:
+        name = self.config.context.add_context_products
+        return _beside(self.path, name) if name else None
 
     @property
     def templates(self) -> Path | None:
@@ -52,15 +59,17 @@ def load_config(path: Path) -> LoadedConfig:
     version = str(data.get("format_version", "")).strip()
     if version.isdecimal() and len(version) < 9 and int(version) > FORMAT_VERSION:
         raise InputError(f"{path}: has format_version {version}, from a later dsn2pds than this one. Upgrade dsn2pds.")
-    problems = list(_problems(Config, data, (), lines))
+    unfound = _complete_context(path, data.get("context"), lines)
+    problems = [(_line(place, lines), f"{_dotted(place)}: {cause}") for place, cause in unfound.items()]
+    problems += _problems(Config, data, (), lines, excused=unfound)
     if not problems:
         config = Config.model_validate(data)
         problems = list(_format_problems(config, lines))
     if problems:
         raise InputError("\n".join(f"{path}, line {line}: {text}" for line, text in sorted(set(problems))))
     index = read_index(_beside(path, config.tape_index), warnings.append) if config.tape_index else None
-    placeholders = [f"line {lines[place]}: {_dotted(place)}" for place in _placeholders(data, ())]
-    loaded = LoadedConfig(path, config, index, warnings, placeholders)
+    placeholders = [f"line {_line(place, lines)}: {_dotted(place)}" for place in _placeholders(data, ())]
+    loaded = LoadedConfig(path, config, index, warnings, placeholders, lines)
     if loaded.templates and not loaded.templates.is_dir():
         raise InputError(f"{path}, line {lines['templates',]}: {loaded.templates}: no such folder")
     return loaded
@@ -73,6 +82,22 @@ def format_settings(config: Config | None, format_name: str, path: str) -> dict[
         if matches(path, [override["files"]]):
             given |= {key: value for key, value in override.items() if key != "files"}
     return all_formats()[format_name].settings.model_validate(given).model_dump()
+
+
+def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> dict[Location, str]:
+    """Looks up the targets that are given by name. Returns the cause for each that is not found."""
+    if not isinstance(context, dict):
+        return {}
+    name = context.get("add_context_products")
+    try:
+        declared = registry.read_declared([_beside(path, name.strip())] if isinstance(name, str) and name else [])
+    except InputError as error:
+        raise InputError(f"{path}, line {lines['context', 'add_context_products']}: {error}") from error
+    return dict(complete_targets(context, declared))
+
+
+def _line(place: Location, lines: dict[Location, int]) -> int:
+    return next(lines[place[:depth]] for depth in range(len(place), -1, -1) if place[:depth] in lines)
 
 
 def _beside(config_path: Path, name: str) -> Path:
@@ -106,7 +131,7 @@ def _format_problems(config: Config, lines: dict[Location, int]) -> Iterator[tup
 
 
 def _problems(
-    model: type[BaseModel], data: Any, base: Location, lines: dict[Location, int]
+    model: type[BaseModel], data: Any, base: Location, lines: dict[Location, int], excused: Container[Location] = ()
 ) -> Iterator[tuple[int, str]]:
     try:
         model.model_validate(data)
@@ -115,13 +140,13 @@ def _problems(
         misspelt = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
         for error in errors:
             place = (*base, *error["loc"])
-            line = next(lines[place[:depth]] for depth in range(len(place), -1, -1) if place[:depth] in lines)
+            line = _line(place, lines)
             if error["type"] == "extra_forbidden":
                 yield line, _unknown_key(place, _keys_at(model, error["loc"][:-1]))
             elif error["type"] != "missing":
                 cause = "should hold keys and values" if error["type"] == "model_type" else error["msg"]
                 yield line, f"{_dotted(place) or 'config'}: {cause.removeprefix('Value error, ')}"
-            elif error["loc"][:-1] not in misspelt:
+            elif error["loc"][:-1] not in misspelt and place[:-1] not in excused:
                 yield line, f"{_dotted(place)} is needed, but is missing or empty"
 
 

@@ -17,7 +17,7 @@ class Coverage:
     stop: int | None = None
     spacecraft: frozenset[int] = frozenset()
     antennas: frozenset[tuple[int, str, str]] = frozenset()
-    """Number, name and LID; an antenna that was rebuilt counts twice."""
+    """Number, name and LID; an antenna that was rebuilt counts twice. A calibration's complex counts as one."""
     levels: frozenset[str] = frozenset({"Raw"})
 
 
@@ -109,11 +109,17 @@ def _components(context: Context, coverage: Coverage) -> list[tuple[Component, s
         components.append((spacecraft, "Host", "is_instrument_host"))
         if spacecraft.instrument:
             components.append((spacecraft.instrument, "Instrument", "is_instrument"))
-    if coverage.antennas:
-        network = context.network or catalog().network
-        components += [(network.facility, "Host", "is_facility"), (network.instrument, "Instrument", "is_instrument")]
-    antennas = [Component(name=name, lid=lid or None) for _, name, lid in sorted(coverage.antennas)]
-    return components + [(antenna, "Telescope", "is_telescope") for antenna in antennas]
+    network, facilities = context.network or catalog().network, {each.lid for each in catalog().complexes}
+    sites = [Component(name=name, lid=lid or None) for _, name, lid in sorted(coverage.antennas)]
+    antennas = [(each, "Telescope", "is_telescope") for each in sites if each.lid not in facilities]
+    complexes = [(each, "Host", "is_facility") for each in sites if each.lid in facilities]
+    if sites or not components:
+        components.append((network.facility, "Host", "is_facility"))
+    if antennas:
+        components += [(network.instrument, "Instrument", "is_instrument"), *antennas]
+    if complexes:
+        components += [(catalog().media_instrument, "Instrument", "is_instrument"), *complexes]
+    return components
 
 
 def author_inserts(authors: list[str], information_model: str) -> dict[str, list[Element]]:
