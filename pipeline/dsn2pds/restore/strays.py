@@ -6,6 +6,7 @@ from pathlib import Path
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.kit.interface import TapeFormat
 from dsn2pds.restore.holdings import Failure, Holdings, part_of, tape_id
+from dsn2pds.restore.newcomers import NEW_FORMATS
 from dsn2pds.restore.recording import Extent
 from dsn2pds.restore.survey import RawFile
 from dsn2pds.wording import listed
@@ -19,7 +20,8 @@ def sort_out(unread: list[RawFile], holdings: Holdings, listed_tapes: set[str]) 
     """An unreadable file is a lost part of a tape, a failed tape, or a stray, as its name suggests."""
     everything = holdings.recordings + [copy for copy, _ in holdings.duplicates]
     tapes = {each.tape: each for each in everything if isinstance(each.format, TapeFormat)}
-    raw_extensions = {name for found in all_formats().values() for name in (found.extension, found.name)}
+    established = [found for found in all_formats().values() if found.name not in NEW_FORMATS]
+    raw_extensions = {name for found in established for name in (found.extension, found.name)}
     not_raw = _NEVER_RAW | {found.companion_extension for found in all_formats().values()}
     titles = listed(found.title for found in all_formats().values())
     for file in unread:
@@ -28,7 +30,11 @@ def sort_out(unread: list[RawFile], holdings: Holdings, listed_tapes: set[str]) 
         named_as_raw = (
             {tape, file.name} & listed_tapes or file.extension in raw_extensions or _TAPE_LIKE.fullmatch(file.name)
         )
-        if not file.format and (file.extension in not_raw or Path(file.path).name.startswith(".")):
+        if file.identity and not Path(file.path).name.startswith("."):
+            holdings.passed_over[file.path] = file.identity.title
+            if file.identity.known_kind:
+                holdings.warnings.append(f"{file.path}: is {file.identity.title}; passed over. {file.identity.advice}")
+        elif not file.format and (file.extension in not_raw or Path(file.path).name.startswith(".")):
             holdings.passed_over[file.path] = "not a raw data file"
         elif tape in tapes and file.md5 and not file.error:
             recording = tapes[tape]
