@@ -3,7 +3,7 @@
 format_version: 1
 
 bundle:
-  id: {{ id | quoted }}  # agree on it with your PDS node
+  id: {{ bundle_id | quoted }}  # agree on it with your PDS node
   title: {{ title | quoted }}
   description: "EDIT ME: say what was observed, when, why, and where the raw files came from."
   authors:  # "Family, Given"; a name with no comma is an organization
@@ -12,30 +12,42 @@ bundle:
   information_model: "1.24"  # or "1.16"
   # documents: [urn:nasa:pds:...]  # format descriptions that are archived elsewhere
 
+{% if tape_index %}
 # What to expect in the raw folder. A listed tape that is missing stops the build.
-tape_index: {{ index | quoted }}
+tape_index: {{ tape_index | quoted }}
 
+{% endif %}
 # At most 27 characters come out. {tape} may be used too.
 product_id: {{ product_id | quoted }}
 
 # Names and types must be those of NASA's registered context products.
 context:
-  targets:
-    - name: Unknown
-      type: Calibrator
-      lid: urn:nasa:pds:context:target:calibrator.unk
-      description: "EDIT ME: give the target's name, type and lid, then delete this line."
-  investigations:
-{% for each in investigations %}
+  targets:  # a name alone is enough
+{% for each in context.targets %}
     - name: {{ each.name | quoted }}
       type: {{ each.type }}
       lid: {{ each.lid }}
-{% if investigations | length > 1 %}
+{% if each.description %}
+      description: {{ each.description | quoted }}
+{% endif %}
+{% if each.spacecraft %}
+      spacecraft: {{ each.spacecraft }}
+{% endif %}
+{% if each.by_label %}
+      by_label: true  # left out of a product whose PDS3 label names other targets only
+{% endif %}
+{% endfor %}
+  investigations:
+{% for each in context.investigations %}
+    - name: {{ each.name | quoted }}
+      type: {{ each.type }}
+      lid: {{ each.lid }}
+{% if each.spacecraft %}
       spacecraft: {{ each.spacecraft }}
 {% endif %}
 {% endfor %}
   spacecraft:  # the DSN reuses numbers, so check these
-{% for each in spacecraft %}
+{% for each in context.spacecraft %}
     - number: {{ each.number }}
       code: {{ each.code }}  # stands for {spacecraft} in product ids
       name: {{ each.name | quoted }}
@@ -49,7 +61,7 @@ context:
 {% endif %}
 {% endfor %}
   antennas:  # chosen by date, as some were rebuilt; one not listed here is looked up in the same way
-{% for each in antennas %}
+{% for each in context.antennas %}
     - number: {{ each.number }}
       name: {{ each.name | quoted }}
 {% for key in ("lid", "since", "until") if each[key] %}
@@ -65,9 +77,9 @@ restore:
 #     overrides:
 #       - {files: "t1*", polarization: l}
 formats:
-{% for name, settings in formats.items() if settings %}
+{% for name, fields in settings.items() if fields %}
   {{ name }}:
-{% for key, setting in settings.items() %}
+{% for key, setting in fields.items() %}
 {% if setting.default is none %}
     {{ key }}:  # NEEDED: {{ setting.description }}
 {% else %}
@@ -82,7 +94,7 @@ ignore:
   - {{ path | quoted }}
 {% endfor %}
 
-# Texts, tables, binaries and documents from --ancillary:
+# Texts, tables, binaries and documents, from --ancillary or else the raw folder. Calibrations need no entry.
 # ancillary_products:
 #   - id: overview
 #     collection: document
@@ -90,3 +102,11 @@ ignore:
 #     files: [overview.txt, overview.pdf]
 #     title: Overview of the experiment
 #     description: How the data were taken.
+{% for each in unarchived %}
+#   - id: {{ each.id }}
+#     collection: {{ each.collection }}
+#     kind: {{ each.kind }}
+#     files: [{{ each.path | quoted }}]
+#     title: {{ each.title | quoted }}
+#     description: The file as it was received.
+{% endfor %}
