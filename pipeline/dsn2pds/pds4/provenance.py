@@ -3,7 +3,9 @@
 from dsn2pds import times
 from dsn2pds.config.model import Config
 from dsn2pds.formats.kit.interface import TapeFormat
+from dsn2pds.formats.kit.model import Damage
 from dsn2pds.pds4.naming import spacecraft_of
+from dsn2pds.restore.containers.layers import undone
 from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import counted, listed, span
 
@@ -30,8 +32,8 @@ def subject(recording: Recording, config: Config, band: str = "") -> str:
 def title(recording: Recording, config: Config, opening: str = "") -> str:
     seen = recording.observation
     when = ""
-    if seen.start is not None and seen.stop is not None:
-        when = f" from {times.calendar_text(seen.start)} to {times.calendar_text(seen.stop)}"
+    if seen.start is not None and seen.end is not None:
+        when = f" from {times.calendar_text(seen.start)} to {times.calendar_text(seen.end)}"
     return (opening + subject(recording, config))[: 255 - len(when)] + when
 
 
@@ -42,17 +44,16 @@ def replaced_records(recording: Recording) -> str:
 def origin(recording: Recording, duplicates: list[str]) -> str:
     """Names each source file and each replacement record."""
     found = recording.format
-    sources = listed(f"{part.name} ({part.nbytes} bytes, MD5 {part.md5})" for part in recording.parts)
+    sources = listed(f"{part.name} ({_bytes(part.nbytes)}, MD5 {part.md5})" for part in recording.parts)
     whose = f"tape {recording.tape}, from the" if isinstance(found, TapeFormat) else "the"
     sentences = [f"Made from {whose} raw file{'s' * bool(recording.parts[1:])} {sources}."]
+    if unpacked := [f"{part.name} was {how}." for part in recording.parts if (how := undone(part.layers))]:
+        sentences += [*unpacked, "Sizes, offsets and checksums here are those of the result."]
     if recording.verbatim is not None:
         sentences.append(f"The binary is {recording.parts[recording.verbatim].name}, byte for byte.")
     else:
         sentences.append("The binary holds the readable records, unchanged and in time order.")
-    sentences += [
-        f"Replacement record{'s' * (each.count > 1)} {span(each.first, each.count)}: {each.reason}."
-        for each in recording.replacements
-    ]
+    sentences += [f"Replacement {_records(each.first, each.count)}: {each.reason}." for each in recording.replacements]
     if recording.replacements and isinstance(found, TapeFormat):
         sentences.append(found.replacement_rule)
     if recording.set_aside:
@@ -72,17 +73,28 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
 
 def findings(recording: Recording) -> list[str]:
     """Damage that stays in the binary, and whatever else a reader should know."""
-    damage = [
-        (
-            f"record {span(each.first, each.count)} is damaged"
-            if each.count
-            else f"stray bytes precede record {each.first}"
-        )
-        + f" ({each.reason}); those {each.nbytes} bytes, from offset {each.offset}, stay in the binary "
+    return [*map(_damage_in_words, recording.contents.damage), *recording.notes]
+
+
+def _damage_in_words(damage: Damage) -> str:
+    if damage.count:
+        what = f"{_records(damage.first, damage.count)} {'is' if damage.count == 1 else 'are'} damaged"
+    else:
+        what = f"{'a stray byte precedes' if damage.nbytes == 1 else 'stray bytes precede'} record {damage.first}"
+    if damage.nbytes == 1:
+        return f"{what} ({damage.reason}); that byte, at offset {damage.offset}, stays in the binary but is in no table"
+    return (
+        f"{what} ({damage.reason}); those {damage.nbytes} bytes, from offset {damage.offset}, stay in the binary "
         "but are in no table"
-        for each in recording.contents.damage
-    ]
-    return damage + recording.notes
+    )
+
+
+def _records(first: int, count: int) -> str:
+    return f"record{'s' * (count > 1)} {span(first, count)}"
+
+
+def _bytes(count: int) -> str:
+    return counted(count, "byte").replace(",", "")
 
 
 def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
@@ -96,7 +108,9 @@ def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
     lines.append(("Records", f"{contents.records:,}"))
     if isinstance(recording.format, TapeFormat):
         count = sum(each.count for each in recording.replacements)
-        lines.append(("Replacements", f"{count:,}: record {replaced_records(recording)}" if count else "none"))
+        which = f"{count:,} (record{'s' * (count > 1)} {replaced_records(recording)})"
+        lines.append(("Replacements", which if count else "none"))
     if seen.gaps:
-        lines.append(("Gaps", f"{len(seen.gaps)}, of {sum(b - a for a, b in seen.gaps) / times.SECOND:g} s in all"))
+        seconds = sum(stop - start for start, stop in seen.gaps) / times.SECOND
+        lines.append(("Gaps", f"{len(seen.gaps):,}, of {seconds:g} s" + " in all" * bool(seen.gaps[1:])))
     return lines + list(seen.details.items())

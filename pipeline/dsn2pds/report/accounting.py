@@ -7,20 +7,23 @@ from typing import Any
 from dsn2pds.formats.kit.interface import TapeFormat
 from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.report.run import Inputs, Run
+from dsn2pds.restore.containers import layers
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.survey import RawFile
+from dsn2pds.wording import counted
 
 _TALLIES = ("archived_bytes", "duplicate_bytes", "set_aside_bytes", "unused_bytes")
 
 
 def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[str, Any]]:
-    """A file's four tallies add up to its size."""
+    """An entry's four tallies add up to its size. A container's size leaves out its members, which have entries."""
     entries = {file.path: _entry(file, inputs.raw) for file in inputs.raw_files}
-    entries |= {file.path: _entry(file, inputs.ancillary) for file in inputs.supplied_files}
+    entries |= {file.path: _entry(file, inputs.ancillary, whole=True) for file in inputs.supplied_files}
 
     def settle(path: str, fate: str, detail: str, product: str | None = None, **tallies: int) -> None:
-        entries[path] |= {"fate": fate, "detail": detail, "product": product, **tallies}
-        entries[path]["unused_bytes"] = 0 if tallies else entries[path]["bytes"]
+        entry = entries[path]
+        entry |= {"fate": fate, "detail": detail, "product": product, **dict.fromkeys(_TALLIES, 0), **tallies}
+        entry["unused_bytes"] = entry["bytes"] - sum(tallies.values())
 
     for path, reason in inputs.holdings.passed_over.items():
         settle(path, "passed over", reason)
@@ -76,26 +79,33 @@ def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[
     return list(entries.values())
 
 
-def _entry(file: RawFile, folder: Path) -> dict[str, Any]:
+def _entry(file: RawFile, folder: Path, *, whole: bool = False) -> dict[str, Any]:
+    """A supplied file is used `whole`, even if it is a container."""
+    framing = layers.framing_nbytes(file.layers)
+    nbytes = file.nbytes + framing - (0 if whole else file.member_nbytes)
+    holds = f"holds {counted(file.members, 'file')}, listed apart; these bytes are its own headers and padding"
     return {
         "path": Path(file.path).relative_to(folder).as_posix(),
-        "bytes": file.nbytes,
-        "md5": file.md5 or None,
+        "bytes": nbytes,
+        "md5": file.found_md5 or file.md5 or None,
         "format": file.format,
-        "fate": "passed over",
-        "detail": "not needed",
+        "undone": layers.undone(file.layers) or None,
+        "framing_bytes": framing,
+        "fate": "unpacked" if file.members else "passed over",
+        "detail": holds if file.members else "not needed",
         "product": None,
         **dict.fromkeys(_TALLIES, 0),
-        "unused_bytes": file.nbytes,
+        "unused_bytes": nbytes,
         "set_aside": [],
     }
 
 
 def _uses(recording: Recording) -> list[tuple[int, int, int]]:
     """For each part: the bytes in the binary, those equal to others in it, and those set aside."""
+    aside = Counter({index: layers.framing_nbytes(part.layers) for index, part in enumerate(recording.parts)})
     if not isinstance(found := recording.format, TapeFormat):
-        return [(recording.parts[0].nbytes, 0, 0)]
-    used, repeated, aside = Counter[int](), Counter[int](), Counter[int]()
+        return [(recording.parts[0].nbytes, 0, aside[0])]
+    used, repeated = Counter[int](), Counter[int]()
     for piece in recording.pieces:
         used[piece.start.part] += 0 if piece.after else piece.count * found.layout.nbytes
     for tally, extents in ((repeated, recording.overlaps), (aside, recording.set_aside)):
