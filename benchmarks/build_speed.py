@@ -1,99 +1,116 @@
-"""Builds the full-size simulated Voyager 1 bundle on two cores, and times it against the speed of the disk.
+"""Builds a full-size simulated Voyager bundle on two cores, and times it against copying and checksumming it.
 
-    python benchmarks/build_speed.py [--work DIR] [--repeats N]
+    python benchmarks/build_speed.py [--work DIR] [--repeats N] [--config NAME] [--against COMMIT]
 
-Needs 11 GB of disk. The floor is `cp -r` of the bundle, then `md5sum` of the copy in two processes. Build and floor
-run in turns, and the median of each is kept.
+Needs 11 GB of disk, or 13 GB for voyager2_jupiter. The floor is `cp -r` of the bundle, then `md5sum` of the copy in two
+processes. It runs twice in a row, as a first copy also pays for getting fresh memory from the kernel. The best run of
+each kind is kept. With --against, that commit's build is timed too, and must give the same data files, as must plain
+`snakemake`.
 """
 
 import argparse
+import hashlib
+import os
+import re
 import shutil
-import statistics
+import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
-import dsn2pds
-from measuring import DSN2PDS, best_time, measure, use_two_cores
+from dsn2pds.resources import CONFIGS, ROOT, SNAKEFILE
+from measuring import DSN2PDS, Measurement, measure, use_two_cores
 
 MD5_IN_TWO = 'find "$1" -type f -print0 | xargs -0 -P 2 -n 16 md5sum'
+SNAKEMAKE = (sys.executable, "-m", "snakemake", "--cores", 2, "--quiet", "all")
 
 
-def write_with_savetxt(binary: Path, folder: Path) -> None:
-    """The plain way to write a tape's three tables. It makes no checksum, plot or label."""
-    tape = dsn2pds.read(binary)
-    count = len(tape.header["time"])
-    for band in tape.bands:
-        samples = tape.samples(band).reshape(-1, 20)
-        record, row = np.divmod(np.arange(len(samples)), len(samples) // count)
-        np.savetxt(
-            folder / f"{binary.stem}{band}.tab", np.column_stack([record + 1, 20 * row, samples]), "%8d%8d" + "%7d" * 20
-        )
-    np.savetxt(folder / f"{binary.stem}.hdr", np.rec.fromarrays(list(tape.header.values())), "%s", ",")
-
-
-def time_baseline(bundle: Path, folder: Path) -> float:
-    folder.mkdir()
-    binaries = sorted(bundle.glob("data/*.odr"))
-    with ProcessPoolExecutor(2) as pool:
-        seconds = best_time(lambda: list(pool.map(write_with_savetxt, binaries, [folder] * len(binaries))), 1)
-    ours = bundle / "data" / "vg1j_63xr_1979064t160300.tab"
-    if (folder / "vc134aX.tab").read_bytes() != ours.read_bytes():
-        sys.exit("the baseline wrote another table than the build did")
+def time_floor(bundle: Path, copy: Path) -> float:
+    seconds = measure("cp", "-r", bundle, copy).seconds + measure("sh", "-c", MD5_IN_TWO, "sh", copy).seconds
+    shutil.rmtree(copy)
     return seconds
 
 
-def run(work: Path, repeats: int) -> None:
-    raw, out, copy = work / "raw", work / "out", work / "copy"
-    bundle = out / "voyager1_rss_jupiter_raw"
-    build = (*DSN2PDS, "build", "voyager1_jupiter", "--raw", raw, "--out", out, "--no-validate", "--cores", 2)
-    measure(*DSN2PDS, "simulate", "voyager1_jupiter", "--out", raw)
-    builds, floors = [], []
-    for _ in range(repeats):
-        shutil.rmtree(out, ignore_errors=True)
-        builds.append(measure(*build))
-        floors.append(measure("cp", "-r", bundle, copy).seconds + measure("sh", "-c", MD5_IN_TWO, "sh", copy).seconds)
-        shutil.rmtree(copy)
-    (work / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
-    empty_run = (
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        work / "Snakefile",
-        "-d",
-        work,
-        "-c",
-        2,
-        "--quiet",
-        "all",
-        "--workflow-profile",
-        "none",
-    )
-    empty, idle = (min(measure(*command).seconds for _ in range(5)) for command in (empty_run, build))
-    baseline = time_baseline(bundle, copy)
+def data_checksums(bundle: Path) -> dict[str, str]:
+    sums = {}
+    for path in bundle.glob("data/*"):
+        if path.suffix != ".xml":
+            with path.open("rb") as file:
+                sums[path.name] = hashlib.file_digest(file, "md5").hexdigest()
+    return sums
 
-    floor, built = statistics.median(floors), statistics.median(each.seconds for each in builds)
-    size = sum(path.stat().st_size for path in bundle.rglob("*") if path.is_file())
-    print(f"bundle               {size / 1e9:.2f} GB, simulated")
-    print(f"floor                {floor:.1f} s  (runs: {', '.join(f'{each:.1f}' for each in floors)})")
+
+def check_out(commit: str, folder: Path) -> tuple[str, ...]:
+    """The command that runs that commit's dsn2pds."""
+    folder.mkdir()
+    files = subprocess.run(["git", "-C", ROOT, "archive", commit], check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+    return ("env", f"PYTHONPATH={folder / 'pipeline'}", *DSN2PDS)
+
+
+def seconds_by_rule(logs: Path) -> Counter[str]:
+    seconds = Counter[str]()
+    for log in logs.glob("*/**/*.log"):
+        seconds[log.relative_to(logs).parts[0]] += float(re.findall(r"\(([\d.]+) s\)$", log.read_text())[-1])
+    return seconds
+
+
+def show(title: str, runs: list[float], floor: float) -> None:
     print(
-        f"build                {built:.1f} s = {built / floor:.2f} x floor  (runs: "
-        f"{', '.join(f'{b.seconds:.1f}' for b in builds)})"
+        f"{title:<20} {min(runs):.1f} s = {min(runs) / floor:.2f} x floor  (runs: {', '.join(f'{s:.1f}' for s in runs)})"
     )
-    print(f"largest process      {max(each.peak_mb for each in builds):.0f} MB")
-    print(f"savetxt, tables only {baseline:.1f} s = {baseline / floor:.1f} x floor")
-    print(f"nothing to do        {idle:.2f} s = {idle / empty:.2f} x an empty Snakemake run ({empty:.2f} s)")
+
+
+def run(work: Path, name: str, repeats: int, against: str | None) -> None:
+    raw, out = work / "raw", work / "out"
+    bundle = out / f"{name.replace('_', '_rss_')}_raw"
+    arguments = ("build", name, "--raw", raw, "--out", out, "--no-validate", "--cores", 2)
+    measure(*DSN2PDS, "simulate", name, "--out", raw)
+    other = check_out(against, work / "other") if against else None
+
+    def fresh(*command: object) -> Measurement:
+        shutil.rmtree(out, ignore_errors=True)
+        return measure(*command)
+
+    builds, others, floors, expected = [], [], [], {}
+    for _ in range(repeats):
+        if other:
+            others.append(fresh(*other, *arguments).seconds)
+            expected = expected or data_checksums(bundle)
+        builds.append(fresh(*DSN2PDS, *arguments))
+        floors += [time_floor(bundle, work / "copy") for _ in range(2)]
+    rules, size = seconds_by_rule(Path(f"{bundle}_report/logs")), sum(p.stat().st_size for p in bundle.rglob("*.*"))
+    (work / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
+    empty_run = (*SNAKEMAKE, "-s", work / "Snakefile", "-d", work)
+    empty, idle = (min(measure(*command).seconds for _ in range(5)) for command in (empty_run, (*DSN2PDS, *arguments)))
+
+    floor, best = min(floors), min(each.seconds for each in builds)
+    print(f"{'bundle':<20} {size / 1e9:.2f} GB, simulated")
+    show("floor", floors, floor)
+    show("build", [each.seconds for each in builds], floor)
+    print(f"{'largest process':<20} {max(each.peak_mb for each in builds):.0f} MB")
+    print(f"{'in jobs, last build':<20} {', '.join(f'{rule} {s:.1f} s' for rule, s in rules.most_common())}")
+    print(f"{'nothing to do':<20} {idle:.2f} s = {idle / empty:.2f} x an empty Snakemake run ({empty:.2f} s)")
+    if other:
+        show(f"build at {against}", others, floor)
+        print(f"{'ours over that':<20} {best / min(others):.2f}")
+        ours = data_checksums(bundle)
+        os.chdir(work)
+        settings = (f"raw={raw}", f"out={out}", "validate=false")
+        fresh(*SNAKEMAKE, "-s", SNAKEFILE, "--configfile", CONFIGS / f"{name}.yaml", "--config", *settings)
+        if not expected == ours == data_checksums(bundle):
+            sys.exit(f"the data files differ from those of {against}")
+        print(f"{'data files':<20} {len(ours)}, the same from {against}, from this build and from plain snakemake")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--work", type=Path, help="A folder on the disk to measure. By default, the temporary folder.")
     parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_args()
+    parser.add_argument("--config", choices=["voyager1_jupiter", "voyager2_jupiter"], default="voyager1_jupiter")
+    parser.add_argument("--against", metavar="COMMIT", help="Also build with this commit of the project.")
+    given = parser.parse_args()
     use_two_cores()
-    with tempfile.TemporaryDirectory(dir=arguments.work) as folder:
-        run(Path(folder), arguments.repeats)
+    with tempfile.TemporaryDirectory(dir=given.work) as folder:
+        run(Path(folder).absolute(), given.config, given.repeats, given.against)
