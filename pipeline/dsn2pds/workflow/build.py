@@ -16,6 +16,7 @@ from dsn2pds.pds4.versions import history_of
 from dsn2pds.report.contents import make_report, without_local_paths
 from dsn2pds.report.page import plot_pictures, review_page
 from dsn2pds.report.run import JobFailure, Run
+from dsn2pds.restore.containers import shared_unpacking
 from dsn2pds.restore.survey import Progress
 from dsn2pds.workflow import folders as output
 from dsn2pds.workflow import locking, storage
@@ -42,6 +43,8 @@ class Build:
             for name in (folders.scratch.name, *_STATE_OF_FIRST_RELEASE):
                 shutil.rmtree(folders.work / name, ignore_errors=True)
             folders.scratch.mkdir(exist_ok=True)
+            resources.callback(shutil.rmtree, folders.scratch, ignore_errors=True)
+            resources.enter_context(shared_unpacking(folders.work / "unpacked"))
         elif not folders.work.is_dir():  # so that Snakemake leaves nothing where nothing was built
             self.workdir = Path(resources.enter_context(tempfile.TemporaryDirectory()))
         self.plan, self.inputs = make_plan(request, self._loaded, folders, progress)

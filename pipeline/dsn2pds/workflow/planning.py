@@ -95,7 +95,7 @@ def _survey(
     supplied = {file.path: file for file in surveyed if file.path in wanted and Path(file.path).is_relative_to(root)}
     raw_files = [file for file in surveyed if file.path not in supplied and Path(file.path).is_relative_to(request.raw)]
     # A file with an ancillary product's name is never a tape, even where --ancillary points elsewhere.
-    tapes = [file for file in raw_files if file.path not in wanted]
+    tapes = [file for file in raw_files if file.path not in wanted and file.file not in wanted]
     listed_tapes = {name for each in loaded.index or [] for name in (each.tape, tape_id(each.tape))}
     holdings = collect(tapes, config.restore, config, listed_tapes)
     return Inputs(request.raw, root, raw_files, list(supplied.values()), holdings, loaded.placeholders)

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import logging
 import multiprocessing
 import os
 import queue
@@ -81,6 +82,7 @@ class Workers:
 def _start(outputs: Outputs) -> None:
     global _outputs
     _outputs, tempfile.tempdir = outputs, str(outputs.folders.scratch)
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it does without a writable home, but says so
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # Snakemake lets running jobs finish
     threading.Thread(target=_exit_with_parent, daemon=True).start()
