@@ -8,13 +8,23 @@ import typer
 
 from dsn2pds.cli.options import Cores, Schemas
 from dsn2pds.cli.progress import counting_bar
+from dsn2pds.wording import counted
 
 
 def package(
-    bundle: Annotated[Path, typer.Argument(help="The folder of the bundle.")],
+    bundle: Annotated[Path, typer.Argument(help="The folder of the bundle, or a build's OUT that holds one.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the delivery.")],
     since: Annotated[
         Path | None, typer.Option(metavar="BUNDLE", help="Pack only what is new or changed since this release.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite an earlier delivery that has other bytes.")] = False,
+    context_products: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--add-context-products",
+            metavar="FILE",
+            help="Context products that await registration.  [default: those that the bundle was built with]",
+        ),
     ] = None,
     schemas: Schemas = None,
     cores: Cores = None,
@@ -25,7 +35,15 @@ def package(
 
     try:
         with counting_bar("Validating") as progress:
-            delivery = plan_delivery(bundle, out, since=since, schemas=schemas, cores=cores, progress=progress)
+            delivery = plan_delivery(
+                bundle,
+                out,
+                since=since,
+                schemas=schemas,
+                context_products=context_products or (),
+                cores=cores,
+                progress=progress,
+            )
     except InvalidBundle as refusal:
         print(*refusal.report.lines(), printable(f"error: {refusal}"), sep="\n", file=sys.stderr)
         raise typer.Exit(1) from refusal
@@ -35,7 +53,10 @@ def package(
         print(printable(f"Nothing is new or changed since {since}, so nothing was written."))
         return
     with counting_bar("Packing") as progress:
-        written = write_delivery(delivery, cores=cores, progress=progress)
-    print(f"Packed {len(delivery.files)} files of {len(delivery.labels)} products:")
+        written = write_delivery(delivery, force=force, cores=cores, progress=progress)
+    print(f"Packed {counted(len(delivery.files), 'file')} of {counted(len(delivery.labels), 'product')}:")
     for path in written:
         print(printable(f"  {path}"))
+    where = "in that folder" if delivery.is_whole else "over the earlier release"
+    print(f"Once it is unpacked {where}, check it with md5sum and NASA's validate:")
+    print(f"  md5sum --quiet -c {delivery.name}.md5", printable(f"  {delivery.nasa_command()}"), sep="\n")

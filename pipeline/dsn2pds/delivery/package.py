@@ -1,28 +1,28 @@
 """The delivery of a bundle to a PDS node: package, checksum file and transfer manifest (DPH 13.1)."""
 
+import filecmp
 import os
 import re
-from collections.abc import Callable
+import shlex
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
 from dsn2pds.delivery.archive import write_archive
+from dsn2pds.delivery.cautions import cautions, refuse_placeholders
+from dsn2pds.delivery.declared import declared_file, declared_lists
 from dsn2pds.delivery.delta import changes_since
 from dsn2pds.errors import InputError
-from dsn2pds.validation import validate
+from dsn2pds.validation import find_bundle, validate
 from dsn2pds.validation.contents import BundleContents, read_contents
 from dsn2pds.validation.files import md5_of
 from dsn2pds.validation.label import collapse, read_label
 from dsn2pds.validation.report import Report, plural
 
 Progress = Callable[[int, int], None]
-PLACEHOLDER = re.compile(rb"EDIT\s+ME")
-CAUTIONS = {
-    "PARTIAL BUNDLE:": "warning: this is a partial bundle; some of the products that its config lists are not in it",
-    "SIMULATED DATA:": "warning: this bundle holds simulated data; it must not be archived as mission data",
-}
+_REMOVED, _DECLARED = "_removed.txt", "_context_products.json"
 
 
 class InvalidBundle(InputError):
@@ -46,6 +46,18 @@ class Delivery:
     """The LIDVID of each of those files that is a label."""
     removed: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    bundle_label: str = ""
+    is_whole: bool = True
+    declared: str = ""
+    """The list of context products that await registration, if there are any."""
+
+    def nasa_command(self) -> str:
+        """NASA's check of the delivery, once it is unpacked in the folder that holds its files."""
+        words = ["validate -R pds4.bundle -t", shlex.quote(f"{self.top}/{self.bundle_label}")]
+        # NASA's validate wants a checksum for every file, and reads the paths from the folder given with -B.
+        words += [f'-M {self.name}.md5 -B "$PWD"'] * self.is_whole
+        words += [f"--add-context-products {self.name}{_DECLARED}"] * bool(self.declared)
+        return " ".join(words)
 
 
 def plan_delivery(
@@ -54,45 +66,58 @@ def plan_delivery(
     *,
     since: Path | None = None,
     schemas: Path | None = None,
+    context_products: Sequence[Path] = (),
     cores: int | None = None,
     progress: Progress | None = None,
 ) -> Delivery:
     """Validates the bundle and decides what to pack. Writes nothing."""
+    bundle, since = find_bundle(bundle), since and find_bundle(since)
     _refuse_bad_folders(bundle, since, out)
+    lists = declared_lists(bundle, context_products)
     old = read_contents(since) if since else None
-    report = validate(bundle, schemas=schemas, cores=cores, progress=progress)
+    report = validate(bundle, schemas=schemas, context_products=lists, cores=cores, progress=progress)
     if report.errors:
         raise InvalidBundle(bundle, report)
     new = read_contents(bundle)
-    _refuse_placeholders(new)
+    refuse_placeholders(new)
     described = sorted({name for product in new.products for name in (product.label, *product.files)})
     checksums = {name: report.checksums.get(name) or md5_of(new.root / name) for name in described}
     top = _safe(new.bundle.lid.rpartition(":")[2])
     delivery = Delivery(new.root, out, f"{top}_v{_safe(new.bundle.version)}", top, _release_time(new), checksums)
+    delivery.bundle_label, delivery.is_whole, delivery.declared = new.bundle.label, not old, declared_file(lists)
     if old:
         delivery.name += f"_since_v{_safe(old.bundle.version)}"
         delivery.files, delivery.removed = changes_since(old, new, checksums, cores)
     delivery.labels = {product.label: product.lidvid for product in new.products if product.label in delivery.files}
-    delivery.warnings = _warnings(new, report, set(new.files).difference(described))
+    delivery.warnings = cautions(new, report, set(new.files).difference(described))
     return delivery
 
 
-def write_delivery(delivery: Delivery, *, cores: int | None = None, progress: Progress | None = None) -> list[Path]:
+def write_delivery(
+    delivery: Delivery, *, force: bool = False, cores: int | None = None, progress: Progress | None = None
+) -> list[Path]:
     """No file has its final name until all are whole, and the package gets its name last."""
     texts = {".md5": _checksum_file(delivery), "_transfer_manifest.txt": _transfer_manifest(delivery)}
     if delivery.removed:
-        texts["_removed.txt"] = "".join(f"{delivery.top}/{name}\n" for name in delivery.removed)
-    delivery.out.mkdir(parents=True, exist_ok=True)
+        texts[_REMOVED] = "".join(f"{delivery.top}/{name}\n" for name in delivery.removed)
+    if delivery.declared:
+        texts[_DECLARED] = delivery.declared
     final = {ending: delivery.out / (delivery.name + ending) for ending in (*texts, ".tar.gz")}
     drafts = {ending: path.with_name(f".{path.name}.{os.getpid()}.part") for ending, path in final.items()}
     try:
+        delivery.out.mkdir(parents=True, exist_ok=True)
+        for ending, text in texts.items():
+            drafts[ending].write_bytes(os.fsencode(text))
+        # The small files show most differences, and before the long work of packing.
+        if not force:
+            _refuse_overwriting(delivery, {ending: drafts.get(ending) for ending in (*texts, _REMOVED)})
         with drafts[".tar.gz"].open("wb") as stream:
             write_archive(stream, delivery.root, delivery.top, delivery.files, delivery.time, cores, progress)
             stream.flush()
             os.fsync(stream.fileno())
-        for ending, text in texts.items():
-            drafts[ending].write_bytes(os.fsencode(text))
-        for stale in (".tar.gz", "_removed.txt"):
+        if not force:
+            _refuse_overwriting(delivery, {".tar.gz": drafts[".tar.gz"]})
+        for stale in (".tar.gz", _REMOVED, _DECLARED):
             (delivery.out / (delivery.name + stale)).unlink(missing_ok=True)
         for ending, draft in drafts.items():
             draft.replace(final[ending])
@@ -100,8 +125,20 @@ def write_delivery(delivery: Delivery, *, cores: int | None = None, progress: Pr
         raise InputError(f"{error.filename or final['.tar.gz']}: {error.strerror}; nothing was delivered") from error
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
     return sorted(final.values())
+
+
+def _refuse_overwriting(delivery: Delivery, drafts: dict[str, Path | None]) -> None:
+    for ending, draft in drafts.items():
+        earlier = delivery.out / (delivery.name + ending)
+        if earlier.exists() and not (draft and filecmp.cmp(earlier, draft, shallow=False)):
+            raise InputError(
+                f"{earlier}: an earlier delivery of this version is here, with other bytes. If it was sent, build "
+                "again with --previous and that release, so that the versions rise. If not, choose another --out, or "
+                "give --force to overwrite it."
+            )
 
 
 def _refuse_bad_folders(bundle: Path, since: Path | None, out: Path) -> None:
@@ -112,28 +149,6 @@ def _refuse_bad_folders(bundle: Path, since: Path | None, out: Path) -> None:
             raise InputError(f"{out} is inside the bundle {folder}; choose an --out folder outside it")
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file; --out must be a folder")
-
-
-def _refuse_placeholders(contents: BundleContents) -> None:
-    places = []
-    for name in [*contents.bundle.files, *(product.label for product in contents.products)]:
-        text = (contents.root / name).read_bytes()
-        if match := PLACEHOLDER.search(text):
-            line = text.count(b"\n", 0, match.start()) + 1
-            places.append(f"{contents.root / name}, line {line}")
-    if places:
-        others = f" (and {plural(len(places) - 1, 'other file')})" if len(places) > 1 else ""
-        raise InputError(
-            f"{places[0]}{others}: the placeholder 'EDIT ME' is still there; fill in the config and rebuild"
-        )
-
-
-def _warnings(contents: BundleContents, report: Report, strays: set[str]) -> list[str]:
-    label = read_label(contents.root / contents.bundle.label)
-    wording = " ".join(collapse(element.text) for element in label.all("description"))
-    warnings = list(report.lines()) if report.findings or report.not_checked else []
-    warnings += [f"warning: {name} is left out, as no label describes it" for name in sorted(strays)]
-    return warnings + [caution for mark, caution in CAUTIONS.items() if mark in wording]
 
 
 def _release_time(contents: BundleContents) -> int:

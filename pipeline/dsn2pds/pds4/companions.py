@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from dsn2pds.files import Written
+from dsn2pds.restore import companions
 from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.tables.description import CRLF, LF, FileDescription, describe_bytes
 
@@ -11,7 +12,7 @@ _LONGEST_TEXT_NBYTES = 1 << 26
 
 def describe_companion(recording: Recording, part: Part, path: Path, file: Written) -> FileDescription:
     title = f"{str(recording.format.companion_extension).upper()} file"
-    about = f"The file {part.name}, found beside the recording and archived byte for byte. It is not interpreted."
+    about = companions.describe_companion(recording, part)
     data = path.read_bytes() if file.nbytes < _LONGEST_TEXT_NBYTES else b""
     for ending, called in ((b"\r\n", CRLF), (b"\n", LF)):
         text = data.replace(ending, b"").replace(b"\t", b"")

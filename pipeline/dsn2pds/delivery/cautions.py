@@ -1,0 +1,60 @@
+"""What a valid bundle may still hold that should not go to a PDS node."""
+
+import re
+
+from dsn2pds.errors import InputError
+from dsn2pds.validation.contents import BundleContents
+from dsn2pds.validation.label import collapse, read_label
+from dsn2pds.validation.report import Report, plural
+
+PLACEHOLDER = re.compile(rb"EDIT\s+ME")
+CAUTIONS = {
+    "PARTIAL BUNDLE:": "warning: this is a partial bundle; some of the products that its config lists are not in it",
+    "SIMULATED DATA:": "warning: this bundle holds simulated data; it must not be archived as mission data",
+}
+_PLACEHOLDER_TARGET = "urn:nasa:pds:context:target:calibrator.unk"
+_PUBLISHED = ("urn:nasa:pds:voyager1_rss_jupiter_raw", "urn:nasa:pds:voyager2_rss_jupiter_raw")
+
+
+def refuse_placeholders(contents: BundleContents) -> None:
+    places = []
+    for name in [*contents.bundle.files, *(product.label for product in contents.products)]:
+        text = (contents.root / name).read_bytes()
+        if match := PLACEHOLDER.search(text):
+            line = text.count(b"\n", 0, match.start()) + 1
+            places.append(f"{contents.root / name}, line {line}")
+    if places:
+        others = f" (and {plural(len(places) - 1, 'other file')})" if len(places) > 1 else ""
+        raise InputError(
+            f"{places[0]}{others}: the placeholder 'EDIT ME' is still there; fill in the config and rebuild"
+        )
+
+
+def cautions(contents: BundleContents, report: Report, strays: set[str]) -> list[str]:
+    label = read_label(contents.root / contents.bundle.label)
+    wording = " ".join(collapse(element.text) for element in label.all("description"))
+    warnings = list(report.lines()) if report.findings or report.not_checked else []
+    warnings += [f"warning: {name} is left out, as no label describes it" for name in sorted(strays)]
+    warnings += _placeholder_target(contents) + _already_published(contents)
+    return warnings + [caution for mark, caution in CAUTIONS.items() if mark in wording]
+
+
+def _placeholder_target(contents: BundleContents) -> list[str]:
+    mark = re.compile(re.escape(_PLACEHOLDER_TARGET.encode()) + rb"(::|\s*<)")
+    count = sum(bool(mark.search((contents.root / product.label).read_bytes())) for product in contents.products)
+    if not count:
+        return []
+    return [
+        f"warning: the placeholder target Unknown ({_PLACEHOLDER_TARGET}) is in {plural(count, 'label')}; name the "
+        "real target under context.targets in the config, and rebuild"
+    ]
+
+
+def _already_published(contents: BundleContents) -> list[str]:
+    """A build with the published bundle as --previous has a later version."""
+    if contents.bundle.lid not in _PUBLISHED or contents.bundle.version != "1.0":
+        return []
+    return [
+        f"warning: PDS already holds {contents.bundle.lidvid} and its products' LIDVIDs, which may never change. Build "
+        "with --previous and the published bundle, so that the versions rise, or give yours another bundle.id"
+    ]
