@@ -16,6 +16,7 @@ from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.restore.survey import survey_file
 from dsn2pds.tables.ascii import format_rows
 from mutation import mutations
+from odf_records import doppler, odf, ramps
 from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_record
 from support import redr_tape, small_config
@@ -28,6 +29,7 @@ FILES = {
     "rsc116": (rsc116_tape(range(4)), 5056),
     "rsr": (b"".join(rsr_record(bytes(40), 7800 + n / 200) for n in range(4)), 100),
     "tdf": (FILE_ID + TRANSPONDER + RAMP + doppler_at(1) + RANGE + older(64, 90, {(181, 4): 1}), 288),
+    "odf": (odf(doppler(6), ramps(2), filler=False) + bytes(72), 36),
     "early_tdf": (file_id_1977() + older(16, 79) * 2, 288),
     "framed_tdf": (framed([FILE_ID, *map(doppler_at, range(60))], after=b"\0"), 8065),
 }
