@@ -86,5 +86,6 @@ simulation:
   other_files:
     - {name: sm901.odr, format: rsc116, start: 1979-064T16:00:00, records: 200, spacecraft: 31, antenna: 43}
     - {name: tracking.tdf, format: tdf, start: 2001-002T05:00:00, records: 900, spacecraft: 82, antenna: 25}
-    - {name: orbit.odf, format: odf, start: 2001-002T04:00:00, records: 600, spacecraft: 82, antenna: 25}
+    - {name: orbit.odf, format: odf, start: 2001-002T04:00:00, records: 600, spacecraft: 82, antenna: 25,
+       calibrations: true}
     - {name: receiver.rsr, format: rsr, start: 2001-002T05:05:00, records: 60, spacecraft: 82, antenna: 25}

@@ -1,5 +1,6 @@
 """Damaged ODFs: every row that comes out is a true one, and whatever is lost is reported."""
 
+import os
 import struct
 
 import numpy as np
@@ -18,11 +19,13 @@ END = SOUND.index(header(-1, 167))
 
 
 def true_rows(path, data):
-    """The rows of both tables without their numbers, and the problems."""
+    """The rows of both tables without their numbers and doubts, and the problems."""
     path.write_bytes(data)
     raw = dsn2pds.read(path)
     tables = [raw.table(key) for key in ("orbit_data", "ramps") if key in raw.tables]
-    rows = [row for table in tables for row in zip(*(each.tolist() for each in list(table.values())[1:]), strict=True)]
+    rows = [
+        row for table in tables for row in zip(*(each.tolist() for each in list(table.values())[1:-1]), strict=True)
+    ]
     return rows, raw.problems
 
 
@@ -77,7 +80,12 @@ def test_lost_records_show_in_the_next_header(check):
 @pytest.mark.parametrize("row", [0, 7, 19])
 @pytest.mark.parametrize(
     ("what", "odd"),
-    [("time", {}), ("station", {"station": 61, "sender": 63}), ("spacecraft", {"spacecraft": 95}), ("band", {"band": 3})],
+    [
+        ("time", {}),
+        ("station", {"station": 61, "sender": 63}),
+        ("spacecraft", {"spacecraft": 95}),
+        ("band", {"band": 3}),
+    ],
 )
 def test_outliers_are_marked_and_kept_out_of_the_product(tmp_path, row, what, odd):
     records = doppler(20)
@@ -95,6 +103,8 @@ def test_outliers_are_marked_and_kept_out_of_the_product(tmp_path, row, what, od
 def test_flipped_bits(tmp_path, with_summary):
     summary = (105, 0, [struct.pack(">9I", START, 0, 63, 1, 2, 12, 30, START + 29 * 60, 0)])
     data = odf(doppler(30), ramps(4), *[summary] * with_summary)
-    # The opening five, the first, a middle and the last orbit record, then the ramps' header and all that follows.
-    rows = [5, 34, 40, 41] if with_summary else [0, 1, 2, 3, 4, 5, 20, 34, 35, 36, 39, 40]
+    # Rows 5-34 are orbit data, 35-39 the ramps with their header, and 40 the next header.
+    rows = [5, 41] if with_summary else [1, 5, 20, 34, 40]
+    if os.environ.get("DSN2PDS_FULL_SWEEP"):
+        rows += [34, 40] if with_summary else [0, 2, 3, 4, 35, 36, 39]
     assert harmful_flips(Sweep(data, 36, [36 * row for row in rows], [range(36)]), tmp_path) == []

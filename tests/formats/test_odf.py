@@ -71,7 +71,17 @@ def test_other_data_types(read):
     raw = read(odf(doppler(10) + OTHER_TYPES))
     table, seen = raw.table("orbit_data"), raw.observe()
     assert raw.problems == []
-    assert [unit.strip() for unit in table["observable_unit"][9:]] == "Hz ns ns cycle ns deg deg Hz Hz".split()
+    assert [unit.strip() for unit in table["observable_unit"][9:]] == [
+        "Hz",
+        "ns",
+        "ns",
+        "cycle",
+        "ns",
+        "deg",
+        "deg",
+        "Hz",
+        "Hz",
+    ]
     assert table["compression_time"][9:].tolist() == [60, 0, 0, 1, 0, 0, 0, 60, 60]
     assert table["uplink_offset_or_mode"][-1] == -1500
     assert (seen.spacecraft, seen.antennas, seen.bands) == (31, [14, 63], ["X", "Ku"])
@@ -114,7 +124,9 @@ SOUND_VARIANTS = {
     "passes weeks apart": odf([orbit(n // 10 * 3_000_000 + n * 60) for n in range(30)]),
     "a first point alone": odf([orbit(-7000, data_type=37), *doppler(29)]),
     "a point lost after the first": odf([orbit(n) for n in range(31) if n != 1]),
-    "a short three-way pass": odf([*doppler(28), *(orbit(n, station=14, sender=63, data_type=13) for n in (1700, 1760))]),
+    "a short three-way pass": odf(
+        [*doppler(28), *(orbit(n, station=14, sender=63, data_type=13) for n in (1700, 1760))]
+    ),
 }
 
 
@@ -156,6 +168,7 @@ def test_too_little_to_be_an_odf(read, data):
 
 def test_unusual_files_make_a_valid_bundle(tmp_path, schemas):
     damaged = bytearray(odf([orbit(90_000 + 60 * n) for n in range(60)], ramps(2)))
+    damaged[140:144] = bytes(4)
     damaged[700:1212] = bytes(512)
     del damaged[1800]
     files = {

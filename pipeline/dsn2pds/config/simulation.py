@@ -14,6 +14,7 @@ class SimulatedFile(Section):
     records: Count
     spacecraft: int = Field(ge=0, le=255)
     antenna: int = Field(ge=1, le=255)
+    calibrations: bool = Field(False, description="Adds ionosphere, troposphere and weather files for its first day.")
 
 
 class Simulation(Section):

@@ -19,6 +19,7 @@ from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.source import plain_name
 from dsn2pds.pds4.naming import safe_base
 from dsn2pds.restore.survey import Progress
+from dsn2pds.simulation.calibration import simulate_calibrations
 from dsn2pds.simulation.odf import odf_file
 from dsn2pds.simulation.rsr import Receiver, rsr_records
 from dsn2pds.simulation.signal import Downlink
@@ -47,6 +48,9 @@ def simulate_campaign(
         name: content for listing in tapes for name, content in _tape_files(config, listing, downlink, most_records)
     }
     files |= {each.name: _other_file(config, each) for each in config.simulation.other_files}
+    for file in (each for each in config.simulation.other_files if each.calibrations):
+        made = simulate_calibrations(file.spacecraft, file.antenna, file.start, file.start)
+        files |= {name: functools.partial(iter, [data]) for name, data in made.items()}
     for entry in config.ancillary_products:
         for name in entry.files:
             if data := stand_in(entry, name):

@@ -36,7 +36,7 @@ def record_offsets(data: Records) -> Integers:
     in_step = np.arange(len(data) // RECORD_NBYTES) * RECORD_NBYTES
     if _nothing_slipped(data, in_step):
         return in_step
-    anchors = _anchors(data)
+    anchors = _outside_filler(data, _anchors(data))
     steps = [(int(anchors[a]), int(anchors[b - 1])) for a, b in stretches(anchors % RECORD_NBYTES)]
     if not steps:
         return in_step
@@ -77,6 +77,14 @@ def _anchors(data: Records) -> Integers:
     supported = paired | header
     supported[after[paired]] = True
     return offsets[supported]
+
+
+def _outside_filler(data: Records, anchors: Integers) -> Integers:
+    """Records left over in the filler may lie anywhere, and are no sign of a slip."""
+    words = shapes.words_of(records_at(data, anchors))
+    ends, rows = shapes.is_end(words), np.arange(len(anchors))
+    last_end, last_opening = (np.maximum.accumulate(np.where(at, rows, -1)) for at in (ends, shapes.is_opening(words)))
+    return anchors[np.append(-1, last_end[:-1]) <= last_opening] if len(anchors) else anchors
 
 
 def _typical(data: Records) -> Integers:

@@ -19,6 +19,8 @@ class OdfFacts(Facts):
     created: int | None = None
     writer: str = ""
     simulated: bool = False
+    odd_identifier: bool = False
+    """Whether its last caption holds bytes that are no plain text."""
     in_time_order: bool = True
     doubtful: list[int] = field(default_factory=list)
     """The numbers of the records that the rest of the file contradicts."""

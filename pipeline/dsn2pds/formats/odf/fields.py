@@ -79,6 +79,9 @@ IDENTIFIER = Layout(
     Field("identifier_3", 160, "The writer's caption for the other items.", "text"),
 )
 
+# A label cannot declare other bytes as text, nor as one field of more than 64 bits.
+ODD_IDENTIFIER = Layout(*IDENTIFIER.items[:2], *words("identifier_3_word", 5, 32, "Word {} of the third caption."))
+
 TIME_TAG = Joined(
     "time_seconds",
     (

@@ -32,7 +32,7 @@ class Grouping:
 def classify(records: Records, words: Words) -> Grouping:
     evident, headers = shapes.evident_kinds(words), shapes.is_header(words)
     grouping = Grouping(np.zeros(len(records), np.uint8))
-    filler = _find_filler(words, headers, grouping)
+    filler = _find_filler(words, grouping)
     announced = _announced(words, evident, headers & ~filler)
     headers = announced > 0
     rows = np.arange(len(records))
@@ -57,12 +57,12 @@ def classify(records: Records, words: Words) -> Grouping:
     return grouping
 
 
-def _find_filler(words: Words, headers: Mask, grouping: Grouping) -> Mask:
+def _find_filler(words: Words, grouping: Grouping) -> Mask:
     """What follows an end-of-file header has no meaning, though it may be left over from earlier records."""
     filler = np.zeros(words.shape[1], bool)
     odd = np.flatnonzero((words[2] <= 1) | (words[3] == np.arange(words.shape[1])))
     ends = odd[shapes.is_end(words[:, odd]) | _is_damaged_end(words[:, odd], odd)]
-    openings = np.flatnonzero(headers & (words[3] == 0) & np.isin(words[0], list(KIND_OF_KEY)))
+    openings = odd[shapes.is_opening(words[:, odd])]
     start = 0
     while len(later := ends[ends >= start]):
         start = int(next(iter(openings[openings > later[0]]), len(filler)))

@@ -13,6 +13,7 @@ from dsn2pds.formats.odf.shapes import Words
 from dsn2pds.times import Integers
 
 _RECORDS_COMPARED = 256
+_OPENING_RECORDS = 5
 _SECTOR_RECORDS = integrity.SECTOR_NBYTES // RECORD_NBYTES - 1
 
 
@@ -31,7 +32,9 @@ def cut_by_zeros(data: Records, offsets: Integers, records: Records, kinds: NDAr
     return result
 
 
-def second_copies(source: Source, offsets: Integers, words: Words, kinds: NDArray[np.uint8], in_place: bool) -> Mask:
+def second_copies(
+    source: Source, offsets: Integers, words: Words, kinds: NDArray[np.uint8], in_place: bool, later_files: list[int]
+) -> Mask:
     """`in_place` says that the headers lie where they say they do, so that the file has not grown since it was written.
 
     Its writer may have repeated a record. Then only a sector's worth of orbit data, written over what followed, counts.
@@ -47,4 +50,7 @@ def second_copies(source: Source, offsets: Integers, words: Words, kinds: NDArra
     copies = integrity.read_twice(source, offsets[rows], RECORD_NBYTES, keys.view(np.int64))
     for start, stop in stretches(copies.astype(np.int64)):
         result[rows[start:stop]] = copies[start] and (not in_place or stop - start >= _SECTOR_RECORDS)
+    for start in later_files:
+        # Files that were joined open with like records, and are copies only if their data are.
+        result[start : start + _OPENING_RECORDS] &= result[start + _OPENING_RECORDS :][:1].any()
     return result

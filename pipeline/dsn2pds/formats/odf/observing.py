@@ -11,7 +11,7 @@ from dsn2pds.formats.odf import fields, witnesses
 from dsn2pds.formats.odf.clock import USUAL_DATE, Clock, creation_instant
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import GROUPS, Kind
-from dsn2pds.formats.odf.shapes import among
+from dsn2pds.formats.odf.shapes import among, is_text
 from dsn2pds.formats.odf.witnesses import Witnesses
 from dsn2pds.times import Integers
 from dsn2pds.wording import listed, spans
@@ -36,6 +36,8 @@ def observe(
     facts, notes = OdfFacts(), list[str]()
     texts = records[(kinds == Kind.FILE_LABEL) | (kinds == Kind.IDENTIFIER)]
     facts.simulated = SIMULATED_MARK in texts.tobytes() or SIMULATED_MARK in records[:4].tobytes()
+    captions = fields.IDENTIFIER.area(records[kinds == Kind.IDENTIFIER], "identifier_3")
+    facts.odd_identifier = not is_text(captions).all() or b'"' in captions.tobytes()
     _read_label(seen.labels, facts, notes)
     trusted = _trusted(seen.orbit, witnesses.doubts_of_orbit_data(seen), facts, notes)
     ramps = select(seen.ramps, _trusted(seen.ramps, witnesses.doubts_of_ramps(seen), facts, notes))

@@ -44,7 +44,9 @@ def scan(source: Source, nbytes: int) -> Contents:
     kinds = grouping.kinds
     kinds[losses.cut_by_zeros(data, offsets, records, kinds)] = Kind.UNREADABLE
     in_place = grouping.ended and not grouping.starts and _headers_in_place(offsets, words, kinds)
-    slots = _Slots(offsets, words, kinds, losses.second_copies(source, offsets, words, kinds, in_place))
+    slots = _Slots(
+        offsets, words, kinds, losses.second_copies(source, offsets, words, kinds, in_place, grouping.starts)
+    )
     kinds[slots.copies] = Kind.UNREADABLE
     kept = kinds != Kind.UNREADABLE
     if not kept.any():

@@ -44,6 +44,11 @@ def is_header(words: Words) -> Mask:
     return np.asarray((opens | is_end(words)) & ~words[4:].any(axis=0))
 
 
+def is_opening(words: Words) -> Mask:
+    """The header that begins a file."""
+    return np.asarray((words[3] == 0) & (words[0] < 1024) & is_header(words) & among(words[0] % 1024, (101, 107, 109)))
+
+
 def is_end(words: Words) -> Mask:
     return np.asarray((words[0] == _END_WORD) & (words[2] <= 1) & ~words[4:].any(axis=0))
 

@@ -83,9 +83,12 @@ _UNITS = np.array([fields.OBSERVABLE_UNITS.get(data_type, "?").ljust(5) for data
 
 
 def binary_tables(contents: Contents) -> Iterator[BinaryTable]:
-    for run, title in zip(contents.runs, OdfFacts.of(contents).group_titles, strict=True):
+    facts = OdfFacts.of(contents)
+    for run, title in zip(contents.runs, facts.group_titles, strict=True):
         name, description = f"Record {span(run.first, run.count)}: {title}", f"ODF {title}. First record: {run.first}."
         layout = GROUPS[Kind[run.kind.upper()]].layout
+        if layout is fields.IDENTIFIER and facts.odd_identifier:
+            layout = fields.ODD_IDENTIFIER
         yield BinaryTable(f"records_{run.first}", name, description, layout, run.offset, run.count)
     end = contents.runs[-1].offset + contents.runs[-1].count * RECORD_NBYTES
     if end < contents.nbytes and not any(each.offset == end for each in contents.damage):
