@@ -1,17 +1,30 @@
 """`dsn2pds inspect`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A raw file in any known format.")],
+    files: Annotated[list[Path], Argument(help="Raw files, containers, calibrations, PDS3 labels or tables.")],
     record: Annotated[int | None, Option(metavar="N", min=1, help="List every field of this record, from 1.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print JSON: an object, or a list if there are several.")] = False,
 ) -> None:
-    """Summarise a raw file, or list the fields of one record."""
+    """Say what each file is and holds, or list the fields of one record."""
     from dsn2pds.report import inspection
 
-    print(inspection.show(file, record, as_json))
+    found: list[inspection.Inspection] = []
+    for each in inspection.inspect_files(files, record):
+        if each.error:
+            print(f"error: {each.error}", file=sys.stderr, flush=True)
+        elif not as_json:
+            print("\n" * bool(found) + each.text, flush=True)
+        found.append(each)
+    if as_json and found[1:]:
+        print(inspection.json_text([each.facts for each in found]))
+    elif as_json and not found[0].error:
+        print(inspection.json_text(found[0].facts))
+    if any(each.error for each in found):
+        raise Exit(2)

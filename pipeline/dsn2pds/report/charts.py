@@ -9,15 +9,51 @@ from typing import Any
 LEFT, WIDTH, PLOT_HEIGHT = 110, 870, 150
 _MOST_PERIODS = 6
 _DAY = 86_400
+_COLOURS = ("#1f3b73", "#e0701a", "#1b9e77", "#b0359b", "#2a8fbd", "#8a7100", "#c1121f")
+_LARGEST_DOT, _SMALLEST_DOT = 7.0, 3.5
 _TIME_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 43_200, _DAY)
+
+
+@dataclass(frozen=True, order=True)
+class Receiver:
+    antennas: tuple[int, ...]
+    band: str
+    polarization: str
+    channel: str
+
+    @property
+    def name(self) -> str:
+        parts = (
+            f"DSS-{'/'.join(map(str, self.antennas))}" * bool(self.antennas),
+            f"{self.band} band" * (self.band != "U"),
+            {"r": "RCP", "l": "LCP"}.get(self.polarization, ""),
+            f"channel {self.channel.strip('_')}" * bool(self.channel),
+        )
+        return " ".join(filter(None, parts)) or "unknown receiver"
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One receiver's dots."""
+
+    receiver: Receiver
+    path: str
+    colour: str
+    size: float
+    square: bool
 
 
 @dataclass
 class Chart:
     title: str
     ticks: list[tuple[float, str]]
-    series: dict[str, str]
-    """An SVG path of dots for each band."""
+    traces: list[Trace]
+
+    @property
+    def series(self) -> dict[str, str]:
+        """An SVG path of dots for each band, which users' own templates may draw."""
+        bands = sorted({trace.receiver.band for trace in self.traces})
+        return {band: "".join(each.path for each in self.traces if each.receiver.band == band) for band in bands}
 
 
 @dataclass
@@ -49,10 +85,17 @@ def periods(report: dict[str, Any]) -> list[Period]:
         (each for each in report["products"] if "tape" in each and each["start"]), key=lambda each: each["start"]
     )
     result = [Period(_seconds(group[0]["start"]), max(map(_end, group)), group) for group in _grouped(products)]
+    calibrations = [
+        each for each in report["products"] if each["collection"].startswith("calib") and each["start"] and each["stop"]
+    ]
     for period in result:
         period.ticks = _time_ticks(period)
         for each in period.products:
-            period.mark(each["kind"], "data", _seconds(each["start"]), _end(each), f"{each['tape']}: {each['id']}")
+            lane = each["kind"] + (f" DSS-{each['antennas'][0]}" if len(each["antennas"]) == 1 else "")
+            period.mark(lane, "data", _seconds(each["start"]), _end(each), f"{each['tape']}: {each['id']}")
+        for each in calibrations:
+            if (stop := _seconds(each["stop"])) >= (start := max(_seconds(each["start"]), period.start)):
+                period.mark(each["collection"], "calibration", start, stop, each["id"])
         for gap in report["gaps"]:
             if _seconds(gap["start"]) < period.stop - 1e-3:
                 period.mark(
@@ -113,12 +156,13 @@ def _time_ticks(period: Period) -> list[tuple[float, str]]:
 
 
 def _chart(period: Period, quantity: str, title: str) -> Chart | None:
-    points: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    points: dict[Receiver, list[tuple[float, float]]] = defaultdict(list)
     for product in period.products:
-        start = _seconds(product["start"])
+        start, channel = _seconds(product["start"]), product.get("channel", "")
         for band, signal in product["signal"].items():
+            receiver = Receiver(tuple(product["antennas"]), band, product.get("polarization", "u"), channel)
             pairs = zip(signal["seconds"], signal[quantity], strict=True)
-            points[band] += [(start + seconds, value) for seconds, value in pairs if value is not None]
+            points[receiver] += [(start + seconds, value) for seconds, value in pairs if value is not None]
     values = [value for series in points.values() for _, value in series]
     if not values:
         return None
@@ -128,11 +172,14 @@ def _chart(period: Period, quantity: str, title: str) -> Chart | None:
     def y(value: float) -> int:
         return round(PLOT_HEIGHT * (high - value) / (high - low))
 
-    # Points on one pixel are drawn once, which bounds the page's size.
-    dots = {
-        band: sorted({(round(period.x(when)), y(value)) for when, value in series}) for band, series in points.items()
-    }
+    traces = []
+    for place, receiver in enumerate(sorted(points)):
+        # Points on one pixel are drawn once, which bounds the page's size.
+        dots = sorted({(round(period.x(when)), y(value)) for when, value in points[receiver]})
+        # Each is smaller than the one beneath it, so that receivers with equal values all show.
+        size = _LARGEST_DOT - (_LARGEST_DOT - _SMALLEST_DOT) * place / max(len(points) - 1, 1)
+        turn, colour = divmod(place, len(_COLOURS))
+        path = "".join(f"M{x} {y}h0" for x, y in dots)
+        traces += [Trace(receiver, path, _COLOURS[colour], round(size, 1), square=turn % 2 == 1)] * bool(dots)
     ticks = [(float(y(tick)), f"{tick:.8g}") for tick in _multiples(_round_step((high - low) / 5), low, high)]
-    return Chart(
-        title, ticks, {band: "".join(f"M{x} {y}h0" for x, y in each) for band, each in sorted(dots.items()) if each}
-    )
+    return Chart(title, ticks, traces)
