@@ -49,6 +49,10 @@ def pds3_label(more="", **changes):
     return ("".join(lines) + more + "END\n").replace("\n", "\r\n")
 
 
+def identify_file(path):
+    return survey([path], {}, 1, lambda *_: None)[0].identity
+
+
 class Sorted:
     """A raw folder as a build sorts it out before any job."""
 

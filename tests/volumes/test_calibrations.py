@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from volume_files import ION, TNF, TRO, WEATHER, Sorted, pds3_label
 
 from dsn2pds import times
 from dsn2pds.ancillary.calibration import archive_calibration
-from dsn2pds.restore.identity import identify, identify_file
+from dsn2pds.restore.identity import identify
 from dsn2pds.simulation.calibration import simulate_calibrations
+from volume_files import ION, TNF, TRO, WEATHER, Sorted, identify_file, pds3_label
 
 
 def identity(data, name="file"):

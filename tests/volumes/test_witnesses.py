@@ -6,11 +6,10 @@ import pytest
 
 from dsn2pds.ancillary.sidecar import read_sidecar
 from dsn2pds.errors import InputError
-from dsn2pds.restore.identity import identify_file
 from dsn2pds.restore.pds3_label import read_label
 from dsn2pds.restore.witness import credit_for
 from support import redr_tape
-from volume_files import Sorted, pds3_label
+from volume_files import Sorted, identify_file, pds3_label
 
 TAPE = redr_tape(100)
 CREDIT = "is product VC001A.DAT of data set VG1-J-RSS-1-TRIAL-V1.0."

@@ -15,7 +15,6 @@ from dsn2pds.config.supplied_names import is_archival
 from dsn2pds.files import write_file
 from dsn2pds.formats.kit.source import matches
 from dsn2pds.restore.calibration import Calibration
-from dsn2pds.restore.containers import read_file
 from dsn2pds.restore.holdings import Holdings, part_of
 from dsn2pds.restore.recording import Part
 from dsn2pds.restore.survey import RawFile
@@ -111,7 +110,8 @@ def _entry(product_id: str, calibration: Calibration) -> Ancillary:
 
 def archive_calibration(product: CalibrationProduct, folder: Path, scratch: Path) -> SuppliedProduct:
     entry, source, calibration = product.entry, product.source, product.calibration
-    text, changes = _as_stream_text(read_file(source.path))
+    with source.open() as content:
+        text, changes = _as_stream_text(content.read(0, source.nbytes))
     sentences = [
         f"Made from the raw file {printable(Path(source.path).name)} ({source.nbytes} bytes, MD5 {source.md5}).",
         f"No value was changed, but {listed(changes)}." if changes else "The text is that file's, byte for byte.",

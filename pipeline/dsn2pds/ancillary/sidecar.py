@@ -38,7 +38,8 @@ class Sidecar:
 
 
 def read_sidecar(path: Path) -> Sidecar:
-    data = read_file(str(path), _MAX_NBYTES)
+    if len(data := read_file(path, _MAX_NBYTES + 1)) > _MAX_NBYTES:
+        raise InputError(f"{path}: is larger than the limit of {_MAX_NBYTES:,} bytes for a label")
     try:
         sidecar = _from_pds3(data.decode("latin-1")) if path.suffix.lower() == ".lbl" else _from_pds4(data)
     except (etree.XMLSyntaxError, ValueError, RecursionError) as error:

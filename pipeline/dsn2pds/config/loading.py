@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from dsn2pds import registry, resources
 from dsn2pds.config import yaml_source
+from dsn2pds.config.citation_notes import citation_warnings
 from dsn2pds.config.index import Listing, read_index
 from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
 from dsn2pds.config.targets import complete_targets
@@ -67,6 +68,7 @@ def load_config(path: Path) -> LoadedConfig:
         problems = list(_format_problems(config, lines))
     if problems:
         raise InputError("\n".join(f"{path}, line {line}: {text}" for line, text in sorted(set(problems))))
+    warnings += citation_warnings(config)
     index = read_index(_beside(path, config.tape_index), warnings.append) if config.tape_index else None
     placeholders = [f"line {_line(place, lines)}: {_dotted(place)}" for place in _placeholders(data, ())]
     loaded = LoadedConfig(path, config, index, warnings, placeholders, lines)

@@ -61,7 +61,7 @@ def _as_target(product: ContextProduct, name: str, kind: str = "") -> Target:
 def complete_targets(context: dict[str, Any], declared: ContextList) -> Iterator[tuple[Location, str]]:
     """Fills in, in a config's plain data, what its targets leave out. Yields the place and cause of each failure."""
     given = context.get("targets")
-    entries = [each for each in given.split(";") if each.strip()] if isinstance(given, str) else given
+    entries: Any = [each for each in given.split(";") if each.strip()] if isinstance(given, str) else given
     if not isinstance(entries, list):
         return
     context["targets"] = entries = [{"name": each} if isinstance(each, str) else each for each in entries]

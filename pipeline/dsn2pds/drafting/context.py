@@ -14,7 +14,7 @@ from dsn2pds.registry import ContextProduct
 from dsn2pds.restore.calibration import Calibration
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.witness import Credit, credit_for
-from dsn2pds.wording import listed
+from dsn2pds.wording import counted, listed
 
 _NO_NUMBER = 0
 _CALIBRATION_TARGET = "Earth"
@@ -60,7 +60,8 @@ class ContextFinder:
                 entry = targets.setdefault(target.description or str(target.lid), target.model_copy(deep=True))
                 entry.spacecraft.append(number)
                 entry.by_label |= len(own) > 1
-        for each in (*investigations.values(), *targets.values()):
+        entries: list[Investigation | Target] = [*investigations.values(), *targets.values()]
+        for each in entries:
             each.spacecraft = sorted(set(each.spacecraft)) if set(each.spacecraft) != set(heard_of) else []
         seen = [each.observation for each in recordings]
         found = (find_antenna(None, number, each.start) for each in seen for number in each.antennas)
@@ -137,6 +138,11 @@ class ContextFinder:
             self.notes.append(
                 f"The labels of calibrations name the target {listed(others)}, and those of the data {listed(said)}. "
                 "The draft follows the data's labels."
+            )
+        if said and (unlabelled := sum(not credit.targets for credit in heard.of_recordings)):
+            self.notes.append(
+                f"No PDS3 label gives the target of {counted(unlabelled, 'recording')}. Check that {listed(said)}, "
+                "from the labels of other files, is right."
             )
         found, unfound = {}, []
         for name in said:

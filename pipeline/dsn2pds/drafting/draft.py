@@ -47,7 +47,7 @@ def initialise(raw: Path, out: Path, bundle_id: str | None, force: bool, cores: 
 
     finder = ContextFinder()
     context = finder.find(holdings.recordings, {file.path: calibration for file, calibration in found}, credits)
-    holdings.warnings += finder.notes
+    holdings.warnings[:0] = finder.notes
     names = listed(each.name for each in context.spacecraft)
     draft = ConfigDraft(
         bundle_id=bundle_id.lower() if bundle_id else f"{_short_name(context)}_rss_raw",

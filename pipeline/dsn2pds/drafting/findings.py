@@ -10,6 +10,7 @@ from dsn2pds.restore.calibration import Calibration
 from dsn2pds.restore.collect import find_gaps
 from dsn2pds.restore.holdings import Holdings
 from dsn2pds.restore.recording import Recording
+from dsn2pds.restore.witness import LABEL_OF
 from dsn2pds.wording import counted, listed
 
 _MOST_LINES = 20
@@ -26,7 +27,9 @@ def findings(holdings: Holdings, calibrations: list[Calibration], labelled: int,
         "Damage": _damage(recordings),
         "Duplicates": [f"{copy.tape}: the same as {original.tape}" for copy, original in holdings.duplicates],
         "Gaps": [f"{gap.seconds:.10g} s from {times.ordinal_text(gap.start)}, after {gap.after}" for gap in gaps],
-        "Passed over": [f"{path}: {reason}" for path, reason in holdings.passed_over.items()],
+        "Passed over": [
+            f"{path}: {reason}" for path, reason in holdings.passed_over.items() if not reason.startswith(LABEL_OF)
+        ],
         "Warnings": holdings.warnings + overlaps,
     }
     failures = [failure.message for failure in holdings.failures]

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 from dsn2pds.formats.kit.interface import HEAD_NBYTES
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.restore import pds3
 from dsn2pds.restore.calibration import Calibration, read_calibration
 from dsn2pds.restore.known import KNOWN_KINDS, known_kind
@@ -52,7 +50,7 @@ def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity 
     if kind := known_kind(head):
         return Identity(known_kind=kind)
     may_be_calibration = bool(_CALIBRATION_WORDS.search(head, 0, 1 << 16))
-    named_as_label = name.lower().removesuffix(".gz").endswith(".lbl")
+    named_as_label = re.search(r"\.lbl(;1)?(\.(gz|bz2|xz))*$", name.lower()) is not None
     labelled = pds3.opens_a_label(_text(head[:8000])) or (named_as_label and b"DATA_SET_ID" in head.upper())
     if not (labelled or may_be_calibration):
         return None
@@ -64,11 +62,6 @@ def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity 
     if labelled and (named_as_label or not body.strip(" \t\r\n\0\x1a")):
         return Identity(label=read_label(text))
     return None
-
-
-def identify_file(path: Path) -> Identity | None:
-    with Source(path) as source:
-        return identify(str(path), source.read(0, HEAD_NBYTES), lambda: source.read(0, MAX_NBYTES))
 
 
 def _text(data: bytes) -> str:

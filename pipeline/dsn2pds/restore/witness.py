@@ -9,13 +9,15 @@ from dsn2pds import times
 from dsn2pds.config.model import Config
 from dsn2pds.config.names import same_name
 from dsn2pds.restore.calibration import Calibration, site_of
+from dsn2pds.restore.containers.layers import framing_nbytes
 from dsn2pds.restore.holdings import Holdings
 from dsn2pds.restore.pds3_label import LabelTime, Pds3Label
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.survey import RawFile
 from dsn2pds.wording import counted, listed, printable
 
-_PACKED = (".gz", ".bz2", ".xz", ".z")
+LABEL_OF = "the PDS3 label of"
+_PACKED = (".gz", ".bz2", ".xz")
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,9 @@ def hear_labels(surveyed: list[RawFile], holdings: Holdings) -> dict[str, Credit
     heard = [file for file in surveyed if not holdings.passed_over.get(file.path, "").startswith("ignored")]
     credits = {}
     for witness, label, file in _pairs(heard):
-        calibration, name = file.identity and file.identity.calibration, printable(PurePath(file.path).name)
+        calibration, name = file.identity.calibration if file.identity else None, printable(PurePath(file.path).name)
         if witness is not file:
-            holdings.passed_over[witness.path] = f"the PDS3 label of {name}"
+            holdings.passed_over[witness.path] = f"{LABEL_OF} {name}"
         if not (evidence := _evidence(by_path.get(file.path), calibration)):
             if not (file.format or file.identity) and label.product_type and file.path in holdings.passed_over:
                 holdings.passed_over[file.path] += f"; its PDS3 label calls it {label.product_type}"
@@ -139,7 +141,7 @@ def _evidence(recording: Recording | None, calibration: Calibration | None) -> _
     if recording:
         seen = recording.observation
         return _Evidence(seen.start, seen.stop, seen.antennas, seen.record_ns, not recording.parts[1:])
-    return calibration and _Evidence(calibration.start, calibration.stop, calibration.sites)
+    return _Evidence(calibration.start, calibration.stop, calibration.sites) if calibration else None
 
 
 def _is_of_another_file(label: Pds3Label, file: RawFile, data: _Evidence) -> bool:
@@ -176,8 +178,9 @@ def _station_disputes(label: Pds3Label, data: _Evidence, by_complex: bool) -> It
 def _count_disputes(label: Pds3Label, file: RawFile, calibration: Calibration | None) -> Iterator[str]:
     if label.file_names[1:] or label.file_records is None:
         return
+    sizes = file.nbytes, file.nbytes + framing_nbytes(file.layers)
     claim = f"its FILE_RECORDS is {label.file_records:,}"
-    if label.record_nbytes and label.file_records * label.record_nbytes != file.nbytes:
+    if label.record_nbytes and label.file_records * label.record_nbytes not in sizes:
         records, rest = divmod(file.nbytes, label.record_nbytes)
         # A text keeps its lines, but not its length, when its line endings are changed.
         if not (calibration and calibration.lines == label.file_records):
