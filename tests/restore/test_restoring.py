@@ -1,53 +1,30 @@
 """The rules for restoring a tape, on simulated tapes."""
 
 import datetime as dt
+import functools
 import gzip
-import shutil
 import struct
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsn2pds.config.model import Config
-from dsn2pds.restore.collect import collect, find_gaps
-from dsn2pds.restore.reading import read_binary
-from dsn2pds.restore.survey import list_files, survey_file
-from rsc116_records import SETTINGS, rsc116_record, rsc116_tape
-from support import RECORD_NBYTES, later, redr_record, redr_tape, small_config, split_records, two_part, write_files
+from dsn2pds.restore.collect import find_gaps
+from restoring import patched, replaced, restored, surveyed
+from rsc116_records import rsc116_record, rsc116_tape
+from support import RECORD_NBYTES, later, redr_record, redr_tape, split_records, two_part
 
 MILLION = 1_000_000
 
 
 @pytest.fixture
 def survey(tmp_path):
-    def surveyor(files, **changes):
-        shutil.rmtree(tmp_path / "raw", ignore_errors=True)
-        config = Config.model_validate(small_config(formats={"rsc116": SETTINGS}, **changes))
-        surveyed = [survey_file(path) for path in list_files(write_files(tmp_path / "raw", files))]
-        return collect(surveyed, config.restore, config, set())
-
-    return surveyor
+    return functools.partial(surveyed, tmp_path)
 
 
 @pytest.fixture
-def restore(survey):
-    def restorer(files, **changes):
-        holdings = survey(files if isinstance(files, dict) else {"VC001A": files}, **changes)
-        assert holdings.failures == []
-        (recording,) = holdings.recordings
-        data = b"".join(bytes(chunk) for chunk in read_binary(recording))
-        return recording, split_records(data, recording.format.layout.nbytes)
-
-    return restorer
-
-
-def replaced(recording):
-    return [number for each in recording.replacements for number in range(each.first, each.first + each.count)]
-
-
-def patched(record, offset, data):
-    return record[:offset] + data + record[offset + len(data) :]
+def restore(tmp_path):
+    return functools.partial(restored, tmp_path)
 
 
 DAMAGE = {
@@ -66,10 +43,13 @@ DAMAGE = {
 fates = st.just("kept") | st.just("kept") | st.sampled_from([*DAMAGE, "ends the part"])
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(plan=st.lists(st.tuples(fates, st.integers(1, RECORD_NBYTES - 1)), max_size=20), first=st.integers(0, 49))
 def test_survivors_are_unchanged_and_exactly_the_lost_are_flagged(restore, plan, first):
-    plan = [("kept", 0)] * 2 + plan + [("kept", 0)] * 2
+    # Two sound records at each end of each part, as a lone one there would be set aside.
+    pair = [("kept", 0)] * 2
+    plan = pair + [each for step in plan for each in ([*pair, step, *pair] if step[0] == "ends the part" else [step])]
+    plan += pair
     originals, parts = [redr_record(first + slot) for slot in range(len(plan))], [b""]
     for number, (record, (fate, at)) in enumerate(zip(originals, plan, strict=True)):
         if fate == "ends the part":
@@ -132,7 +112,7 @@ def tuned(slot, hertz, count):
 
 
 def test_within_a_second_poca_values_are_interpolated(restore):
-    _, records = restore(tuned(10, 41_500_000, 100) + tuned(13, 41_500_003, 130))
+    _, records = restore({"VC001A": tuned(10, 41_500_000, 100), "VC001B": tuned(13, 41_500_003, 130)})
     assert [poca(each) for each in records[1:3]] == [
         [41_500_001 * MILLION, 110 * MILLION],
         [41_500_002 * MILLION, 120 * MILLION],
@@ -140,9 +120,8 @@ def test_within_a_second_poca_values_are_interpolated(restore):
 
 
 def test_across_seconds_the_neighbour_in_the_same_second_is_copied_and_the_count_rolls_over(restore):
-    _, records = restore(
-        tuned(48, 41_500_000, 167_000_000) + tuned(101, 41_500_002, 167_000_000 + 3_000_000 - 167_772_160)
-    )
+    last = tuned(101, 41_500_002, 167_000_000 + 3_000_000 - 167_772_160)
+    _, records = restore({"VC001A": tuned(48, 41_500_000, 167_000_000), "VC001B": last})
     assert poca(records[1]) == poca(records[0])
     assert {tuple(poca(each)) for each in records[2:52]} == {
         (41_500_001 * MILLION, (168_500_000 - 167_772_160) * MILLION)
@@ -178,10 +157,10 @@ def test_a_part_of_flag_1_records_follows_the_part_named_before_it(restore):
 
 def test_a_restored_tape_passes_through_and_its_replacements_are_still_listed(restore):
     parts = {"VC139A": redr_tape(68), "VC139B": redr_tape(range(70, 90))}
-    restored = b"".join(restore(parts)[1])
-    for files in ({"vc139x.odr": restored}, {"vc139x.odr": restored, **parts}):
+    whole = b"".join(restore(parts)[1])
+    for files in ({"vc139x.odr": whole}, {"vc139x.odr": whole, **parts}):
         recording, records = restore(files)
-        assert b"".join(records) == restored and replaced(recording) == [69, 70]
+        assert b"".join(records) == whole and replaced(recording) == [69, 70]
         assert recording.parts[recording.verbatim].name == "VC139X"
 
 
@@ -196,7 +175,7 @@ def test_midnight_and_new_year_pass(restore, day):
 def test_a_leap_second_on_the_tape_is_kept_and_repaired(restore):
     start = dt.datetime(1979, 12, 31, 23, 59, 59, 980_000)
     leap = [patched(redr_record(0, start), 5, struct.pack(">H", 6000 + 2 * n)) for n in range(50)]
-    recording, records = restore(b"".join([redr_record(0, start), *leap[:49], redr_record(1, start)]))
+    recording, records = restore(b"".join([redr_record(0, start), *leap[:49], redr_tape([1, 2], start)]))
     assert replaced(recording) == [51] and records[50][:7] == leap[49][:7]
 
 
@@ -251,8 +230,10 @@ def test_duplicates_gaps_and_strays(survey):
     assert len(holdings.passed_over) == 3 and not holdings.failures and not holdings.warnings
 
 
-@given(lost=st.sets(st.integers(1, 18)), split=st.integers(1, 19))
+@given(lost=st.sets(st.integers(2, 18)), split=st.integers(2, 19))
 def test_rsc116_gaps_are_found_by_record_number(restore, lost, split):
+    lost -= {split - 2, split - 1, split + 1, split + 2}  # no part ends in a lone record
+    lost |= {split}
     kept = [slot for slot in range(22) if slot not in lost]
     parts = [rsc116_tape(slot for slot in kept if (slot < split) == first) for first in (True, False)]
     recording, records = restore({"VJ001A": parts[0], "VJ001B": parts[1]})

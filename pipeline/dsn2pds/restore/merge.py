@@ -7,11 +7,14 @@ from typing import Any
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.model import Contents, Run
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
+from dsn2pds.formats.kit.model import Contents, Damage, Run
+from dsn2pds.formats.kit.source import BLOCK_NBYTES
+from dsn2pds.formats.kit.tape_facts import TapeFacts, at_the_ends
 from dsn2pds.restore.recording import Extent, Part, Piece, Place, Recording, Replacement
-from dsn2pds.restore.scan import FABRICATED, GOOD
-from dsn2pds.wording import listed
+from dsn2pds.restore.scan import ALONE, FABRICATED, GOOD
+from dsn2pds.wording import listed, span
+
+_MOST_LEFT_OUT_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,20 @@ def merge(
     tape: TapeFormat, name: str, parts: list[Part], scans: list[Contents], settings: dict[str, Any], max_gap: int
 ) -> Recording:
     """`parts` are in the order of their names, which counts only for a part with no trustworthy time."""
-    anchors = sorted((anchor for scan in scans for anchor in scan.facts["anchors"]), key=lambda each: each["slot"])
+    if any(TapeFacts.of(scan).placed and not TapeFacts.of(scan).disputed for scan in scans):
+        scans = [_all_set_aside(scan, tape) if TapeFacts.of(scan).disputed else scan for scan in scans]
+    facts = [TapeFacts.of(scan) for scan in scans]
+    by_slot = {anchor["slot"]: anchor for each in facts for anchor in each.anchors}
+    anchors = at_the_ends([by_slot[slot] for slot in sorted(by_slot)])
     if not anchors:
         raise InputError(f"{listed(part.path for part in parts)}: no record has a usable time tag")
-    if len({scan.facts["identity"] for scan in scans if scan.facts["placed"]}) > 1:
+    if len({each.identity for each in facts if each.placed}) > 1:
         raise InputError(
             f"{listed(part.path for part in parts)}: are named as parts of tape {name}, but their spacecraft, station, "
             "set-up or clock differs. If they are separate tapes, set restore.merge_parts to false."
         )
-    contents = Contents(0, [], facts={"anchors": [anchors[0], anchors[-1]]}, settings=settings)
+    simulated = any(each.simulated for each in facts)
+    contents = Contents(0, [], facts=TapeFacts(anchors, simulated=simulated), settings=settings)
     contents.notes = [f"{part.name}: {note}" for part, scan in zip(parts, scans, strict=True) for note in scan.notes]
     recording = Recording(tape.name, name, parts, contents)
     recording.set_aside = [
@@ -57,6 +65,7 @@ def merge(
     ]
     stretches = _without_overlaps(_in_time_order(scans, tape.layout.nbytes), recording)
     _lay_out(tape, stretches, recording, max_gap)
+    contents.notes += _left_out(recording, scans)
     contents.nbytes = contents.records * tape.layout.nbytes
     only = stretches[0].part
     whole = all(piece.start.part == only and not piece.after for piece in recording.pieces)
@@ -64,19 +73,27 @@ def merge(
     return recording
 
 
+def _all_set_aside(scan: Contents, tape: TapeFormat) -> Contents:
+    damage = Damage(0, scan.nbytes, ALONE, 1, round(scan.nbytes / tape.layout.nbytes))
+    return Contents(scan.nbytes, [], [damage], TapeFacts([], placed=False))
+
+
 def _in_time_order(scans: list[Contents], length: int) -> list[_Stretch]:
+    parts = [index for index, scan in enumerate(scans) if scan.runs]
+    scans = [scans[index] for index in parts]
     runs = [scan.runs for scan in scans]
-    first_placed = next(index for index, scan in enumerate(scans) if scan.facts["placed"])
+    first_placed = next(index for index, scan in enumerate(scans) if TapeFacts.of(scan).placed)
     for index in [*range(first_placed - 1, -1, -1), *range(first_placed + 1, len(scans))]:
-        if not scans[index].facts["placed"]:
+        if not TapeFacts.of(scans[index]).placed:
             if index < first_placed:
                 shift = runs[index + 1][0].slot - runs[index][-1].slot - runs[index][-1].count
             else:
                 shift = runs[index - 1][-1].slot + runs[index - 1][-1].count - runs[index][0].slot
             runs[index] = [replace(run, slot=run.slot + shift) for run in runs[index]]
-    stretches = [_Stretch(index, run, length) for index, part in enumerate(runs) for run in part]
+    stretches = [_Stretch(part, run, length) for part, its_runs in zip(parts, runs, strict=True) for run in its_runs]
+    records = {part: scan.records for part, scan in zip(parts, scans, strict=True)}
     # Of parts that start together the longest leads, so a restored tape beside its own parts passes through.
-    return sorted(stretches, key=lambda each: (each.run.slot, -scans[each.part].records))
+    return sorted(stretches, key=lambda each: (each.run.slot, -records[each.part]))
 
 
 def _without_overlaps(stretches: list[_Stretch], recording: Recording) -> list[_Stretch]:
@@ -95,7 +112,7 @@ def _without_overlaps(stretches: list[_Stretch], recording: Recording) -> list[_
 
 def _require_equal(one: _Stretch, other: _Stretch, count: int, parts: list[Part]) -> None:
     first, step = other.run.slot, BLOCK_NBYTES // one.length
-    with Source(Path(parts[one.part].path)) as left, Source(Path(parts[other.part].path)) as right:
+    with parts[one.part].open() as left, parts[other.part].open() as right:
         for slot in range(first, first + count, step):
             shape = (min(step, first + count - slot), one.length)
             differ = left.records(one.place(slot).offset, *shape) != right.records(other.place(slot).offset, *shape)
@@ -134,6 +151,24 @@ def _lay_out(tape: TapeFormat, stretches: list[_Stretch], recording: Recording, 
         add(run.kind, Piece(run.slot, run.count, stretch.place(run.slot)), inherited)
 
 
+def _left_out(recording: Recording, scans: list[Contents]) -> list[str]:
+    """A note for the records that are set aside with no replacement to name them."""
+    told = {each.reason for each in recording.replacements}
+    notes = [
+        f"{part.name}: {'records' if damage.count > 1 else 'record'} {span(damage.first, damage.count)} "
+        f"{'are' if damage.count > 1 else 'is'} set aside ({damage.reason})"
+        for part, scan in zip(recording.parts, scans, strict=True)
+        for damage in scan.damage
+        if damage.count and _unreadable(part, damage.offset, damage.reason) not in told
+    ]
+    more = len(notes) - _MOST_LEFT_OUT_NAMED
+    return notes if more < 2 else [*notes[:_MOST_LEFT_OUT_NAMED], f"records are set aside in {more:,} more places"]
+
+
+def _unreadable(part: Part, offset: int, reason: str) -> str:
+    return f"unreadable in {part.name} at byte {offset}: {reason}"
+
+
 def _gap_message(lost: int, max_gap: int, before: _Stretch, after: _Stretch, parts: list[Part]) -> str:
     return (
         f"{parts[before.part].path}, after record {before.number(before.stop - 1)}: a gap of {lost:,} records follows, "
@@ -148,5 +183,5 @@ def _why_lost(before: _Stretch, after: _Stretch, recording: Recording) -> str:
     for extent in recording.set_aside:
         follows = (extent.part, extent.offset) == (before.part, end)
         if follows or (extent.part, extent.offset + extent.nbytes) == (after.part, after.run.offset):
-            return f"unreadable in {recording.parts[extent.part].name} at byte {extent.offset}: {extent.reason}"
+            return _unreadable(recording.parts[extent.part], extent.offset, extent.reason)
     return f"missing from {names[0]}" if before.part == after.part else f"missing between {names[0]} and {names[1]}"

@@ -1,132 +1,155 @@
 """Reading one file of a tape: which of its bytes are records, and which slot each record fills."""
 
-import itertools
-from typing import Any
+import bisect
+import functools
 
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.finder import commonest, find_records, select, stretches
+from dsn2pds.formats.kit.evidence import Mask
+from dsn2pds.formats.kit.finder import find_records, select, stretches
+from dsn2pds.formats.kit.integrity import READ_TWICE, ZEROED
 from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.layout import Columns, plain_values
+from dsn2pds.formats.kit.layout import Columns, Records, plain_values
 from dsn2pds.formats.kit.model import Contents, Damage, Run
-from dsn2pds.formats.kit.source import Source
-from dsn2pds.restore import sequence
+from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source
+from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES, Anchor, TapeFacts, at_the_ends
+from dsn2pds.restore import sequence, tape_damage, tape_doubts
 from dsn2pds.times import NO_TIME
 
 GOOD, UNTIMED, FABRICATED = "good", "untimed", "fabricated"
+ALONE = "alone at an end of the file, and only its own tag or number places it away from its neighbour"
+_SLIPPED = "cut short, or bytes slipped"
+_MOST_REASONS = 3
 
 
 def scan_tape(tape: TapeFormat, source: Source, nbytes: int) -> Contents:
-    length = tape.layout.nbytes
-    found = find_records(source, length, tape.marker, lambda r: tape.judge(r) | {"fabricated": tape.fabricated(r)})
-    reasons: dict[int, str] = {}
+    scan = _Scan(tape, source, nbytes)
+    scan.drop_damaged()
+    scan.put_in_sequence()
+    return scan.contents()
 
-    def drop(rejected: Any, reason: str) -> None:
-        nonlocal found
-        reasons.update(dict.fromkeys(found["offset"][rejected].tolist(), reason))
-        found = select(found, ~rejected)
 
-    drop(_foreign(found, source), "its constants differ from those of the other records")
-    drop(_broken_by_slips(found, length, nbytes), "cut short, or bytes slipped")
-    anchored = bool(found["trusted"].any())
-    notes = []
-    if not anchored and _tags_are_consecutive(found):
-        found["trusted"] = found["timed"] = np.ones(len(found["slot"]), bool)
-        notes.append("no record is flagged good; the time tags are consecutive, and were used as they are")
-    drop(sequence.repeated(found, source, length), "a second copy of an earlier record")
-    drop(sequence.out_of_order(found, source, length), "impossible time: out of sequence with its neighbours")
-    if not len(found["offset"]):
-        raise InputError(f"{source.path}: holds no whole, readable {tape.title} record")
-    found["slot"], placing_notes = sequence.place_untrusted(found, length)
-    drop(found["slot"] == NO_TIME, "flagged bad, and its neighbours leave no slot for it")
-    found["good"] = found["trusted"] & anchored
-
-    contents = _describe(tape, source, nbytes, found, reasons)
-    contents.notes += notes + placing_notes + _unverifiable(found, length)
-    contents.facts = {
-        "anchors": _anchors(tape, source, found),
-        "placed": bool(found["trusted"].any()),
-        "identity": int(found["identity"][found["trusted"].argmax()]),
+def _judge(tape: TapeFormat, records: Records) -> Columns:
+    middle = records.shape[1] // 2
+    return tape.judge(records) | {
+        "fabricated": tape.fabricated(records),
+        "first_byte": records[:, 0].copy(),
+        "middle": records[:, middle : middle + 8].copy().view(np.int64)[:, 0],
+        "last_byte": records[:, -1].copy(),
     }
-    return contents
 
 
-def _foreign(found: Columns, source: Source) -> Any:
-    trusted = found["trusted"]
-    if not trusted.any():
-        return trusted
-    foreign = trusted & (found["identity"] != commonest(found["identity"][trusted]))
-    for start, stop in stretches(foreign, found["identity"]):
-        if foreign[start] and stop - start > sequence.MOST_STRAY_RECORDS:
-            raise InputError(
-                f"{source.path}: the {stop - start:,} records from byte {found['offset'][start]:,} belong to another "
-                "recording: their spacecraft, station, set-up or clock differs. Split the file there."
-            )
-    return foreign
+class _Scan:
+    """`found` has a row for each record that is still held to be sound."""
 
+    def __init__(self, tape: TapeFormat, source: Source, nbytes: int) -> None:
+        self._tape, self._source, self._nbytes, self._length = tape, source, nbytes, tape.layout.nbytes
+        self._found = find_records(source, self._length, tape.marker, functools.partial(_judge, tape))
+        self._reasons: dict[int, str] = {}
+        self._notes: list[str] = []
 
-def _broken_by_slips(found: Columns, length: int, nbytes: int) -> Any:
-    distance = np.diff(found["offset"], append=nbytes)
-    slipped = distance % length != 0
-    if "tail" not in found or slipped.all():
-        return distance < length
-    # Before a slip, a record is whole only if it ends as other records do.
-    broken = slipped & ~np.isin(found["tail"], found["tail"][~slipped])
-    whole = np.flatnonzero(~broken)
-    broken[whole[1:][np.diff(found["offset"][whole]) < length]] = True
-    return broken
+    def drop_damaged(self) -> None:
+        source, length, nbytes = self._source, self._length, self._nbytes
+        self._drop(source.is_unreadable(self._found["offset"], length), MARKED_UNREADABLE)
+        self._drop(tape_damage.read_twice(self._found, source, length, nbytes), READ_TWICE)
+        self._drop(tape_damage.reached_by_zeros(self._found, source, length, nbytes), ZEROED)
+        self._drop_foreign()
+        self._drop(tape_damage.broken_by_slips(self._found, length, nbytes), _SLIPPED)
+
+    def put_in_sequence(self) -> None:
+        source, length, found = self._source, self._length, self._found
+        found["good"] = found["trusted"]
+        if not found["trusted"].any() and _tags_are_consecutive(found):
+            found["trusted"] = found["timed"] = np.ones(len(found["slot"]), bool)
+            self._notes.append("no record is flagged good; the time tags are consecutive, and were used as they are")
+        self._drop(sequence.repeated(found, source, length), "a second copy of an earlier record")
+        self._drop(
+            sequence.out_of_order(self._found, source, length), "impossible time: out of sequence with its neighbours"
+        )
+        self._found["alone"] = sequence.alone(self._found, length)
+        self._drop(sequence.lone_ends(self._found, source), ALONE)
+        if not len(self._found["offset"]):
+            raise InputError(f"{source.path}: holds no whole, readable {self._tape.title} record")
+        self._found["slot"], notes = sequence.place_untrusted(self._found, length)
+        self._notes += notes
+        self._drop(self._found["slot"] == NO_TIME, "flagged bad, and its neighbours leave no slot for it")
+
+    def contents(self) -> Contents:
+        found, contents = self._found, self._account()
+        found["number"] = np.concatenate([np.arange(run.first, run.first + run.count) for run in contents.runs])
+        found["stray_tag"], found["odd"] = tape_doubts.stray_tags(found), tape_doubts.odd_constants(found)
+        contents.notes = self._notes + tape_doubts.notes_on(self._tape, self._source, found)
+        contents.facts = TapeFacts(
+            self._anchors(),
+            placed=bool(found["trusted"].any()),
+            disputed=bool(found["alone"][found["trusted"]].all() and found["trusted"].any()),
+            identity=int(found["identity"][found["trusted"].argmax()]),
+            simulated=bool(np.any(found.get("simulated", False))),
+        )
+        return contents
+
+    def _drop(self, rejected: Mask, reason: str) -> None:
+        if rejected.any():
+            self._reasons = dict.fromkeys(self._found["offset"][rejected].tolist(), reason) | self._reasons
+            self._found = select(self._found, ~rejected)
+
+    def _drop_foreign(self) -> None:
+        offsets, foreign = self._found["offset"], tape_damage.foreign(self._found, self._source)
+        for offset in offsets[foreign][: sequence.MOST_STRAY_RECORDS].tolist():
+            usual = int(offsets[(self._found["trusted"] & ~foreign).argmax()])
+            self._reasons[offset] = tape_doubts.difference(self._tape, self._source, offset, usual)
+        self._drop(foreign, "its constants differ from those of the other records")
+
+    def _account(self) -> Contents:
+        """Every byte is in a run of records or in a piece of damage."""
+        found, length, index = self._found, self._length, np.arange(len(self._found["offset"]))
+        contents, dropped = Contents(self._nbytes, []), sorted(self._reasons)
+        end, number = 0, 1
+
+        def pass_over(stop: int) -> None:
+            nonlocal number
+            if stop > end:
+                count = round((stop - end) / length)
+                within = dropped[bisect.bisect_left(dropped, end) : bisect.bisect_left(dropped, stop)]
+                contents.damage.append(Damage(end, stop - end, self._why(end, stop, within), number, count))
+                number += count
+
+        breaks = (found["offset"] - index * length, found["slot"] - index, found["good"], found["fabricated"])
+        for start, stop in stretches(*breaks):
+            offset = int(found["offset"][start])
+            pass_over(offset)
+            kind = FABRICATED if found["fabricated"][start] else GOOD if found["good"][start] else UNTIMED
+            contents.runs.append(Run(kind, offset, stop - start, number, int(found["slot"][start])))
+            end, number = offset + (stop - start) * length, number + stop - start
+        pass_over(self._nbytes)
+        return contents
+
+    def _why(self, start: int, stop: int, dropped: list[int]) -> str:
+        first = [] if start in self._reasons else [self._why_unreadable(start, [*dropped, stop][0])]
+        reasons = dict.fromkeys(first + [self._reasons[offset] for offset in dropped])
+        return "; ".join(list(reasons)[:_MOST_REASONS])
+
+    def _why_unreadable(self, start: int, stop: int) -> str:
+        if self._source.is_unreadable(np.array([start]), stop - start).any():
+            return MARKED_UNREADABLE
+        data = self._source.read(start, min(stop - start, 2 * self._length))
+        if bytes(LEAST_ZEROED_NBYTES) in data:
+            return ZEROED
+        if (stop - start) % self._length:
+            return _SLIPPED
+        fault = int(self._tape.judge(np.frombuffer(data, np.uint8)[None, : self._length])["fault"][0])
+        return self._tape.faults[fault - 1] if fault else "unreadable"
+
+    def _anchors(self) -> list[Anchor]:
+        found = self._found
+        rows = np.flatnonzero(found["timed"] & ~found["stray_tag"] & ~found["odd"])
+        return [
+            plain_values(self._tape.layout.decode(self._source.records(int(found["offset"][row]), 1, self._length)))
+            | {"slot": int(found["slot"][row])}
+            for row in at_the_ends(rows.tolist())
+        ]
 
 
 def _tags_are_consecutive(found: Columns) -> bool:
     return len(found["slot"]) > 0 and found["slot"][0] != NO_TIME and bool((np.diff(found["slot"]) == 1).all())
-
-
-def _unverifiable(found: Columns, length: int) -> list[str]:
-    if "tail" in found:
-        return []
-    extra = (np.diff(found["offset"]) > length) & (np.diff(found["slot"]) == 1)
-    return [
-        f"stray bytes follow the record at byte {offset:,}; if they slipped into it, its later samples are wrong"
-        for offset in found["offset"][:-1][extra].tolist()
-    ]
-
-
-def _describe(tape: TapeFormat, source: Source, nbytes: int, found: Columns, reasons: dict[int, str]) -> Contents:
-    length, index = tape.layout.nbytes, np.arange(len(found["offset"]))
-    contents = Contents(nbytes, [])
-    end, number = 0, 1
-
-    def pass_over(stop: int) -> None:
-        nonlocal number
-        if stop > end:
-            count = round((stop - end) / length)
-            reason = reasons.get(end) or _why_unreadable(tape, source, end, stop - end)
-            contents.damage.append(Damage(end, stop - end, reason, number, count))
-            number += count
-
-    breaks = (found["offset"] - index * length, found["slot"] - index, found["good"], found["fabricated"])
-    for start, stop in stretches(*breaks):
-        offset = int(found["offset"][start])
-        pass_over(offset)
-        kind = FABRICATED if found["fabricated"][start] else GOOD if found["good"][start] else UNTIMED
-        contents.runs.append(Run(kind, offset, stop - start, number, int(found["slot"][start])))
-        end, number = offset + (stop - start) * length, number + stop - start
-    pass_over(nbytes)
-    return contents
-
-
-def _why_unreadable(tape: TapeFormat, source: Source, offset: int, nbytes: int) -> str:
-    if nbytes % tape.layout.nbytes:
-        return "cut short, or bytes slipped"
-    fault = int(tape.judge(source.records(offset, 1, tape.layout.nbytes))["fault"][0])
-    return tape.faults[fault - 1] if fault else "unreadable"
-
-
-def _anchors(tape: TapeFormat, source: Source, found: Columns) -> list[dict[str, Any]]:
-    timed = np.flatnonzero(found["timed"])
-    anchors = []
-    for index in itertools.chain(timed[:1], timed[-1:]):
-        record = source.records(int(found["offset"][index]), 1, tape.layout.nbytes)
-        anchors.append(plain_values(tape.layout.decode(record)) | {"slot": int(found["slot"][index])})
-    return anchors

@@ -7,6 +7,7 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.files import digest
+from dsn2pds.formats.kit.evidence import Mask
 from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.source import Source
@@ -14,10 +15,9 @@ from dsn2pds.times import NO_TIME, Integers
 
 MOST_STRAY_RECORDS = 50
 """More like-minded records than this are a recording in their own right, not damage."""
-_LONGEST_LEAP_AT_AN_END = 3000
 
 
-def repeated(found: Columns, source: Source, length: int) -> Any:
+def repeated(found: Columns, source: Source, length: int) -> Mask:
     """Records equal to an earlier one, as when a drive went back to read again."""
     result = np.zeros(len(found["slot"]), bool)
     trusted = np.flatnonzero(found["trusted"])
@@ -33,27 +33,52 @@ def repeated(found: Columns, source: Source, length: int) -> Any:
     return result
 
 
-def out_of_order(found: Columns, source: Source, length: int) -> Any:
+def out_of_order(found: Columns, source: Source, length: int) -> Mask:
     """Trusted records whose time, though possible in itself, cannot be right where they stand."""
     result = np.zeros(len(found["slot"]), bool)
     trusted = np.flatnonzero(found["trusted"])
     slots, offsets = found["slot"][trusted], found["offset"][trusted]
-    if len(slots) < 2:
-        return result
-    confirmed = _confirmed(slots, offsets, length)
-    kept = np.ones(len(slots), bool)
     if not (np.diff(slots) > 0).all():
+        confirmed = _confirmed(slots, offsets, length)
         kept = _in_sequence(slots, confirmed)
         _refuse_rival_sequence(slots, offsets, confirmed & ~kept, kept, source)
-    order = np.flatnonzero(kept)
-    if confirmed[order].any():
-        for end, inner in ((order[0], order[1:2]), (order[-1], order[-2:-1])):
-            kept[end] = confirmed[end] or bool((np.abs(slots[end] - slots[inner]) <= _LONGEST_LEAP_AT_AN_END).all())
-    result[trusted[~kept]] = True
+        result[trusted[~kept]] = True
     return result
 
 
-def _confirmed(slots: Integers, offsets: Integers, length: int) -> Any:
+def alone(found: Columns, length: int) -> Mask:
+    """Trusted records that neither of their trusted neighbours places where they place themselves.
+
+    A neighbour does if just so many slots lie between the two as there are records, or room for unreadable ones.
+    """
+    result, trusted = np.zeros(len(found["slot"]), bool), np.flatnonzero(found["trusted"])
+    if len(trusted) < 2:
+        return result
+    room = np.diff(found["offset"][trusted]) / length
+    steps = np.array([np.diff(found[name][trusted]) for name in ("slot", "plain_slot") if name in found])
+    linked = ((steps == np.diff(trusted)) | (np.abs(steps - room) < 1)).any(axis=0)
+    result[trusted] = ~(np.append(linked, False) | np.append(False, linked))
+    return result
+
+
+def lone_ends(found: Columns, source: Source) -> Mask:
+    """The records that are `alone` and have no confirmed one beyond them: one wrong bit would open the gap."""
+    confirmed = np.flatnonzero(found["trusted"] & ~found["alone"])
+    if not len(confirmed):
+        confirmed = np.flatnonzero(found["trusted"])[:1]
+    result: Mask = found["alone"].copy()
+    if len(confirmed):
+        result[confirmed[0] : confirmed[-1] + 1] = False
+    if result.sum() > MOST_STRAY_RECORDS:
+        raise InputError(
+            f"{source.path}: {result.sum():,} records from byte {found['offset'][result.argmax()]:,} on each lie away "
+            "from both neighbours in time, so that nothing confirms the gaps. Copy the tape again, or cut them from "
+            "a copy of the file."
+        )
+    return result
+
+
+def _confirmed(slots: Integers, offsets: Integers, length: int) -> Mask:
     """Records that lie as far from a near neighbour in the file as they do in time."""
     confirmed = np.zeros(len(slots), bool)
     for reach in (1, 2):

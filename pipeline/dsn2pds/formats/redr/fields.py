@@ -7,6 +7,9 @@ GOOD, BAD, FABRICATED = 0, 1, 2
 SAMPLES_A_CONVERTER = 200
 COUNT_ROLLOVER = 167_772_160
 COUNTER_OFFSET_HZ = 40_000_000
+SIMULATED = b"SIMU"
+RECEIVER = {"S": (48, 300e6), "X": (176, 1100e6)}
+"""By band: sky frequency = multiplier x POCA frequency + offset + recorded frequency."""
 
 
 def _two_part(name: str, unit: str, what: str, more: str) -> Joined:
@@ -34,8 +37,10 @@ COMMANDED_FREQUENCY = _two_part(
     "commanded_frequency",
     "Hz",
     "Frequency commanded of the Programmable Oscillator Control Assembly (POCA), which tuned the receiver",
-    "It is read once a second, 1 to 2 s behind the time tag. Sky frequency is 48 times this + 300 MHz + the recorded "
-    "frequency at S band, and 176 times this + 1100 MHz + the recorded frequency at X band.",
+    "It is the value at the start of the time tag's second; the POCA is swept continuously, so u seconds later it is "
+    "this + u times sweep_rate. Sky frequency is 48 times that + 300 MHz + the recorded frequency at S band, and 176 "
+    "times that + 1100 MHz + the recorded frequency at X band. Buffering delays POCA readings by 1 to 2 s against the "
+    "time tags; no correction for buffer delays has been applied.",
 )
 SYNTHESIZER_COUNT = _two_part(
     "synthesizer_count",
@@ -69,8 +74,8 @@ LAYOUT = Layout(
     Field(
         "validity_flag",
         8,
-        "0: good. 1: the time and status may be wrong. 2: a replacement record, fabricated for the archive; "
-        "it holds no data.",
+        "0: good. 1: the time and status may be wrong. 2, with all samples 0: a replacement record, fabricated for "
+        "the archive; it holds no data. 2, with other samples: the flag itself is doubtful.",
     ),
     Field("sample_rate", 32, "Samples a second from each A/D converter.", unit="Hz"),
     _SAMPLES,

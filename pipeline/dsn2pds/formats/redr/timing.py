@@ -7,6 +7,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.model import Contents
+from dsn2pds.formats.kit.tape_facts import TapeFacts
 from dsn2pds.formats.redr.fields import SAMPLES_A_CONVERTER
 from dsn2pds.times import Integers
 
@@ -29,5 +30,5 @@ def record_ns(sample_rate: Any) -> Any:
 
 
 def slot_instants(slots: Any, contents: Contents) -> Any:
-    anchor = contents.facts["anchors"][0]
+    anchor = TapeFacts.of(contents).anchors[0]
     return int(tag_instants(anchor)) + (slots - anchor["slot"]) * record_ns(anchor["sample_rate"])
