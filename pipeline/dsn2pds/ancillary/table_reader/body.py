@@ -66,25 +66,32 @@ def refuse_other_lines(grid: Grid, lines: list[str], top_is_known: bool, end_is_
         return
     wanted = sorted({*sorted(odd)[:1000], *range(max(count - _LAST_ROWS, 0), count)})
     rows = list(zip(*([cells[n] for n in wanted] for cells in (each.all() for each in grid.columns)), strict=True))
+    warned = False
     for n, row in zip(wanted, map(list, rows), strict=True):
         index = grid.indexes[n]
         misfits = [cell for cell, kind in zip(row, kinds, strict=True) if kind in VALUES and kind_of(cell) is Kind.TEXT]
         label = next(filter(None, row), "")
-        is_summary = n in odd and bool(vocabulary.SUMMARY.match(label)) and (bool(misfits) or n >= count - _LAST_ROWS)
+        is_summary = n in odd and bool(vocabulary.SUMMARY.match(label))
         is_prose = bool(misfits) and not count_values(row)
-        if is_prose and sum(map(vocabulary.is_name, misfits)) and n < count - 1 and not top_is_known:
+        is_names = is_prose and (any(map(vocabulary.is_name, misfits)) or (n > 0 and len(set(misfits)) > 1))
+        if is_names and n + 1 < count and n + 1 not in odd and not top_is_known:
             raise notes.refusal(
                 index,
-                f"{quoted(lines[index])} reads like a heading, below lines that read like records. Set `heading_lines` "
-                f"({index + 1}, if the heading ends here), or give each table a file of its own.",
+                f"{quoted(lines[index])} reads like a heading, among lines that read like records. Set "
+                f"`heading_lines: {index + 1}` if the heading ends here, or `heading_lines: {grid.indexes[0]}` if this "
+                "is a record. Two tables need a file each.",
             )
-        is_remark = is_prose and n >= count - _LAST_ROWS and (sum(map(bool, row)) < len(row) or len(set(misfits)) > 1)
+        is_remark = is_prose and (sum(map(bool, row)) < len(row) or len(set(misfits)) > 1)
         is_sum = n == count - 1 and _is_sum(grid, row, kinds, bool(misfits))
-        if n and not end_is_known and (is_summary or is_remark or is_sum):
-            raise footer_refusal(index, lines, notes)
+        at_end = n >= count - _LAST_ROWS and odd.issuperset(range(n + 1, count))
+        if n and not end_is_known and (is_sum or (is_summary and misfits) or (at_end and (is_summary or is_remark))):
+            raise _footer_refusal(index, lines, notes)
+        if is_summary and not end_is_known and not warned:
+            warned = True
+            notes.warn(index, f"{quoted(lines[index])} is archived as a record. If it is a total, remove it.")
 
 
-def footer_refusal(index: int, lines: list[str], notes: Notes) -> InputError:
+def _footer_refusal(index: int, lines: list[str], notes: Notes) -> InputError:
     return notes.refusal(
         index,
         f"{quoted(lines[index])} does not fit the columns, and looks like a total or a note. Set "
@@ -94,20 +101,25 @@ def footer_refusal(index: int, lines: list[str], notes: Notes) -> InputError:
 
 
 def _is_sum(grid: Grid, last: list[str], kinds: list[Kind], has_misfit: bool) -> bool:
-    """A total in any language, or with no label. Small whole numbers add up by chance, so one column is not enough."""
+    """A total in any language, or with no label. Small whole numbers add up by chance, so they are not enough."""
     places = [n for n, cell in enumerate(last) if kinds[n] is kind_of(cell) is Kind.NUMBER]
-    marked = has_misfit or not all(last)
+    marked = has_misfit or any(
+        not cell and "\n\n" not in f"\n{each.text}" for cell, each in zip(last, grid.columns, strict=True)
+    )
     if not places or len(grid.indexes) < (3 if marked else 4):
         return False
-    sums = 0
+    sums = []
     for n in places:
         cells = grid.columns[n].all()
         if len(cells) > 1000 and abs(_number(cells[-1])) < 2 * abs(_number(cells[-2])):
             continue
         *values, total = map(_number, cells)
         slack = Decimal(1).scaleb(int(total.as_tuple().exponent)) / 2
-        sums += sum(map(bool, values)) > 1 and total != 0 and abs(sum(values) - total) <= slack
-    return sums == len(places) and (marked or sums > 1)
+        if sum(map(bool, values)) > 1 and total != 0 and abs(sum(values) - total) <= slack:
+            sums.append(len(total.as_tuple().digits))
+    if marked:
+        return sum(sums) > 2 or (len(sums) == len(places) and (has_misfit or not last[0]))
+    return len(sums) == len(places) and min(sums) > 1 and sum(sums) > 2
 
 
 def _number(cell: str) -> Decimal:

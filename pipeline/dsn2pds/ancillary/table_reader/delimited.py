@@ -106,10 +106,3 @@ def _mend_quotes(grid: Grid, rows: list[str], dialect: Dialect, notes: Notes) ->
     if dialect != Dialect(dialect.delimiter) or not all(allowed.fullmatch(row) for row in rows if '"' in row):
         grid.rows = None
         notes.change("quotes were put as PDS4 requires")
-    # Readers take a field of spaces for a faulty number.
-    blank = re.compile(rf"(?:^|{mark}) +(?:{mark}|$)")
-    if any("\n\n" in f"\n{each.text}\n" and each.text.strip() for each in grid.columns) and any(
-        map(blank.search, rows)
-    ):
-        grid.rows = None
-        notes.change("spaces around values were removed")

@@ -6,8 +6,9 @@ import warnings
 from collections import Counter
 from dataclasses import dataclass
 
-from dsn2pds.ancillary.table_reader.kinds import VALUES, Kind, count_values, kind_of, likely_records
+from dsn2pds.ancillary.table_reader.kinds import Kind, count_values, kind_of, likely_records
 from dsn2pds.ancillary.table_reader.model import DELIMITERS, Notes, quoted
+from dsn2pds.ancillary.table_reader.vocabulary import is_name
 
 _NOT_DECIMAL = re.compile(r"(?<!\d),|,(?!\d)")
 
@@ -118,17 +119,17 @@ def _commas_are_in_numbers(
 ) -> bool:
     """Whether records such as `1,5` or `DSS14 1,5` hold decimal commas."""
     words = [line.split() for line in records]
-    if any("," in word and kind_of(word) not in VALUES for row in words for word in row):
+    if any("," in word and kind_of(word) is not Kind.NUMBER for row in words for word in row):
         return False
     above = [line for line in sample[: sample.index(records[0])] if not count_values(line.replace(",", " ").split())]
     if above and "," in above[-1]:
         return False
     if described or decimal_mark:
         return described == len(words[0]) if described else decimal_mark == "comma"
-    if len(words[0]) > 1:
+    if len(words[0]) > 1 and ("  " in records[0] or (above and len(above[-1].split()) == len(words[0]))):
         return True
     doubt = f"in {quoted(records[0])}, a comma could part two columns or stand inside one number"
-    if above and len(above[-1].split()) <= 2:
+    if above and (len(above[-1].split()) == 1 or is_name(above[-1].strip())):
         raise notes.refusal(None, f"{doubt}. Set `delimiter: comma`, or `delimiter: space` and `decimal_mark`.")
     notes.warn(None, f"{doubt}. It was taken to part columns; if it does not, set `decimal_mark: comma`.")
     return False

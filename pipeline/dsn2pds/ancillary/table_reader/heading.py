@@ -9,8 +9,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dsn2pds.ancillary.table_reader import numbers, vocabulary
-from dsn2pds.ancillary.table_reader.kinds import VALUES, Kind, count_values, is_comment, is_empty, is_rule, kind_of
-from dsn2pds.ancillary.table_reader.model import Heading, Notes, Split, quoted
+from dsn2pds.ancillary.table_reader.kinds import (
+    VALUES,
+    Kind,
+    count_values,
+    is_comment,
+    is_detail,
+    is_empty,
+    is_rule,
+    kind_of,
+)
+from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, Split, quoted
 from dsn2pds.errors import InputError
 
 _MOST_LINES = 2000
@@ -35,6 +44,11 @@ class Line:
     def name_words(self) -> int:
         return sum(map(vocabulary.is_name, self.filled))
 
+    @property
+    def is_sure(self) -> bool:
+        """Whether most of its cells read like names."""
+        return 2 * self.name_words > len(self.filled)
+
 
 @dataclass
 class Weight:
@@ -54,6 +68,7 @@ class HeadingFinder:
         self, lines: list[str], sample: list[str], split: Split, width: int, marks: tuple[str, ...], notes: Notes
     ) -> None:
         self._text, self._split, self._marks, self._notes = lines, split, marks, notes
+        self._last = sample[-1]
         rows = [row for row in map(split, sample) if _trim(row) <= width <= len(row)]
         self._rows = [row[:width] for row in itertools.dropwhile(lambda row: not count_values(row), rows)] or [
             row[:width] for row in rows
@@ -76,13 +91,13 @@ class HeadingFinder:
         others = [line for line in lines if line is not units and not self._is_title(line)]
         if units and not (others and others[0].index < units.index > others[-1].index - 2):
             units, others = None, [line for line in lines if not self._is_title(line)]
+        others = [line for line in others if not _is_prose(line)]
         fitting = [line for line in others[-3:] if line.fits] or others[-1:]
         if fitting:
-            names = max(
-                reversed(fitting), key=lambda line: (len(line.filled), line.name_words > 0, len(set(line.filled)))
-            )
+            names = max(reversed(fitting), key=lambda line: (len(line.filled), line.is_sure, len(set(line.filled))))
             comments = self._commented(length, names.index + 1)
-            if names.fits or not comments.names:
+            rival = self._name_words(comments.names)
+            if not rival or (names.fits and rival <= names.name_words):
                 below = next((text for text in (comments.units, comments.names) if self._are_units(text)), "")
                 return Heading(length, names.text, units.text if units else below)
         return self._commented(length, 0)
@@ -93,7 +108,11 @@ class HeadingFinder:
         bare = [re.sub(r"^\s*[#/!%]+", lambda mark: " " * len(mark[0]), line) for line in comments[-2:]]
         if bare[1:] and self._are_units(bare[1]):
             return Heading(length, bare[0], bare[1])
-        return Heading(length, bare[-1] if bare and len(self._split(bare[-1].strip())) >= self._needed - 1 else "")
+        is_names = bare and not (is_detail(bare[-1], self._last) or count_values(bare[-1].split()))
+        return Heading(length, bare[-1] if is_names else "")
+
+    def _name_words(self, text: str) -> int:
+        return sum(map(vocabulary.is_name, self._split(text))) if text.strip() else 0
 
     def _are_units(self, text: str) -> bool:
         return bool(text.strip()) and vocabulary.are_units(self._split(text))
@@ -102,11 +121,12 @@ class HeadingFinder:
         found, after_break, after_rule = [], False, False
         content = ((n, text) for n, text in enumerate(self._text) if not is_comment(text, self._marks))
         for index, text in content:
-            if is_empty(text) or is_rule(text):
+            cells = [] if is_empty(text) or is_rule(text) else self._split(text)
+            fits = _trim(cells) <= self._width and len(cells) >= self._needed
+            keyed = not fits or any(cell.endswith((":", "=")) for cell in cells)
+            if not cells or (keyed and is_detail(text, self._last)):
                 after_break, after_rule = True, after_rule or is_rule(text)
                 continue
-            cells = self._split(text)
-            fits = _trim(cells) <= self._width and len(cells) >= self._needed
             found.append(Line(index, text, cells[: self._width] if fits else cells, fits, after_break, after_rule))
             after_break = after_rule = False
             if len(found) == _MOST_LINES:
@@ -121,6 +141,7 @@ class HeadingFinder:
                 names = line if self._is_names(line) and not self._lines[n + 1].after_break else None
             elif names is None and self._is_names(line):
                 names = line
+                self._warn_if_thin(line, self._lines[n + 1 : n + 2])
             elif names is None:
                 if self._opens_records(line):
                     return line.index
@@ -136,8 +157,11 @@ class HeadingFinder:
         weight = self._weigh(line)
         if not line.fits or (n and vocabulary.are_units(line.cells) and not weight.anchors and weight.words):
             return False
-        if len(line.filled) == 1 < self._needed and not any(map(self._is_names, self._lines[:n])):
-            return not weight.words and not any(map(self._is_names, self._lines[n + 1 : n + 10]))
+        if 2 * len(line.filled) <= self._needed and not any(map(self._is_names, self._lines[:n])):
+            if any(map(self._is_names, self._lines[n + 1 : n + 10])):
+                return False
+            if self._is_title(line):
+                return not weight.words
         return not weight.words and (weight.anchors > 0 or (not weight.hints and weight.values + weight.gaps > 0))
 
     def _is_names(self, line: Line) -> bool:
@@ -176,7 +200,7 @@ class HeadingFinder:
             return False
         if weight.words + weight.hints and (self._stands_out(line) or not weight.values + weight.gaps):
             return False
-        if self._given and not weight.words and not self._stands_out(line):
+        if (self._given or (weight.values and not line.name_words)) and not (weight.words or self._stands_out(line)):
             return True
         raise self._doubt(line)
 
@@ -184,7 +208,8 @@ class HeadingFinder:
         weight = self._weigh(line)
         if weight.anchors or self._has_record_cell(line):
             return False
-        if vocabulary.are_units(line.cells) and weight.values <= line.cells.count("1"):
+        over_values = weight.words or not line.fits or "1" in line.cells
+        if vocabulary.are_units(line.cells) and over_values and weight.values <= line.cells.count("1"):
             return True
         ruled_off = any(each.after_rule for each in below[:2]) and not line.after_rule
         if not line.fits:
@@ -201,9 +226,9 @@ class HeadingFinder:
         ):
             return True
         misfits = {cell for cell, kind in self._pairs(line) if kind in VALUES and kind_of(cell) is Kind.TEXT}
-        if len(misfits) == 1 and len(line.filled) > 1:
+        if len(misfits) + weight.hints < 2 and len(line.filled) > 1:
             return False
-        if names.name_words or self._is_title(line):
+        if names.is_sure or self._is_title(line):
             raise self._doubt(line)
         self._warn_of_heading(line)
         return True
@@ -212,9 +237,11 @@ class HeadingFinder:
         return line.text.strip()[:1] in "([" or line.text.strip().endswith(":")
 
     def _has_record_cell(self, line: Line) -> bool:
-        """Whether a line of the wrong length begins as the records do."""
+        """Whether a line of the wrong length begins as the records do, or lays out as many values."""
         if line.fits or not line.cells[0]:
             return False
+        if "  " in line.text.strip() and count_values(line.filled) >= max(sum(k in VALUES for k in self._kinds), 1):
+            return True
         kind = kind_of(line.cells[0])
         if kind in VALUES:
             return kind is self._kinds[0] and 2 * count_values(line.filled) > len(line.filled)
@@ -227,16 +254,26 @@ class HeadingFinder:
                 return line.index
         if not lines:
             return len(self._text)
+        while lines[2:] and not lines[0].is_sure and self._is_all_hints(lines[1]):
+            del lines[0]
         first, weight = lines[0], self._weigh(lines[0])
+        second = self._weigh(lines[1]) if lines[1:] and not first.is_sure else Weight()
+        if second.hints > second.anchors and weight.hints > weight.anchors and not self._is_names(first):
+            raise self._doubt(lines[1])
+        named_above = self._name_words(self._commented(first.index, 0).names) > first.name_words
         ruled_off = bool(lines[1:]) and lines[1].after_rule
-        if ruled_off or self._is_names(first) or weight.hints > weight.anchors:
-            return first.index + 1
+        if ruled_off or self._is_names(first) or (weight.hints > weight.anchors and not named_above):
+            return lines[1].index if lines[1:] else first.index + 1
         if weight.anchors > weight.hints:
             return first.index
-        if self._given or self._commented(first.index, 0).names:
+        if self._given or named_above:
             self._notes.warn(first.index, f"{quoted(first.text)} is read as a record. If not, set `heading_lines`.")
             return first.index
         raise self._doubt(first)
+
+    def _is_all_hints(self, line: Line) -> bool:
+        weight = self._weigh(line)
+        return not weight.anchors and weight.hints == len(line.filled)
 
     def _pairs(self, line: Line) -> list[tuple[str, Kind]]:
         return list(zip(line.cells, self._kinds, strict=False)) if line.fits else []
@@ -289,17 +326,43 @@ class HeadingFinder:
             return whole or far or even
         return len(own) > 1 and ((far and (whole or len(below) > 1)) or (whole and even))
 
+    def _warn_if_thin(self, names: Line, below: list[Line]) -> None:
+        """One odd word over numbers may as well be a value."""
+        weight = self._weigh(names)
+        borne_out = self._given or any(each.after_rule or vocabulary.are_units(each.cells) for each in below)
+        is_word = all(cell.isalpha() and len(cell) > 2 for cell in names.filled)
+        if weight.words + weight.hints == 1 < len(names.filled) and is_word and not (names.name_words or borne_out):
+            self._warn_of_heading(names)
+
     def _warn_of_heading(self, line: Line) -> None:
         self._notes.warn(
             line.index, f"{quoted(line.text)} is read as part of the heading. If not, set `heading_lines`."
         )
 
     def _doubt(self, line: Line) -> InputError:
-        return self._notes.refusal(
-            line.index,
-            f"{quoted(line.text)} could be a heading or a record. Set `heading_lines: {line.index + 1}` if it ends the "
-            f"heading, or `heading_lines: {line.index}` if it is the first record.",
-        )
+        return _doubt(line.index, line.text, self._notes)
+
+
+def refuse_record_as_names(grid: Grid, heading: Heading, lines: list[str], notes: Notes) -> None:
+    """The heading was found with a rough split. Under the final one, its names must not read like values."""
+    for name, column in zip(grid.names, grid.columns, strict=False):
+        coded = re.search(r"\d", name) and kind_of(name) is not Kind.NUMBER and not vocabulary.is_name(name)
+        if coded and heading.names in lines and _is_alike(name, column.text[:5000].split("\n")):
+            raise _doubt(lines.index(heading.names), heading.names, notes)
+
+
+def _doubt(index: int, text: str, notes: Notes) -> InputError:
+    return notes.refusal(
+        index,
+        f"{quoted(text)} could be a heading or a record. Set `heading_lines: {index + 1}` if it ends the heading, or "
+        f"`heading_lines: {index}` if it is the first record.",
+    )
+
+
+def _is_prose(line: Line) -> bool:
+    """Such as "Voyager 1 at Jupiter", which may have as many words as there are columns."""
+    parts = line.text.strip().split(" ")
+    return all(parts) and " ".join(line.filled).split() == parts and 0 < 2 * count_values(parts) < len(parts)
 
 
 def _trim(cells: list[str]) -> int:
@@ -325,7 +388,8 @@ def _is_alike(cell: str, column: list[str]) -> bool:
 def _is_hint(cell: str, column: list[str]) -> bool:
     if vocabulary.is_name(cell):
         return 2 * sum(map(vocabulary.is_name, column[:20])) <= len(column[:20])
-    return len(column) > 1 and not re.search(r"\d", cell) and all(re.search(r"\d", other) for other in column)
+    coded = len(column) > 1 and all(re.search(r"\d", other) for other in column)
+    return coded and (not re.search(r"\d", cell) or all(_is_alike(column[0], [other]) for other in column[:20]))
 
 
 def _value(cell: str) -> float:

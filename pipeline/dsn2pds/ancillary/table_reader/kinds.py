@@ -7,7 +7,8 @@ import re
 from dsn2pds.ancillary.table_reader import dates, numbers, vocabulary
 
 SAMPLE_LINES = 300
-_RULE = re.compile(r'(?=.*(?:[-=_~\u2500-\u257f]{3}|--.*--))[-=_~+:|,;"#\s\u2500-\u257f]+|\*{10,}|```\w*')
+_RULE = re.compile(r'(?=.*(?:[-=_~\u2500-\u257f]{3}|--[:\s]*[|+]))[-=_~+:|,;"#\s\u2500-\u257f]+|\*{10,}|```\w*')
+_DETAIL = re.compile(r"\W{0,9}(?!units?:)[^\W\d][\w ()/.]{0,40}(:[\s,;]|:$|=)", re.IGNORECASE)
 
 
 class Kind(enum.Enum):
@@ -48,9 +49,11 @@ def is_empty(line: str) -> bool:
 
 
 def comment_marks(lines: list[str]) -> tuple[str, ...]:
-    """A mark that begins the last records too is part of a value."""
+    """Besides #, a mark counts if the file opens with it. One that begins every last line is part of a value."""
     last = [line.lstrip() for line in lines[-SAMPLE_LINES:] if line.strip()]
-    return tuple(mark for mark in ("#", "//", "!", "%") if not all(line.startswith(mark) for line in last))
+    first = next((line.lstrip() for line in lines if line.strip()), "")
+    marks = ["#", *(mark for mark in ("//", "!", "%") if first.startswith(mark))]
+    return tuple(mark for mark in marks if not last or not all(line.startswith(mark) for line in last))
 
 
 def is_comment(line: str, marks: tuple[str, ...]) -> bool:
@@ -62,17 +65,26 @@ def is_comment(line: str, marks: tuple[str, ...]) -> bool:
     return not is_value
 
 
+def is_detail(line: str, last_record: str) -> bool:
+    """Such as "Station: 63", unless the records are so."""
+    return bool(_DETAIL.match(line)) and not _DETAIL.match(last_record)
+
+
 def sample_of(lines: list[str], marks: tuple[str, ...]) -> list[str]:
     """The lines near either end that may be records."""
     ends = lines if len(lines) <= 2 * SAMPLE_LINES else lines[:SAMPLE_LINES] + lines[-SAMPLE_LINES:]
     found = [line for line in ends if not (is_empty(line) or is_rule(line) or is_comment(line, marks))]
-    return found or [line for line in lines if not (is_empty(line) or is_comment(line, marks))][-SAMPLE_LINES:]
+    if len(found) < 3 and ends is not lines:
+        found = [line for line in lines if not (is_empty(line) or is_comment(line, marks))][-SAMPLE_LINES:]
+    return [line for line in found if not is_detail(line, found[-1])]
 
 
 def likely_records(sample: list[str]) -> list[str]:
-    """Lines that are surely no heading: the later of those that hold most values, or the later half."""
+    """Lines that are surely no heading: the later of those that hold most values, or else the later half."""
     counts = [count_values(re.split(r'[\s,;|"]+', line[:5000])) for line in sample]
     later = counts[len(counts) // 2 :]
-    usual = sorted(later)[len(later) // 2] or max(later[-3:])
-    rich = [line for line, count in zip(sample, counts, strict=True) if 2 * count > usual] or sample
-    return rich[len(rich) // 3 :] if usual else sample[len(sample) // 2 :]
+    usual = sorted(later)[len(later) // 2]
+    rich = [n for n, count in enumerate(counts) if 2 * count > usual]
+    if not usual:
+        return sample[min(len(sample) // 2, max(len(sample) - 3, 1)) if sample[1:] else 0 :]
+    return sample[rich[len(rich) // 3] : rich[-1] + 1]

@@ -9,7 +9,7 @@ from dsn2pds.ancillary.model import ENCODING_REMEDY, MAX_TABLE_LINES
 from dsn2pds.ancillary.sidecar import Sidecar
 from dsn2pds.ancillary.table_reader import body, delimited, dialect, kinds, spaced, workbook
 from dsn2pds.ancillary.table_reader.fields import Typist, found_fields
-from dsn2pds.ancillary.table_reader.heading import HeadingFinder
+from dsn2pds.ancillary.table_reader.heading import HeadingFinder, refuse_record_as_names
 from dsn2pds.ancillary.table_reader.model import (
     DELIMITERS,
     PDS4_DELIMITERS,
@@ -33,9 +33,9 @@ def read_table(name: str, data: bytes, settings: TableSettings, sidecar: Sidecar
             raise notes.refusal(None, "is a workbook, whose columns have no `start` or `width`. Remove those.")
         notes.line_word, lines = "row", workbook.sheet_lines(data, settings, notes)
         settings, sidecar = settings.model_copy(update={"delimiter": "comma"}), None
-    elif settings.sheet:
-        raise notes.refusal(None, "is not a workbook, so it has no `sheet`. Remove that setting.")
     else:
+        if settings.sheet:
+            notes.warn(None, "is not a workbook, so `sheet` has no effect.")
         lines = decode_text(Path(name), data, notes.warnings.append, settings.encoding, ENCODING_REMEDY).split("\n")
     if len(lines) > MAX_TABLE_LINES + 1:
         raise notes.refusal(None, f"has more than the limit of {MAX_TABLE_LINES:,} lines for a supplied table")
@@ -70,6 +70,8 @@ class _Reader:
         heading = self._heading(lines, form)
         rows, indexes = body.pick_records(lines, heading, self.end, self.marks, self.notes)
         grid = self._split(rows, indexes, heading, form)
+        if self.top is None:
+            refuse_record_as_names(grid, heading, lines, self.notes)
         if any(row is not self.lines[index] for row, index in zip(rows, indexes, strict=True)):
             self.notes.rewrites.append("line breaks inside values became spaces")
         if not (self.label and self.label.fields):

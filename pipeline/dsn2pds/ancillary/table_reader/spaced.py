@@ -4,6 +4,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,42 +29,55 @@ def splitter(sample: list[str], notes: Notes) -> tuple[Split, int]:
     """A first way to split lines, good enough to find the heading, and the number of columns that it gives."""
     records = likely_records(sample)
     spans, counts = _spans(records, notes), Counter(len(words(line)) for line in records)
-    width, agreeing = counts.most_common(1)[0]
-    if agreeing < len(records) and len(spans) >= width - 2 and all(_lines_up(line, spans) for line in records):
-        width = len(spans)
+    count, regular = counts.most_common(1)[0][0], len(counts) == 1
+    laid_out = _is_laid_out(records) or (len(spans) == 1 and not regular)
+    in_columns = (
+        (len(spans) >= count or not regular or _in_phrases(records, spans)) if laid_out else len(spans) == count
+    )
+    if in_columns and all(_lines_up(line, spans) for line in records):
+        joins = _joins(_by_place(records, spans), spans)
+        groups = _runs(joins.phrases if laid_out or not regular else joins.clocks)
+        count, spans = len(spans), _widened(spans, groups)
+    elif laid_out and not regular and len(phrases := {len(_phrases(line)) for line in records}) == 1:
+        return lambda line: _phrases(line) if _is_laid_out([line]) else words(line), phrases.pop()
+    else:
+        groups, spans = _runs([False] * (count - 1)), []
 
     def split(line: str) -> list[str]:
-        found = _as_many(line, width)
-        if not found and len(spans) == width and "  " in line.expandtabs():
+        found = _phrases(line) if spans and _is_laid_out([line]) else []
+        if len(found) != len(groups):
+            found = _as_many(line, len(groups)) if not (found and count_values(words(line))) else []
+        if not found and len(words(line)) == count:
+            found = [" ".join(words(line)[start:stop]) for start, stop in groups]
+        if not found and spans and (_is_laid_out([line]) or line[0].isspace() or not spans[1:]):
             found = _placed(line, spans)
         return [word.strip('"') for word in found or words(line)]
 
-    return split, width
+    return split, len(groups)
 
 
 def split_spaced(rows: list[str], indexes: list[int], heading: Heading, described: int, notes: Notes) -> Grid:
     counts, spans = [len(words(row)) for row in rows], _spans(rows, notes)
     width, regular = counts[0], len(set(counts)) == 1
     aligned = regular and len(spans) == width and _one_word_in_each(rows, spans)
-    sparse = len(spans) > width and (described == len(spans) or bool(_as_many(heading.names, len(spans))))
-    shifted = len(spans) == width and not aligned and all(_lines_up(row, spans) for row in rows)
-    by_place = not regular or sparse or shifted
+    by_place = not regular or (not aligned and _stands_in_columns(rows, spans, heading.names, described))
     if by_place:
-        lines = [row.expandtabs() for row in rows]
-        columns = [Cells(line[start:stop].strip() for line in lines) for start, stop in spans]
+        columns = _by_place(rows, spans)
     else:
         columns = to_columns([words(row) for row in batch] for _, batch in in_batches(rows))
-    groups = _groups(columns, spans if aligned or by_place else [], heading.names, described, by_place)
+    if not (aligned or by_place):
+        if len(spans) > width and not described and not _as_many(heading.names, width):
+            notes.warn(None, f"its values do not line up, and were taken in order. If some are blank, {_GIVE_PLACES}.")
+        spans = []
+    groups = _groups(columns, spans, heading.names, described, by_place)
     grid = Grid([_joined(columns[start:stop]) for start, stop in groups], indexes, None)
-    spans = [(spans[start][0], spans[stop - 1][1]) for start, stop in groups] if aligned or by_place else []
+    spans = _widened(spans, groups) if spans else []
     grid.names = _heading_cells(heading.names, len(groups), spans)
     grid.names = grid.names if all(grid.names) else []
     grid.units = _heading_cells(heading.units, len(groups), spans)
     if not regular:
         _refuse_ragged(grid, rows, counts, described, notes)
-    elif not by_place and len(_spans(rows, notes)) > width and not grid.names and not described:
-        notes.warn(None, f"its values do not line up, and were taken in order. If blanks are values, {_GIVE_PLACES}.")
-    _keep_rows(grid, rows, spans, groups if regular and not by_place else [], notes)
+    _keep_rows(grid, rows, spans, [] if by_place else groups, notes)
     return grid
 
 
@@ -156,11 +170,39 @@ def _is_glued(cell: str) -> bool:
     return len(parts) > 1 and kind_of(cell) is Kind.TEXT and (count_values(parts) == len(parts) or "  " in cell)
 
 
+def _is_laid_out(lines: list[str]) -> bool:
+    return any("  " in line.expandtabs().strip() for line in lines)
+
+
+def _stands_in_columns(rows: list[str], spans: list[Span], names: str, described: int) -> bool:
+    """Rows may have the same number of words by chance, with their blanks and phrases in different columns."""
+    if not _is_laid_out(rows) or not all(_lines_up(row, spans) for row in rows):
+        return False
+    width, phrases = len(words(rows[0])), _runs(_joins(_by_place(rows[:300], spans), spans).phrases)
+    wanted = described or (len(_phrases(names)) if _is_laid_out([names]) else len(words(names)))
+    if len(spans) == width or (wanted != width and wanted in (len(spans), len(phrases))):
+        return True
+    return wanted != width and _in_phrases(rows, spans)
+
+
+def _in_phrases(rows: list[str], spans: list[Span]) -> bool:
+    return all(len(_phrases(row)) == len(spans) for row in rows)
+
+
+def _by_place(rows: list[str], spans: list[Span]) -> list[Cells]:
+    lines = [row.expandtabs() for row in rows]
+    return [Cells(line[start:stop].strip() for line in lines) for start, stop in spans]
+
+
+def _phrases(line: str) -> list[str]:
+    return re.split(r"\s{2,}|\t", line.strip())
+
+
 def _as_many(line: str, count: int) -> list[str]:
     """The line's words or phrases, if there are that many."""
-    phrases = re.split(r"\s{2,}|\t", line.strip())
-    with_units = re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?", line)
-    return next((each for each in (phrases, with_units, words(line)) if len(each) == count and all(each)), [])
+    with_units = re.findall(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?', line)
+    with_units = with_units if "".join("".join(with_units).split()) == "".join(line.split()) else []
+    return next((each for each in (_phrases(line), with_units, words(line)) if len(each) == count and all(each)), [])
 
 
 def _placed(line: str, spans: list[Span]) -> list[str]:
@@ -177,43 +219,72 @@ def _placed(line: str, spans: list[Span]) -> list[str]:
 
 
 def _heading_cells(line: str, count: int, spans: list[Span]) -> list[str]:
-    """A name may stand over several words of a record. Only a line that is itself laid out is read by place."""
-    found = _as_many(line, count) or (_placed(line, spans) if "  " in line.expandtabs().strip() else [])
-    if not found and spans and len(words(line)) < count:
+    """Prose is not read by place, where it could seem to name every column."""
+    found = _as_many(line, count)
+    if not found and spans and (_is_laid_out([line]) or len(words(line)) < count):
         found = _placed(line, spans)
     return [cell.strip('"') for cell in found]
 
 
-def _groups(columns: list[Cells], spans: list[Span], names: str, described: int, by_place: bool) -> list[Span]:
-    """Runs of columns that are one: a date and its clock time, or the words of a text."""
-    count, firsts = len(columns), [each.text.lstrip("\n")[:200].partition("\n")[0] for each in columns]
+@dataclass
+class _Joins:
+    """For each gutter, whether the columns on its two sides are one, by bolder and bolder rules."""
 
-    def runs(joins: list[bool]) -> list[Span]:
-        return list(itertools.pairwise([0, *(n + 1 for n, join in enumerate(joins) if not join), count]))
+    never: list[bool]
+    clocks: list[bool]
+    """A date and its time."""
+    texts: list[bool]
+    """Words with one space between them."""
+    phrases: list[bool]
+    """Both, and such as DSS 14 and 5 Mar 1979, where other columns stand farther apart."""
 
-    def fit(joins: list[bool]) -> bool:
-        return described == len(runs(joins)) if described else bool(_as_many(names, len(runs(joins))))
 
-    pairs = list(itertools.pairwise(firsts))
+def _joins(columns: list[Cells], spans: list[Span]) -> _Joins:
+    tops = [each.text[:5000].split("\n")[:50] for each in columns]
+    typed = [all(kind_of(cell) is not Kind.TEXT for cell in top) for top in tops]
+    pairs = list(itertools.pairwise(next(filter(None, top), "") for top in tops))
     never = [False] * len(pairs)
-    clocks = [dates.is_date(one) and dates.is_clock(other) for one, other in pairs]
     close = [b[0] - a[1] == 1 for a, b in itertools.pairwise(spans)] or never
-    texts = [near and not count_values(list(pair)) for near, pair in zip(close, pairs, strict=True)]
-    phrases = [
-        near and (count_values(list(pair)) < 2 or kind_of(" ".join(pair)) is not Kind.TEXT or dates.is_clock(pair[1]))
-        for near, pair in zip(close, pairs, strict=True)
+    clocks = [dates.is_date(one) and (dates.is_clock(other)) for one, other in pairs]
+    sides = [one + other for one, other in itertools.pairwise(typed)]
+    texts = [near and side == 0 for near, side in zip(close, sides, strict=True)]
+    whole = [
+        clock or kind_of(" ".join(pair)) is Kind.NUMBER or dates.is_clock(pair[1])
+        for clock, pair in zip(clocks, pairs, strict=True)
     ]
-    choices = [never, clocks]
-    if spans and "  " in names.expandtabs().strip():
-        joins, placed = list(never), _placed(names, spans)
-        for n in (n for n in range(count) if not placed[n]):
-            if side := [k for k in (n - 1, n) if 0 <= k < len(pairs) and phrases[k]]:
-                joins[side[0]] = True
-        if not described and all(any(placed[start:stop]) for start, stop in runs(joins)) and not fit(clocks):
-            return runs(joins)
-        choices.append(joins)
-    choices += [texts, [a or b for a, b in zip(texts, clocks, strict=True)], phrases]
-    return runs(next(filter(fit, choices), texts if by_place else never))
+    airy = not all(close) and not any(
+        near and side == 2 and not one for near, side, one in zip(close, sides, whole, strict=True)
+    )
+    phrases = [clock or text or (near and airy) for clock, text, near in zip(clocks, texts, close, strict=True)]
+    return _Joins(never, clocks, texts, phrases)
+
+
+def _runs(joins: list[bool]) -> list[Span]:
+    return list(itertools.pairwise([0, *(n + 1 for n, join in enumerate(joins) if not join), len(joins) + 1]))
+
+
+def _widened(spans: list[Span], groups: list[Span]) -> list[Span]:
+    return [(spans[start][0], spans[stop - 1][1]) for start, stop in groups]
+
+
+def _groups(columns: list[Cells], spans: list[Span], names: str, described: int, by_place: bool) -> list[Span]:
+    """Runs of columns that are one, as far as the config or the names bear it out."""
+    joins = _joins(columns, spans)
+    both = [clock or text for clock, text in zip(joins.clocks, joins.texts, strict=True)]
+    choices = [_runs(each) for each in (joins.never, joins.clocks, joins.texts, both, joins.phrases)]
+    if _is_laid_out([names]) and spans:
+        placed, unnamed = _placed(names, spans), list(joins.never)
+        for n in (n for n, name in enumerate(placed) if not name):
+            if side := [k for k in (n - 1, n) if 0 <= k < len(unnamed) and joins.phrases[k]]:
+                unnamed[side[0]] = True
+        by_names = [each for each in (_runs(unnamed), *choices) if all(_placed(names, _widened(spans, each)))]
+        exact = [each for each in by_names if len(each) == len(_phrases(names))]
+        if by_names and not described:
+            return (exact or by_names)[0]
+        choices += by_names
+    fitting = (each for each in choices if (len(each) == described if described else _as_many(names, len(each))))
+    apart = [phrase and not clock for phrase, clock in zip(joins.phrases, joins.clocks, strict=True)]
+    return next(fitting, _runs(apart if by_place else joins.never))
 
 
 def _joined(columns: list[Cells]) -> Cells:
@@ -228,7 +299,7 @@ def _refuse_ragged(grid: Grid, rows: list[str], counts: list[int], described: in
     odd = next(n for n, count in enumerate(counts) if count != usual)
     glued = any(_is_glued(cell) for each in grid.columns for cell in set(each.all()))
     named = len(grid.columns) == described or bool(grid.names)
-    laid_out = len(grid.columns) > 1 and any("  " in row.expandtabs().strip() for row in rows)
+    laid_out = len(grid.columns) > 1 and _is_laid_out(rows)
     if glued or not (laid_out or (named and min(counts) >= len(grid.columns))):
         raise notes.refusal(
             grid.indexes[odd],

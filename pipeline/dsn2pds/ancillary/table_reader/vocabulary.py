@@ -6,7 +6,9 @@ MISSING = frozenset(
     ["nan", "+nan", "-nan", "nan(ind)", "-nan(ind)", "nat", "na", "n/a", "n.a.", "<na>", "#n/a", "#nv", "null"]
 ) | {"-", "--", "---", "\u2013", "\u2014", "?", "."}
 """Marks that say nothing but that there is no value."""
-UNKNOWN = frozenset(["unknown", "unk", "missing", "none", "nil", "no data", "nodata", "tbd", "pending", "n.d."])
+UNKNOWN = frozenset(["unknown", "unk", "missing", "none", "nil", "no data", "nodata", "tbd", "pending", "n.d."]) | {
+    *("lost", "failed", "unreadable", "absent", "invalid", "unavailable", "not available", "not recorded")
+}
 """Words that stand for a value, and say something of why there is none."""
 FAILED = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|#{3,}|\*{2,}")
 """What a spreadsheet or Fortran prints for a number that it cannot give."""
@@ -43,7 +45,8 @@ _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 def is_name(cell: str) -> bool:
     """Whether a cell reads like the name of a column."""
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", cell[:100]).lower())
-    return any(map(_NAME_WORDS.fullmatch, words)) or bool(unit_in_name(cell))
+    is_code = re.search(r"(?i)(dss|station|tape|pass|orbit|reel|file)\W?\d", cell)
+    return (any(map(_NAME_WORDS.fullmatch, words)) and not is_code) or bool(unit_in_name(cell))
 
 
 def is_unit(text: str) -> bool:
