@@ -14,8 +14,7 @@ import sys
 import time
 from pathlib import Path
 
-from dsn2pds.validation import schema_folder
-from dsn2pds.validation.report import Log
+from dsn2pds.validation import find_bundle, schema_folder
 from dsn2pds.validation.tools.java import ToolError
 from dsn2pds.validation.tools.nasa import Request, run_validate
 from dsn2pds.validation.workers import usable_cores
@@ -47,7 +46,8 @@ def time_validate(bundle: Path, schemas: Path, cores: int) -> tuple[float, float
 
 def time_nasa(bundle: Path, schemas: Path, products: int) -> float:
     start = time.perf_counter()
-    run_validate(Request(bundle, schemas), products, Log())
+    if run_validate(Request(bundle, schemas)).products != products:
+        raise ToolError("it did not check every product")
     return time.perf_counter() - start
 
 
@@ -58,7 +58,11 @@ def main() -> None:
     parser.add_argument("--cores", type=int)
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    bundle, schemas, cores = arguments.bundle, schema_folder(arguments.schemas), usable_cores(arguments.cores)
+    bundle, schemas, cores = (
+        find_bundle(arguments.bundle),
+        schema_folder(arguments.schemas),
+        usable_cores(arguments.cores),
+    )
 
     files = [path for path in bundle.rglob("*") if path.is_file()]
     time_md5sum(files, cores)

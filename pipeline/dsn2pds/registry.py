@@ -4,7 +4,7 @@ import difflib
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from dsn2pds.errors import InputError
 from dsn2pds.wording import listed
 
 CONTEXT_LIST = "registered_context_products.json"
+SAVED_BY_THE_BUILD = "added_context_products.json"
+"""In the report folder, a copy of the list that the config names."""
 FORM = '{"Product_Context": [{"name": ["..."], "type": ["..."], "lidvid": "urn:nasa:pds:context:...::1.0"}]}'
 MOST_SUGGESTIONS = 3
 LEAST_LIKENESS = 0.65
@@ -76,6 +78,21 @@ def read_declared(files: Iterable[Path]) -> ContextList:
         except ValueError as error:
             raise InputError(f"{file}: {error}; a list of context products has the form {FORM}") from error
     return declared
+
+
+def declared_lists(bundle: Path, given: Sequence[Path]) -> list[Path]:
+    """Those given, else the one that the bundle was built with."""
+    saved = Path(f"{bundle.resolve()}_report", SAVED_BY_THE_BUILD)
+    return list(given) or [saved] * saved.is_file()
+
+
+def declared_file(lists: Sequence[Path]) -> str:
+    """The lists as one, in the form that NASA's validate takes; empty if they declare nothing."""
+    products = [
+        {"name": list(each.names), "type": list(each.types), "lidvid": f"{lid}::{each.version or '1.0'}"}
+        for lid, each in sorted(read_declared(lists).items())
+    ]
+    return json.dumps({"Product_Context": products}, indent=2) + "\n" if products else ""
 
 
 def look_up(identifier: str, products: ContextList) -> ContextProduct | None:

@@ -10,13 +10,9 @@ from validation.small_bundle import (
     check,
     codes,
     edit,
-    make_transparent,
-    pdf,
     reference,
     rewrite,
     tag,
-    write_browse,
-    write_document,
 )
 
 TAPE, INVENTORY = "data/tape.xml", "data/collection_data.csv"
@@ -230,24 +226,3 @@ def test_a_pipe_in_place_of_a_file_is_not_opened(bundle):
     (bundle / "document/notes.txt").unlink()
     os.mkfifo(bundle / "document/notes.txt")
     assert codes(check(bundle)) == {"label.missing_file"}
-
-
-@pytest.mark.parametrize("place", ["browse", "document"])
-@pytest.mark.parametrize(
-    ("make", "good"),
-    [
-        (pdf, True),
-        (lambda: pdf(claim=False), False),
-        (lambda: pdf(extra=make_transparent), False),
-        (lambda: b"%PDF-1.4 and no more", False),
-    ],
-)
-def test_pdfs_must_be_pdfa(tmp_path, place, make, good):
-    label = write_browse(tmp_path, make()) if place == "browse" else write_document(tmp_path, "a.pdf", make(), "PDF/A")
-    report = check(label)
-    assert codes(report) == (set() if good else {"pdf.file.not_pdfa_compliant"})
-    assert [entry.check for entry in report.not_checked] == ["schemas"]
-
-
-def test_an_image_must_be_of_the_kind_claimed(tmp_path):
-    assert codes(check(write_document(tmp_path, "a.png", b"GIF89a...", "PNG")), "warning") == {"file.wrong_format"}

@@ -35,6 +35,7 @@ COUNT = [binary(name, "UnsignedMSB4", at, 4) for name, at in (("high", 1), ("mid
 DOUBLE = [binary("d", "IEEE754MSBDouble", 1, 8)]
 WORD = [packed("words", 1, 5, ("spare", 1, 4, False), ("word", 5, 40, False))]
 CLOCK = [binary(name, "UnsignedMSB2", 1 + 2 * n, 2) for n, name in enumerate(("y", "d", "h", "m", "cs"))]
+AFTER = "time_after(1950, 1, high + 0.000000001 * middle)"
 TIME, DATE = "time(full_year(y), d, h, m, 0.01 * cs)", "ASCII_Date_Time_DOY"
 
 
@@ -69,6 +70,9 @@ TIME, DATE = "time(full_year(y), d, h, m, 0.01 * cs)", "ASCII_Date_Time_DOY"
         (CLOCK, struct.pack(">5H", 79, 365, 23, 59, 6050), TIME, "1979-365T23:59:60.5", "0000-001T00:00:00", DATE),
         (CLOCK, struct.pack(">5H", 79, 366, 0, 0, 0), TIME, "0000-001T00:00:00", "1980-001T00:00:00", DATE),
         (CLOCK, struct.pack(">5H", 100, 1, 0, 0, 0), TIME, "0000-001T00:00:00", "2000-001T00:00:00", DATE),
+        (COUNT, struct.pack(">3I", 1760087700, 5, 0), AFTER, "2005-283T09:15:00.000000005", "2005-283T09:15:00", DATE),
+        (COUNT, struct.pack(">3I", 2**32 - 1, 0, 0), AFTER, "2086-037T06:28:15", "2086-038T06:28:15", DATE),
+        (COUNT, struct.pack(">3I", 31535999, 10**9, 0), AFTER, "1951-001T00:00:00", "1950-365T23:59:59", DATE),
     ],
 )
 def test_one_value(tmp_path, members, record, expression, right, wrong, data_type):
@@ -84,7 +88,7 @@ def test_one_value(tmp_path, members, record, expression, right, wrong, data_typ
         "print(d)",
         "d.real",
         "'d'",
-        "1e5",
+        "1e5 * d",
         "d +",
         "time(d)",
         "sequence(1)",
@@ -147,9 +151,30 @@ def test_the_source_may_be_another_product(tmp_path):
     assert codes(check(label)) == {INVALID}
 
 
-def test_a_credit_is_not_taken_for_a_source(tmp_path):
-    described = table(1, 2, field("n", "ASCII_Integer", 1, 1), description="Counts. Source: NASA.")
-    assert check(write_product(tmp_path, area(tmp_path / "a.tab", b"7\n", described))).findings == []
+@pytest.mark.parametrize("source", ["JPL", "raw", "JPL, NASA", "table1 in paper.xml", "data in Smith2020"])
+@pytest.mark.parametrize(
+    "value", [None, "0 if good, 1 if bad", "counts", "0-255", "1", "km/s", "n (see the SIS)", "0 = off; 1 = on"]
+)
+def test_prose_is_not_taken_for_the_notation(tmp_path, source, value):
+    raw = area(tmp_path / "x.dat", b"\5", table(1, 1, binary("n", "UnsignedByte", 1, 1), name="raw"))
+    columns = field("flag", "ASCII_Integer", 1, 1, value=value), field("level", "ASCII_Integer", 3, 1)
+    text = area(tmp_path / "a.tab", b"7 8\n", table(1, 4, *columns, description=f"Levels. Source: {source}."))
+    assert check(write_product(tmp_path, raw, text)).findings == []
+
+
+def test_prose_beside_the_notation_leaves_the_check_in_force(tmp_path):
+    raw = area(tmp_path / "x.dat", b"\5", table(1, 1, binary("n", "UnsignedByte", 1, 1), name="raw"))
+    columns = field("n", "ASCII_Integer", 1, 1, value="n"), field("flag", "ASCII_Integer", 3, 1, value="0 if good")
+    text = area(tmp_path / "a.tab", b"7 8\n", table(1, 4, *columns, description="Source: raw."))
+    assert [(f.code, f.field) for f in check(write_product(tmp_path, raw, text)).findings] == [(DIFFERS, "n")]
+
+
+def test_a_source_that_lost_its_name_is_still_missed(bundle):
+    edit(bundle / "data/tape.xml", "<local_identifier>raw", "<local_identifier>other")
+    assert {(f.code, f.file) for f in check(bundle).findings} == {
+        (INVALID, "data/tape.hdr"),
+        (INVALID, "data/tape.tab"),
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The command, its report, saved results and the checksum manifest."""
+"""The command, its report, and saved results."""
 
 import ast
 import json
@@ -14,9 +14,8 @@ import pytest
 import dsn2pds.validation
 from dsn2pds.errors import InputError
 from dsn2pds.validation import fingerprint, product, save_product_check
-from dsn2pds.validation.pdfa import check_pdf
 from validation import small_bundle
-from validation.small_bundle import alter, area, check, codes, edit, field, group, table, tag, tags, write_product
+from validation.small_bundle import alter, area, check, codes, edit, field, group, table, write_product
 
 
 def test_validation_imports_nothing_else_of_the_package():
@@ -66,25 +65,6 @@ def test_many_findings_of_one_kind_are_cut_short_on_a_terminal(bundle):
     lines = list(check(bundle).lines())
     assert len(lines) < 25
     assert any("30 more" in line for line in lines)
-
-
-def test_an_array_is_listed_as_not_checked(tmp_path):
-    shape = tag("Element_Array", tags(data_type="SignedMSB2")), tag("Axis_Array", tags(elements=3))
-    array = tag("Array_1D", tags(offset=0), *shape)
-    report = check(write_product(tmp_path, area(tmp_path / "x.dat", bytes(6), array)))
-    assert (report.findings, report.not_checked[-1].check) == ([], "array values")
-    assert check(write_product(tmp_path, area(tmp_path / "x.dat", bytes(5), array))).exit_code == 1
-
-
-def test_a_pdf_that_cannot_be_judged_is_not_passed(tmp_path):
-    def add_shading(document):
-        import pikepdf
-
-        document.pages[0].Resources = pikepdf.Dictionary(Shading=pikepdf.Dictionary(S=pikepdf.Dictionary()))
-
-    label = small_bundle.write_browse(tmp_path, small_bundle.pdf(extra=add_shading))
-    assert check_pdf(label.with_suffix(".pdf")).verdict == "not checked"
-    assert "PDF/A-1b" in {entry.check for entry in check(label).not_checked}
 
 
 def test_processes_give_the_same_report(bundle):
@@ -173,25 +153,3 @@ def test_the_one_bundle_in_a_folder_is_found(bundle, tmp_path):
     shutil.copytree(bundle, tmp_path / "other")
     with pytest.raises(InputError, match="holds the bundles other and small"):
         check(tmp_path)
-
-
-@pytest.mark.parametrize("start", [".", "small"])
-def test_a_manifest_from_md5sum_is_verified(bundle, tmp_path, start):
-    manifest, folder = tmp_path / "small.md5", bundle if start == "." else tmp_path
-    manifest.write_bytes(
-        subprocess.check_output(["find", start, "-type", "f", "-exec", "md5sum", "{}", "+"], cwd=folder)
-    )
-    assert codes(check(bundle, checksums=manifest)) == set()
-    edit(bundle / "data/tape.xml", "A simulated", "One simulated")
-    edit(manifest, "readme.txt", "other.txt")
-    found = {(finding.code, finding.file) for finding in check(bundle, checksums=manifest).findings}
-    assert found == {
-        ("manifest.checksum_mismatch", "data/tape.xml"),
-        ("manifest.missing_checksum", "readme.txt"),
-        ("manifest.missing_file", "other.txt"),
-    }
-
-
-def test_a_manifest_that_is_none_is_refused(bundle):
-    with pytest.raises(InputError, match=r"readme\.txt: line 1"):
-        check(bundle, checksums=bundle / "readme.txt")

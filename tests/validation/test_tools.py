@@ -12,8 +12,9 @@ from dsn2pds.validation.report import Log
 from dsn2pds.validation.tools.java import VALIDATE, VERAPDF
 from dsn2pds.validation.tools.merge import add_outside_verdicts
 from dsn2pds.validation.tools.nasa import Request, validate_command
+from dsn2pds.validation.tools.nasa_report import read_report
 from dsn2pds.validation.tools.verapdf import run_verapdf
-from validation.small_bundle import check, codes, dsn2pds, make_transparent, pdf, write_browse
+from validation.small_bundle import check, codes, dsn2pds, make_transparent, pdf, write_browse, write_bundle
 
 needs_verapdf = pytest.mark.skipif(not VERAPDF.is_installed, reason="needs `dsn2pds tools install verapdf`")
 
@@ -23,9 +24,15 @@ from pathlib import Path
 here = Path(__file__).parent
 (here / "arguments.json").write_text(json.dumps(sys.argv[1:]))
 shutil.copy(sys.argv[sys.argv.index("-C") + 1], here / "catalog.xml")
+for flag, word in zip(sys.argv, sys.argv[1:]):
+    if flag in ("-t", "-M", "-B", "--add-context-products"):
+        assert Path(word).exists() and " " not in word and "," not in word, word
+    if flag in ("-M", "--add-context-products"):
+        shutil.copy(word, here / flag.lstrip("-"))
 if not (here / "answer.json").exists():
     sys.exit("java.lang.OutOfMemoryError")
-shutil.copy(here / "answer.json", sys.argv[sys.argv.index("-r") + 1])
+folder = str(Path(sys.argv[sys.argv.index("-t") + 1]).parent)
+Path(sys.argv[sys.argv.index("-r") + 1]).write_text((here / "answer.json").read_text().replace("/BUNDLE", folder))
 sys.exit(json.loads((here / "answer.json").read_text())["summary"]["totalErrors"] > 0)
 """
 STAND_IN_MAVEN = """
@@ -73,7 +80,9 @@ def stand_in(bare):
 
 def answer(stand_in, bundle, skip=0, errors=0, **sections):
     labels = sorted(bundle.rglob("*.xml"))[skip:]
-    results = [{"status": "PASS", "label": f"file:{label}", "messages": []} for label in labels]
+    results = [
+        {"status": "PASS", "label": f"file:/BUNDLE/{label.relative_to(bundle)}", "messages": []} for label in labels
+    ]
     results[-1] |= sections
     report = {"productLevelValidationResults": results, "summary": {"totalErrors": errors, "totalWarnings": 0}}
     (stand_in / "answer.json").write_text(json.dumps(report))
@@ -85,12 +94,16 @@ def merged(bundle, schemas, **options):
     return report
 
 
+def flags_given(stand_in):
+    words = json.loads((stand_in / "arguments.json").read_text())
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
 def test_validate_is_run_offline_on_the_bundle_label(bundle, schemas, stand_in, tmp_path):
     answer(stand_in, bundle)
     (tmp_path / "small.md5").write_text(f"{'0' * 32}  small/readme.txt\n")
     assert merged(bundle, schemas, checksums=tmp_path / "small.md5").exit_code == 0
-    words = json.loads((stand_in / "arguments.json").read_text())
-    flags = dict(zip(words[::2], words[1::2], strict=True))
+    flags = flags_given(stand_in)
     assert (flags["-R"], flags["-s"], Path(flags["-t"])) == ("pds4.bundle", "json", bundle / "bundle_small.xml")
     assert (Path(flags["-M"]), Path(flags["-B"])) == (tmp_path / "small.md5", tmp_path)
     rewrites = {
@@ -108,6 +121,63 @@ def test_its_findings_are_merged(bundle, schemas, stand_in):
     assert found == [
         ("error", "nasa.table.bad", "data/tape.tab", 7),
         ("warning", "nasa.label.odd", "document/notes.xml", None),
+    ]
+
+
+@pytest.mark.parametrize("place", ["my bundles/small", "small, second try"])
+def test_a_path_with_a_space_or_a_comma_reaches_it_by_a_link(tmp_path, schemas, stand_in, place):
+    bundle = write_bundle(tmp_path / place)
+    answer(stand_in, bundle, messages=[{"severity": "WARNING", "type": "warning.odd", "message": "Odd"}])
+    (tmp_path / "a, b.tab").write_text(f"{'0' * 32}\treadme.txt\r\n")
+    report = merged(bundle, schemas, checksums=tmp_path / "a, b.tab")
+    assert ([(f.code, f.file) for f in report.findings], report.not_checked) == (
+        [("nasa.odd", "document/notes.xml")],
+        [],
+    )
+    assert (stand_in / "M").read_text() == f"{'0' * 32}  readme.txt\n"
+    assert Path(flags_given(stand_in)["-B"]) == Path(flags_given(stand_in)["-t"]).parent
+
+
+def test_a_collection_and_declared_context_products_are_passed_on(bundle, schemas, stand_in, tmp_path):
+    declared = {"Product_Context": [{"name": ["X"], "type": ["Comet"], "lidvid": "urn:nasa:pds:context:target:x::1.0"}]}
+    (tmp_path / "new.json").write_text(json.dumps(declared))
+    answer(stand_in, bundle / "data")
+    assert merged(bundle / "data", schemas, context_products=[tmp_path / "new.json"]).exit_code == 0
+    flags = flags_given(stand_in)
+    assert (flags["-R"], flags["-t"]) == ("pds4.collection", str(bundle / "data/collection_data.xml"))
+    assert json.loads((stand_in / "add-context-products").read_text()) == declared
+
+
+def real_report(outside, name):
+    return json.loads((outside / "nasa_validate_reports" / f"{name}_bundle.json").read_text())
+
+
+@pytest.mark.parametrize("name", ["sound", "damaged"])
+def test_real_reports_are_read_to_their_own_totals(outside, name):
+    content = real_report(outside, name)
+    report, totals = read_report(content, [Path("/BUNDLE")]), content["summary"]
+    assert [report.products, report.errors, report.warnings] == [
+        totals[f"total{what}"] for what in ("Products", "Errors", "Warnings")
+    ]
+    assert sorted(f"{m.severity}.{m.code}" for m in report.messages) == [
+        t["messageType"] for t in totals["messageTypes"]
+    ]
+    content["anotherSection"] = content["productLevelValidationResults"]
+    assert read_report(content, [Path("/BUNDLE")]) == report
+
+
+def test_a_fault_that_both_find_is_counted_once(outside):
+    ours, log = Log(), Log()
+    ours.about("data/vg1j_63xr_1979064t160300.tab").error("label.checksum_mismatch", "")
+    ours.about("data/vg1j_63xr_1979064t160300.tab").error("table.field_value_data_type_mismatch", "")
+    ours.about("browse/vg1j_63sr_1979064t160300.pdf").error("label.missing_file", "")
+    ours.about("browse/vg1_radio_ing.xml").error("label.context_ref_not_found", "")
+    ours.about("data/stray.txt").warning("file.not_referenced_in_label", "")
+    ours.about("browse/another.xml").error("label.schema", "")
+    assert read_report(real_report(outside, "damaged"), [Path("/BUNDLE")]).add_to(log, ours.findings) == 5
+    assert [(f.code, f.file, f.record) for f in log.findings] == [
+        ("nasa.table.field_value_format_specifier_mismatch", "data/vg1j_63xr_1979064t160300.tab", 3),
+        ("nasa.label.schema", "browse/vg1_radio_ing.xml", None),
     ]
 
 
@@ -141,7 +211,9 @@ def test_install_gets_both_tools(bare, monkeypatch, offered):
     assert dsn2pds("tools", "install").returncode == 0
     assert VERAPDF.is_installed
     java = program(bare / "java", "")
-    expected = [str(java), "-Dresources.home=/schemas", "-cp", f"{VALIDATE.folder}{os.sep}*", VALIDATE.main_class]
+    (VALIDATE.folder / "pds3-product-tools-4.4.jar").touch()
+    own_jar_first = f"{VALIDATE.folder}/validate-4.2.0.jar{os.pathsep}{VALIDATE.folder}/*"
+    expected = [str(java), "-Dresources.home=/schemas", "-cp", own_jar_first, VALIDATE.main_class]
     assert validate_command(Path("/schemas")) == expected
 
 

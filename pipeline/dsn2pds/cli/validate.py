@@ -11,7 +11,10 @@ from dsn2pds.cli.progress import counting_bar
 
 
 def validate(
-    path: Annotated[Path, typer.Argument(help="A label, to check that product alone, or the folder of a bundle.")],
+    path: Annotated[Path, typer.Argument(help="A label, or the folder of a bundle or a collection, or a build's OUT.")],
+    members: Annotated[
+        bool, typer.Option("--members", help="With a bundle or collection label, also check all that it lists.")
+    ] = False,
     as_json: Json = False,
     skip_content: Annotated[bool, typer.Option("--skip-content", help="Do not read the data files.")] = False,
     skip_context: Annotated[bool, typer.Option("--skip-context", help="Do not look up context products.")] = False,
@@ -26,7 +29,7 @@ def validate(
     checksums: Annotated[Path | None, typer.Option(metavar="FILE", help="A checksum manifest to verify.")] = None,
     cores: Cores = None,
 ) -> None:
-    """Check a PDS4 bundle or product.
+    """Check a PDS4 bundle, collection or product.
 
     Exits with 0 if it passes, 1 if it has errors, and 3 if it has none but some check could not run.
     """
@@ -37,6 +40,7 @@ def validate(
         report = validation.validate(
             path,
             schemas=schemas,
+            members=members,
             skip_content=skip_content,
             skip_context=skip_context,
             context_products=context_products or (),
@@ -50,7 +54,15 @@ def validate(
         from dsn2pds.validation.tools.merge import add_outside_verdicts
         from dsn2pds.validation.tools.nasa import Request
 
-        request = Request(path, validation.schema_folder(schemas), skip_content, skip_context, checksums)
+        request = Request(
+            path,
+            validation.schema_folder(schemas),
+            skip_content,
+            skip_context,
+            checksums,
+            members,
+            context_products or (),
+        )
         notes += add_outside_verdicts(report, request)
     print(json.dumps(report.to_dict(), indent=2) if as_json else "\n".join([*notes, *report.lines()]))
     raise typer.Exit(report.exit_code)

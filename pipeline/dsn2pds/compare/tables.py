@@ -87,7 +87,7 @@ def _paired_columns(a: StoredTable, b: StoredTable, same_bytes: bool, outcome: O
     if by_position:
         outcome.notes.append(f"{a.name}: {plural(by_position, 'field')} paired by position, as the names differ")
     if unpaired and same_bytes and a.table.kind == "Binary":
-        outcome.notes.append(f"{a.name}: the bytes are the same, but {plural(len(unpaired), 'field')} have no partner")
+        outcome.notes.append(f"{a.name}: the bytes are the same, with {plural(len(unpaired), 'field')} left unpaired")
     else:
         for side, field in unpaired:
             message = f"this column of {side} could not be paired"
@@ -105,7 +105,7 @@ def _blocks(stored: StoredTable, file: DataFile, side: str, outcome: Outcome) ->
         found += block.count
         yield block
     if found < table.records:
-        message = f"only {found} of the {table.records} records of '{table.name}' in {side} can be read"
+        message = f"only {found} of the {plural(table.records, 'record')} of '{table.name}' in {side} can be read"
         outcome.differ("unreadable", stored.name, f"{message}; `dsn2pds validate` says why")
 
 

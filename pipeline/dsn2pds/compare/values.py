@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from dsn2pds.compare.pairing import Column
+from dsn2pds.validation.numbers import stored_number
 from dsn2pds.validation.tables.blocks import FixedBlock
 from dsn2pds.validation.tables.cells import Cells
 from dsn2pds.validation.tables.columns import Block, KnownIntegers, TextColumn
@@ -12,7 +13,6 @@ from dsn2pds.validation.tables.datatypes import conforms
 from dsn2pds.validation.tables.decimals import Array, Decimals, Mask
 from dsn2pds.validation.tables.layout import DECIMAL_TYPES, RADIX, Field
 from dsn2pds.validation.tables.times import TIME_SHAPES, parse_times
-from dsn2pds.validation.tables.values import stored_number
 
 
 def scaling(field: Field) -> tuple[Decimals, Decimals]:

@@ -63,7 +63,8 @@ class _Lookup:
     def explain(self, identifier: str, name: str = "") -> str:
         if identifier not in self._explained:
             self._explained[identifier] = why_not_registered(identifier, self._registered, name) + (
-                "; if it awaits registration, declare it with --add-context-products"
+                "; if it awaits registration, declare it with --add-context-products, or in a config with "
+                "context.add_context_products"
             )
         return self._explained[identifier]
 

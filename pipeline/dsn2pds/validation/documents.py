@@ -1,46 +1,49 @@
 """Checks files that hold no table: PDFs, images and text."""
 
 import codecs
+from pathlib import Path
 
 from dsn2pds.validation.datafile import DataFile
+from dsn2pds.validation.images import SIGNATURES, check_image
 from dsn2pds.validation.label import Attributes, FileArea
-from dsn2pds.validation.pdfa import check_pdf
+from dsn2pds.validation.pdfa import built_in_verdict, with_verapdf
 from dsn2pds.validation.report import Log
+from dsn2pds.validation.summary import JudgedPdf, Summary
 from dsn2pds.validation.tables.layout import RECORD_DELIMITERS
 
 PDF_CHECK = "PDF/A-1b"
-MAX_REASONS = 3
-SIGNATURES = {
-    "JPEG": (b"\xff\xd8\xff",),
-    "PNG": (b"\x89PNG\r\n\x1a\n",),
-    "GIF": (b"GIF87a", b"GIF89a"),
-    "TIFF": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
-}
+NOT_PDFA = "pdf.file.not_pdfa_compliant"
 ENCODINGS = {"7-Bit ASCII Text": "ascii", "UTF-8 Text": "utf-8"}
 
 
-def check_document(area: FileArea, file: DataFile, log: Log) -> None:
+def check_document(area: FileArea, file: DataFile, summary: Summary, log: Log) -> None:
     """For a file that is one document or image from its first byte on."""
     if any(Attributes(element)["offset"].strip("0") for element in area.objects):
         return
     if area.is_pdf:
-        _check_pdfa(area, file, log)
+        # Outside documents, a label may truthfully call a file plain PDF.
+        required = area.kind == "Document_File" or area.standard != "PDF"
+        summary.pdfs.append(JudgedPdf(log.file, required, built_in_verdict(file.path)))
     elif area.standard in SIGNATURES:
-        if not next(file.pieces(0, 8), b"").startswith(SIGNATURES[area.standard]):
-            log.warning("file.wrong_format", f"the label says {area.standard}, but the file does not begin as one does")
+        check_image(area.standard, file, log)
     elif area.standard in ENCODINGS:
         check_text(file, 0, file.size, area.standard, None, log)
 
 
-def _check_pdfa(area: FileArea, file: DataFile, log: Log) -> None:
-    result = check_pdf(file.path)
-    reasons = "; ".join(result.reasons[:MAX_REASONS])
-    if result.verdict == "not checked":
-        log.cannot_check(PDF_CHECK, f"{reasons}; `dsn2pds validate --nasa` has veraPDF judge it")
-    elif result.verdict == "fail":
-        # Outside documents, a label may truthfully call a file plain PDF.
-        required = area.kind == "Document_File" or area.standard != "PDF"
-        log.add("error" if required else "warning", "pdf.file.not_pdfa_compliant", f"not PDF/A-1b: {reasons}")
+def report_pdfs(products: list[Summary], root: Path) -> None:
+    """Turns their `pdfs` into findings. This waits until many products are checked, so that veraPDF starts once."""
+    verdicts = with_verapdf({root / pdf.name: pdf.verdict for product in products for pdf in product.pdfs})
+    for product in products:
+        log = Log()
+        for name, required, _ in product.pdfs:
+            result = verdicts[root / name]
+            if result.verdict == "not checked":
+                log.about(name).cannot_check(PDF_CHECK, result.message)
+            elif result.verdict == "fail":
+                log.about(name).add("error" if required else "warning", NOT_PDFA, result.message)
+        product.findings += log.findings
+        product.not_checked += log.not_checked
+        product.pdfs = []
 
 
 def check_text_object(text: Attributes, file: DataFile, start: int, stop: int, log: Log) -> None:

@@ -2,12 +2,13 @@
 
 import hashlib
 import os
+import posixpath
 import re
 from pathlib import Path, PurePosixPath
 
 BUNDLE, COLLECTION = "Product_Bundle", "Product_Collection"
 LABEL_SUFFIXES = (".xml", ".lblx")
-_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
 _LABEL_START = re.compile(rb"<(?:\w{1,30}:)?(Product_\w+|Ingest_LDD)[\s>]")
 
 
@@ -27,7 +28,7 @@ def list_files(root: Path) -> list[str]:
 
 def beside(label: str, name: str) -> str:
     """The path in the bundle of a file that a label names."""
-    return str(PurePosixPath(label).parent / name)
+    return posixpath.normpath(PurePosixPath(label).parent / name)
 
 
 def leads_outside(root: Path, name: str) -> bool:
@@ -45,9 +46,25 @@ def is_plain_file(path: Path) -> bool:
         return False
 
 
+def is_folder(path: Path) -> bool:
+    """False also below a folder that is closed to the user, as their home may be on a cluster."""
+    try:
+        return path.is_dir()
+    except OSError:
+        return False
+
+
+def is_litter(name: str) -> bool:
+    """Whether it is a file that a desktop leaves behind."""
+    last = PurePosixPath(name).name
+    return last.startswith("._") or last.lower() in (".ds_store", "thumbs.db", "desktop.ini")
+
+
 def class_of_label(root: Path, name: str) -> str | None:
     """Tells a label, even a broken one, from other XML, without parsing it."""
-    if not name.lower().endswith(LABEL_SUFFIXES) or leads_outside(root, name) or not is_plain_file(root / name):
+    if not name.lower().endswith(LABEL_SUFFIXES) or is_litter(name):
+        return None
+    if leads_outside(root, name) or not is_plain_file(root / name):
         return None
     try:
         with (root / name).open("rb") as stream:

@@ -110,6 +110,10 @@ class Label:
     def version(self) -> str:
         return text_of(self.root, "Identification_Area/version_id")
 
+    @property
+    def model_version(self) -> str:
+        return text_of(self.root, "Identification_Area/information_model_version")
+
     def all(self, *names: str) -> Iterator[Element]:
         return self.root.iter(*(PDS + name for name in names))
 

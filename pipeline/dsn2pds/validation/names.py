@@ -17,6 +17,8 @@ def check_names(paths: Iterable[str], log: Log) -> None:
     spellings: dict[str, str] = {}
     for path in map(PurePosixPath, sorted(paths)):
         for entry in (path, *path.parents[:-1]):
+            if entry.name == "..":
+                continue
             known = spellings.get(str(entry).lower())
             if known is None:
                 spellings[str(entry).lower()] = str(entry)

@@ -1,14 +1,14 @@
 """Where the objects of a file lie (SR 2B.1.1)."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
+from dsn2pds.validation.arrays import ArrayLayout, read_array
 from dsn2pds.validation.datafile import DataFile
-from dsn2pds.validation.label import PDS, Attributes, Element, FileArea, LabelError, local_name
+from dsn2pds.validation.label import Attributes, Element, FileArea, LabelError, local_name
 from dsn2pds.validation.report import Log, plural
 from dsn2pds.validation.tables.definitions import DEFINITION, check_definition
-from dsn2pds.validation.tables.layout import NUMPY_TYPES, Table, read_table, size_of
+from dsn2pds.validation.tables.layout import Table, read_table
 
 
 @dataclass
@@ -19,6 +19,7 @@ class DataObject:
     end: int | None
     """None while only the data can tell."""
     table: Table | None
+    array: ArrayLayout | None
 
     @property
     def name(self) -> str:
@@ -28,19 +29,12 @@ class DataObject:
 
 def read_object(element: Element) -> DataObject:
     label, table = Attributes(element), read_table(element)
-    length = table.length if table else _array_length(label) if "Element_Array" in label else None
+    array = read_array(label)
+    length = table.length if table else array.length if array else None
     if length is None:
         length = label.optional_number("object_length")
     offset = label.number("offset")
-    return DataObject(local_name(element), label, offset, None if length is None else offset + length, table)
-
-
-def _array_length(array: Attributes) -> int | None:
-    data_type = array.inside("Element_Array")["data_type"]
-    if data_type not in NUMPY_TYPES or array.element is None:
-        return None
-    axes = [Attributes(axis).number("elements") for axis in array.element.findall(PDS + "Axis_Array")[:16]]
-    return size_of(data_type) * math.prod(axes)
+    return DataObject(local_name(element), label, offset, None if length is None else offset + length, table, array)
 
 
 def described_objects(area: FileArea, log: Log) -> list[DataObject]:
@@ -60,21 +54,28 @@ def described_objects(area: FileArea, log: Log) -> list[DataObject]:
 def check_overlaps(objects: list[DataObject], log: Log) -> None:
     for earlier, later in pairwise(objects):
         if earlier.end is not None and later.offset < earlier.end:
-            message = f"{later.name} starts at offset {later.offset}, but {earlier.name} takes the first {earlier.end}"
-            log.error(DEFINITION, f"{message} bytes")
+            message = f"{later.name} starts at offset {later.offset}, but {earlier.name} takes the first"
+            log.error(DEFINITION, f"{message} {plural(earlier.end, 'byte')}")
 
 
 def check_extents(objects: list[DataObject], file: DataFile, log: Log) -> None:
     for described in objects:
         end = described.offset if described.end is None else described.end
         if end > file.size and not (described.table and described.table.kind != "Delimited"):
-            log.error(DEFINITION, f"{described.name} needs a file of {end} bytes, but it has {file.size}")
+            log.error(DEFINITION, f"{described.name} needs a file of {plural(end, 'byte')}, but it has {file.size}")
 
 
 def check_remainder(area: FileArea, last: DataObject, file: DataFile, log: Log) -> None:
-    """Text after a file's last text table is usually records that the label forgot to count."""
-    if last.table and last.table.kind != "Binary" and last.end is not None and last.end < file.size:
-        message = f"{file.size - last.end} bytes follow the {plural(last.table.records, 'record')} of {last.name}"
+    """What follows a file's last array or text table is usually data that the label forgot to count."""
+    if last.end is None or last.end >= file.size:
+        return
+    follow = f"{plural(file.size - last.end, 'byte')} follow{'s' * (file.size - last.end == 1)}"
+    if last.array:
+        # FITS and other formats pad their last record.
+        if any(piece.strip(b"\0 ") for piece in file.pieces(last.end)):
+            log.warning("data.not_described", f"{follow} {last.name}")
+    elif last.table and last.table.kind != "Binary":
+        message = f"{follow} the {plural(last.table.records, 'record')} of {last.name}"
         # The standard lets a file hold undescribed bytes, but not a label that contradicts itself or hides members.
         counted = len(area.objects) == 1 and not last.offset and (area.file.optional_number("records") or 0)
         complete = last.kind == "Inventory" or counted > last.table.records

@@ -96,6 +96,8 @@ class Report:
     not_checked: list[NotChecked] = field(default_factory=list)
     checksums: dict[str, str] = field(default_factory=dict, repr=False)
     """The MD5 of each file that was read, as computed."""
+    left_out: str = ""
+    """What a reader might take the verdict to cover, though it does not."""
 
     def extend(self, findings: Iterable[Finding], not_checked: Iterable[NotChecked]) -> None:
         self.findings = sorted([*self.findings, *findings], key=lambda finding: (finding.severity, finding.file))
@@ -126,13 +128,14 @@ class Report:
             "warnings": self.warnings,
             "findings": [asdict(finding) for finding in self.findings],
             "not_checked": [asdict(entry) for entry in self.not_checked],
+            **({"left_out": self.left_out} if self.left_out else {}),
         }
 
     def summary(self) -> str:
         counts = [plural(self.products, "product"), plural(self.errors, "error"), plural(self.warnings, "warning")]
         if self.not_checked:
             counts.append(f"{plural(len(self.not_checked), 'check')} not run")
-        return f"{self.verdict.upper()}: {', '.join(counts)}"
+        return f"{self.verdict.upper()}: {', '.join(counts)}" + (f"; {self.left_out}" if self.left_out else "")
 
     def lines(self) -> Iterator[str]:
         """The report for a terminal."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from lxml import etree
 
-from dsn2pds.validation.files import is_plain_file
+from dsn2pds.validation.files import is_folder, is_plain_file
 from dsn2pds.validation.label import PDS, PDS_NAMESPACE, Element, Label, safe_parser
 from dsn2pds.validation.report import Log, shorten
 from dsn2pds.validation.schematron import SCH, Schematron, SchematronError
@@ -70,7 +70,7 @@ def _find(address: str, folder: Path, log: Log) -> Path | None:
     path = local_copy(address, folder)
     if path is None:
         # One entry for the whole bundle, however many labels name the file.
-        if not (folder / CORE_FOLDER).is_dir():
+        if not is_folder(folder / CORE_FOLDER):
             reason = f"NASA's schemas and list of context products are not in {folder}; {HOW_TO_GET}"
         else:
             advice = "run `dsn2pds schemas fetch --for PATH`" if "/pds4/" in address else "copy it there"

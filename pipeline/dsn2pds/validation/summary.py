@@ -2,18 +2,21 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
+from dsn2pds.validation.pdfa import PdfVerdict
 from dsn2pds.validation.report import Finding, NotChecked
+
+Scope = Literal["label", "collection", "bundle"]
 
 
 @dataclass(frozen=True)
 class Options:
     root: Path
-    """The bundle's folder, or a single label's, with links resolved."""
+    """The folder of the bundle, the collection or the single label, with links resolved."""
     schemas: Path
     skip_content: bool
-    whole_bundle: bool
+    scope: Scope
 
 
 class Member(NamedTuple):
@@ -31,12 +34,19 @@ class Reference(NamedTuple):
     type: str
 
 
+class JudgedPdf(NamedTuple):
+    name: str
+    must_be_pdfa: bool
+    verdict: PdfVerdict
+
+
 @dataclass
 class Summary:
     label: str
     product_class: str = ""
     lid: str = ""
     version: str = ""
+    model_version: str = ""
     files: list[str] = field(default_factory=list)
     inventory: str = ""
     members: list[Member] = field(default_factory=list)
@@ -44,6 +54,8 @@ class Summary:
     checksums: dict[str, str] = field(default_factory=dict)
     stamps: dict[str, list[int]] = field(default_factory=dict)
     """Of every file that the result depends on, from before it was read."""
+    pdfs: list[JudgedPdf] = field(default_factory=list)
+    """Those that veraPDF may yet judge. They become findings before the result is used or saved."""
     findings: list[Finding] = field(default_factory=list)
     not_checked: list[NotChecked] = field(default_factory=list)
 

@@ -5,9 +5,9 @@ import pikepdf
 from dsn2pds.validation.pdf.remarks import PdfObject, Remarks, breach, entry, items, name_of, number
 
 ANNOTATIONS = (
-    "Circle FreeText Highlight Ink Line Link Popup PrinterMark Square Squiggly Stamp StrikeOut Text TrapNet Underline "
-    "Widget"
-).split()
+    *("Circle", "FreeText", "Highlight", "Ink", "Line", "Link", "Popup", "PrinterMark", "Square", "Squiggly"),
+    *("Stamp", "StrikeOut", "Text", "TrapNet", "Underline", "Widget"),
+)
 ACTIONS = ("GoTo", "GoToR", "Named", "SubmitForm", "Thread", "URI")
 NAMED_ACTIONS = ("FirstPage", "LastPage", "NextPage", "PrevPage")
 PRINTED, UNSEEN = 0b100, 0b100011

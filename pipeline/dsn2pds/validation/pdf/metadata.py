@@ -10,7 +10,9 @@ from dsn2pds.validation.pdf.remarks import PdfObject, Remark, Remarks, breach, d
 from dsn2pds.validation.pdf.xmp_types import CAMERA_NAMESPACES, DC, PDF, PDFA_ID, PREDEFINED, XMP, fits, is_known
 
 MAX_METADATA_BYTES = 8 * 2**20
-EXTENSION, SCHEMA, PROPERTY = (f"{{http://www.aiim.org/pdfa/ns/{end}}}" for end in ("extension/", "schema#", "property#"))
+EXTENSION, SCHEMA, PROPERTY = (
+    f"{{http://www.aiim.org/pdfa/ns/{end}}}" for end in ("extension/", "schema#", "property#")
+)
 REQUIRED_PREFIXES = {PDFA_ID: "pdfaid", EXTENSION: "pdfaExtension", SCHEMA: "pdfaSchema", PROPERTY: "pdfaProperty"}
 TWINS = {
     "Title": DC + "title",

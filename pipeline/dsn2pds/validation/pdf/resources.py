@@ -30,7 +30,8 @@ def check_colour_space(space: PdfObject, resources: PdfObject, intent: str) -> R
     if name == "ICCBased" and details:
         yield from check_profile(details[0], "6.2.3.2")
     elif name in DEVICE_SPACES and entry(resources, "/ColorSpace", f"/Default{name[6:]}") is None:
-        if not intent or (name != "DeviceGray" and intent != DEVICE_SPACES[name]):
+        is_defined = intent == DEVICE_SPACES[name] or (intent and name == "DeviceGray")
+        if not is_defined:
             yield breach("6.2.3.3", f"it uses {name} without an output intent for it")
 
 

@@ -107,7 +107,9 @@ def fits(value: Value, kind: str) -> bool | None:
     """False only for the wrong form, such as text in place of a list. None if it cannot be told."""
     form, _, inner = kind.partition(" ")
     if kind == "lang alt":
-        return value.form == "alt" and _all([(item.form == "text" and bool(item.language)) or None for item in value.items])
+        return value.form == "alt" and _all(
+            [(item.form == "text" and bool(item.language)) or None for item in value.items]
+        )
     if form in ARRAYS:
         return value.form == form and _all([fits(item, inner) for item in value.items])
     if kind in _SIMPLE:

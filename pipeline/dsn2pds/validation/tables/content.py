@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from dsn2pds.validation.datafile import DataFile
-from dsn2pds.validation.report import Log
+from dsn2pds.validation.report import Log, plural
 from dsn2pds.validation.tables.blocks import FixedBlock, fixed_blocks, records_present
 from dsn2pds.validation.tables.columns import Block, TextColumn
 from dsn2pds.validation.tables.decimals import Array
@@ -26,7 +26,10 @@ def check_table(table: Table, file: DataFile, stop: int | None, relation: Relati
         _check_blocks(table, fixed_blocks(table, file), relation, log)
         found, end = records_present(table, file), table.offset + table.records * table.record_length
     if found < table.records:
-        log.error("table.records_mismatch", f"'{table.name}' has {found} whole records; its label says {table.records}")
+        log.error(
+            "table.records_mismatch",
+            f"'{table.name}' has {plural(found, 'whole record')}; its label says {table.records}",
+        )
     return end
 
 
@@ -61,7 +64,7 @@ def _check_endings(block: FixedBlock, gaps: Array, log: Log) -> None:
     if wrong.any():
         row = int(wrong.argmax())
         line = block.buffer[row * table.record_length :].tobytes().find(b"\n") + 1
-        detail = f"its line has {line} bytes, and record_length is {table.record_length}" if line else ""
+        detail = f"its line has {plural(line, 'byte')}, and record_length is {table.record_length}" if line else ""
         record, count = block.first + row + 1, int(wrong.sum())
         log.error(ending_code(table), ending_message(table), record=record, detail=detail, count=count)
     else:

@@ -69,7 +69,7 @@ def _check_members(parent: Element, table: Table, log: Log) -> None:
 def _check_count(parent: Attributes, name: str, described: int, log: Log) -> None:
     if parent[name] and parent.number(name) != described:
         log.error(
-            "table.fields_mismatch", str(parent.fault(f"{name} is {parent[name]}, but {described} are described"))
+            "table.fields_mismatch", str(parent.fault(f"{name} is {parent[name]}, but the label describes {described}"))
         )
 
 

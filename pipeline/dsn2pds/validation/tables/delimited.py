@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dsn2pds.validation.datafile import DataFile
-from dsn2pds.validation.report import Log, Severity
+from dsn2pds.validation.report import Log, Severity, plural
 from dsn2pds.validation.tables.decimals import Array, Mask
 from dsn2pds.validation.tables.layout import MAX_RECORD_BYTES, Field, Table
 
@@ -84,7 +84,7 @@ class DelimitedReader:
         self._flag(~balanced, "validation.invalid_field_value", "a double quote is not closed within the record")
         wrong = balanced & (counts != expected)
         detail = f"it has {counts[wrong.argmax()]}"
-        self._flag(wrong, "table.fields_mismatch", f"the record must have {expected} fields", detail=detail)
+        self._flag(wrong, "table.fields_mismatch", f"the record must have {plural(expected, 'field')}", detail=detail)
 
         sound = balanced & ~wrong
         if sound.any():

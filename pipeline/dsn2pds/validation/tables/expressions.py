@@ -21,7 +21,14 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
 }
-_ARGUMENTS = {"time": (5, 5), "full_year": (1, 1), "ones_complement": (2, 2), "sequence": (1, 999), "pick": (2, 999)}
+_ARGUMENTS = {
+    "time": (5, 5),
+    "time_after": (3, 3),
+    "full_year": (1, 1),
+    "ones_complement": (2, 2),
+    "sequence": (1, 999),
+    "pick": (2, 999),
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class Expression:
             raise LabelError(f"an expression must be plain ASCII of at most {MAX_CHARACTERS} characters")
         self.text = text
         self.sequences: list[list[str]] = []
+        self.names: set[str] = set()
         try:
             self._tree = ast.parse(text, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
@@ -68,7 +76,7 @@ class Expression:
             case _ if depth > MAX_DEPTH:
                 raise LabelError(f"it is nested deeper than the limit of {MAX_DEPTH}")
             case ast.Name():
-                pass
+                self.names.add(node.id)
             case ast.Constant() if re.fullmatch(r"[0-9]{1,40}(\.[0-9]{1,60})?", self._source(node)):
                 pass
             case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
@@ -76,7 +84,7 @@ class Expression:
             case ast.BinOp() if type(node.op) in _OPERATORS:
                 children = [node.left, node.right]
             case ast.Call(func=ast.Name(id=function), keywords=[]) if _takes(function, node.args):
-                children = node.args
+                children = node.args[1:] if function == "pick" else node.args
                 if function == "sequence":
                     self.sequences.append([self._source(argument) for argument in node.args])
             case _:
@@ -148,6 +156,21 @@ def _time(year: Value, day: Value, hour: Value, minute: Value, second: Value) ->
     return TimeParts(_whole(year), _whole(day), _whole(hour), _whole(minute), _numeric(second))
 
 
+def _time_after(year: Value, day: Value, seconds: Value) -> TimeParts:
+    """Every day counts 86,400 seconds."""
+    if not isinstance(seconds, Decimals) or max(map(magnitude, (_whole(year), _whole(day), seconds.floor()))) > 2**36:
+        raise LabelError("time_after takes exact numbers of at most 36 bits")
+    minutes = seconds.floor().astype(np.int64) // 60
+    days, minute_of_day = np.divmod(minutes, 24 * 60)
+    date = (_whole(year) - 1970).astype("M8[Y]").astype("M8[D]") + (_whole(day) - 1 + days)
+    new_year = date.astype("M8[Y]")
+    day_of_year = (date - new_year).astype(np.int64) + 1
+    hour, minute = np.divmod(minute_of_day, 60)
+    second = seconds - Decimals(60 * minutes)
+    digits = widened(second.digits, magnitude(second.digits))
+    return TimeParts(new_year.astype(np.int64) + 1970, day_of_year, hour, minute, Decimals(digits, second.places))
+
+
 def _full_year(year: Value) -> Decimals:
     short = _whole(year)
     impossible = -(10**6)
@@ -174,6 +197,7 @@ def _pick(numbers: Array, choices: list[Value]) -> Value:
 
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "time": _time,
+    "time_after": _time_after,
     "full_year": _full_year,
     "ones_complement": _ones_complement,
 }

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsn2pds.validation.label import PDS, Attributes, Element, local_name
+from dsn2pds.validation.report import plural
 
 Kind = Literal["Character", "Binary", "Delimited"]
 MAX_RECORD_BYTES = 16 * 2**20
@@ -176,7 +177,7 @@ def _fixed_fields(parent: Element, room: int, kind: Kind) -> Iterator[Field]:
         length = last - first + 1
         if last > room:
             container = "one repetition of its group" if is_group(parent) else "the record"
-            raise label.fault(f"'{label['name']}' ends at byte {last}, but {container} has {room} bytes")
+            raise label.fault(f"'{label['name']}' ends at byte {last}, but {container} has {plural(room, 'byte')}")
         if is_group(member):
             repetitions = label.number("repetitions", 1)
             if length % repetitions:
@@ -208,7 +209,7 @@ def _binary_fields(label: Attributes, offset: int, length: int) -> Iterator[Fiel
         yield _field(label, offset, length, (0, 8 * length))
     elif label["data_type"] in NUMPY_TYPES:
         if size_of(label["data_type"]) != length:
-            raise label.fault(f"'{label['name']}' has {length} bytes, which is not the size of {label['data_type']}")
+            raise label.fault(f"'{label['name']}' has {plural(length, 'byte')}, unlike {label['data_type']}")
         yield _field(label, offset, length)
     else:
         yield _text_field(label, offset, length)

@@ -3,7 +3,6 @@
 The sentences that state the relation are described in docs/validation.md.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -11,39 +10,19 @@ from functools import partial
 import numpy as np
 
 from dsn2pds.validation.label import LabelError
-from dsn2pds.validation.report import Log
+from dsn2pds.validation.report import Log, plural
 from dsn2pds.validation.tables.agreement import Agreement, describe, rearranged
 from dsn2pds.validation.tables.blocks import BLOCK_BYTES, read_block, records_present
 from dsn2pds.validation.tables.columns import Block, TextColumn
 from dsn2pds.validation.tables.decimals import Array, Decimals, Mask
 from dsn2pds.validation.tables.expressions import Expression, Scope, Value, parse_expression
 from dsn2pds.validation.tables.layout import Field, Table
+from dsn2pds.validation.tables.notation import value_text
 from dsn2pds.validation.tables.sources import KeyedScope, Source, StreamScope
 
 MISMATCH, INVALID = "table.differs_from_source", "label.invalid_source"
-_SOURCE = re.compile(r"(?:^| )Source(?: by (\w+))?: ([\w.-]+(?:, [\w.-]+)*)(?: in ([\w.-]+))?\.$")
 
 Columns = Callable[[Field], TextColumn]
-
-
-@dataclass(frozen=True)
-class SourceClaim:
-    identifiers: list[str]
-    key: str | None
-    label: str | None
-
-
-def source_claim(table: Table) -> SourceClaim | None:
-    """Other people's labels may end with `Source: NASA.`; only one whose fields have values claims a relation."""
-    match = _SOURCE.search(table.label["description"])
-    if table.kind != "Character" or not match or not any(map(_value_text, table.fields)):
-        return None
-    return SourceClaim(match[2].split(", "), match[1], match[3])
-
-
-def _value_text(field: Field) -> str:
-    _, found, text = f" {field.label['description']}".rpartition(" Value: ")
-    return text.removesuffix(".") if found else ""
 
 
 class Relation:
@@ -51,7 +30,7 @@ class Relation:
         self.table, self.sources, self.log = table, sources, log
         self.expressions: dict[Field, Expression] = {}
         for field in table.fields:
-            if text := _value_text(field):
+            if text := value_text(field):
                 try:
                     self.expressions[field] = parse_expression(text)
                 except LabelError as error:
@@ -62,7 +41,7 @@ class Relation:
 
     def _refuse(self, field: Field, error: LabelError) -> None:
         self.expressions.pop(field, None)
-        self.log.error(INVALID, f"its Value cannot be worked out: {error}", field=field.name, value=_value_text(field))
+        self.log.error(INVALID, f"its Value cannot be worked out: {error}", field=field.name, value=value_text(field))
 
     def _evaluate(self, field: Field, scope: Scope) -> Value | None:
         try:
@@ -111,7 +90,8 @@ class StreamRelation(Relation):
             records += source.table.records
             rows += source.table.records * self.stretches[-1].rows_per_record
         if rows != table.records:
-            log.error(MISMATCH, f"the table has {table.records} records, but the {records} of its source give {rows}")
+            message = f"the table has {plural(table.records, 'record')}, but its source, of {records}, gives {rows}"
+            log.error(MISMATCH, message)
 
     def _rows_per_record(self, source: Source) -> int:
         needed = {

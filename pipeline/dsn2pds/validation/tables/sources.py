@@ -9,6 +9,7 @@ import numpy as np
 
 from dsn2pds.validation.datafile import DataFile
 from dsn2pds.validation.label import LabelError
+from dsn2pds.validation.report import plural
 from dsn2pds.validation.tables.blocks import FixedBlock
 from dsn2pds.validation.tables.cells import Cells
 from dsn2pds.validation.tables.decimals import Array, Decimals, magnitude, widened
@@ -123,7 +124,7 @@ class KeyedScope:
         rows, places = np.divmod(self.records - first, in_a_row)
         field = self.source.field(name)
         if field.count not in (1, in_a_row):
-            raise LabelError(f"'{name}' repeats {field.count} times in a row of {in_a_row} records")
+            raise LabelError(f"'{name}' repeats {field.count} times in a row of {plural(in_a_row, 'record')}")
         return _value(_stored(self.block, field)[rows - self.block.first, places % field.count])
 
     def sequence(self, names: list[str]) -> Value:

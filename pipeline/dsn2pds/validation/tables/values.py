@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsn2pds.validation.numbers import bit_pattern, is_ordinary, parse_number, stored_number
 from dsn2pds.validation.report import Log, Severity
 from dsn2pds.validation.tables.blocks import FixedBlock
 from dsn2pds.validation.tables.cells import BLANKS, NUMBER, Cells
@@ -70,10 +71,7 @@ class FieldRules:
         if not self.bounds:
             return
         values = block.stored(self.field).ravel()
-        ordinary = np.ones(len(values), bool)
-        for constant in self.field.constants:
-            if (number := stored_number(constant, values.dtype)) is not None:
-                ordinary &= values != number
+        ordinary = is_ordinary(values, self.field.constants)
         for bound in self.bounds:
             limit = stored_number(bound.text, values.dtype)
             outside = ordinary & (values > limit if bound.is_upper else values < limit)
@@ -182,39 +180,10 @@ def _format_tests(form: Format, exact: bool, width: int) -> Iterator[tuple[str, 
             yield "not_right_justified", "not right-justified as in", lambda shape: shape.endswith(b" ")
 
 
-def _bit_pattern(text: str) -> int | None:
-    """A constant may be given as 0xFF7FFFFB or as 16#FF7FFFFB#."""
-    match = re.fullmatch(r"(?:0[xX]|(2|8|16)#)([0-9A-Fa-f]{1,64})#?", text)
-    try:
-        return int(match[2], int(match[1] or 16)) if match else None
-    except ValueError:
-        return None
-
-
-def _number(text: str) -> int | float | None:
-    if (pattern := _bit_pattern(text)) is not None:
-        return pattern
-    try:
-        return int(text) if re.fullmatch(r"[+-]?[0-9]{1,40}", text) else float(text)
-    except ValueError:
-        return None
-
-
 def _limit(text: str, data_type: str) -> int | float | None:
     if data_type in TIME_SHAPES:
         time = parse_times(Cells.of(text), data_type)
         return float(time.order()[0]) if time.valid[0] else None
-    if data_type in RADIX and (number := _bit_pattern(f"{RADIX[data_type]}#{text}#")) is not None:
+    if data_type in RADIX and (number := bit_pattern(f"{RADIX[data_type]}#{text}#")) is not None:
         return number
-    return None if data_type.startswith("Complex") else _number(text)
-
-
-def stored_number(text: str, dtype: np.dtype[np.generic]) -> int | float | np.generic | None:
-    """A constant or a bound as the field would store it."""
-    pattern, number = _bit_pattern(text), _number(text)
-    if pattern is not None and dtype.kind in "iuf" and pattern < 256**dtype.itemsize:
-        return np.array([pattern], f"u{dtype.itemsize}").view(dtype)[0]
-    if number is not None and dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            return np.array([float(number)]).astype(dtype)[0]
-    return number
+    return None if data_type.startswith("Complex") else parse_number(text)

@@ -44,7 +44,9 @@ class Tool:
     def command(self, *java_options: str) -> list[str]:
         if not self.is_installed:
             raise ToolError(f"it is not installed; run `dsn2pds tools install {self.name}` (needs Java 17 and Maven)")
-        return [find_java(), *java_options, "-cp", str(self.folder / "*"), self.main_class]
+        # Its own jar comes first: one of validate's libraries has a class of the same name as validate's.
+        jars = [*sorted(self.folder.glob(f"{self.artifact}-{self.version}*.jar")), self.folder / "*"]
+        return [find_java(), *java_options, "-cp", os.pathsep.join(map(str, jars)), self.main_class]
 
 
 VALIDATE = Tool(

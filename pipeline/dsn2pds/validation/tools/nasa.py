@@ -5,22 +5,22 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-from urllib.parse import unquote, urlparse
 from xml.sax.saxutils import quoteattr
 
-from dsn2pds.validation.checksums import read_manifest
-from dsn2pds.validation.files import list_files, looks_like_label
-from dsn2pds.validation.report import Log, Severity, plural
-from dsn2pds.validation.run import root_of
+from dsn2pds.registry import declared_file
+from dsn2pds.validation.checksums import place_manifest, read_entries
+from dsn2pds.validation.files import BUNDLE, COLLECTION, class_of_label, is_folder, list_files
+from dsn2pds.validation.run import root_of, scope_of
 from dsn2pds.validation.schemas import CORE_FOLDER, HOW_TO_GET
 from dsn2pds.validation.tools.java import VALIDATE, ToolError, last_words, run_tool
+from dsn2pds.validation.tools.nasa_report import NasaReport, read_report
 
 OWN_COPY = "or put your own `validate` on the PATH or in DSN2PDS_VALIDATE"
-_SEVERITIES: dict[str, Severity] = {"FATAL_ERROR": "error", "FATAL": "error", "ERROR": "error", "WARNING": "warning"}
+_PLAIN_PATH = re.compile(r"[A-Za-z0-9_./+-]+")
+_MD5SUM_LINES = re.compile(rb"(?:[0-9a-f]{32}  [\w./-]+\n)*+")
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Request:
     skip_content: bool = False
     skip_context: bool = False
     checksums: Path | None = None
+    members: bool = False
+    context_products: Sequence[Path] = ()
 
 
 def validate_command(schemas: Path) -> list[str]:
@@ -43,32 +45,38 @@ def validate_command(schemas: Path) -> list[str]:
         raise ToolError(f"{error}, {OWN_COPY}") from error
 
 
-def run_validate(request: Request, products: int, log: Log) -> None:
-    """Its exit code cannot tell a fault from a crash, so only a report that covers every product counts."""
+def run_validate(request: Request) -> NasaReport:
+    """Its exit code cannot tell a fault from a crash, so only its report counts."""
     command, root = validate_command(request.schemas), root_of(request.target)
-    if not (request.schemas / CORE_FOLDER).is_dir():
+    if not is_folder(request.schemas / CORE_FOLDER):
         raise ToolError(f"it would need the network without NASA's schemas; {HOW_TO_GET}")
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(dir=None if _PLAIN_PATH.fullmatch(tempfile.gettempdir()) else "/tmp") as scratch:
         work = Path(scratch)
-        (work / "catalog.xml").write_text(_catalog(request.schemas), "utf-8")
-        output = ["-C", str(work / "catalog.xml"), "-s", "json", "-r", str(work / "report.json")]
-        result = run_tool([*command, *output, *_arguments(request, root)], work)
+        plain_root = _plainly_named(root, work / "target")
+        (work / "catalog.xml").write_text(_catalog(_plainly_named(request.schemas.resolve(), work / "pds4")), "utf-8")
+        arguments = ["-C", str(work / "catalog.xml"), "-s", "json", "-r", str(work / "report.json")]
+        arguments += [*_options(request, plain_root, work), *_rule_and_target(request, plain_root)]
+        result = run_tool([*command, *arguments], work)
         try:
-            report = json.loads((work / "report.json").read_text("utf-8", "replace"))
-            errors, seen = _merge(report, root, log), _products_seen(report)
-            stated = int(report["summary"]["totalErrors"])
+            report = read_report(json.loads((work / "report.json").read_text("utf-8", "replace")), [plain_root, root])
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise ToolError(f"it wrote no report that can be read ({last_words(result)})") from error
-    if stated and not errors:
-        log.error("nasa.summary", f"NASA validate counts {plural(stated, 'error')} without listing any")
-    elif result.returncode and not errors:
+    if result.returncode and not (report.errors or report.stated_errors):
         raise ToolError(f"it listed no error, but did not succeed ({last_words(result)})")
-    if seen != products:
-        raise ToolError(f"it checked {plural(seen, 'product')}, but there are {products}")
+    return report
+
+
+def _plainly_named(path: Path, link: Path) -> Path:
+    """It crashes on a path with a space and splits one at a comma, but follows a link."""
+    awkward = next((each for each in (path, *path.parents) if not _PLAIN_PATH.fullmatch(each.name or "/")), None)
+    if awkward is None:
+        return path
+    link.symlink_to(awkward)
+    return link / path.relative_to(awkward)
 
 
 def _catalog(schemas: Path) -> str:
-    local = quoteattr(schemas.resolve().as_uri())
+    local = quoteattr(schemas.as_uri())
     rules = [
         f'<{rule} {start}="{scheme}://pds.nasa.gov/pds4" rewritePrefix={local}/>'
         for scheme in ("https", "http")
@@ -77,67 +85,34 @@ def _catalog(schemas: Path) -> str:
     return "\n".join(['<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">', *rules, "</catalog>\n"])
 
 
-def _arguments(request: Request, root: Path) -> list[str]:
-    target, rule = root / request.target.name, "pds4.label"
+def _rule_and_target(request: Request, plain_root: Path) -> list[str]:
+    scope, labels = scope_of(request.target, request.members), [request.target.name]
     if request.target.is_dir():
-        labels = [
-            name for name in list_files(root) if re.match(r"(?i)bundle[^/]*$", name) and looks_like_label(root, name)
-        ]
+        root, wanted = plain_root.resolve(), BUNDLE if scope == "bundle" else COLLECTION
+        labels = [entry.name for entry in root.iterdir() if class_of_label(root, entry.name) == wanted]
         if not labels:
             raise ToolError("the folder has no bundle label to give it")
-        target, rule = root / labels[0] if len(labels) == 1 else root, "pds4.bundle"
-    arguments = ["-R", rule]
-    if target.suffix.lower() == ".lblx":
-        arguments += ["-e", "lblx"]
-    if request.skip_content:
-        arguments.append("--skip-content-validation")
-    if request.skip_context:
-        arguments.append("--skip-context-validation")
+    extension = ["-e", "lblx"] if labels[0].lower().endswith(".lblx") else []
+    return ["-R", f"pds4.{scope}", *extension, "-t", str(plain_root / labels[0] if len(labels) == 1 else plain_root)]
+
+
+def _options(request: Request, plain_root: Path, work: Path) -> list[str]:
+    options = ["--skip-content-validation"] * request.skip_content
+    options += ["--skip-context-validation"] * request.skip_context
     if request.checksums:
-        top = read_manifest(request.checksums, root).top
-        if top not in ("", root.name):
-            raise ToolError(f"it can use this checksum manifest only if the bundle's folder is named {top}")
-        arguments += ["-M", str(request.checksums.absolute()), "-B", str(root.parent if top else root)]
-    return [*arguments, "-t", str(target)]
+        options += _manifest_options(request.checksums.absolute(), plain_root, work)
+    if declared := declared_file(request.context_products):
+        (work / "context.json").write_text(declared)
+        options += ["--add-context-products", str(work / "context.json")]
+    return options
 
 
-def _products_seen(report: dict[str, Any]) -> int:
-    results = report["productLevelValidationResults"]
-    # The list also has entries for folders and for the program itself.
-    labels = {result["label"] for result in results if result["status"] in ("PASS", "FAIL")}
-    return sum(label.lower().endswith((".xml", ".lblx")) for label in labels)
-
-
-def _messages(node: Any, file: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Every message with the file it is about. Versions differ in the sections that they have."""
-    if isinstance(node, list):
-        for item in node:
-            yield from _messages(item, file)
-    elif isinstance(node, dict):
-        file = node.get("dataFile") or node.get("label") or file
-        if "severity" in node:
-            yield file, node
-        else:
-            yield from _messages(list(node.values()), file)
-
-
-def _merge(report: dict[str, Any], root: Path, log: Log) -> int:
-    errors = 0
-    for address, message in _messages(report, ""):
-        if severity := _SEVERITIES.get(message["severity"]):
-            record = str(message.get("record", ""))
-            log.about(_relative(address, root)).add(
-                severity,
-                "nasa." + re.sub(r"^(error|warning)\.", "", message.get("type", "message")),
-                " ".join(message["message"].split()),
-                record=int(record) if record.isdecimal() else None,
-                field=str(message["field"]) if "field" in message else None,
-                detail=f"line {message['line']}" if "line" in message else "",
-            )
-            errors += severity == "error"
-    return errors
-
-
-def _relative(address: str, root: Path) -> str:
-    path = Path(unquote(urlparse(address).path))
-    return path.relative_to(root).as_posix() if path.is_relative_to(root) else "."
+def _manifest_options(file: Path, plain_root: Path, work: Path) -> list[str]:
+    """The user's own file if validate can take it as it is; else the same checksums in the form of md5sum."""
+    manifest = place_manifest(read_entries(file), plain_root.resolve(), list_files(plain_root))
+    is_plain = _PLAIN_PATH.fullmatch(str(file)) and _MD5SUM_LINES.fullmatch(file.read_bytes())
+    if is_plain and manifest.top in ("", plain_root.name):
+        return ["-M", str(file), "-B", str(plain_root.parent if manifest.top else plain_root)]
+    lines = (f"{md5}  {name}\n" for name, md5 in manifest.checksums.items())
+    (work / "checksums.md5").write_bytes(os.fsencode("".join(lines)))
+    return ["-M", str(work / "checksums.md5"), "-B", str(plain_root)]
