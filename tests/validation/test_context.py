@@ -44,6 +44,10 @@ def test_a_declared_product_is_a_warning(bundle, schemas, tmp_path):
     (tmp_path / "new.json").write_text(json.dumps({"Product_Context": [entry]}))
     result = dsn2pds("validate", bundle, "--schemas", schemas, "--add-context-products", tmp_path / "new.json")
     assert result.returncode == 0 and "awaits registration" in result.stdout and "0 errors, 1 warning" in result.stdout
+    (tmp_path / "small_report").mkdir()
+    (tmp_path / "small_report/added_context_products.json").write_bytes((tmp_path / "new.json").read_bytes())
+    as_built = dsn2pds("validate", tmp_path, "--schemas", schemas)
+    assert as_built.returncode == 0 and "taken from" in as_built.stdout
     edit(bundle / "data/tape.xml", "<type>Planet", "<type>Comet")
     report = check(bundle, schemas=schemas, context_products=[tmp_path / "new.json"])
     assert "label.context_ref_mismatch" in codes(report, "warning")

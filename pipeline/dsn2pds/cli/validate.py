@@ -34,8 +34,12 @@ def validate(
     Exits with 0 if it passes, 1 if it has errors, and 3 if it has none but some check could not run.
     """
     from dsn2pds import validation
+    from dsn2pds.registry import declared_lists
+    from dsn2pds.validation.folders import surroundings
+    from dsn2pds.validation.run import root_of
 
     path = validation.find_bundle(path)
+    declared = declared_lists(surroundings(root_of(path)), context_products or [])
     with counting_bar("Validating") as progress:
         report = validation.validate(
             path,
@@ -43,26 +47,21 @@ def validate(
             members=members,
             skip_content=skip_content,
             skip_context=skip_context,
-            context_products=context_products or (),
+            context_products=declared,
             cores=cores,
             checksums=checksums,
             progress=progress,
         )
     skipped = {"the data files": skip_content, "context products": skip_context}
     notes = [f"skipped as asked: {what}" for what, is_skipped in skipped.items() if is_skipped]
+    if declared and not context_products:
+        notes.append(f"context products that await registration are taken from {declared[0]}")
     if nasa:
         from dsn2pds.validation.tools.merge import add_outside_verdicts
         from dsn2pds.validation.tools.nasa import Request
 
-        request = Request(
-            path,
-            validation.schema_folder(schemas),
-            skip_content,
-            skip_context,
-            checksums,
-            members,
-            context_products or (),
-        )
+        folder = validation.schema_folder(schemas)
+        request = Request(path, folder, skip_content, skip_context, checksums, members, declared)
         notes += add_outside_verdicts(report, request)
     print(json.dumps(report.to_dict(), indent=2) if as_json else "\n".join([*notes, *report.lines()]))
     raise typer.Exit(report.exit_code)

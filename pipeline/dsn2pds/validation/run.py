@@ -150,7 +150,8 @@ def _check_with_members(label: str, files: list[str], checker: _Checker, report:
 
     root = checker.options.root
     labels = _labels_among(files, root)
-    index, found, wave = LabelIndex(root, labels), {}, [label]
+    index, wave = LabelIndex(root, labels), [label]
+    found: dict[str, Summary] = {}
     while wave:
         found |= {summary.label: summary for summary in checker.check(wave)}
         listed = (name for parent in wave for member in found[parent].members for name in index.find(member.identifier))

@@ -27,7 +27,7 @@ def run_verapdf(root: Path, names: list[str], log: Log) -> set[str]:
 
 def find_breaches(paths: list[Path]) -> dict[Path, list[str]]:
     """For each file that it gave a verdict on. A sound file has none."""
-    found = {}
+    found: dict[Path, list[str]] = {}
     for start in range(0, len(paths), FILES_PER_RUN):
         found |= _judge(paths[start : start + FILES_PER_RUN])
     return found
