@@ -8,6 +8,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.browse.carrier import DETECTION_RATIO, MOST_DRIFT_HZ_PER_S, measure_carrier
 from dsn2pds.formats.kit.columns import Column, Table, time_column
+from dsn2pds.formats.kit.companions import sky_frequency
 from dsn2pds.formats.kit.finder import select, stretches
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.model import Band, Block
@@ -24,12 +25,13 @@ METHOD = (
     "noise density is the median of the spectrum near it. A carrier counts as found when its energy "
     f"is {DETECTION_RATIO} "
     "times the noise density. The missing constant stands where none was found, where the second holds a replacement "
-    "record or a gap, and where nothing was recorded. Times and receiver tuning are as recorded, with no correction "
-    "for buffer delays."
+    "record or a gap, and where nothing was recorded. The receiver's tuning follows its recorded sweep to the middle "
+    "of the samples used. Times and tuning are otherwise as recorded, with no correction for buffer delays."
 )
+_TUNING_TOLERANCE_HZ = 1.0
 _QUANTITIES = {
     "recorded_frequency": (14, 3, "Hz", "Frequency of the carrier in the samples, at the middle of those used."),
-    "sky_frequency": (16, 3, "Hz", "The same at the antenna, by the mean tuning in the good records of the second."),
+    "sky_frequency": (16, 3, "Hz", "The same at the antenna, by the tuning at that moment, from the good records."),
     "power": (9, 2, "dB", "Mean square of the carrier, in dB above 1 DN squared. It is not calibrated."),
     "snr": (9, 2, "dB-Hz", "Ratio of the carrier's power to the noise power in 1 Hz."),
 }
@@ -102,7 +104,9 @@ def _band_names(recordings: list[Recording]) -> list[str]:
     return sorted({band for each in recordings for band in each.observation.bands})
 
 
-def _whole_seconds(recordings: list[Recording], name: str, seconds: range, read: Reader) -> Iterator[tuple[Band, Columns]]:
+def _whole_seconds(
+    recordings: list[Recording], name: str, seconds: range, read: Reader
+) -> Iterator[tuple[Band, Columns]]:
     """Blocks of records that do not split a second, even where it begins on one tape and ends on the next."""
     held: tuple[Band, Columns] | None = None
     for recording in recordings:
@@ -112,8 +116,9 @@ def _whole_seconds(recordings: list[Recording], name: str, seconds: range, read:
                 instants = found.instants(block, contents)
                 second = (instants + recording.observation.record_ns // 2) // SECOND
                 records = {"instant": instants, "second": second, "samples": found.samples(block, contents, name)}
-                records |= {"fabricated": found.fabricated(block.records), "sky": found.sky_frequency(block, name)}
-                records["sky_later"] = found.sky_frequency(block, name, recording.observation.record_ns / SECOND)
+                records["fabricated"] = found.fabricated(block.records)
+                for key, after in (("sky", 0), ("sky_later", recording.observation.record_ns / SECOND)):
+                    records[key] = sky_frequency(found, block, contents, name, after)
                 if second.min() < seconds.start or second.max() >= seconds.stop:
                     records = select(records, (second >= seconds.start) & (second < seconds.stop))
                 if not len(records["second"]):
@@ -150,6 +155,11 @@ def _measure_seconds(band: Band, records: Columns, first_second: int, results: C
 
 
 def _mean_tuning(records: Columns, members: Any) -> Any:
-    tuning = (records["sky"][members] + records["sky_later"][members]) / 2
-    known = np.isfinite(tuning)
-    return np.where(known, tuning, 0).sum(axis=1) / np.where(known.any(axis=1), known.sum(axis=1), np.nan)
+    """The tuning at the middle of each row of records, by those that tell it and that agree with most others."""
+    begins, ends = (np.ma.masked_invalid(records[name][members]) for name in ("sky", "sky_later"))
+    # Each is carried to the middle along the sweep, so that records which do not tell leave no bias.
+    from_middle = np.arange(members.shape[1]) - (members.shape[1] - 1) / 2
+    tuning = (begins + ends) / 2 - np.ma.median(ends - begins, axis=1, keepdims=True) * from_middle
+    strays = np.ma.abs(tuning - np.ma.median(tuning, axis=1, keepdims=True)) > _TUNING_TOLERANCE_HZ
+    strays = strays.filled(False) & (2 * strays.sum(axis=1) < tuning.count(axis=1)).filled(False)[:, None]
+    return np.ma.masked_where(strays, tuning).mean(axis=1).filled(np.nan)

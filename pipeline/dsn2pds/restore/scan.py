@@ -52,10 +52,11 @@ class _Scan:
     def drop_damaged(self) -> None:
         source, length, nbytes = self._source, self._length, self._nbytes
         self._drop(source.is_unreadable(self._found["offset"], length), MARKED_UNREADABLE)
-        self._drop(tape_damage.read_twice(self._found, source, length, nbytes), READ_TWICE)
+        self._drop(tape_damage.read_twice(self._found, source, length), READ_TWICE)
         self._drop(tape_damage.reached_by_zeros(self._found, source, length, nbytes), ZEROED)
         self._drop_foreign()
         self._drop(tape_damage.broken_by_slips(self._found, length, nbytes), _SLIPPED)
+        self._drop(tape_damage.lengthened(self._found, source, length, nbytes), READ_TWICE)
 
     def put_in_sequence(self) -> None:
         source, length, found = self._source, self._length, self._found

@@ -13,6 +13,7 @@ from dsn2pds.restore.sequence import MOST_STRAY_RECORDS
 from dsn2pds.times import NO_TIME
 
 _LEAST_REPEAT_NBYTES = 16
+_HEAD_NBYTES = 16
 
 
 def foreign(found: Columns, source: Source) -> Mask:
@@ -60,13 +61,21 @@ def reached_by_zeros(found: Columns, source: Source, length: int, nbytes: int) -
     return result
 
 
-def read_twice(found: Columns, source: Source, length: int, nbytes: int) -> Mask:
+def read_twice(found: Columns, source: Source, length: int) -> Mask:
     """Second copies of records, and records into which the copy of a block was spliced."""
-    offsets = found["offset"]
-    # A record with no tag is known by some of its samples; with all of them 0, only by its place.
-    untagged = np.where(found["middle"] == 0, -offsets, found["middle"])
-    result = integrity.read_twice(source, offsets, length, np.where(found["slot"] == NO_TIME, untagged, found["slot"]))
-    # A block shorter than a record leaves no copy of one, but that many bytes too many before or after it.
+    offsets, slots, trusted = found["offset"], found["slot"], found["trusted"]
+    # A record with no usable tag is known by some of its samples; one with no samples, only by its place.
+    by_samples = np.where((found["middle"] == 0) | found["fabricated"], -offsets, found["middle"])
+    result = integrity.read_twice(source, offsets, length, np.where(slots == NO_TIME, by_samples, slots))
+    # A copy that begins within a header leaves a record that differs from its original only there.
+    keys = np.where(trusted, slots, by_samples)
+    headless = integrity.read_twice(source, offsets + _HEAD_NBYTES, length - _HEAD_NBYTES, keys)
+    return np.asarray(result | headless & (trusted | (np.diff(offsets, prepend=0) % length != 0)))
+
+
+def lengthened(found: Columns, source: Source, length: int, nbytes: int) -> Mask:
+    """Records in which a short block was read twice. That leaves so many bytes too many before or after them."""
+    offsets, result = found["offset"], np.zeros(len(found["offset"]), bool)
     extra = np.diff(offsets, prepend=-length, append=nbytes) - length
     for gap in np.flatnonzero((extra >= _LEAST_REPEAT_NBYTES) & (extra < length)).tolist():
         period = int(extra[gap])

@@ -8,7 +8,7 @@ import numpy as np
 
 from dsn2pds.times import SECOND
 
-_WANDER_HZ, _WANDER_SECONDS = 300.0, 900.0
+_WANDER_SECONDS = 900.0
 _LONGEST_FADE_SECONDS = 120.0
 
 
@@ -21,6 +21,9 @@ def random_source(*keys: object) -> np.random.Generator:
 class Downlink:
     origin: int
     occultation: tuple[int, int] | None = None
+    drift_hz_per_s: float = 0.0
+    """How fast the carrier leaves the frequency that the receiver is tuned to."""
+    wander_hz: float = 300.0
 
     def carrier(
         self, instants: Any, count: int, rate: float, frequency: float, multiplier: float = 1.0
@@ -30,7 +33,8 @@ class Downlink:
         turning = 2 * np.pi / _WANDER_SECONDS
 
         def cycles(seconds: Any) -> Any:
-            return multiplier * (frequency * seconds - _WANDER_HZ / turning * np.cos(turning * seconds))
+            steady = (frequency + self.drift_hz_per_s * seconds / 2) * seconds
+            return multiplier * (steady - self.wander_hz / turning * np.cos(turning * seconds))
 
         # Within a record the frequency is all but constant, so the phase is a straight line.
         step = (cycles(starts + count / rate) - cycles(starts)) / count

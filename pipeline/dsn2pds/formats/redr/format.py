@@ -1,7 +1,7 @@
 """What the fields of a REDR record mean: its soundness, time, tuning and tables."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pydantic
@@ -15,6 +15,7 @@ from dsn2pds.formats.kit.integrity import ZEROED, holds_zeros
 from dsn2pds.formats.kit.interface import Settings, TapeFormat
 from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.kit.model import Band, Block, Contents, Observation
+from dsn2pds.formats.kit.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.formats.kit.samples import sample_rows, sample_table
 from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES, TapeFacts
 from dsn2pds.formats.redr import fields, replacement, timing
@@ -45,8 +46,8 @@ _HEADER_COLUMNS = (_TIME, replace(columns.column_of(_FLAG), width=1), *map(colum
 
 
 class RedrSettings(Settings):
-    polarization: Literal["r", "l", "u"] = pydantic.Field(
-        "u", description="Right or left circular, or unknown. The records do not tell."
+    polarization: Annotated[Literal["r", "l", "u"], ALSO_RCP_AND_LCP] = pydantic.Field(
+        "u", description="Right or left circular (also RCP or LCP), or unknown. The records do not tell."
     )
 
 

@@ -1,7 +1,7 @@
 """What the fields of an RSC-11-6 record mean: its soundness, time and tables."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pydantic
@@ -15,6 +15,7 @@ from dsn2pds.formats.kit.integrity import ZEROED, holds_zeros
 from dsn2pds.formats.kit.interface import Settings, TapeFormat
 from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.kit.model import Band, Block, Contents, Observation
+from dsn2pds.formats.kit.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.formats.kit.samples import sample_rows, sample_table
 from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES, TapeFacts
 from dsn2pds.formats.rsc116 import timing
@@ -48,7 +49,9 @@ class Rsc116Settings(Settings):
     year: int | None = pydantic.Field(None, ge=1960, le=2100, description="Year in which the tape begins.")
     antenna: int | None = pydantic.Field(None, ge=1, le=255, description="Number of the receiving antenna (DSS).")
     band: Literal["s", "x"] | None = pydantic.Field(None, description="S or X.")
-    polarization: Literal["r", "l"] | None = pydantic.Field(None, description="R or L: right or left circular.")
+    polarization: Annotated[Literal["r", "l"] | None, ALSO_RCP_AND_LCP] = pydantic.Field(
+        None, description="R or L (also RCP or LCP): right or left circular."
+    )
     sample_rate: int | None = pydantic.Field(None, ge=1000, le=10**8, description="Samples a second.")
 
 
