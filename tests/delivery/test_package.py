@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -6,6 +7,7 @@ import pytest
 
 from dsn2pds.delivery.package import InvalidBundle, plan_delivery, write_delivery
 from dsn2pds.errors import InputError
+from support import REAL_RECORD, Project
 from validation.small_bundle import LID, NO_SCHEMAS, alter, check, codes, dsn2pds, edit, write_document
 
 
@@ -149,3 +151,68 @@ def test_a_lidvid_whose_bytes_changed_is_refused(bundle, release, tmp_path, side
 def test_releases_in_the_wrong_order_are_refused(bundle, release, tmp_path):
     with pytest.raises(InputError, match="later release"):
         plan(bundle, tmp_path / "out", since=release)
+
+
+def test_an_earlier_delivery_is_overwritten_only_by_force(bundle, tmp_path):
+    out = tmp_path / "out"
+    write_delivery(plan(bundle, out))
+    write_delivery(plan(bundle, out))
+    before = contents(out)
+    alter(bundle / "readme.txt", "A", "a")
+    result = dsn2pds("package", bundle, "--out", out)
+    assert result.returncode == 2 and "--previous" in result.stderr and "--force" in result.stderr
+    assert contents(out) == before
+    assert dsn2pds("package", bundle, "--out", out, "--force").returncode == 0
+    unpack(out, "small_v1.0", tmp_path / "node")
+    assert contents(tmp_path / "node/small") == contents(bundle)
+
+
+def test_a_package_with_other_bytes_is_kept_though_its_checksum_file_is_gone(bundle, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/small_v1.0.tar.gz").write_bytes(b"sent")
+    with pytest.raises(InputError, match="earlier delivery"):
+        write_delivery(plan(bundle, tmp_path / "out"))
+    assert contents(tmp_path / "out") == {"small_v1.0.tar.gz": b"sent"}
+
+
+def test_the_one_bundle_in_a_folder_is_found_and_nasas_command_is_printed(bundle, tmp_path):
+    printed = dsn2pds("package", bundle.parent, "--out", tmp_path / "out").stdout
+    assert 'validate -R pds4.bundle -t small/bundle_small.xml -M small_v1.0.md5 -B "$PWD"\n' in printed
+
+
+def test_nasas_command_for_a_delta_has_no_checksum_file(bundle, release, tmp_path):
+    assert "-M" not in plan(release, tmp_path / "out", since=bundle).nasa_command()
+
+
+def test_the_placeholder_target_is_warned_of(bundle, tmp_path):
+    assert "placeholder" not in str(plan(bundle, tmp_path / "out").warnings)
+    edit(bundle / "data/tape.xml", "planet.jupiter", "calibrator.unk")
+    assert "placeholder target Unknown" in plan(bundle, tmp_path / "out").warnings[-1]
+
+
+@pytest.mark.parametrize("saved", [False, True])
+def test_a_declared_context_product_is_delivered(bundle, tmp_path, schemas, saved):
+    lid = "urn:nasa:pds:context:target:planet.vulcan"
+    edit(bundle / "data/tape.xml", "urn:nasa:pds:context:target:planet.jupiter", lid)
+    with pytest.raises(InvalidBundle):
+        plan_delivery(bundle, tmp_path / "out", schemas=schemas, cores=1)
+    declared = {"Product_Context": [{"name": ["Jupiter"], "type": ["Planet"], "lidvid": f"{lid}::1.0"}]}
+    file = tmp_path / ("small_report/added_context_products.json" if saved else "mine.json")
+    file.parent.mkdir(exist_ok=True)
+    file.write_text(json.dumps(declared))
+    flags = [] if saved else ["--add-context-products", file]
+    result = dsn2pds("package", bundle, "--out", tmp_path / "out", "--schemas", schemas, *flags)
+    assert result.returncode == 0 and "awaits_registration" in result.stderr
+    assert "--add-context-products small_v1.0_context_products.json" in result.stdout
+    assert json.loads((tmp_path / "out/small_v1.0_context_products.json").read_text()) == declared
+
+
+def test_a_regenerated_voyager_bundle_is_warned_of_until_it_follows_the_published_one(tmp_path):
+    name = "voyager1_rss_jupiter_raw"
+    project = Project(tmp_path, {"VC134A": REAL_RECORD}, bundle={"id": name})
+    project.build()
+    assert f"PDS already holds urn:nasa:pds:{name}::1.0" in str(plan(project.out, tmp_path / "sent").warnings)
+    published = shutil.copytree(project.out / name, tmp_path / "published")
+    project.configure(bundle={"id": name, "title": "Regenerated"})
+    project.build("--previous", published)
+    assert "already holds" not in str(plan(project.out, tmp_path / "sent").warnings)
