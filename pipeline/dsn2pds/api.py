@@ -20,9 +20,9 @@ from dsn2pds.restore.opening import open_raw
 
 
 def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":
-    """Open a raw file in any known format, compressed or not. `settings` are those of the format in a config.
+    """Open a raw file in any known format, in any known container. `settings` are those of the format in a config.
 
-    For an RSR file in MRO mode, `dlf` may name its DLF or a folder to search; the default is the file's own folder.
+    For an RSR file in MRO mode, `dlf` may name its DLF or a folder to search; the default is its own folder or archive.
     """
     try:
         return RawFile(Path(path), settings)
@@ -44,13 +44,18 @@ class RawFile:
 
     @property
     def format(self) -> str:
-        """redr, rsc116, rsr or tdf."""
+        """redr, rsc116, rsr, tdf or odf."""
         return self._format.name
 
     @property
     def problems(self) -> list[str]:
         """Damage and other findings; empty for a sound file."""
         return self._opened.problems
+
+    @property
+    def undone(self) -> str:
+        """What was done to come at the records, such as "decompressed (xz)"; empty for a plain file."""
+        return self._opened.undone
 
     @property
     def dlf_files(self) -> list[Path]:
@@ -119,7 +124,7 @@ class RawFile:
     def sky_frequency(self, band: str | None = None, recorded_hz: Any = 0.0, seconds_after: float = 0.0) -> Any:
         """For each record, the sky frequency in Hz of a signal that appears at `recorded_hz` in the samples.
 
-        `seconds_after` is the time since the record began. NaN where not known.
+        `seconds_after` is the time since the record's time tag. NaN where not known.
         """
         name = self._band(band).name
         tuned = [sky_frequency(self._format, block, self._contents, name, seconds_after) for block in self._blocks()]

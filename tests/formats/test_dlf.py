@@ -1,6 +1,7 @@
 """RSR in MRO mode. No real DLF is at hand: these are simulated, after the columns in the SIS."""
 
 import gzip
+import shutil
 
 import numpy as np
 import pytest
@@ -53,6 +54,11 @@ def test_the_frequency_between_seconds_with_each_form_of_time(tmp_path, form):
 def test_fortran_exponents_compression_and_several_records_a_second(tmp_path):
     text = dlf().replace("E+", "D+").replace("E-", "d-")
     assert_true_between_seconds(opened(tmp_path, mro_recording(a_second=4), a=gzip.compress(text.encode())), 4)
+
+
+def test_a_dlf_in_the_same_archive(tmp_path):
+    write_files(tmp_path / "in", {"rsr/a.rsr": RECORDING, "dlf/b.dlf": dlf()})
+    assert_true_between_seconds(dsn2pds.read(shutil.make_archive(tmp_path / "pass", "gztar", tmp_path / "in")))
 
 
 def test_the_real_record_takes_a_dlf_through_its_own_value(tmp_path):

@@ -12,7 +12,7 @@ from dsn2pds.restore.containers import read_file
 from dsn2pds.restore.holdings import Holdings, part_of
 from dsn2pds.restore.opening import OpenedFile
 from dsn2pds.restore.recording import Part, Recording
-from dsn2pds.restore.survey import RawFile
+from dsn2pds.restore.survey import RawFile, survey_members
 from dsn2pds.wording import counted
 
 MAX_COMPANION_NBYTES = 1 << 25
@@ -63,9 +63,8 @@ def _none_agrees(lack: str, pairing: Pairing[Any], found: Format) -> str:
     if more := len(pairing.objections) - len(objections):
         objections.append(f"and so for {counted(more, 'more file')}")
     kind = str(found.companion_extension).upper()
-    return f"{lack}. No {kind} file was found that agrees with its own values" + f" ({'; '.join(objections)})" * bool(
-        objections
-    )
+    why = f" ({'; '.join(objections)})" if objections else ""
+    return f"{lack}. No {kind} file was found that agrees with its own values{why}"
 
 
 def attach_companions(unread: list[RawFile], holdings: Holdings) -> list[RawFile]:
@@ -124,7 +123,7 @@ def complete(opened: OpenedFile, place: Path | None = None) -> list[Path]:
         raise InputError(f"{place}: no such file or folder")
     if not isinstance(found, TakesCompanions) or not (lack := found.lacks(opened.contents)):
         return []
-    shelf = _shelve(_files_at(place or opened.path.parent), found)
+    shelf = _shelve(_files_at(place) if place else _files_near(opened), found)
     pairing = found.pair(opened.contents, list(shelf.readable.values()))
     opened.contents = pairing.contents
     if not pairing.proved and (place or shelf.readable or shelf.unreadable):
@@ -132,6 +131,11 @@ def complete(opened: OpenedFile, place: Path | None = None) -> list[Path]:
         note = _none_agrees(lack, replace(pairing, objections=pairing.objections + unread), found)
         opened.contents = replace(opened.contents, notes=[*opened.contents.notes, note])
     return list(map(Path, _proved_paths(shelf, pairing)))
+
+
+def _files_near(opened: OpenedFile) -> list[str]:
+    members = survey_members(opened.file) if opened.path != opened.file else []
+    return [each.path for each in members if not (each.format or each.members)] + _files_at(opened.file.parent)
 
 
 def _files_at(place: Path) -> list[str]:

@@ -1,7 +1,7 @@
 """The RSR format as the later stages see it."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pydantic
@@ -11,6 +11,7 @@ from dsn2pds.formats.kit.companions import Candidate, Pairing, TakesCompanions
 from dsn2pds.formats.kit.interface import FileFormat, Settings
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.model import Band, Block, Contents, Observation
+from dsn2pds.formats.kit.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.rsr import scan, tables, tuning
 from dsn2pds.formats.rsr.dlf import read_dlf
@@ -26,14 +27,9 @@ _SAMPLES_A_BLOCK = 1 << 19
 
 class RsrSettings(Settings):
     iq_table: bool = pydantic.Field(True, description="Whether to write the samples as ASCII too, which is large.")
-    polarization: Literal["r", "l", "u"] = pydantic.Field(
+    polarization: Annotated[Literal["r", "l", "u"], ALSO_RCP_AND_LCP] = pydantic.Field(
         "u", description="Right or left circular (also RCP or LCP), or unknown. The records do not tell."
     )
-
-    @pydantic.field_validator("polarization", mode="before")
-    @classmethod
-    def _by_initial(cls, value: Any) -> Any:
-        return {"rcp": "r", "lcp": "l"}.get(str(value).strip().lower(), value)
 
 
 class Rsr(FileFormat, TakesCompanions[Dlf]):
