@@ -1,12 +1,18 @@
 import csv
 import json
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import dsn2pds
+from dsn2pds import times
 from dsn2pds.formats.tdf import format4, format8, headers
+from dsn2pds.restore.opening import open_raw
+from dsn2pds.tables.ascii import format_rows
 from support import SAMPLES, run
 from tdf_records import (
     DOPPLER,
@@ -21,6 +27,7 @@ from tdf_records import (
     framed,
     older,
     packed,
+    tag,
 )
 
 RECORDS = {1: FILE_ID, 2: TRANSPONDER, 3: RAMP, 4: DOPPLER, 325: RANGE, 512: NOISE}
@@ -172,3 +179,84 @@ def test_the_magellan_record(outside):
 def test_inspect_shows_record_4_in_physical_units():
     text = run("inspect", SAMPLES / "tdf01330_records1-4.tdf", "--record", 4)
     assert all(value in text for value in ("1643981981.475", "2117095776.000000 Hz", "-147.5 dBm"))
+
+
+def as_type(data_type, fields=None, base=DOPPLER):
+    return packed({(163, 6): data_type} | (fields or {}), base)
+
+
+def test_downlink_phase_is_joined_as_the_note_joins_counts(read):
+    table = read(as_type(11), as_type(12, {(41, 32): 90, (117, 8): 50, (218, 18): 2})).table(
+        "format8_downlink_phase", exact=True
+    )
+    assert table["phase"][[0, 9, 10]].tolist() == [
+        Decimal(n) for n in ("1643981981.475", "1644883793.894", "1643981981.475")
+    ]
+    assert (table["count_number"][-1], table["phase_overflow"][-1]) == (1, 2)
+
+
+@given(st.integers(0, 2**100 - 1))
+@example(2**100 - 1)
+@example(1)
+def test_uplink_phase_is_its_bits_in_a_row_in_units_of_2_to_the_minus_32(tmp_path_factory, bits):
+    path = tmp_path_factory.getbasetemp() / "uplink"
+    path.write_bytes(as_type(3, {(441, 100): bits}))
+    file, opened = dsn2pds.read(path), open_raw(path, {})
+    assert Fraction(first_row(file, "format8_uplink_phase")["uplink_phase"]) == Fraction(bits, 2**32)
+    assert file.table("format8_uplink_phase")["uplink_phase"][0] == pytest.approx(bits / 2**32, rel=1e-15)
+    table = next(each for each in opened.format.tables(opened.contents) if each.key == "format8_uplink_phase")
+    text = format_rows(table, opened.format.rows(next(opened.blocks()), opened.contents, table.key)).tobytes()
+    assert Fraction(text.decode().split(",")[2]) == Fraction(bits, 2**32)
+
+
+def test_smoothed_noise_and_allan_deviation(read):
+    file = read(NOISE, packed({(1801, 8): 1, (709, 24): 12, (1021, 24): 3}, NOISE))
+    noise = first_row(file, "format8_smoothed_noise")
+    assert_holds(noise, noise_0_1s="0.040813", noise_1s="0.009476", noise_10s="0.001839", noise_100s="0.001103")
+    assert_holds(noise, noise_200s=0, noise_600s=0, station=45, percent_used=100, sample_interval=3239)
+    allan = first_row(file, "format8_allan_deviation")
+    assert_holds(allan, deviation_0_1s="120040813e-17", deviation_1s="9476e-17", deviation_1000s="3e-17")
+
+
+def test_the_parts_of_record_325_are_times_in_a_range_record_and_noise_only_in_a_noise_record(read):
+    assert "format8_smoothed_noise" not in read(RANGE).tables
+    noise = first_row(read(as_type(8, {(1801, 8): 3}, RANGE)), "format8_smoothed_noise")
+    assert_holds(noise, noise_0_1s="0.005718", noise_1s="0.018737")
+
+
+def test_values_that_the_table_of_their_data_type_has_no_column_for(read):
+    ramp = packed({(1959, 28): 7_175_000, (1987, 30): 1}, RAMP)
+    table = read(RAMP, DOPPLER, ramp, RANGE).table("format8_other_values", exact=True)
+    assert table["record_number"].tolist() == [3, 4]
+    assert (table["transmitter_frequency"][0], table["count_1"][1]) == (
+        Decimal("7175000000.000001"),
+        Decimal("1803311382.755"),
+    )
+
+
+@pytest.mark.parametrize(("middle", "low", "value"), [(12, 3456789, "123456789e-14"), (-1, -2, "-10000002e-14")])
+def test_fractional_frequency(read, middle, low, value):
+    file = read(packed({(1657, 36): middle, (1693, 36): low}, DOPPLER), RANGE)
+    assert file.table("format8_fractional_frequency", exact=True)["fractional_frequency"].tolist() == [Decimal(value)]
+
+
+def test_drvid_and_mixed_records(read):
+    file = read(as_type(4, {(653, 32): -12345}), as_type(7))
+    assert_holds(first_row(file, "format8_drvid"), drvid="-123.45")
+    assert_holds(first_row(file, "format8_mixed"), count_10="1644883793.894", reference_frequency="2117095776")
+
+
+def test_a_ramp_ends_at_the_next_of_its_station_and_band(read):
+    uplinks = [(25, 3), (25, 2), (26, 3), (25, 3), (26, 3), (25, 2)]
+    ramps = [
+        packed(tag(60 * n) | {(145, 10): station, (1441, 8): band}, RAMP) for n, (station, band) in enumerate(uplinks)
+    ]
+    ends = read(*ramps).table("format8_ramp_spans")["end_time"]
+    assert [str(end)[11:16] for end in ends] == ["05:03", "05:05", "05:04", "", "", ""]
+
+
+@pytest.mark.parametrize(("last", "end"), [(DOPPLER, "39.900"), (as_type(11), "39.900"), (as_type(2), "39.000")])
+def test_the_time_span_covers_the_last_count(tmp_path, last, end):
+    (tmp_path / "file").write_bytes(RAMP + last)
+    opened = open_raw(tmp_path / "file", {})
+    assert times.ordinal_text(opened.format.observe(opened.contents).end) == f"2001-330T05:04:{end}"

@@ -1,84 +1,156 @@
-"""The browse page of a tracking file: each quantity against time, by station."""
+"""The browse page of a tracking file: each quantity that it holds against time, by station and band."""
 
+import itertools
 import textwrap
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from dsn2pds import times
 from dsn2pds.browse import font, page
-from dsn2pds.browse.page import ALERT, Caption
+from dsn2pds.browse.page import ALERT, RULE, Caption
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.model import Panel
+from dsn2pds.times import Integers
 
 _MOST_POINTS = 3000
+_MOST_IN_LEGEND = 36
+_MOST_PANELS_IN_A_COLUMN = 5
 _COLOURS = ("#1f3b73", "#c2571a", "#1b7f5c", "#8e3b8e", "#8a7100", "#2a8fbd", "#555555", "#c1121f")
 _MARKERS = "os^Dv"
 _TIME_UNITS = (("days", 86_400), ("h", 3600), ("min", 60))
+_LEFT, _RIGHT, _LINE = 0.12, 0.86, 0.018
+_FOOTER_COLUMNS = ((0.04, 0.135, 36), (0.37, 0.465, 36), (0.68, 0.775, 36))
+"""Where each column's names and values begin, and how many characters a value's line holds."""
+
+
+class Link(NamedTuple):
+    station: int
+    band: str
+
+    @property
+    def label(self) -> str:
+        return f"DSS-{self.station} {self.band}".strip()
+
+
+@dataclass
+class Series:
+    """Every `stride`-th point, so that neither memory nor the PDF grows with the file."""
+
+    instants: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+    values: Any = field(default_factory=lambda: np.empty(0))
+    stride: int = 1
+    total: int = 0
+
+    def add(self, instants: Integers, values: Any) -> None:
+        chosen = slice(-self.total % self.stride, None, self.stride)
+        self.instants, self.values = np.append(self.instants, instants[chosen]), np.append(self.values, values[chosen])
+        self.total += len(values)
+        while len(self.values) > _MOST_POINTS:
+            self.instants, self.values, self.stride = self.instants[::2], self.values[::2], 2 * self.stride
 
 
 class TrackingPoints:
-    """Keeps an even selection of each station's points, so that neither memory nor the PDF grows with the file."""
-
     def __init__(self) -> None:
-        self.series: dict[tuple[str, int], tuple[Any, Any]] = {}
-        self.stride: dict[tuple[str, int], int] = {}
+        self.panels: dict[str, dict[Link, Series]] = {}
 
     def add(self, panel: str, points: Columns) -> None:
-        for station in np.unique(points["station"]).tolist():
-            key, chosen = (panel, station), points["station"] == station
-            stride = self.stride.get(key, 1)
-            old = self.series.get(key, (np.empty(0, np.int64), np.empty(0)))
-            when, value = (
-                np.append(o, points[n][chosen][::stride]) for o, n in zip(old, ("time", "value"), strict=True)
-            )
-            while len(when) > _MOST_POINTS:
-                when, value, stride = when[::2], value[::2], stride * 2
-            self.series[key], self.stride[key] = (when, value), stride
+        """The columns are those of `Format.points`."""
+        stations, usable = points["station"], np.isfinite(points["value"]) & (points["time"] != times.NO_TIME)
+        bands = np.broadcast_to(points.get("band", b""), len(stations))
+        for station in np.unique(stations[usable]).tolist():
+            here = usable & (stations == station)
+            for band in np.unique(bands[here]).tolist():
+                series = self.panels.setdefault(panel, {}).setdefault(Link(station, band.decode()), Series())
+                chosen = here & (bands == band)
+                series.add(points["time"][chosen], points["value"][chosen])
 
 
 def draw(points: TrackingPoints, panels: tuple[Panel, ...], start: int | None, caption: Caption) -> bytes:
+    """Panels without points are left out."""
     with page.page_style():
         figure = page.new_figure()
-        figure.text(0.1, 0.955, font.drawable(textwrap.shorten(caption.title, 100)), size=13)
-        figure.text(0.1, 0.928, font.drawable(caption.warning), color=ALERT)
-        summary = ".  ".join(f"{name}: {value}" for name, value in caption.lines) + "."
-        figure.text(0.1, 0.085, font.drawable(textwrap.fill(summary, 160, max_lines=4)), size=8, va="top")
-        spacing = {"left": 0.1, "right": 0.88, "top": 0.885, "bottom": 0.15, "hspace": 0.32}
-        rows = figure.subplots(len(panels), 1, sharex=True, squeeze=False, gridspec_kw=spacing)[:, 0]
-        stations = sorted({station for _, station in points.series})
-        styles: dict[int, Any] = {
-            station: {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)], "linestyle": ""}
-            for n, station in enumerate(stations)
-        }
-        longest = max((int(when.max()) - (start or 0) for when, _ in points.series.values()), default=0)
-        unit, seconds = next((each for each in _TIME_UNITS if longest > 3 * each[1] * times.SECOND), ("s", 1))
-        for axes, panel in zip(rows, panels, strict=True):
-            _draw_panel(axes, panel, points, styles, start or 0, seconds)
-        origin = "start" if start is None else f"{times.ordinal_text(start)[:17]} UTC"
-        rows[-1].set_xlabel(f"Time from {origin} ({unit})")
-        if stations:
-            handles = [
-                Line2D([], [], label=f"DSS-{station}", markersize=5, **styles[station]) for station in stations[:30]
-            ]
-            figure.legend(handles=handles, loc="upper left", bbox_to_anchor=(0.885, 0.895), frameon=False)
+        figure.text(0.04, 0.955, font.drawable(textwrap.shorten(caption.title, 105)), size=13)
+        figure.text(0.04, 0.928, font.drawable(caption.warning), color=ALERT)
+        footer_top = _draw_footer(figure, caption.lines)
+        if shown := [panel for panel in panels if panel.key in points.panels]:
+            _draw_panels(figure, points, shown, start, footer_top + 0.07)
+        else:
+            figure.text(0.5, 0.55, "The file holds no tracking measurement to plot.", size=12, ha="center")
         return page.archival_pdf(figure, caption.title, caption.content_id)
 
 
-def _draw_panel(
-    axes: Axes, panel: Panel, points: TrackingPoints, styles: dict[int, Any], start: int, seconds: int
-) -> None:
-    stations = [station for station in styles if (panel.key, station) in points.series]
-    for station in stations:
-        when, value = points.series[panel.key, station]
-        size = 4 if len(when) < 60 else 1.2
-        axes.plot((when - start) / times.SECOND / seconds, value, markersize=size, markeredgewidth=0, **styles[station])
-    stride = max((points.stride[panel.key, station] for station in stations), default=1)
-    axes.set_title(panel.title + (f" (as few as 1 point in {stride} shown)" if stride > 1 else ""))
-    axes.set_ylabel(textwrap.fill(panel.axis, 16))
+def _draw_footer(figure: Figure, lines: list[tuple[str, str]]) -> float:
+    """A name and its value to a line, in columns. Gives the height of its top."""
+    each = max(-(-len(lines) // len(_FOOTER_COLUMNS)), 1)
+    columns = [
+        [
+            (name * (not number), text)
+            for name, value in lines[place * each : (place + 1) * each]
+            for number, text in enumerate(textwrap.wrap(value, width, max_lines=3))
+        ]
+        for place, (_, _, width) in enumerate(_FOOTER_COLUMNS)
+    ]
+    top = 0.035 + _LINE * max(map(len, columns))
+    figure.add_artist(Line2D([0.04, 0.96], [top, top], color=RULE))
+    for (name_x, value_x, _), column in zip(_FOOTER_COLUMNS, columns, strict=True):
+        for row, (name, text) in enumerate(column, 1):
+            figure.text(name_x, top - _LINE * row, font.drawable(name), size=8, color="#555555")
+            figure.text(value_x, top - _LINE * row, font.drawable(text), size=8)
+    return top
+
+
+def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], start: int | None, bottom: float) -> None:
+    links = sorted({link for panel in panels for link in points.panels[panel.key]})
+    # Eight colours and five markers have no common factor, so forty links all look different.
+    styles: dict[Link, Any] = {
+        link: {"color": colour, "marker": marker, "linestyle": "", "markeredgewidth": 0}
+        for link, colour, marker in zip(links, itertools.cycle(_COLOURS), itertools.cycle(_MARKERS), strict=False)
+    }
+    instants = np.concatenate([series.instants for panel in panels for series in points.panels[panel.key].values()])
+    origin = (int(instants.min()) if start is None else start) // times.SECOND * times.SECOND
+    longest = int(np.abs(instants - origin).max())
+    unit, seconds = next((each for each in _TIME_UNITS if longest > 3 * each[1] * times.SECOND), ("s", 1))
+    across = 1 if len(panels) <= _MOST_PANELS_IN_A_COLUMN else 2
+    down = -(-len(panels) // across)
+    grid = figure.add_gridspec(
+        down, across, left=_LEFT, right=_RIGHT, top=0.885, bottom=bottom, hspace=0.34, wspace=0.36
+    )
+    for place, panel in enumerate(panels):
+        axes = figure.add_subplot(grid[place % down, place // down], sharex=figure.axes[0] if place else None)
+        for link, series in sorted(points.panels[panel.key].items()):
+            size = 4.5 if len(series.values) < 60 else 2.5 if len(series.values) < 400 else 1.3
+            elapsed = (series.instants - origin) / times.SECOND / seconds
+            axes.plot(elapsed, series.values, markersize=size, **styles[link])
+        _annotate(axes, panel, list(points.panels[panel.key].values()), down, across)
+        if place % down == down - 1 or place == len(panels) - 1:
+            axes.set_xlabel(f"Time from {times.ordinal_text(origin)[:17]} UTC ({unit})")
+        else:
+            axes.tick_params(labelbottom=False)
+    handles = [Line2D([], [], label=link.label, markersize=5, **styles[link]) for link in links[:_MOST_IN_LEGEND]]
+    if more := len(links[_MOST_IN_LEGEND:]):
+        handles.append(Line2D([], [], label=f"and {more} more", linestyle=""))
+    figure.legend(handles=handles, loc="upper left", bbox_to_anchor=(_RIGHT, 0.895), frameon=False, fontsize=8)
+
+
+def _annotate(axes: Axes, panel: Panel, series: list[Series], down: int, across: int) -> None:
+    shown, total = sum(len(each.values) for each in series), sum(each.total for each in series)
+    axes.set_title(panel.title, size=10 if across == 1 else 8.5)
+    if shown < total:
+        thinned = f"{shown:,} of {total:,} points" + ", evenly chosen" * (across == 1)
+        axes.set_title(thinned, loc="right", size=7 if across == 2 else 8, color="#555555")
+    axes.set_ylabel(textwrap.fill(panel.axis, 60 // down + 4), size=9 if across == 1 else 8)
+    axes.tick_params(labelsize=9 if across == 1 else 7)
+    axes.yaxis.set_major_locator(MaxNLocator(8 if down < 3 else 4, steps=[1, 2, 5, 10]))
+    # A power of ten above the axis would run into the title.
+    largest = max(float(np.abs(each.values).max()) for each in series)
+    if largest and not 1e-4 < largest < 1e8:
+        spread = float(np.ptp(np.concatenate([each.values for each in series]))) or largest
+        digits = min(int(np.log10(max(largest / spread, 1))) + 2, 10)
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:.{digits}e}" if value else "0")
     axes.grid(True)
-    if not stations:
-        axes.set_yticks([])
-        axes.text(0.5, 0.5, "The file holds no such values", transform=axes.transAxes, ha="center", va="center")

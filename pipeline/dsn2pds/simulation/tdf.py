@@ -10,6 +10,7 @@ from dsn2pds.formats.tdf import format8, headers, kinds
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
 from dsn2pds.formats.tdf.quantities import COUNTER_WRAP, QUANTITIES, TRANSPONDER_FREQUENCY
 from dsn2pds.formats.tdf.scan import SIMULATED_SOURCE
+from dsn2pds.formats.tdf.summary import SIMULATED_MARK
 from dsn2pds.simulation.signal import random_source
 from dsn2pds.times import SECOND
 
@@ -44,6 +45,7 @@ def _tag(instants: Any, prefix: str = "") -> Columns:
 def _tracking(start: int, count: int, spacecraft: int, antenna: int) -> Records:
     second, noise = np.arange(count), random_source("tdf", start)
     common: Columns = {"record_format": 8, "spacecraft": spacecraft, "uplink_band": 2, "frequency_level": 1}
+    common |= SIMULATED_MARK
     common |= _tag(start + second * SECOND) | {"station": np.where(second < count / 2, antenna, antenna + 1)}
     strength = -147.5 + np.sin(second / 90) + noise.normal(0, 0.15, count)
     residual = np.rint(40 * np.sin(second / 50) + noise.normal(0, 15, count))

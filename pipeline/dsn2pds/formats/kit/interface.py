@@ -84,7 +84,7 @@ class Format(ABC):
         return np.zeros(len(records), bool)
 
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
-        """Points for the panels, by key: columns `time`, `value`, `station` and `band`."""
+        """Points for the panels, by key: columns `time`, `value`, `station` and, as byte strings, any `band`."""
         return iter(())
 
     def takes_companion(self, contents: Contents) -> bool:

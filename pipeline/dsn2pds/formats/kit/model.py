@@ -113,7 +113,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Panel:
-    """One quantity that the browse page of a tracking file plots against time, by station."""
+    """One quantity that the browse page of a tracking file plots against time, by station and band."""
 
     key: str
     title: str

@@ -4,41 +4,42 @@ from collections.abc import Iterator
 
 from dsn2pds.formats.kit.columns import BinaryTable
 from dsn2pds.formats.kit.layout import Field, Layout, Repeat
-from dsn2pds.formats.kit.model import Contents
+from dsn2pds.formats.kit.model import Contents, Run
 from dsn2pds.formats.tdf import kinds
+from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK, Framing
 from dsn2pds.wording import span
 
 
 def binary_tables(contents: Contents) -> Iterator[tuple[str, BinaryTable]]:
     """Each table, with the kind of its records."""
-    framing = Framing(*contents.facts["framing"])
-    for kind, stretch_first, stretch_count in contents.facts["stretches"]:
-        run = next(run for run in reversed(contents.runs) if run.first <= stretch_first)
-        layout = kinds.LAYOUTS[kind]
-        for index, count, whole_blocks in _between_frames(stretch_first - run.first, stretch_count, framing):
-            first, offset = run.first + index, run.offset + framing.offset(index)
-            # The last block's closing byte may be missing.
-            if whole_blocks and offset - framing.before + count // RECORDS_A_BLOCK * framing.pitch > contents.nbytes:
-                count -= RECORDS_A_BLOCK
-                last = _table(kind, first + count, RECORDS_A_BLOCK, layout, run.offset + framing.offset(index + count))
-            else:
-                last = None
-            if whole_blocks and count:
-                yield kind, _table(kind, first, count, _block_layout(layout, framing), offset - framing.before, True)
+    facts = TdfFacts.of(contents)
+    framing, resumed = facts.framing, {run.first for run in contents.runs if run.offset > facts.framing.before}
+    for run in facts.stretches:
+        layout, index = kinds.LAYOUTS[run.kind], 0
+        for count, whole_blocks in _between_frames(run, framing, run.first in resumed, contents.nbytes):
+            first, offset = run.first + index, run.offset + framing.distance(run.slot, index)
+            if count and whole_blocks:
+                yield (
+                    run.kind,
+                    _table(run.kind, first, count, _block_layout(layout, framing), offset - framing.before, True),
+                )
             elif count:
-                yield kind, _table(kind, first, count, layout, offset)
-            if last:
-                yield kind, last
+                yield run.kind, _table(run.kind, first, count, layout, offset)
+            index += count
 
 
-def _between_frames(index: int, count: int, framing: Framing) -> list[tuple[int, int, bool]]:
+def _between_frames(run: Run, framing: Framing, resumed: bool, nbytes: int) -> list[tuple[int, bool]]:
     """Framing breaks a stretch into the end of one block, whole blocks, and the start of another."""
-    if framing == Framing():
-        return [(index, count, False)]
-    head = min(-index % RECORDS_A_BLOCK, count)
-    whole = (count - head) // RECORDS_A_BLOCK * RECORDS_A_BLOCK
-    return [(index, head, False), (index + head, whole, True), (index + head + whole, count - head - whole, False)]
+    if not framing.extra:
+        return [(run.count, False)]
+    # Where reading resumed after damage, there may be no frame before the block.
+    head = min(RECORDS_A_BLOCK - run.slot if run.slot or resumed else 0, run.count)
+    whole = (run.count - head) // RECORDS_A_BLOCK * RECORDS_A_BLOCK
+    # The last block's closing byte may be missing.
+    if whole and run.offset + framing.distance(run.slot, head + whole) - framing.before > nbytes:
+        whole -= RECORDS_A_BLOCK
+    return [(head, False), (whole, True), (run.count - head - whole, False)]
 
 
 def _block_layout(layout: Layout, framing: Framing) -> Layout:

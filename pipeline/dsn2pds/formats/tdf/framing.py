@@ -1,81 +1,110 @@
-"""Where the records of a TDF file lie: between a tape copy's framing bytes, or shifted by slipped ones."""
+"""The bytes that a tape copy may have put between the blocks of a TDF file."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from dsn2pds.formats.kit.finder import Marker, find_records, stretches
+from dsn2pds.formats.kit.finder import Marker, search, stretches
 from dsn2pds.formats.kit.layout import Records
-from dsn2pds.formats.kit.model import Block, Contents, Damage, Run
+from dsn2pds.formats.kit.model import Block, Run
 from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
+from dsn2pds.times import Integers
 
 RECORDS_A_BLOCK = 28
 BLOCK_NBYTES = RECORDS_A_BLOCK * RECORD_NBYTES
-_BLOCKS_READ = 512
+LENGTH_WORD = BLOCK_NBYTES.to_bytes(2)
+RECORDS_READ = 512 * RECORDS_A_BLOCK
+_BLOCKS_TRIED = 16
 _MARKER = Marker(5, tuple(n.to_bytes(4) for n in (kinds.FILE_ID, kinds.TRANSPONDER, kinds.LOW_RATE, kinds.HIGH_RATE)))
+_Count = TypeVar("_Count", int, Integers)
 
 
-class Framing(NamedTuple):
-    """How many bytes a tape copy put before and after each block."""
+@dataclass(frozen=True)
+class Framing:
+    """How many bytes lie before and after each block. A record's slot is its place in its block, from 0."""
 
     before: int = 0
     after: int = 0
 
     @property
+    def extra(self) -> int:
+        return self.before + self.after
+
+    @property
     def pitch(self) -> int:
-        return self.before + BLOCK_NBYTES + self.after
+        return BLOCK_NBYTES + self.extra
 
-    def offset(self, index: int) -> int:
-        return index // RECORDS_A_BLOCK * self.pitch + self.before + index % RECORDS_A_BLOCK * RECORD_NBYTES
+    @property
+    def description(self) -> str:
+        return "2 bytes before each 8064" if self.before else "1 byte after each 8064" if self.after else ""
 
-    def count(self, nbytes: int) -> int:
-        blocks, rest = divmod(nbytes, self.pitch)
-        return blocks * RECORDS_A_BLOCK + max(rest - self.before, 0) // RECORD_NBYTES
+    def distance(self, slot: int, count: _Count) -> _Count:
+        """From the start of the record in this slot to the start of the one `count` records later."""
+        return count * RECORD_NBYTES + (slot + count) // RECORDS_A_BLOCK * self.extra
 
-    def records(self, data: bytes) -> Records:
-        if self.pitch == BLOCK_NBYTES:
-            return np.frombuffer(data, np.uint8, self.count(len(data)) * RECORD_NBYTES).reshape(-1, RECORD_NBYTES)
-        blocks = np.frombuffer(data + bytes(-len(data) % self.pitch), np.uint8).reshape(-1, self.pitch)
-        return blocks[:, self.before : self.before + BLOCK_NBYTES].reshape(-1, RECORD_NBYTES)[: self.count(len(data))]
+    def count(self, slot: int, nbytes: int) -> int:
+        """How many whole records lie in the bytes that begin with the record in this slot."""
+        blocks, rest = divmod(max(nbytes, 0) + slot * RECORD_NBYTES, self.pitch)
+        return blocks * RECORDS_A_BLOCK + rest // RECORD_NBYTES - slot
 
+    def records(self, slot: int, data: bytes | memoryview) -> Records:
+        count, flat = self.count(slot, len(data)), np.frombuffer(data, np.uint8)
+        if not self.extra:
+            return flat[: count * RECORD_NBYTES].reshape(-1, RECORD_NBYTES)
+        lead = slot * RECORD_NBYTES
+        blocks = np.concatenate([np.zeros(lead, np.uint8), flat, np.zeros(-(lead + len(flat)) % self.pitch, np.uint8)])
+        return blocks.reshape(-1, self.pitch)[:, :BLOCK_NBYTES].reshape(-1, RECORD_NBYTES)[slot : slot + count]
 
-def detect(head: bytes, nbytes: int) -> tuple[Framing, int]:
-    """The framing under which most of the first records are sound, and how many those are."""
-    candidates = [Framing(before=2)] if head.startswith(BLOCK_NBYTES.to_bytes(2)) else []
-    candidates += sorted([Framing(), Framing(after=1)], key=lambda each: nbytes % each.pitch != 0)
-    scores = [int(kinds.is_sound(each.records(head[: 16 * each.pitch])).sum()) for each in candidates]
-    return candidates[scores.index(max(scores))], max(scores)
-
-
-def locate(source: Source, nbytes: int, framing: Framing) -> Contents:
-    contents = Contents(nbytes, [], facts={"framing": list(framing)})
-    start, number = 0, 1
-    if framing == Framing():
-        offsets = find_records(source, RECORD_NBYTES, _MARKER, lambda each: {"fault": ~kinds.is_sound(each)})["offset"]
-        for _, stop in stretches(offsets % RECORD_NBYTES)[:-1]:
-            # Bytes were lost or added in or after the last sound record, so that one cannot be relied on.
-            last, resumed = int(offsets[stop - 1]), int(offsets[stop])
-            if count := (last - start) // RECORD_NBYTES:
-                contents.runs.append(Run("records", start, count, number))
-            lost = max(round((resumed - last) / RECORD_NBYTES), 1)
-            contents.damage.append(Damage(last, resumed - last, "bytes slipped", number + count, lost))
-            start, number = resumed, number + count + lost
-    count = framing.count(nbytes - start)
-    contents.runs.append(Run("records", start, count, number))
-    end = start + framing.offset(count)
-    if end < nbytes:
-        contents.damage.append(Damage(end, nbytes - end, "cut short by the end of the file", number + count, 1))
-    return contents
+    def blocks(self, source: Source, runs: list[Run]) -> Iterator[Block]:
+        for run in runs:
+            for first in range(0, run.count, RECORDS_READ):
+                count = min(RECORDS_READ, run.count - first)
+                nbytes = self.distance(run.slot, count - 1) + RECORD_NBYTES
+                data = source.records(run.offset + self.distance(run.slot, first), 1, nbytes)[0]
+                numbers = run.first + first + np.arange(count)
+                yield Block(self.records(run.slot, data.data), numbers, numbers)
 
 
-def blocks(source: Source, contents: Contents) -> Iterator[Block]:
-    framing, step = Framing(*contents.facts["framing"]), _BLOCKS_READ * RECORDS_A_BLOCK
-    for run in contents.runs:
-        for first in range(0, run.count, step):
-            count = min(step, run.count - first)
-            data = source.read(run.offset + first // RECORDS_A_BLOCK * framing.pitch, framing.offset(count))
-            numbers = run.first + first + np.arange(count)
-            yield Block(framing.records(data)[:count], numbers, numbers)
+def sound_offsets(data: bytes | memoryview) -> Integers:
+    """Where sound records begin, in step with each other or not."""
+    found = search(np.frombuffer(data, np.uint8), RECORD_NBYTES, _MARKER, lambda each: {"fault": ~kinds.is_sound(each)})
+    offsets: Integers = found["offset"]
+    return offsets
+
+
+def recognises(head: bytes) -> bool:
+    """By one record in its place; or, after a damaged beginning, by three in a row."""
+    if any(_score(framing, head) for framing in _candidates(head, len(head))):
+        return True
+    adjacent = np.diff(sound_offsets(head)) == RECORD_NBYTES
+    return bool((adjacent[1:] & adjacent[:-1]).any())
+
+
+def detect(head: bytes, nbytes: int) -> Framing:
+    """By the bytes between the first blocks, which slips do not hide; or else by where most records are sound."""
+    offsets = sound_offsets(head[: _BLOCKS_TRIED * BLOCK_NBYTES])
+    gaps = np.diff(offsets) - RECORD_NBYTES
+    votes = {
+        Framing(): sum((stop - start) // RECORDS_A_BLOCK for start, stop in stretches(gaps) if not gaps[start]),
+        Framing(before=2): sum(head[offset - 2 : offset] == LENGTH_WORD for offset in offsets[1:][gaps == 2].tolist()),
+        # One stray byte is as likely a slip.
+        Framing(after=1): int((gaps == 1).sum()) - 1,
+    }
+    if max(votes.values()) > 0:
+        return max(votes, key=votes.__getitem__)
+    if head.startswith(LENGTH_WORD):
+        return Framing(before=2)
+    return max(_candidates(head, nbytes), key=lambda framing: _score(framing, head))
+
+
+def _candidates(head: bytes, nbytes: int) -> list[Framing]:
+    plain = sorted([Framing(), Framing(after=1)], key=lambda each: nbytes % each.pitch != 0)
+    return [Framing(before=2), *plain] if head.startswith(LENGTH_WORD) else plain
+
+
+def _score(framing: Framing, head: bytes) -> int:
+    return int(kinds.is_sound(framing.records(0, head[framing.before : _BLOCKS_TRIED * framing.pitch])).sum())

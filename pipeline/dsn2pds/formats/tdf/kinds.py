@@ -80,5 +80,16 @@ def instants(records: Records, kinds: Integers) -> Integers:
     return result
 
 
+def source_codes(records: Records) -> Integers:
+    """With a row a record, the characters that name the source, if it is a file identification record."""
+    return np.stack(list(headers.FILE_ID.decode(records, headers.SOURCE_CHARACTERS).values()), axis=1)
+
+
+def band_names(codes: Integers, kind: str, uplink: bool = False) -> Any:
+    """As byte strings; empty where a code names no band."""
+    known = {1: b"S", 2: b"X"} | ({3: b"Ka"} if kind == "format8" else {0: b"S", 7: b"S"} if uplink else {})
+    return np.array([known.get(code, b"") for code in range(256)], "S2")[codes]
+
+
 def is_sound(records: Records) -> Any:
     return instants(records, classify(records)) != times.NO_TIME

@@ -1,6 +1,7 @@
-"""What the items of Doppler, range and ramp records mean, in physical units, for each layout."""
+"""What the items of each data type mean, in physical units, for each layout."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from dsn2pds.formats.kit.exact import Joined
 from dsn2pds.formats.kit.layout import Field
@@ -11,6 +12,19 @@ COUNTS_A_RECORD = 10
 COUNTER_WRAP = 2**32
 _MICRO = "0.000001"
 _Quantity = Field | Joined
+_DECIMAL_PARTS = ("100000000", "10", _MICRO)
+
+_COUNT, _RANGE, _PHASE, _REFERENCE = (30, 31, 32), (33, 34, 35), (37, 38, 39, 40), (43, 44)
+_RAMP, _TRANSMITTER = (123, 125), (140, 141)
+SPARE_ITEMS = {
+    **dict.fromkeys((1, 2, 11, 12), _RANGE + _PHASE + _RAMP),
+    3: _COUNT + _RANGE + _RAMP,
+    4: _COUNT + _RANGE + _PHASE + _REFERENCE + _RAMP + _TRANSMITTER,
+    5: _COUNT + _PHASE + _RAMP + _TRANSMITTER,
+    6: _COUNT + _RANGE + _PHASE + _REFERENCE + _TRANSMITTER,
+    8: _COUNT + _RANGE + _PHASE + _REFERENCE + _RAMP + _TRANSMITTER,
+}
+"""By data type, the parts of values that have one meaning in every record, but no column in that type's table."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +33,13 @@ class Quantities:
     doppler: list[_Quantity]
     range: list[_Quantity]
     ramps: list[_Quantity]
+    more: dict[str, list[_Quantity]] = field(default_factory=dict)
+
+    def of(self, topic: str) -> list[_Quantity]:
+        spans = [each for each in self.ramps if each.name in ("station", "uplink_band", "start_frequency", "rate")]
+        return {"doppler": self.doppler, "range": self.range, "ramps": self.ramps, "ramp_spans": spans, **self.more}[
+            topic
+        ]
 
 
 def _joined(layout: ItemLayout, name: str, unit: str | None, description: str, scales: dict[int, str]) -> Joined:
@@ -65,6 +86,11 @@ _MEANINGS = {
     "rate": ("Hz/s", "Rate of change of frequency during the ramp."),
     "ramp_type": (None, "Ramp type."),
     "ramp_number": (None, "Ramp number."),
+    "uplink_phase": ("cycle", "Phase of the uplink, exact to its last bit of 2**-32 cycle."),
+    "phase_overflow": (None, "Overflow of the phase in 1e15 cycles, as stored; it is not added in."),
+    "drvid": ("RU", "Differenced range versus integrated Doppler (DRVID)."),
+    "pseudo_drvid": ("RU", "Pseudo-DRVID."),
+    "drvid_noise": ("RU", "DRVID noise."),
 }
 
 
@@ -73,8 +99,11 @@ def _physical(layout: ItemLayout, **scales: dict[int, str]) -> list[Joined]:
     return [_joined(layout, name, *_MEANINGS[name], parts) for name, parts in scales.items()]
 
 
+_DOPPLER_ONLY = ("doppler_bias", "fine_signal_strength")
+
+
 def _format8() -> Quantities:
-    layout, parts = format8.LAYOUT, ("100000000", "10", _MICRO)
+    layout, parts = format8.LAYOUT, _DECIMAL_PARTS
     link = _as_stored(layout, "spacecraft station downlink_band uplink_band ground_mode frequency_level")
     link_physical = _physical(
         layout, reference_frequency={43: "1000", 44: _MICRO}, exciter_delay={90: "1"}, receiver_delay={91: "1"}
@@ -120,12 +149,66 @@ def _format8() -> Quantities:
         ramp_number={103: "1"},
     )
     quality = _as_stored(layout, "data_type channel doppler_bad receiver_unlocked slipped_cycles")
+    counts = _counts(layout, [format8.first_item_of_count(n + 1) for n in range(COUNTS_A_RECORD)], parts)
+    of_doppler: list[_Quantity] = [*link, *doppler, *link_physical, *turnaround, *quality]
     return Quantities(
-        _counts(layout, [format8.first_item_of_count(n + 1) for n in range(COUNTS_A_RECORD)], parts),
-        [*link, *doppler, *link_physical, *turnaround, *quality],
+        counts,
+        of_doppler,
         [*link, *ranging, *_as_stored(layout, "range_type lowest_component range_bad"), *link_physical, *turnaround],
         [*_as_stored(layout, "spacecraft station uplink_band frequency_level ramp_controller"), *ramps],
+        _more(counts, {each.name: each for each in (*of_doppler, *ranging, *ramps)}, of_doppler),
     )
+
+
+def _more(counts: list[Joined], known: dict[str, _Quantity], doppler: list[_Quantity]) -> dict[str, list[_Quantity]]:
+    """The topics that only format 8 has (notes B and C, and appendix B, of the PDS note on unpacking a TDF)."""
+    layout = format8.LAYOUT
+    link = _as_stored(layout, "spacecraft station downlink_band uplink_band ground_mode data_type")
+    binary_parts = {item: f"{Decimal(2.0**power):f}" for item, power in zip(_PHASE, (40, 16, -8, -32), strict=True)}
+    uplink_phase, overflow = _physical(layout, uplink_phase=binary_parts, phase_overflow={20: "1"})
+    frequencies = [known[name] for name in ("frequency_level", "reference_frequency", "transmitter_frequency")]
+    numbered = [
+        replace(count, name=f"count_{n}", description=f"Doppler count or downlink phase {n}.")
+        for n, count in enumerate(counts, 1)
+    ]
+    unambiguous = [known["range"], *_as_stored(layout, "range_type"), uplink_phase, *frequencies]
+    unambiguous.append(replace(known["start_frequency"], name="ramp_start_frequency"))
+    fractional = _joined(
+        layout,
+        "fractional_frequency",
+        None,
+        "Delta f / f: item 109 in 1e-7, plus item 111 in 1e-14, which is negative where its sign bits are set.",
+        {109: "0.0000001", 111: "0.00000000000001"},
+    )
+    report = [*link, known["sample_interval"], *_as_stored(layout, "channel percent_used ramp_controller")]
+    drvid = _physical(
+        layout, drvid={45: "0.01"}, pseudo_drvid={109: "0.01"}, drvid_noise={114: "0.01"}, power_to_noise={105: "0.1"}
+    )
+    return {
+        "downlink_phase": [overflow, *(each for each in doppler if each.name not in _DOPPLER_ONLY)],
+        "uplink_phase": [uplink_phase, *link, *frequencies, known["exciter_delay"]],
+        "drvid": [*drvid, *link, *_as_stored(layout, "drvid_type drvid_bad drvid_points")],
+        "smoothed_noise": [*_over_times("noise", "Smoothed noise", 6, ("0.1", 1, 10, 100, 200, 600)), *report],
+        "allan_deviation": [*_over_times("deviation", "Allan deviation", 17, ("0.1", 1, 10, 100, 1000)), *report],
+        "mixed": [*link, *numbered, *unambiguous, replace(known["rate"], name="ramp_rate"), fractional],
+        "fractional_frequency": [fractional, *link],
+        "other_values": [*link, numbered[0], *unambiguous],
+    }
+
+
+def _over_times(name: str, title: str, decimals: int, seconds: tuple[str | int, ...]) -> list[Joined]:
+    """Data type 8 keeps these in the middle and low parts of counts 2 and on."""
+    low, middle = (f"{Decimal(10) ** power:f}" for power in (-decimals, 7 - decimals))
+    return [
+        _joined(
+            format8.LAYOUT,
+            f"{name}_{span}s".replace(".", "_"),
+            None,
+            f"{title} over {span} s.",
+            {format8.first_item_of_count(count) + 1: middle, format8.first_item_of_count(count) + 2: low},
+        )
+        for count, span in enumerate(seconds, 2)
+    ]
 
 
 def _format4() -> Quantities:

@@ -1,136 +1,248 @@
 """Surveying a TDF file: its stretches of like records, its stations and times, and its damage."""
 
-from collections import Counter
-
 import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.interface import HEAD_NBYTES
-from dsn2pds.formats.kit.layout import Records
-from dsn2pds.formats.kit.model import MOST_STRETCHES, Block, Contents
+from dsn2pds.formats.kit import evidence
+from dsn2pds.formats.kit.evidence import Mask
+from dsn2pds.formats.kit.finder import commonest, select, stretches
+from dsn2pds.formats.kit.layout import Columns, Records
+from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Damage, Run
 from dsn2pds.formats.kit.source import Source
-from dsn2pds.formats.tdf import framing, kinds, tables
-from dsn2pds.times import Integers
+from dsn2pds.formats.tdf import damage, framing, kinds, outliers, ramps, tables, topics
+from dsn2pds.formats.tdf.facts import TdfFacts
+from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK, Framing
+from dsn2pds.formats.tdf.items import RECORD_NBYTES
+from dsn2pds.formats.tdf.locating import Locator
+from dsn2pds.formats.tdf.summary import is_kind
+from dsn2pds.times import NO_TIME, Integers
 from dsn2pds.wording import listed, spans
 
 SIMULATED_SOURCE = "SIM ATDF"
-_SURVEYED = (*kinds.TAG_FIELDS, "spacecraft", "station", "downlink_band")
-_BANDS = {1: "S", 2: "X"}
 
 
 def scan(source: Source, nbytes: int) -> Contents:
-    head = source.read(0, HEAD_NBYTES)
-    frame, _ = framing.detect(head, nbytes)
-    contents = framing.locate(source, nbytes, frame)
-    first_kinds = {kinds.KINDS[kind] for kind in np.unique(kinds.classify(frame.records(head[: 4 * frame.pitch])))}
-    early_file = bool(first_kinds & {"file_id_1977", "early"}) and not first_kinds & {"format4", "format8"}
-    tally = _Tally(early_file)
-    for block in framing.blocks(source, contents):
-        tally.add(block)
-        if len(tally.stretches) + len(contents.damage) > MOST_STRETCHES:
-            raise InputError(
-                f"{source.path}: by record {block.numbers[-1]:,} the kind of record has changed more than "
-                f"{MOST_STRETCHES} times, too often for one label. If it is sound, split a copy of it into passes."
-            )
-    if not tally.spacecraft:
-        raise InputError(f"{source.path}: holds no whole, readable TDF record")
-    contents.facts |= tally.facts()
-    contents.notes += tally.notes()
-    return contents
+    head = source.read(0, 16 * (framing.BLOCK_NBYTES + 2))
+    frame = framing.detect(head, nbytes)
+    first_kinds = kinds.classify(frame.records(0, head[frame.before : 4 * frame.pitch]))
+    seen = {kinds.KINDS[kind] for kind in np.unique(first_kinds)}
+    early_file = bool(seen & {"file_id_1977", "early"}) and not seen & {"format4", "format8"}
+    return _Survey(source, nbytes, frame, early_file).contents()
 
 
-class _Tally:
-    def __init__(self, early_file: bool) -> None:
-        self.early_file = early_file
-        self.stretches: list[list[int]] = []
-        self.rows: Counter[str] = Counter()
-        self.spacecraft: Counter[int] = Counter()
-        self.stations: set[int] = set()
-        self.bands: set[str] = set()
-        self.times: dict[str, list[int]] = {"tracking": [], "transponder": [], "file_id": []}
-        self.sources: dict[str, None] = {}
-        self.faults: dict[str, list[int]] = {}
+def _distinct(codes: Integers) -> Integers:
+    return np.flatnonzero(np.bincount(codes))
 
-    def add(self, block: Block) -> None:
-        kind_numbers = kinds.classify(block.records, self.early_file)
-        for start, stop in stretches(kind_numbers):
-            kind, first = int(kind_numbers[start]), int(block.numbers[start])
-            if self.stretches and self.stretches[-1][0] == kind and sum(self.stretches[-1][1:]) == first:
-                self.stretches[-1][2] += stop - start
-            else:
-                self.stretches.append([kind, first, stop - start])
-        for number in np.unique(kind_numbers).tolist():
-            chosen = kind_numbers == number
-            if kinds.KINDS[number] == "other":
-                self._add_others(block.records[chosen], block.numbers[chosen])
-            elif kinds.KINDS[number] != "padding":
-                self._add_known(kinds.KINDS[number], block.records[chosen], block.numbers[chosen])
 
-    def _add_known(self, kind: str, records: Records, numbers: Integers) -> None:
-        stored = tables.item_rows(kind, records, numbers, _SURVEYED if kind in kinds.TRACKING else None)
-        self.rows[kind] += len(stored["time"])
-        sound = stored["time"] != times.NO_TIME
-        if not sound.all():
-            self.faults.setdefault("damaged (impossible time)", []).extend(stored["record_number"][~sound].tolist())
-        if not sound.any():
-            return
-        self.spacecraft.update(dict(np.transpose(np.unique(stored["spacecraft"][sound], return_counts=True)).tolist()))
-        moments = stored["time"][sound]
-        if kind in kinds.TRACKING:
-            self.stations.update(np.unique(stored["station"][sound]).tolist())
-            names = _BANDS | ({3: "Ka"} if kind == "format8" else {})
-            self.bands.update(
-                names[code] for code in np.unique(stored["downlink_band"][sound]).tolist() if code in names
-            )
-        elif kind == "transponder":
-            moments = np.concatenate([moments, stored["end_time"][sound & (stored["end_time"] != times.NO_TIME)]])
-        else:
-            texts = stored["source" if kind == "file_id" else "title"]
-            self.sources |= dict.fromkeys(text.decode().strip() for text in np.unique(texts).tolist())
-        group = "tracking" if kind in kinds.TRACKING else kind.removesuffix("_1977")
-        self.times[group] += [int(moments.min()), int(moments.max())]
-        for topic in tables.DATA_TYPES if f"{kind}_doppler" in tables.KEYS else ():
-            self.rows[f"{kind}_{topic}"] += int(tables.rows_a_record(kind, topic, records, stored["time"]).sum())
+class _Survey:
+    def __init__(self, source: Source, nbytes: int, frame: Framing, early_file: bool) -> None:
+        self._source, self._nbytes, self._framing, self._early_file = source, nbytes, frame, early_file
+        self._locator = Locator(source, nbytes, frame, early_file)
+        self._found = self._locator.locate()
+        self._notes: list[str] = []
 
-    def _add_others(self, records: Records, numbers: Integers) -> None:
-        layout, record_type = kinds.opening(records)
-        self.rows["other"] += len(numbers)
-        tracking, early = (
-            np.isin(record_type, (kinds.LOW_RATE, kinds.HIGH_RATE)),
-            np.isin(record_type, kinds.EARLY_TYPES),
+    def contents(self) -> Contents:
+        found, pitch = self._found, self._framing.pitch
+        self._refuse_if_empty(found["instant"] != NO_TIME)
+        self._limit(int(np.count_nonzero(np.diff(found["kind"]))))
+        found |= self._passes()
+        excess = (self._nbytes + pitch // 2) % pitch - pitch // 2
+        reasons = damage.reasons_of(self._source, found, excess * (not found["slipped"].any()))
+        kept = reasons == 0
+        sound = kept & (found["instant"] != NO_TIME)
+        self._refuse_if_empty(sound)
+        runs, like_records, spoilt = self._runs(kept), self._runs(kept, found["kind"]), self._damage(reasons)
+        self._limit(len(like_records) + len(spoilt))
+        self._note(kept & ~sound & ~is_kind(found, "padding", "other"), "damaged (impossible time)")
+        self._note(
+            kept & damage.doubtful_padding(found),
+            "padding, or zeroed bytes: the transponder record announces data later than the last tracking record",
         )
+        self._note_others(kept & is_kind(found, "other"))
+        spacecraft, foreign, refusal = self._spacecraft(sound)
+        believed = self._believed(sound & ~foreign)
+        facts = self._facts(like_records, kept, believed, spacecraft)
+        return Contents(self._nbytes, runs, spoilt, facts, self._notes, refusal=refusal)
+
+    def _refuse_if_empty(self, sound: Mask) -> None:
+        if not sound.any():
+            raise InputError(f"{self._source.path}: holds no whole, readable TDF record")
+
+    def _limit(self, count: int) -> None:
+        if count > MOST_STRETCHES:
+            raise InputError(
+                f"{self._source.path}: damage or another kind of record breaks it more than {MOST_STRETCHES} times, "
+                "too often for one label. If it is sound, split a copy of it into passes."
+            )
+
+    def _note(self, rows: Mask | Integers, what: str) -> None:
+        if numbers := self._found["number"][rows].tolist():
+            self._notes.append(f"record {spans(numbers)}: {what}")
+
+    def _records(self, chosen: Mask) -> Records:
+        data = b"".join(self._locator.rare_records[offset] for offset in self._found["offset"][chosen].tolist())
+        return np.frombuffer(data, np.uint8).reshape(-1, RECORD_NBYTES)
+
+    def _items(self, kind: str, chosen: Mask) -> Columns:
+        chosen = chosen & is_kind(self._found, kind)
+        return tables.item_rows(kind, self._records(chosen), self._found["number"][chosen])
+
+    def _passes(self) -> Columns:
+        """Header records begin a pass, and the transponder record among them announces its span."""
+        found = self._found
+        opens = is_kind(found, "file_id", "file_id_1977", "transponder")
+        passes, announcing = np.cumsum(opens, dtype=np.int32), is_kind(found, "transponder") & ~found["slipped"]
+        starts, ends = np.full((2, passes[-1] + 1), NO_TIME)
+        if announcing.any():
+            stored = kinds.LAYOUTS["transponder"].decode(self._records(announcing))
+            start, end = found["instant"][announcing], kinds.tag_instants(stored, "end_")
+            usable = (start != NO_TIME) & (start <= end)
+            self._note(np.flatnonzero(announcing)[(end != NO_TIME) & (start > end)], "its span ends before it starts")
+            starts[passes[announcing][usable]], ends[passes[announcing][usable]] = start[usable], end[usable]
+        return {"pass": passes, "announced_start": starts[passes], "announced_end": ends[passes]}
+
+    def _runs(self, kept: Mask, kind: Integers | None = None) -> list[Run]:
+        found = self._found
+        frames = self._framing.extra * (found["slot"][1:] == 0)
+        follows = found["offset"][1:] == found["stop"][:-1] + frames
+        follows &= found["slot"][1:] == (found["slot"][:-1] + 1) % RECORDS_A_BLOCK
+        breaks = (kept, np.append(0, np.cumsum(~follows)), *(() if kind is None else (kind,)))
+        return [
+            Run(
+                "records" if kind is None else kinds.KINDS[kind[start]],
+                int(found["offset"][start]),
+                stop - start,
+                int(found["number"][start]),
+                int(found["slot"][start]),
+            )
+            for start, stop in stretches(*breaks)
+            if kept[start]
+        ]
+
+    def _damage(self, reasons: Integers) -> list[Damage]:
+        found, spoilt = self._found, []
+        numbers = np.append(found["number"], found["number"][-1] + 1)
+        for start, stop in stretches(reasons):
+            if reasons[start]:
+                offset, first = int(found["offset"][start]), int(numbers[start])
+                nbytes = int(found["stop"][stop - 1]) - offset
+                spoilt.append(Damage(offset, nbytes, damage.REASONS[reasons[start]], first, int(numbers[stop]) - first))
+        end = int(found["offset"][-1]) + self._framing.distance(int(found["slot"][-1]), 1)
+        if end < self._nbytes:
+            spoilt.append(Damage(end, self._nbytes - end, "cut short by the end of the file", int(numbers[-1]), 1))
+        return spoilt
+
+    def _note_others(self, chosen: Mask) -> None:
+        if not chosen.any():
+            return
+        layout, record_type = kinds.opening(self._records(chosen))
+        tracking = np.isin(record_type, (kinds.LOW_RATE, kinds.HIGH_RATE))
+        early = np.isin(record_type, kinds.EARLY_TYPES)
         causes = {
             f"tracking data in the unknown layout {n}": tracking & (layout == n) for n in np.unique(layout[tracking])
         }
         causes |= {f"of type {n}, whose layout is not known": record_type == n for n in np.unique(record_type[early])}
         causes["damaged (no known record type)"] = ~tracking & ~early
         for cause, rows in causes.items():
-            if rows.any():
-                self.faults.setdefault(f"{cause}; given as raw words", []).extend(numbers[rows].tolist())
+            self._note(np.flatnonzero(chosen)[rows], f"{cause}; given as raw words")
 
-    def facts(self) -> dict[str, object]:
-        moments = self.times["tracking"] or self.times["transponder"]
-        return {
-            "early_file": self.early_file,
-            "stretches": [[kinds.KINDS[kind], first, count] for kind, first, count in self.stretches],
-            "rows": {key: self.rows[key] for key in tables.KEYS if self.rows[key]},
-            "spacecraft": self.spacecraft.most_common(1)[0][0],
-            "stations": sorted(self.stations),
-            "bands": [band for band in ("S", "X", "Ka") if band in self.bands],
-            "start": min(moments, default=None),
-            "stop": max(moments, default=None),
-            "created": min(self.times["file_id"], default=None),
-            "sources": list(self.sources),
-        }
-
-    def notes(self) -> list[str]:
-        notes = [f"record {spans(sorted(numbers))}: {cause}" for cause, numbers in self.faults.items()]
-        if len(self.spacecraft) > 1:
-            notes.append(
-                f"the records name spacecraft {listed(sorted(self.spacecraft))}; the label names the commonest"
+    def _spacecraft(self, sound: Mask) -> tuple[int, Mask, str]:
+        """The file's spacecraft, the records that wrongly name another, and why the file cannot be one product."""
+        named, tracking = self._found["spacecraft"], is_kind(self._found, *kinds.TRACKING)
+        if (named[sound] == named[sound.argmax()]).all():
+            return int(named[sound.argmax()]), np.zeros(len(sound), bool), ""
+        # In a tie, the tracking records win.
+        spacecraft = commonest(np.concatenate([named[sound & tracking], named[sound & ~tracking]]))
+        foreign, refusal = sound & (named != spacecraft), ""
+        numbers, counts = np.unique(named[foreign], return_counts=True)
+        announced = np.intersect1d(named[foreign & tracking], named[foreign & ~tracking])
+        if len(real := np.union1d(numbers[counts > evidence.LONGEST_STRAY_RUN], announced)):
+            rows = np.flatnonzero(sound & np.isin(named, [spacecraft, *real]))
+            change = rows[(named[rows] != named[rows[0]]).argmax()]
+            refusal = (
+                f"holds records of spacecraft {listed(sorted([spacecraft, *real.tolist()]))}; the first change is at "
+                f"record {self._found['number'][change]:,}, byte {self._found['offset'][change]:,}. One product holds "
+                "one spacecraft: split a copy of the file"
             )
-        if not self.times["tracking"]:
-            notes.append("the file holds no readable tracking record")
-        return notes
+            self._notes.append(f"the file {refusal}")
+            foreign &= ~np.isin(named, real)
+        self._note_outliers(foreign, "spacecraft", named)
+        return spacecraft, foreign, refusal
+
+    def _believed(self, sound: Mask) -> Mask:
+        believed, is_tracking = sound.copy(), is_kind(self._found, *kinds.TRACKING)
+        judges = (
+            ("time", "instant", outliers.wrong_times),
+            ("station", "station", outliers.wrong_stations),
+            ("band", "downlink_band", outliers.wrong_bands),
+        )
+        rows = np.flatnonzero(sound & is_tracking)
+        if not len(rows):
+            self._notes.append("the file holds no readable tracking record")
+            return believed
+        tracking = select(self._found, slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows)
+        for what, name, judge in judges:
+            if (wrong := judge(tracking)).any():
+                believed[rows[wrong]] = False
+                self._note_outliers(rows[wrong], what, self._found[name])
+                rows, tracking = rows[~wrong], select(tracking, ~wrong)
+        return believed
+
+    def _note_outliers(self, rows: Mask | Integers, what: str, values: Integers) -> None:
+        wrong = np.unique(values[rows]).tolist()
+        texts = [times.ordinal_text(each)[:17] if what == "time" else str(each) for each in wrong[:3]]
+        self._note(
+            rows,
+            f"the other records contradict the {what} ({', '.join(texts + ['...'] * len(wrong[3:4]))}); listed as "
+            "stored, but left out of the measurements and of the product's name, time span and context",
+        )
+
+    def _facts(self, like_records: list[Run], kept: Mask, believed: Mask, spacecraft: int) -> TdfFacts:
+        found = self._found
+        tracking = believed & is_kind(found, *kinds.TRACKING)
+        moments = last_counts = found["instant"][tracking]
+        if len(moments):
+            last_counts = moments + (np.maximum(found["counts"][tracking], 1) - 1).astype(np.int64) * topics.COUNT_NS
+        elif (believed & is_kind(found, "transponder")).any():
+            spans = self._items("transponder", believed)
+            moments = last_counts = np.append(spans["time"], spans["end_time"][spans["end_time"] != NO_TIME])
+        created = found["instant"][believed & is_kind(found, "file_id", "file_id_1977")]
+        sources = self._sources(kept & (found["instant"] != NO_TIME))
+        bands = {
+            name.decode()
+            for kind in kinds.TRACKING
+            for name in kinds.band_names(_distinct(found["downlink_band"][believed & is_kind(found, kind)]), kind)
+        }
+        return TdfFacts(
+            self._framing,
+            self._early_file,
+            like_records,
+            tables.count_rows(found, kept, believed),
+            outliers=found["number"][kept & ~believed & (found["instant"] != NO_TIME)].tolist(),
+            ramps=ramps.ramps_of(found, believed, ~believed & ~(kept & is_kind(found, "padding"))),
+            spacecraft=spacecraft,
+            stations=_distinct(found["station"][tracking]).tolist(),
+            bands=[band for band in ("S", "X", "Ka") if band in bands],
+            start=int(moments.min()) if len(moments) else None,
+            stop=int(moments.max()) if len(moments) else None,
+            measured_until=int(last_counts.max()) if len(moments) else None,
+            created=int(created.min()) if len(created) else None,
+            sources=sources,
+            simulated=bool(found["simulated"].any()) or self._names_the_simulator(),
+        )
+
+    def _sources(self, sound: Mask) -> list[str]:
+        texts = [
+            text.decode().strip()
+            for kind, name in (("file_id", "source"), ("file_id_1977", "title"))
+            if (sound & is_kind(self._found, kind)).any()
+            for text in np.unique(self._items(kind, sound)[name]).tolist()
+        ]
+        return list(dict.fromkeys(texts))
+
+    def _names_the_simulator(self) -> bool:
+        """Even in a damaged file identification record, and with one character wrong."""
+        records = self._records(is_kind(self._found, "file_id", "file_id_1977", "other"))
+        wrong = kinds.source_codes(records) != list(SIMULATED_SOURCE.encode())
+        return bool((wrong.sum(axis=1) <= 1).any())

@@ -1,82 +1,109 @@
-"""The ASCII tables of a TDF product: every item of every record, and Doppler, range and ramps in physical units."""
+"""The ASCII tables of a TDF product: every item of every record, and each measurement in physical units."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dsn2pds import times
 from dsn2pds.formats.kit import columns
 from dsn2pds.formats.kit.columns import Column, Table
-from dsn2pds.formats.kit.exact import Exact, Joined
+from dsn2pds.formats.kit.evidence import Mask
+from dsn2pds.formats.kit.exact import Exact
 from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.layout import Columns, Field, Records
+from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.kit.model import Block
-from dsn2pds.formats.tdf import headers, kinds
+from dsn2pds.formats.tdf import headers, kinds, topics
+from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.quantities import COUNTS_A_RECORD, QUANTITIES, TRANSPONDER_FREQUENCY
+from dsn2pds.formats.tdf.topics import TOPICS
 from dsn2pds.times import Integers
 
-DATA_TYPES = {"doppler": (1, 2), "range": (5,), "ramps": (6,)}
-KEYS = [
-    *(kind for kind in kinds.KINDS if kind != "padding"),
-    *(f"{kind}_{topic}" for kind in QUANTITIES for topic in DATA_TYPES),
-]
-_SUFFIXES = {"file_id": "id", "file_id_1977": "i7", "transponder": "xp", "early": "ea", "other": "rw"}
-_SUFFIXES |= {"": "tr", "doppler": "dp", "range": "rg", "ramps": "rp"}
-_SUFFIXES_BESIDE_FORMAT_8 = {"": "t4", "doppler": "d4", "range": "g4", "ramps": "p4"}
-_ABOUT = {
-    "doppler": "Doppler counts, one a row: ten from a high-rate record, 0.1 s apart, and one from a low-rate record. "
-    "The other columns repeat the values of the record.",
-    "range": "Range measurements, one a record.",
-    "ramps": "Uplink frequency ramps. Each begins at its time and lasts until the station's next.",
+
+class Subject(NamedTuple):
+    kind: str
+    topic: str = ""
+    """Empty for the table of every item."""
+
+
+KEYS = {kind: Subject(kind) for kind in kinds.KINDS if kind != "padding"} | {
+    f"{kind}_{name}": Subject(kind, name)
+    for kind in QUANTITIES
+    for name, topic in TOPICS.items()
+    if kind == "format8" or topic.suffix_beside_format_8
 }
+_SUFFIXES = {"file_id": "id", "file_id_1977": "i7", "transponder": "xp", "early": "ea", "other": "rw"}
 _TIME_FORMULA = "time(1900 + year, day, hour, minute, second{})"
 _FIELDATA = np.frombuffer(b"?????" + b" ABCDEFGHIJKLMNOPQRSTUVWXYZ" + b"?" * 32, np.uint8)
+_RAMP_END = (
+    columns.time_column(
+        "end_time",
+        0,
+        "Time of the next ramp of the same station and uplink band (UTC). The constant means that the file has none.",
+        constant="missing_constant",
+    ),
+    Column("interrupted", "integer", 1, "1: damaged records lie before end_time, and an earlier end may be lost."),
+)
 
 
-def split_key(key: str) -> tuple[str, str]:
-    kind, _, topic = key.rpartition("_")
-    return (kind, topic) if topic in DATA_TYPES else (key, "")
+def count_rows(found: Columns, kept: Mask, believed: Mask) -> dict[str, int]:
+    """The rows of each table that has any, from the survey's summary of the records."""
+    cases = found["kind"].astype(np.int64) << 20 | found["topics"].astype(np.int64) << 4 | found["counts"]
+    cases, records = np.unique(cases[believed], return_counts=True)
+    of_kind, rows = np.bincount(found["kind"][kept], minlength=len(kinds.KINDS)), {}
+    for key, (kind, topic) in KEYS.items():
+        if topic:
+            chosen = (cases >> 20 == kinds.KINDS.index(kind)) & (cases >> 4 & topics.BIT[topic] != 0)
+            rows[key] = int((records * (cases & 15 if TOPICS[topic].has_counts else 1))[chosen].sum())
+        else:
+            rows[key] = int(of_kind[kinds.KINDS.index(kind)])
+    return {key: count for key, count in rows.items() if count}
 
 
 def describe(key: str, rows: dict[str, int], last_number: int, sources: Iterable[str]) -> Table:
-    kind, topic = split_key(key)
+    kind, topic = KEYS[key]
+    beside = kind == "format4" and "format8" in rows
     if topic:
-        title, description = f"{topic.capitalize()}, from {kinds.TITLES[kind]} records", _ABOUT[topic]
+        title, description = f"{TOPICS[topic].title}, from {kinds.TITLES[kind]} records", TOPICS[topic].about
+        suffix = TOPICS[topic].suffix_beside_format_8 if beside else TOPICS[topic].suffix
     else:
         title = f"Items of {kinds.TITLES[kind]} records"
         description = f"Every item of each {kinds.TITLES[kind]} record, as stored; the descriptions give the scales."
-    suffixes = _SUFFIXES_BESIDE_FORMAT_8 if kind == "format4" and "format8" in rows else _SUFFIXES
+        suffix = _SUFFIXES.get(kind, "t4" if beside else "tr")
     return Table(
         key,
         title,
         description,
         (columns.record_number(last_number, formula=None), *(_topic_columns(kind, topic) if topic else _items(kind))),
         rows[key],
-        suffix="_" + suffixes[topic if kind in QUANTITIES else kind],
+        suffix=f"_{suffix}",
         source=f"Source by record_number: {', '.join(sources)}.",
     )
 
 
-def rows_of(key: str, block: Block, early_file: bool) -> Columns:
-    kind, topic = split_key(key)
-    chosen = kinds.classify(block.records, early_file) == kinds.KINDS.index(kind)
+def rows_of(key: str, block: Block, facts: TdfFacts) -> Columns:
+    kind, topic = KEYS[key]
+    chosen = kinds.classify(block.records, facts.early_file) == kinds.KINDS.index(kind)
+    if topic:
+        chosen &= (topics.topics_of(kind, block.records) & topics.BIT[topic] != 0) & ~np.isin(
+            block.numbers, facts.outliers
+        )
     records, numbers = (
         (block.records, block.numbers) if chosen.all() else (block.records[chosen], block.numbers[chosen])
     )
-    return _topic_rows(kind, topic, records, numbers) if topic else item_rows(kind, records, numbers)
+    return _topic_rows(kind, topic, records, numbers, facts) if topic else item_rows(kind, records, numbers)
 
 
-def item_rows(kind: str, records: Records, numbers: Integers, names: Iterable[str] | None = None) -> Columns:
-    """`names` may narrow down the items of a tracking record."""
-    stored = kinds.LAYOUTS[kind].decode(records, names) | {"record_number": numbers}
+def item_rows(kind: str, records: Records, numbers: Integers) -> Columns:
+    stored = kinds.LAYOUTS[kind].decode(records) | {"record_number": numbers}
     if kind != "other":
         stored["time"] = kinds.tag_instants(stored)
     if kind == "early":
         stored |= headers.WORDS.decode(records)
     elif kind == "file_id":
-        codes = np.stack([stored[name] for name in headers.SOURCE_CHARACTERS], axis=1)
+        codes = kinds.source_codes(records)
         stored["source"] = _text(np.where(codes < 127, codes, ord("?")))
     elif kind == "file_id_1977":
         stored["title"] = _text(_FIELDATA[np.stack([stored[name] for name in headers.FIELDATA_CHARACTERS], axis=1)])
@@ -85,54 +112,66 @@ def item_rows(kind: str, records: Records, numbers: Integers, names: Iterable[st
     return stored
 
 
-def rows_a_record(kind: str, topic: str, records: Records, instants: Integers) -> Integers:
-    """A record with an impossible time is damaged, and gives no measurement."""
-    stored = kinds.LAYOUTS[kind].decode(records, ("data_type", "record_type"))
-    rows = (np.isin(stored["data_type"], DATA_TYPES[topic]) & (instants != times.NO_TIME)).astype(np.int64)
-    high_rate = stored["data_type"] == 1
-    # Where the data type and the record type disagree, the counts themselves tell.
-    if (doubtful := high_rate & (stored["record_type"] != kinds.HIGH_RATE)).any():
-        later = [part.name for count in QUANTITIES[kind].counts[1:] for part in count.parts]
-        high_rate[doubtful] = np.any(list(kinds.LAYOUTS[kind].decode(records[doubtful], later).values()), axis=0)
-    return rows * np.where(high_rate, COUNTS_A_RECORD, 1)
-
-
-def _topic_rows(kind: str, topic: str, records: Records, numbers: Integers) -> Columns:
-    rows = rows_a_record(kind, topic, records, item_rows(kind, records, numbers, kinds.TAG_FIELDS)["time"])
-    stored = item_rows(kind, records[rows > 0], numbers[rows > 0])
-    values = {name: stored[name] for name in ("record_number", "time")} | columns.values_of(_topic(kind, topic), stored)
-    if topic != "doppler":
+def _topic_rows(kind: str, topic: str, records: Records, numbers: Integers, facts: TdfFacts) -> Columns:
+    stored = item_rows(kind, records, numbers)
+    # A record with an impossible time is damaged, and gives no measurement.
+    if not (sound := stored["time"] != times.NO_TIME).all():
+        stored, records = select(stored, sound), records[sound]
+    if kind == "format8":
+        stored["fractional_frequency_low"] = stored["fractional_frequency_low"] - (
+            (stored["sign_bits_111"] == 15) << 32
+        )
+    values = {name: stored[name] for name in ("record_number", "time")}
+    values |= columns.values_of(QUANTITIES[kind].of(topic), stored)
+    if topic == "ramp_spans":
+        ramps, rows = facts.ramps, np.searchsorted(facts.ramps.numbers, stored["record_number"])
+        values["end_time"] = np.array(ramps.ends, np.int64)[rows]
+        values["interrupted"] = np.array(ramps.interrupted, np.int64)[rows]
+    if not TOPICS[topic].has_counts:
         return values
     counts = [count.join(stored) for count in QUANTITIES[kind].counts]
     whole, fraction = (np.stack([getattr(count, part) for count in counts], axis=1) for part in ("whole", "fraction"))
-    record, place = np.nonzero(np.arange(COUNTS_A_RECORD) < rows[rows > 0, None])
+    record, place = np.nonzero(np.arange(COUNTS_A_RECORD) < topics.counts_in(kind, records)[:, None])
     values = select(values, record)
     return values | {
-        "time": values["time"] + place * (times.SECOND // COUNTS_A_RECORD),
+        "time": values["time"] + place * topics.COUNT_NS,
         "count_number": place + 1,
-        "count": Exact(whole[record, place], fraction[record, place], counts[0].decimals),
+        _count_column(kind, topic).name: Exact(whole[record, place], fraction[record, place], counts[0].decimals),
     }
 
 
-def _topic(kind: str, topic: str) -> list[Field | Joined]:
-    return getattr(QUANTITIES[kind], topic)
-
-
+@functools.cache
 def _topic_columns(kind: str, topic: str) -> list[Column]:
-    rest = [columns.column_of(quantity) for quantity in _topic(kind, topic)]
-    if topic != "doppler":
-        return [columns.time_column("time", 0, "Time tag (UTC).", _TIME_FORMULA.format(""), None), *rest]
-    counts = QUANTITIES[kind].counts
+    rest = [columns.column_of(quantity) for quantity in QUANTITIES[kind].of(topic)]
+    # A label's formula has no way to apply sign bits.
+    rest = [replace(each, formula=None) if each.name == "fractional_frequency" else each for each in rest]
+    if not TOPICS[topic].has_counts:
+        tag = columns.time_column("time", 0, "Time tag (UTC).", _TIME_FORMULA.format(""), None)
+        return [tag, *(_RAMP_END if topic == "ramp_spans" else ()), *rest]
     tenths = ", ".join(f"0.{n}" for n in range(COUNTS_A_RECORD))
     formula = _TIME_FORMULA.format(f" + pick(count_number, {tenths})")
     return [
         columns.time_column("time", 1, "Time of the count (UTC).", formula, None),
         Column("count_number", "integer", 2, "Which of the record's counts this is, from 1."),
-        replace(columns.column_of(counts[0]), formula=f"pick(count_number, {', '.join(c.formula for c in counts)})"),
+        _count_column(kind, topic),
         *rest,
     ]
 
 
+@functools.cache
+def _count_column(kind: str, topic: str) -> Column:
+    counts = QUANTITIES[kind].counts
+    column = replace(
+        columns.column_of(counts[0]), formula=f"pick(count_number, {', '.join(c.formula for c in counts)})"
+    )
+    return (
+        column
+        if topic == "doppler"
+        else replace(column, name="phase", description="Downlink phase; see phase_overflow.")
+    )
+
+
+@functools.cache
 def _items(kind: str) -> list[Column]:
     fields = kinds.LAYOUTS[kind].fields
     items = [columns.column_of(field) for field in fields.values()]
