@@ -2,7 +2,7 @@
 
 import itertools
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from dsn2pds.times import Integers
 _MOST_POINTS = 3000
 _MOST_IN_LEGEND = 36
 _MOST_PANELS_IN_A_COLUMN = 5
+_LARGEST_IN_FULL = 1e8
 _COLOURS = ("#1f3b73", "#c2571a", "#1b7f5c", "#8e3b8e", "#8a7100", "#2a8fbd", "#555555", "#c1121f")
 _MARKERS = "os^Dv"
 _TIME_UNITS = (("days", 86_400), ("h", 3600), ("min", 60))
@@ -123,10 +124,12 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     )
     for place, panel in enumerate(panels):
         axes = figure.add_subplot(grid[place % down, place // down], sharex=figure.axes[0] if place else None)
+        base = _scale(axes, np.concatenate([series.values for series in points.panels[panel.key].values()]))
         for link, series in sorted(points.panels[panel.key].items()):
             size = 4.5 if len(series.values) < 60 else 2.5 if len(series.values) < 400 else 1.3
             elapsed = (series.instants - origin) / times.SECOND / seconds
-            axes.plot(elapsed, series.values, markersize=size, **styles[link])
+            axes.plot(elapsed, series.values - float(base or 0), markersize=size, **styles[link])
+        panel = replace(panel, title=f"{panel.title}, less {base}") if base else panel
         _annotate(axes, panel, list(points.panels[panel.key].values()), down, across)
         if place % down == down - 1 or place == len(panels) - 1:
             axes.set_xlabel(f"Time from {times.ordinal_text(origin)[:17]} UTC ({unit})")
@@ -147,10 +150,17 @@ def _annotate(axes: Axes, panel: Panel, series: list[Series], down: int, across:
     axes.set_ylabel(textwrap.fill(panel.axis, 60 // down + 4), size=9 if across == 1 else 8)
     axes.tick_params(labelsize=9 if across == 1 else 7)
     axes.yaxis.set_major_locator(MaxNLocator(8 if down < 3 else 4, steps=[1, 2, 5, 10]))
-    # A power of ten above the axis would run into the title.
-    largest = max(float(np.abs(each.values).max()) for each in series)
-    if largest and not 1e-4 < largest < 1e8:
-        spread = float(np.ptp(np.concatenate([each.values for each in series]))) or largest
-        digits = min(int(np.log10(max(largest / spread, 1))) + 2, 10)
-        axes.yaxis.set_major_formatter(lambda value, _: f"{value:.{digits}e}" if value else "0")
     axes.grid(True)
+
+
+def _scale(axes: Axes, values: Any) -> str:
+    """Keep the ticks short. Gives, as text, any round number to take from huge values that hardly change."""
+    largest, spread, base = float(np.abs(values).max()), float(np.ptp(values)), ""
+    if largest >= _LARGEST_IN_FULL and 0 < spread < largest / 1000:
+        base = f"{values.min():.{int(np.log10(largest / spread))}e}"
+        largest = float(np.abs(values - float(base)).max())
+    # A power of ten above the axis would run into the title.
+    if largest and not 1e-4 < largest < _LARGEST_IN_FULL:
+        digits = min(int(np.log10(max(largest / (spread or largest), 1))) + 2, 8)
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:.{digits}e}" if value else "0")
+    return base
