@@ -59,6 +59,6 @@ timeout 1200 dsn2pds build demo --raw raw --out cluster -- --executor slurm \
     { tail -n 60 cluster/*_report/logs/snakemake.log; exit 1; }
 
 jobs=$(squeue --noheader --states COMPLETED | wc -l)
-(( jobs >= 5 )) || { echo "Slurm completed only $jobs jobs" >&2; exit 1; }
+(( jobs >= 3 && jobs <= 12 )) || { echo "Slurm completed $jobs jobs, not a few groups" >&2; exit 1; }
 diff --recursive local/dsn2pds_demo cluster/dsn2pds_demo
 echo "Slurm ran $jobs jobs, and its bundle is byte-identical to the local one."
