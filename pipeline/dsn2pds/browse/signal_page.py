@@ -14,6 +14,7 @@ from dsn2pds.browse.page import ALERT, INK, Caption
 from dsn2pds.browse.statistics import SignalStatistics
 
 _SUMMARY_LINES = 18
+_SPECTRA_BOX = (0.545, 0.415, 0.385, 0.465)
 
 
 def draw(statistics: SignalStatistics, caption: Caption) -> bytes:
@@ -38,14 +39,14 @@ class SignalSheet:
             (0.075, 0.55, 0.375, 0.33), "Sample value (DN)", "Share of samples (%)"
         )
         self._power, self._curve = self._panel((0.075, 0.085, 0.375, 0.35), "Time from start (s)", "Power (DN\u00b2)")
-        self._spectra, self._traces = self._panel(
-            (0.545, 0.415, 0.425, 0.465), "Frequency (kHz)", "Time from start (s)"
-        )
+        self._spectra, self._traces = self._panel(_SPECTRA_BOX, "Frequency (kHz)", "")
+        self._scale = self._decibel_scale()
+        self._no_spectrum = figure.text(0.74, 0.65, "No spectrum: no samples vary", ha="center")
         self._bars.set_drawstyle("steps-mid")
-        self._traces.set_linewidth(0.45)
         self._power.grid(True)
         transform = self._power.get_xaxis_transform()
         (self._marks,) = self._power.plot([], [], color=ALERT, linewidth=0.7, transform=transform, zorder=1.8)
+        self._marks.set(marker="^", markersize=6, markevery=3)
         self._key = figure.text(0.45, 0.02, "", color=ALERT, ha="right", size=8)
         self._names = figure.text(0.545, 0.335, "", va="top", color="#555555", size=8.5, linespacing=1.35)
         self._values = figure.text(0.665, 0.335, "", va="top", size=8.5, linespacing=1.35)
@@ -58,6 +59,15 @@ class SignalSheet:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         return axes, axes.plot([], [], color=INK)[0]
+
+    def _decibel_scale(self) -> Axes:
+        scale = self.figure.add_axes(_SPECTRA_BOX, ylabel="Power above a trace's median (dB)")
+        for hidden in (scale.patch, scale.xaxis, scale.spines[["left", "top", "bottom"]]):
+            hidden.set_visible(False)
+        scale.spines["right"].set_position(("outward", 4))
+        scale.yaxis.tick_right()
+        scale.yaxis.set_label_position("right")
+        return scale
 
     def show(self, statistics: SignalStatistics, caption: Caption) -> None:
         self._title.set_text(font.drawable(textwrap.shorten(caption.title, 100)))
@@ -98,29 +108,53 @@ class SignalSheet:
         marked = (
             np.unique(np.round(np.array(statistics.fabricated_seconds) / statistics.seconds, 3)) * statistics.seconds
         )
-        self._marks.set_data(np.repeat(marked, 3), np.tile([0, 1, np.nan], len(marked)))
-        self._key.set_text("Red lines: replacement records, left out of all statistics" if len(marked) else "")
-        title = f"Mean power over {statistics.power_seconds} s, after removing the mean"
-        _frame(self._power, title, (0, statistics.seconds), (0, 1.12 * np.nan_to_num(power).max() or 1))
+        self._marks.set_data(np.repeat(marked, 3), np.tile([0.02, 1, np.nan], len(marked)))
+        self._key.set_text("Red marks: replacement records, left out of all statistics" if len(marked) else "")
+        title = f"Mean power over {min(statistics.power_seconds, statistics.seconds):g} s, after removing the mean"
+        # The margins keep a mark at either end clear of the frame.
+        span = (-0.025 * statistics.seconds, 1.025 * statistics.seconds)
+        _frame(self._power, title, span, (0, 1.12 * np.nan_to_num(power).max() or 1))
 
     def _show_spectra(self, statistics: SignalStatistics) -> None:
         starts, frequencies, spectra = statistics.spectra()
-        step = min(statistics.spectrum_seconds, statistics.seconds)
         present = np.nan_to_num(spectra).max(axis=1) > 0
-        decibels = 10 * np.log10(np.maximum(spectra[present], 1e-12))
-        decibels = np.maximum(decibels - np.median(decibels, axis=1, keepdims=True), -25)
-        # The strongest peak spans about a seventh of the panel, and at least a step.
-        steps = max(len(starts) / 7, 0.8)
-        step_db = 5 * math.ceil(decibels.max(initial=5) / steps / 5)
-        heights = starts[present, None] + step * (0.5 + decibels / step_db)
+        decibels = 10 * np.log10(np.maximum(spectra[present] * statistics.to_density, 1e-18))
+        medians = np.median(decibels, axis=1, keepdims=True)
+        decibels = np.maximum(decibels - medians, -25)
+        step = min(statistics.spectrum_seconds, statistics.seconds)
+        self._scale.set_visible(len(decibels) > 1)
+        self._traces.set_linewidth(0.45 if len(decibels) > 1 else 0.7)
+        self._spectra.grid(len(decibels) == 1)
+        self._no_spectrum.set_visible(not len(decibels))
+        if len(decibels) > 1:
+            title, y_label = f"Power spectra over {step:g} s each", "Time from start (s)"
+            heights, limits = self._stack(decibels, starts[present] + step / 2, step, len(starts))
+        else:
+            title, y_label = f"Power spectrum over {step:g} s", "Power density (dB above 1 DN\u00b2/Hz)"
+            title += "".join(f", from {start:g} s" for start in starts[present] if start)
+            heights = decibels + medians
+            limits = (heights.min() - 3, heights.max() + 3) if heights.size else (0, 1)
         self._traces.set_data(
             np.tile(np.append(frequencies / 1000, np.nan), len(heights)),
             np.pad(heights, ((0, 0), (0, 1)), constant_values=np.nan).ravel(),
         )
-        top = heights.max(initial=starts[-1] + step)
-        title = f"Power spectra over {step:g} s; one step up is {step_db} dB"
-        span = (frequencies[0] / 1000, statistics.band.rate / 2000)
-        _frame(self._spectra, title, span, (min(heights.min(initial=0), 0), top + 0.02 * (top + step)))
+        self._spectra.set_ylabel(y_label)
+        _frame(self._spectra, title, (frequencies[0] / 1000, statistics.band.rate / 2000), limits)
+
+    def _stack(self, decibels: Any, middles: Any, step: float, count: int) -> tuple[Any, tuple[float, float]]:
+        """The traces' heights in seconds, and the panel's limits. The dB scale rises from the lowest trace."""
+        # The strongest peak spans about a fifth of the panel, and at least a step.
+        top_db = 10 * math.ceil(decibels.max(initial=1) / 10)
+        seconds_a_db = step * max(count / 4.5, 0.9) / top_db
+        heights = middles[:, None] + decibels * seconds_a_db
+        top = max(heights.max(), count * step, middles[0] + top_db * seconds_a_db)
+        limits = (min(heights.min(), 0), 1.02 * top)
+        low, high = ((limit - middles[0]) / seconds_a_db for limit in limits)
+        self._scale.set_yticks(range(0, top_db + 1, 5 if top_db == 10 else 10 * math.ceil(top_db / 50)))
+        self._scale.set_ylim(low, high)
+        self._scale.spines["right"].set_bounds(0, top_db)
+        self._scale.yaxis.set_label_coords(1.095, max((top_db / 2 - low) / (high - low), 0.25))
+        return heights, limits
 
 
 def _frame(axes: Axes, title: str, x_limits: tuple[float, float], y_limits: tuple[float, float]) -> None:

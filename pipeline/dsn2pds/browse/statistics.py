@@ -70,6 +70,11 @@ class SignalStatistics:
     def deviation(self) -> float:
         return math.sqrt(max(self._squares.sum() / max(self.sample_count, 1) - abs(self.mean) ** 2, 0))
 
+    @property
+    def to_density(self) -> float:
+        """What `spectra` are multiplied by to give DN squared a hertz; real samples have one side only."""
+        return (1 if self.band.is_complex else 2) / self.band.rate
+
     def power(self) -> tuple[Any, Any]:
         """Mid times in seconds, and mean squares after removing the mean of the whole recording; NaN with no data."""
         squares = self._squares - 2 * (self._sums * self.mean.conjugate()).real + self._counts * abs(self.mean) ** 2
