@@ -7,7 +7,8 @@ from dsn2pds.config.model import Config
 from dsn2pds.files import Written, write_file
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4 import templates
-from dsn2pds.pds4.context import Coverage, author_inserts, authors_note, combined, context_area, context_lids
+from dsn2pds.pds4.citation import cited_label, credited
+from dsn2pds.pds4.context import Coverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
 from dsn2pds.pds4.products import BROWSE, Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
@@ -89,7 +90,7 @@ class LabelWriter:
         inventory = self._save(inventory_name, "".join(f"{row}\r\n" for row in rows).encode())
         coverages = [member.coverage for member in members if member.coverage]
         draft = Draft("collection.xml", name, "", f"{config.bundle.title}: {name} collection", description)
-        draft.simulated = any(member.simulated for member in members)
+        draft.simulated = any(member.simulated for member in members or products)
         draft.values = {"type": kind, "members": len(rows)}
         draft.inserts = {
             "context": [context_area(config.context, combined(coverages), "collection")] if coverages else [],
@@ -108,8 +109,8 @@ class LabelWriter:
         repaired: list[tuple[str, str]],
     ) -> Member:
         """Writes the readme and then the bundle label, which says that the bundle is whole."""
-        config, bundle = self.config, self.config.bundle
         simulated = any(each.simulated for each in products)
+        config, bundle = self.config, credited(self.config.bundle, simulated)
         notices = [SIMULATED_NOTICE] * simulated + [_PARTIAL_NOTICE] * bool(missing)
         overview = [
             {"name": name, "description": collection_kind(config, name)[1], "count": self._count(name, products)}
@@ -166,17 +167,8 @@ class LabelWriter:
     def _write(self, draft: Draft, lid: str, path: str, members: Change | None = None) -> Member:
         bundle = self.config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
-        authors = draft.authors or bundle.authors
-        description += authors_note(authors, bundle.information_model)
-        values = {
-            "bundle": bundle,
-            "lid": lid,
-            "title": draft.title,
-            "description": description,
-            "origin": draft.origin,
-        }
-        inserts = author_inserts(authors, bundle.information_model) | draft.inserts
-        root = self.templates.label(draft.template, values | draft.values, inserts)
+        values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
+        root = cited_label(self.templates, draft, bundle, values)
         templates.name_schemas(root, bundle.information_model)
         dated = bool(draft.values.get("publication_date"))
         stamped = stamp_version(

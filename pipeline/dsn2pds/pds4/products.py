@@ -7,6 +7,7 @@ from dsn2pds import times
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.config.authors import Author
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
 from dsn2pds.formats.kit.columns import BinaryTable
@@ -41,7 +42,7 @@ class Draft:
     origin: str = ""
     coverage: Coverage | None = None
     simulated: bool = False
-    authors: list[str] = field(default_factory=list)
+    authors: list[Author] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
     inserts: dict[str, list[Element]] = field(default_factory=dict)
 
