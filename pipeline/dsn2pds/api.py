@@ -147,4 +147,8 @@ def _as_array(values: Any, column: Column, exact: bool) -> Any:
         return np.array(values.as_decimals(), object) if exact else values.floats()
     if column.kind == "time":
         return times.to_datetime64(values)
-    return np.char.decode(values, "latin-1").astype(f"U{column.width}") if column.kind == "text" else values
+    if column.kind == "text":
+        # Latin-1 bytes are their own code points, so widening them decodes them.
+        codes = np.ascontiguousarray(values, f"S{column.width}").view(np.uint8)
+        return codes.astype(np.uint32).view(f"U{column.width}")
+    return values
