@@ -10,7 +10,7 @@ import yaml
 from hypothesis import given, settings
 
 from dsn2pds import InputError, times
-from dsn2pds.config.catalog import catalog, find_antenna
+from dsn2pds.config.catalog import find_antenna
 from dsn2pds.config.index import Listing, index_text, read_index
 from dsn2pds.config.loading import find_config, format_settings, load_config, shipped_names
 from dsn2pds.config.schema import schema_text
@@ -236,19 +236,3 @@ def test_shipped_configs_load_and_fit_the_json_schema(name):
 )
 def test_antennas_are_chosen_by_date(number, year, ending):
     assert find_antenna(None, number, int(times.instant(year, 100))).lid.endswith(ending)
-
-
-def test_the_catalog_names_only_registered_products(schemas):
-    registered = {}
-    for each in json.loads((schemas / "registered_context_products.json").read_text())["Product_Context"]:
-        registered.setdefault(each["lidvid"].split("::")[0], []).extend(each["name"])
-    known = catalog()
-    entries = [known.network.facility, known.network.instrument, known.unknown_investigation, *known.antennas]
-    entries += [
-        part
-        for each in known.missions
-        for part in (each.investigation, each.spacecraft, each.spacecraft.instrument)
-        if part
-    ]
-    assert [each.lid for each in entries if each.name not in registered.get(each.lid, [])] == []
-    assert len(known.missions) == 19

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from dsn2pds.cli.progress import progress_bar
+from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.errors import InputError
 from dsn2pds.report.summary import section, summary
 from dsn2pds.wording import counted, size_text
@@ -58,6 +59,7 @@ def _ask(request: Request, parsed: tuple[Any, Any], resources: ExitStack, own_dr
         work = f"{counted(len(jobs), 'job')} to run, writing about {size_text(build.require_room_for(names))}"
         products = (build.outputs[name].product for name in names if not build.outputs[name].is_label)
         lines = section("Would write", sorted({each.key.replace(".", "/") for each in products if each}))
+        lines += section("Names, as read", names_as_read(build.plan.config))
         lines += section("Supplied tables, as read", build.inputs.inferred) + section("Missing", build.plan.missing)
         lines += section("Warnings", build.inputs.warnings) + section("Would fail", [f.message for f in failures])
         lines.append(f"Dry run: {work if jobs else 'nothing to be done'}. Nothing was changed.")

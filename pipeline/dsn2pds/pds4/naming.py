@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 
 from anyascii import anyascii
@@ -13,6 +14,7 @@ from dsn2pds.errors import InputError
 from dsn2pds.restore.recording import Recording
 
 LONGEST_BASE = 27
+_TIME_LETTERS = "tabcdefghijkmnpqrsuvwxyz"
 _RESERVED = ("bundle", "collection", "readme")
 
 
@@ -46,7 +48,7 @@ def safe_base(name: str) -> str:
     return re.sub("[^a-z0-9]+", "_", anyascii(name).lower()).strip("_")
 
 
-def product_id(pattern: str, code: str, recording: Recording, band: str | None = None) -> str:
+def product_id(pattern: str, code: str, recording: Recording, band: str | None = None, letter: str = "t") -> str:
     """Several antennas are `mm`, and several bands `m`."""
     seen = recording.observation
     moment = seen.created if seen.start is None else seen.start
@@ -56,18 +58,27 @@ def product_id(pattern: str, code: str, recording: Recording, band: str | None =
         antenna="mm" if seen.antennas[1:] else f"{(seen.antennas or [0])[0]:02d}",
         band="m" if bands[1:] else (bands or ["u"])[0][0].lower(),
         polarization=seen.polarization,
-        time="0000000t000000" if moment is None else times.id_text(moment),
+        time=("0000000t000000" if moment is None else times.id_text(moment)).replace("t", letter),
         channel=seen.channel,
         tape=safe_base(recording.tape),
     )
 
 
-def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
-    """`taken` holds the names already given to binaries, and gains this recording's."""
+def name_files(recording: Recording, config: Config, taken: set[str], taken_ids: Container[str] = ()) -> Names:
+    """`taken` holds the names already given to binaries, and gains this recording's.
+
+    If the id is among `taken_ids`, another letter stands for the t in its time.
+    """
     found, code = recording.format, spacecraft_of(recording, config).code
+    tables, pattern = found.tables(recording.contents), config.product_id
+    if any(len(product_id(pattern, code, recording, table.band) + table.suffix) > LONGEST_BASE for table in tables):
+        # A station's number of three digits must not cost the product; the label names the station.
+        pattern = pattern.replace("{antenna}", "uu") if max(recording.observation.antennas or [0]) > 99 else pattern
+    free = (each for each in _TIME_LETTERS if product_id(pattern, code, recording, None, each) not in taken_ids)
+    letter = next(free, "t")
 
     def base(band: str | None = None, suffix: str = "") -> str:
-        name = product_id(config.product_id, code, recording, band) + suffix
+        name = product_id(pattern, code, recording, band, letter) + suffix
         if not _allowed(name):
             raise InputError(
                 f"{recording.parts[0].path}: would be archived as {name!r} ({len(name)} characters), but a name has at "
@@ -86,7 +97,6 @@ def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
         taken.add(chosen)
         return chosen
 
-    tables = found.tables(recording.contents)
     binary = f"{recording.tape}x" if recording.verbatim is None else recording.parts[recording.verbatim].name
     bands = [band.name for band in found.bands(recording.contents)]
     return Names(

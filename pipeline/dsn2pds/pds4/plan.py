@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from dsn2pds.ancillary.calibration import CalibrationProduct
 from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
@@ -10,6 +11,7 @@ from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.versions import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import SetAside
+from dsn2pds.restore.witness import Credit
 
 
 @dataclass
@@ -19,6 +21,7 @@ class RecordingProduct:
     recording: Recording
     names: Names
     plot_titles: dict[str, str]
+    credit: Credit
     duplicates: list[str] = field(default_factory=list)
     set_aside: dict[str, SetAside] = field(default_factory=dict)
     """By the name of its file beside the report."""
@@ -48,7 +51,7 @@ class RecordingProduct:
 
 @dataclass
 class AncillaryProduct:
-    """A product that is supplied, or measured from recordings; or two, where it has a twin."""
+    """A product that is supplied, found among the raw files, or measured from recordings; or two, where it has a twin."""
 
     entry: Ancillary
     files: dict[str, list[str]]
@@ -56,6 +59,7 @@ class AncillaryProduct:
     supplied: list[SuppliedFile] = field(default_factory=list)
     measured_from: list[str] = field(default_factory=list)
     """The binaries."""
+    calibration: CalibrationProduct | None = None
 
     @property
     def key(self) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds import __version__, times
+from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import bundle_label_name
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
@@ -56,6 +57,7 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
         "missing": plan.missing,
         "placeholders": inputs.placeholders,
         "warnings": inputs.warnings + overlaps + notes,
+        "names": names_as_read(plan.config),
         "inferred": inputs.inferred,
         "replacements": [replacement for each in plan.recordings for replacement in _replacements(each)],
         "duplicates": _duplicates(plan, inputs),

@@ -21,6 +21,7 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         "Set aside": [f"{each['path']}: {counted(each['set_aside_bytes'], 'byte')}" for each in set_aside],
         "Duplicates": [f"{listed(tapes)}: the same as {original}" for original, tapes in copies.items()],
         "Gaps": [f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}" for gap in report["gaps"]],
+        "Names, as read": report["names"],
         "Supplied tables, as read": report["inferred"],
         "Missing": report["missing"],
     }

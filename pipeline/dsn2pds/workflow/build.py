@@ -13,6 +13,7 @@ from dsn2pds.config.loading import load_config
 from dsn2pds.files import write_file
 from dsn2pds.pds4.templates import locate
 from dsn2pds.pds4.versions import history_of
+from dsn2pds.registry import SAVED_BY_THE_BUILD
 from dsn2pds.report.contents import make_report, without_local_paths
 from dsn2pds.report.page import plot_pictures, review_page
 from dsn2pds.report.run import JobFailure, Run
@@ -89,6 +90,11 @@ class Build:
         folders, request = self.folders, self.request
         local = [request.raw, request.ancillary, request.previous, request.out, request.config.parent]
         report = without_local_paths(report, [*filter(None, local), validation.schema_folder(None)])
+        declared = folders.report / SAVED_BY_THE_BUILD  # for `validate` and `package`
+        if self._loaded.added_context_products:
+            write_file(declared, self._loaded.added_context_products.read_bytes(), folders.scratch)
+        else:
+            declared.unlink(missing_ok=True)
         pictures = plot_pictures(report, folders.bundle, folders.work / "thumbnails.json")
         page = review_page(report, locate(self._loaded.templates, "report.html"), pictures)
         write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)

@@ -93,11 +93,15 @@ class Outputs(dict[str, Output]):
         for band, name in names.plots.items():
             shown = (content, names.product, product.plot_titles[band], earlier and earlier.files.get(name))
             yield self._file(f"{BROWSE}/{name}", product, shown, _PLOT_NBYTES, binary)
-        yield from self._labels(product, (content, names, product.duplicates))
+        yield from self._labels(product, (content, names, product.duplicates, product.credit))
 
     def _of_ancillary(self, product: AncillaryProduct) -> Iterator[Output]:
         sources = [file.identity for file in product.supplied], [(b, self._binaries[b]) for b in product.measured_from]
-        content, nbytes = (product.entry, sources), 4 * sum(file.nbytes for file in product.supplied) or _LABEL_NBYTES
+        credited = product.calibration and (product.calibration.credit, product.calibration.spacecraft)
+        content, nbytes = (
+            (product.entry, sources, credited),
+            4 * sum(file.nbytes for file in product.supplied) or _LABEL_NBYTES,
+        )
         raw = [str(file_on_disk(path)) for file in product.supplied for path in (file.path, file.label) if path]
         for name in (name for files in product.labels.values() for name in files):
             yield replace(self._file(name, product, content, nbytes, *product.measured_from), raw=raw)

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsn2pds import times, validation
+from dsn2pds.ancillary.calibration import plan_calibrations
 from dsn2pds.ancillary.checking import Checked
 from dsn2pds.ancillary.finding import Wanted
 from dsn2pds.config.loading import LoadedConfig
+from dsn2pds.config.registration import check_context
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4.plan import BundlePlan
@@ -15,11 +17,13 @@ from dsn2pds.report.run import Inputs
 from dsn2pds.restore import expectation
 from dsn2pds.restore.collect import collect
 from dsn2pds.restore.holdings import Holdings, tape_id
+from dsn2pds.restore.newcomers import excuse_new_kinds
 from dsn2pds.restore.survey import Progress, RawFile, list_files, survey
+from dsn2pds.restore.witness import hear_labels
 from dsn2pds.wording import listed
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders, refuse_inputs_inside
-from dsn2pds.workflow.products import AncillaryList, is_withdrawn, recording_products
+from dsn2pds.workflow.products import AncillaryList, calibration_product, is_withdrawn, recording_products
 
 
 @dataclass(frozen=True)
@@ -52,18 +56,26 @@ def make_plan(
     earlier = read_release(request.previous, config.bundle.lid) if request.previous else {}
     known, version = storage.load(cache, _Known), storage.program_version() + validation.fingerprint()
     known = known if known and known.version == version else _Known(version, [], {})
-    inputs = _survey(request, loaded, folders, known.files, progress)
+    listed_tapes = {name for each in loaded.index or [] for name in (each.tape, tape_id(each.tape))}
+    inputs, unclaimed = _survey(request, loaded, folders, known.files, listed_tapes, progress)
     holdings, surveyed = inputs.holdings, [*inputs.raw_files, *inputs.supplied_files]
 
-    named = recording_products(config, holdings)
+    credits = hear_labels(unclaimed, holdings)
+    calibrations = plan_calibrations(unclaimed, config, holdings, credits)
+    named = recording_products(config, holdings, credits)
+    excuse_new_kinds(holdings, unclaimed, listed_tapes)
     recordings = [each for each in named if not is_withdrawn(config, each.names.product)]
     inputs.withdrawn = [each for each in named if is_withdrawn(config, each.names.product)]
     absent, surprises = expectation.check_index(loaded.index, holdings) if loaded.index is not None else ([], [])
-    inputs.warnings += loaded.warnings + holdings.warnings + surprises
+    seen = [each.recording.observation for each in recordings]
+    context = check_context(loaded, {each.spacecraft for each in seen}, {a for each in seen for a in each.antennas})
+    inputs.warnings += loaded.warnings + holdings.warnings + surprises + context.warnings
+    inputs.warnings += context.refusals * (not request.validate)
     ancillary = AncillaryList(known.checks)
     for entry in config.ancillary_products:
         if not is_withdrawn(config, entry.id):
             ancillary.add(entry, inputs, recordings)
+    ancillary.products += [calibration_product(c) for c in calibrations if not is_withdrawn(config, c.entry.id)]
     if not request.dry_run:
         storage.save(cache, _Known(version, surveyed, ancillary.checks), folders.scratch)
 
@@ -72,7 +84,8 @@ def make_plan(
     ]
     templates, stamps = str(loaded.templates) if loaded.templates else None, {f.file: f.stamp for f in surveyed}
     plan = BundlePlan(config, recordings, ancillary.products, earlier, templates, missing + ancillary.missing, stamps)
-    refusals = _open_settings(loaded, holdings) + _gaps_in_input(request, plan)
+    plan.context_products = [str(loaded.added_context_products)] if loaded.added_context_products else []
+    refusals = context.refusals * request.validate + _open_settings(loaded, holdings) + _gaps_in_input(request, plan)
     # A bad tape stops only itself, and supplied files then fail beside it; alone, they stop the build before any job.
     refusals += [] if holdings.failures or ancillary.faults else _vanishing(plan)
     stop = bool(refusals or (ancillary.faults and not holdings.failures))
@@ -84,8 +97,14 @@ def make_plan(
 
 
 def _survey(
-    request: Request, loaded: LoadedConfig, folders: Folders, known: list[RawFile], progress: Progress
-) -> Inputs:
+    request: Request,
+    loaded: LoadedConfig,
+    folders: Folders,
+    known: list[RawFile],
+    listed_tapes: set[str],
+    progress: Progress,
+) -> tuple[Inputs, list[RawFile]]:
+    """Also gives the raw files that the config does not name as ancillary."""
     config, root = loaded.config, request.ancillary or request.raw
     wanted, raw_paths = Wanted(config.ancillary_products), list_files(request.raw)
     supplied_paths = [path for path in list_files(root) if path in wanted] if request.ancillary else []
@@ -96,9 +115,8 @@ def _survey(
     raw_files = [file for file in surveyed if file.path not in supplied and Path(file.path).is_relative_to(request.raw)]
     # A file with an ancillary product's name is never a tape, even where --ancillary points elsewhere.
     tapes = [file for file in raw_files if file.path not in wanted and file.file not in wanted]
-    listed_tapes = {name for each in loaded.index or [] for name in (each.tape, tape_id(each.tape))}
     holdings = collect(tapes, config.restore, config, listed_tapes)
-    return Inputs(request.raw, root, raw_files, list(supplied.values()), holdings, loaded.placeholders)
+    return Inputs(request.raw, root, raw_files, list(supplied.values()), holdings, loaded.placeholders), tapes
 
 
 def _was_withdrawn(loaded: LoadedConfig, start: int | None) -> bool:
@@ -126,7 +144,11 @@ def _gaps_in_input(request: Request, plan: BundlePlan) -> list[str]:
             *(f"  {item}" for item in plan.missing),
             "Add them under --raw or --ancillary, or pass --partial to build without them.",
         ]
-    return [] if plan.recordings else [f"{request.raw}: holds no raw file that can be archived"]
+    return (
+        []
+        if plan.recordings or any(each.calibration for each in plan.ancillary)
+        else [f"{request.raw}: holds no raw file that can be archived"]
+    )
 
 
 def _vanishing(plan: BundlePlan) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dsn2pds import times
+from dsn2pds.ancillary.calibration import CalibrationProduct
 from dsn2pds.ancillary.checking import Checked, PdfVerdict, check
 from dsn2pds.ancillary.finding import SuppliedFile, find_files
 from dsn2pds.browse import signal_table
@@ -12,12 +13,14 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
 from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.naming import name_files, safe_base
+from dsn2pds.pds4.naming import Names, name_files, safe_base
 from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
 from dsn2pds.report.run import Inputs
 from dsn2pds.restore.holdings import Failure, Holdings
+from dsn2pds.restore.newcomers import NEW_FORMATS
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import set_aside_files
+from dsn2pds.restore.witness import Credit, credit_for
 from dsn2pds.wording import listed
 from dsn2pds.workflow.storage import digest_of
 
@@ -28,16 +31,20 @@ def is_withdrawn(config: Config, name: str) -> bool:
     return any(each.product.partition("::")[0].rpartition(":")[2] == product for each in config.withdrawn)
 
 
-def recording_products(config: Config, holdings: Holdings) -> list[RecordingProduct]:
+def recording_products(config: Config, holdings: Holdings, credits: dict[str, Credit]) -> list[RecordingProduct]:
     """A recording that cannot be named becomes a failure in `holdings`."""
     copies = defaultdict(list)
     for copy, original in holdings.duplicates:
         copies[id(original)].append(copy)
     taken = {name for entry in config.ancillary_products for name in entry.archive_names}
     by_id: dict[str, list[RecordingProduct]] = defaultdict(list)
-    for recording in holdings.recordings:
+    # A new format's files choose last, so that no name given by an earlier release changes.
+    for recording in sorted(holdings.recordings, key=lambda each: each.format_name in NEW_FORMATS):
         try:
-            product = _recording_product(config, recording, copies[id(recording)], taken)
+            names = name_files(recording, config, taken, by_id if recording.format_name in NEW_FORMATS else ())
+            product = _recording_product(
+                config, recording, names, copies[id(recording)], credit_for(recording, credits)
+            )
             by_id[product.names.product].append(product)
         except InputError as error:
             holdings.failures.append(Failure(recording.tape, str(error), [part.path for part in recording.parts]))
@@ -49,21 +56,28 @@ def recording_products(config: Config, holdings: Holdings) -> list[RecordingProd
                 f"all be product {name}. Remove the wrong one, or put {{tape}} in product_id in the config."
             )
             holdings.failures.append(Failure(name, message, paths))
-    return [rivals[0] for rivals in by_id.values() if not rivals[1:]]
+    named = {id(rivals[0].recording): rivals[0] for rivals in by_id.values() if not rivals[1:]}
+    return [named[id(each)] for each in holdings.recordings if id(each) in named]
 
 
 def _recording_product(
-    config: Config, recording: Recording, copies: list[Recording], taken: set[str]
+    config: Config, recording: Recording, names: Names, copies: list[Recording], credit: Credit
 ) -> RecordingProduct:
-    names = name_files(recording, config, taken)
     aside = enumerate((file for each in (recording, *copies) for file in set_aside_files(each)), 1)
     return RecordingProduct(
         recording,
         names,
-        {band: provenance.subject(recording, config, band) for band in names.plots},
+        {band: provenance.subject(recording, credit.narrow(config), band) for band in names.plots},
+        credit,
         [copy.tape for copy in copies if copy.tape != recording.tape],
         {f"{names.product}_{n}_{safe_base(each.part.name)[:60]}_at_{each.offset}.bin": each for n, each in aside},
     )
+
+
+def calibration_product(found: CalibrationProduct) -> AncillaryProduct:
+    entry, source = found.entry, found.source
+    file = SuppliedFile(entry.files[0], Path(source.path).name, source.path, source.nbytes, source.md5)
+    return AncillaryProduct(entry, {entry.id: entry.files}, [file], calibration=found)
 
 
 @dataclass

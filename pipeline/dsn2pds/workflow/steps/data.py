@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from dsn2pds.ancillary.archiving import archive
+from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.browse import signal_table
 from dsn2pds.files import OutputFile, Written
 from dsn2pds.formats.kit.model import Block
@@ -69,7 +70,10 @@ def draw_plot(outputs: Outputs, name: str) -> FileFacts:
 def archive_ancillary(outputs: Outputs, name: str) -> FileFacts:
     product, (path,) = cast(AncillaryProduct, outputs[name].product), outputs.files(name)
     with tempfile.TemporaryDirectory(dir=outputs.folders.scratch) as folder:
-        supplied = archive(product.entry, product.supplied, Path(folder), outputs.folders.scratch)
+        if product.calibration:
+            supplied = [archive_calibration(product.calibration, Path(folder), outputs.folders.scratch)]
+        else:
+            supplied = archive(product.entry, product.supplied, Path(folder), outputs.folders.scratch)
         Path(folder, path.name).replace(path)
     return FileFacts([f.file for each in supplied for f in each.files if f.file.name == path.name], supplied=supplied)
 

@@ -25,6 +25,7 @@ class NotWhole(Exception):
 def label_product(outputs: Outputs, name: str) -> FileFacts:
     config, product, facts = outputs.plan.config, outputs[name].product, _facts(outputs, outputs[name].inputs)
     if isinstance(product, RecordingProduct):
+        config = product.credit.narrow(config)
         made = products.RecordingFiles(
             {each.written[0].name: each.written[0] for each in facts},
             [each.companion for each in facts if each.companion],
@@ -34,8 +35,10 @@ def label_product(outputs: Outputs, name: str) -> FileFacts:
             draft = products.browse_product(config, product.recording, product.names, made)
         else:
             draft = products.data_product(config, product.recording, product.names, made, product.duplicates)
+            draft.origin = f"{draft.origin} {product.credit.sentence}".strip()
     else:
-        entry = cast(AncillaryProduct, product).entry
+        extra = cast(AncillaryProduct, product)
+        entry, config = extra.entry, extra.calibration.credit.narrow(config) if extra.calibration else config
         supplied = next(each for each in facts[0].supplied if each.id == Path(name).stem)
         purpose = _PURPOSES.get(collection_kind(config, entry.collection)[0], "Science")
         draft = products.supplied_product(config, entry, supplied, purpose)
