@@ -142,7 +142,7 @@ def test_delete_all_output(snakemake, built, original):
 
 def test_set_resources(snakemake, fresh):
     shown = snakemake(fresh, "-n", "--set-resources", "draw_plot:mem_mb=1234", "write_labels:mem_mb=4321").stdout
-    memory = set(re.findall(r"rule (\w+):\n(?:    .*\n)*?    resources: .*mem_mb=(\d+)", shown))
+    memory = set(re.findall(r"rule (\w+):\n(?: +.*\n)*? +resources: .*mem_mb=(\d+)", shown))
     assert {("draw_plot", "1234"), ("write_table", "500"), ("label_product", "4321")} < memory
 
 

@@ -51,7 +51,7 @@ class RecordingProduct:
 
 @dataclass
 class AncillaryProduct:
-    """A product that is supplied, found among the raw files, or measured from recordings; or two, where it has a twin."""
+    """A product that is supplied, found among the raw files, or measured; or two, where it has a twin."""
 
     entry: Ancillary
     files: dict[str, list[str]]
