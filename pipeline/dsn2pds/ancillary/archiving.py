@@ -9,7 +9,7 @@ from dsn2pds import times
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.ancillary.model import ENCODING_REMEDY, SuppliedProduct, is_stand_in
-from dsn2pds.ancillary.reading import blocks, on_disk, read_whole, size_of
+from dsn2pds.ancillary.reading import blocks, read_whole, size_of
 from dsn2pds.ancillary.sidecar import Sidecar, read_sidecar
 from dsn2pds.ancillary.table_reader.model import PDS4_DELIMITERS
 from dsn2pds.ancillary.table_reader.reader import read_table
@@ -115,7 +115,7 @@ class Archiver:
         )
         product.files.append(description)
         product.origin += what_was_done(table.notes)
-        product.simulated |= is_stand_in(heading) or any(map(is_stand_in, table.rows))
+        product.simulated |= is_stand_in(data) or is_stand_in(heading)
         if sidecar:
             product.simulated |= sidecar.simulated
             product.start, product.stop = _instants(sidecar.span)
@@ -124,11 +124,11 @@ class Archiver:
         """A label that cannot be read is no fault if the config describes the columns."""
         if not file.label:
             return None
-        with on_disk(file.label) as path:
-            try:
-                return read_sidecar(path)
-            except InputError as error:
-                message = str(error).replace(str(path), str(Path(file.original).with_name(path.name))).removesuffix(".")
+        path = Path(file.label)
+        try:
+            return read_sidecar(path)
+        except InputError as error:
+            message = str(error).replace(str(path), str(Path(file.original).with_name(path.name))).removesuffix(".")
         if not self.entry.columns:
             raise InputError(f"{message}. Mend it, move it away, or give `columns` in the config.")
         self.warnings.append(f"{message}. It is passed over, as the config gives `columns`.")

@@ -1,11 +1,12 @@
 """What can be known of a supplied product before any job runs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
 from dsn2pds.ancillary.archiving import Archiver, Piece
+from dsn2pds.ancillary.data_types import column_faults
 from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.ancillary.reading import on_disk
 from dsn2pds.config.ancillary import Ancillary
@@ -17,7 +18,7 @@ class PdfVerdict(Protocol):
     @property
     def verdict(self) -> str: ...
     @property
-    def reasons(self) -> Sequence[str]: ...
+    def message(self) -> str: ...
 
 
 @dataclass
@@ -35,7 +36,9 @@ class Checked:
 def check(entry: Ancillary, files: list[SuppliedFile], judge_pdf: Callable[[Path], PdfVerdict]) -> Checked:
     """Goes through the job itself, writing nothing, so that the two cannot disagree."""
     archiver = Archiver(entry, _discard)
-    checked = Checked(warnings=archiver.warnings, inferred=archiver.inferred)
+    checked = Checked(column_faults(entry), archiver.warnings, archiver.inferred)
+    if checked.faults:
+        return checked
     for group in [[file] for file in files] if entry.kind == "document" else [files]:
         try:
             for product in archiver.archive(group):
@@ -54,10 +57,7 @@ def _discard(name: str, pieces: Iterable[Piece]) -> Written:
 def _require_pdfa(file: SuppliedFile, judge_pdf: Callable[[Path], PdfVerdict]) -> list[str]:
     with on_disk(file.path) as path:
         result = judge_pdf(path)
-    reasons = "; ".join(result.reasons[:3])
+    message = f"{file.original}: {result.message.replace(str(path), file.original)}."
     if result.verdict == "fail":
-        raise InputError(
-            f"{file.original}: is not PDF/A-1 ({reasons}). Convert it, or supply another edition in its place."
-        )
-    doubt = f"{file.original}: claims to be PDF/A, which only veraPDF can confirm ({reasons})"
-    return [] if result.verdict == "pass" else [doubt]
+        raise InputError(f"{message} Or supply another edition in its place.")
+    return [] if result.verdict == "pass" else [message]

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from dsn2pds.config.authors import Authors
 from dsn2pds.config.supplied_names import archive_names, given_name, is_archival
 from dsn2pds.config.values import LISTED, LOWER, Count, Date, Id, Name, Section, Text, Window
 
@@ -52,8 +53,8 @@ class TableSettings(Section):
     decimal_mark: Annotated[Literal["point", "comma"], _MARK] | None = Field(
         None, description="Of a table's numbers. The other mark may then separate thousands."
     )
-    date_order: Annotated[Literal["dmy", "mdy"], LOWER] | None = Field(
-        None, description="Whether the day or the month comes first in a table's dates, such as 05/03/1979."
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], LOWER] | None = Field(
+        None, description="The order of day, month and year in a table's dates, such as 05/03/79."
     )
     sheet: Name | None = Field(None, description="The sheet of a workbook that holds the table.")
 
@@ -77,7 +78,7 @@ class Ancillary(TableSettings):
     )
     title: Name
     description: Text
-    authors: Annotated[list[Name], LISTED] = Field([], description="By default, the bundle's.")
+    authors: Authors = Field([], description="By default, the bundle's.")
     publication_date: Date | None = Field(None, description="Of a document. By default, the release date.")
     span: Window | None = Field(None, description="The time that the data cover.")
     record_length: Count | None = Field(None, description="Of a binary file, in bytes.")

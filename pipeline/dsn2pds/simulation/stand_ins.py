@@ -6,7 +6,8 @@ import numpy as np
 
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.model import STAND_IN
-from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.ancillary.table_reader.model import DELIMITERS
+from dsn2pds.config.ancillary import Ancillary, TableColumn
 
 _ROWS = 60
 
@@ -14,7 +15,8 @@ _ROWS = 60
 def stand_in(entry: Ancillary, name: str) -> bytes | None:
     """None for what is better measured, or is in a form that cannot be simulated."""
     text = f"{STAND_IN}\n\nThis file only holds the place of {name} ({entry.title}). It has none of its content."
-    if entry.measure or (entry.kind == "document" and not name.endswith((".txt", ".pdf"))):
+    archived = entry.archive_names[entry.files.index(name)]
+    if entry.measure or (entry.kind == "document" and not archived.endswith((".txt", ".pdf"))):
         return None
     if entry.kind == "table":
         return _table(entry)
@@ -24,7 +26,7 @@ def stand_in(entry: Ancillary, name: str) -> bytes | None:
         length = entry.record_length or 1
         return (f"{STAND_IN} ".encode() * length * _ROWS)[: length * _ROWS]
     text = "\n".join(textwrap.fill(line, 76) for line in text.split("\n")) + "\n"
-    return _pdf(text) if name.endswith(".pdf") else text.encode()
+    return _pdf(text) if archived.endswith(".pdf") else text.encode()
 
 
 def pointing_file(count: int) -> bytes:
@@ -47,18 +49,31 @@ def pointing_file(count: int) -> bytes:
 
 
 def _table(entry: Ancillary) -> bytes:
-    """The mark is the heading. Columns that the config describes are filled with plain numbers."""
-    rows = []
+    """The mark is the heading. The table has the form that the config gives it, and plain numbers or dates."""
+    mark, rows = DELIMITERS.get(entry.delimiter or ""), []
     for number in range(_ROWS):
-        row = (
-            ""
-            if entry.columns
-            else f"{10 * number:8d}{1000 * np.cos(number / 20):14.4f}{1000 * np.sin(number / 20):14.4f}"
-        )
-        for column in entry.columns:
-            row = row.ljust((column.start or 1) - 1) + str(number % 10).rjust(column.width or 8)
+        cells = [_cell(column, number) for column in entry.columns]
+        if not cells:
+            cells = [f"{10 * number:8d}", *(f"{1000 * wave(number / 20):14.4f}" for wave in (np.cos, np.sin))]
+        if entry.decimal_mark == "comma":
+            cells = [f'"{cell.strip()}"'.replace(".", ",") if mark else cell.replace(".", ",") for cell in cells]
+        row = (mark or "").join(cells)
+        if entry.columns and entry.columns[0].start:
+            row = ""
+            for column, cell in sorted(zip(entry.columns, cells, strict=True), key=lambda pair: pair[0].start or 0):
+                row = row.ljust((column.start or 1) - 1) + cell
         rows.append(row)
-    return "\n".join([f"# {STAND_IN}: these numbers mean nothing", *rows, ""]).encode()
+    heading = [f"# {STAND_IN}: these numbers mean nothing"] * max(entry.heading_lines or 0, 1)
+    return "\n".join([*heading, *rows, *["# The end"] * (entry.footer_lines or 0), ""]).encode()
+
+
+def _cell(column: TableColumn, number: int) -> str:
+    data_type, text = column.data_type or "", str(number % 10)
+    if data_type.startswith("ASCII_Date") or data_type == "ASCII_Time":
+        day = "2000-001" if "DOY" in data_type else "2000-01-01" if "YMD" in data_type else ""
+        clock = f"00:00:{number:02d}" if "Time" in data_type else ""
+        text = "T".join(filter(None, [day, clock])) + "Z" * ("UTC" in data_type)
+    return text.rjust(column.width or max(8, len(text) + 1))
 
 
 def _pdf(text: str) -> bytes:

@@ -1,11 +1,13 @@
 """Telling a table's records from the other lines below its heading."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from dsn2pds.ancillary.table_reader import numbers, vocabulary
 from dsn2pds.ancillary.table_reader.kinds import VALUES, Kind, count_values, is_comment, is_empty, is_rule, kind_of
-from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, quoted
+from dsn2pds.ancillary.table_reader.model import CONTINUED, Grid, Heading, Notes, quoted
 from dsn2pds.errors import InputError
+from dsn2pds.tables.description import FieldDescription
 
 _MOST_MOVED_CHARACTERS = 10_000
 _LAST_ROWS = 10
@@ -21,6 +23,8 @@ def pick_records(
         line = lines[index].strip()
         if line[:1].isalnum() and line not in repeated:
             indexes.append(index)
+        elif lines[index] == CONTINUED:
+            continue
         elif is_empty(line):
             notes.change("empty lines were removed")
         elif is_rule(line):
@@ -46,22 +50,38 @@ def pick_records(
     return [lines[index] for index in indexes], indexes
 
 
-def refuse_other_lines(grid: Grid, lines: list[str], top_is_known: bool, end_is_known: bool, notes: Notes) -> None:
-    """A total, a closing remark or a second heading can split like a record."""
+class Known(NamedTuple):
+    """Whether the config says where the records begin, and where they end."""
+
+    top: bool
+    end: bool
+
+
+def _odd_records(grid: Grid, fields: list[FieldDescription]) -> tuple[list[Kind], set[int]]:
+    """What each column mostly holds, and the records with a word among values, or a label such as Total."""
     count, kinds = len(grid.indexes), []
     odd: set[int] = set()
-    for number, column in enumerate(grid.columns):
+    for number, (each, column) in enumerate(zip(fields, grid.columns, strict=True)):
         cells = column.all()
         some = [kind_of(cell) for cell in cells[:: max(count // 200, 1)]]
-        kinds.append(next((kind for kind in VALUES if some.count(kind) >= max(some.count(Kind.TEXT), 1)), Kind.TEXT))
+        usual = (kind for kind in VALUES if some.count(kind) >= max(some.count(Kind.TEXT), 1))
+        kinds.append(Kind.TEXT if each.data_type.endswith("String") else next(usual, Kind.TEXT))
         if kinds[-1] is Kind.TEXT:
             texts = {cell for cell in set(cells) if vocabulary.SUMMARY.match(cell)} if number < 2 else set()
             texts = texts if 2 * sum(cell in texts for cell in cells) < count else set()
         elif all(kind_of(shape) is not Kind.TEXT for shape in numbers.shapes(column.text)):
             continue
         else:
-            texts = {cell for cell in set(cells) if kind_of(cell) is Kind.TEXT}
+            texts = {cell for cell in set(cells) - set(each.constants.values()) if kind_of(cell) is Kind.TEXT}
         odd |= {n for n, cell in enumerate(cells) if cell in texts}
+    return kinds, odd
+
+
+def refuse_other_lines(
+    grid: Grid, fields: list[FieldDescription], lines: list[str], known: Known, notes: Notes
+) -> None:
+    """A total, a closing remark or a second heading can split like a record."""
+    count, (kinds, odd) = len(grid.indexes), _odd_records(grid, fields)
     if not any(kind in VALUES for kind in kinds):
         return
     wanted = sorted({*sorted(odd)[:1000], *range(max(count - _LAST_ROWS, 0), count)})
@@ -72,9 +92,9 @@ def refuse_other_lines(grid: Grid, lines: list[str], top_is_known: bool, end_is_
         misfits = [cell for cell, kind in zip(row, kinds, strict=True) if kind in VALUES and kind_of(cell) is Kind.TEXT]
         label = next(filter(None, row), "")
         is_summary = n in odd and bool(vocabulary.SUMMARY.match(label))
-        is_prose = bool(misfits) and not count_values(row)
+        is_prose = n in odd and bool(misfits) and not count_values(row)
         is_names = is_prose and (any(map(vocabulary.is_name, misfits)) or (n > 0 and len(set(misfits)) > 1))
-        if is_names and n + 1 < count and n + 1 not in odd and not top_is_known:
+        if is_names and n + 1 < count and n + 1 not in odd and not known.top:
             raise notes.refusal(
                 index,
                 f"{quoted(lines[index])} reads like a heading, among lines that read like records. Set "
@@ -84,9 +104,9 @@ def refuse_other_lines(grid: Grid, lines: list[str], top_is_known: bool, end_is_
         is_remark = is_prose and (sum(map(bool, row)) < len(row) or len(set(misfits)) > 1)
         is_sum = n == count - 1 and _is_sum(grid, row, kinds, bool(misfits))
         at_end = n >= count - _LAST_ROWS and odd.issuperset(range(n + 1, count))
-        if n and not end_is_known and (is_sum or (is_summary and misfits) or (at_end and (is_summary or is_remark))):
+        if n and not known.end and (is_sum or (is_summary and misfits) or (at_end and (is_summary or is_remark))):
             raise _footer_refusal(index, lines, notes)
-        if is_summary and not end_is_known and not warned:
+        if is_summary and not known.end and not warned:
             warned = True
             notes.warn(index, f"{quoted(lines[index])} is archived as a record. If it is a total, remove it.")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from dsn2pds.ancillary.table_reader.dialect import Dialect
 from dsn2pds.ancillary.table_reader.kinds import is_comment
-from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, in_batches, quoted, to_columns
+from dsn2pds.ancillary.table_reader.model import CONTINUED, Grid, Heading, Notes, in_batches, quoted, to_columns
 from dsn2pds.wording import counted
 
 _MOST_LINES_IN_A_CELL = 50
@@ -14,7 +14,7 @@ _MOST_LINES_IN_A_CELL = 50
 def join_broken_lines(
     lines: list[str], top: int | None, dialect: Dialect, marks: tuple[str, ...], notes: Notes
 ) -> list[str]:
-    """A quoted value may hold line breaks. The lines that it runs over become empty, so all keep their numbers."""
+    """A quoted value may hold line breaks. The lines that it runs over stay as blanks, so all keep their numbers."""
 
     def is_open(line: str) -> bool:
         return line.count(dialect.quote) % 2 == 1 and len(dialect.split_all([line, "x"])) == 1
@@ -26,7 +26,7 @@ def join_broken_lines(
         last = index
         while is_open(joined[index]) and last < min(index + _MOST_LINES_IN_A_CELL, len(lines) - 1):
             last += 1
-            joined[index], joined[last] = f"{joined[index]} {lines[last]}", ""
+            joined[index], joined[last] = f"{joined[index]} {lines[last]}", CONTINUED
         separators = len(dialect.split(joined[index])) - 1
         if is_open(joined[index]) or all(
             each.count(dialect.delimiter) >= max(separators, 1) for each in lines[index : last + 1]
@@ -87,7 +87,8 @@ def _fitted(cells: list[str], width: int, named: int, index: int, notes: Notes) 
 
 
 def _drop_empty_edges(grid: Grid, notes: Notes) -> None:
-    for end, side in ((-1, "trailing"), (0, "leading")):
+    is_framed = grid.names or grid.delimiter == "|"
+    for end, side in [(-1, "trailing"), (0, "leading")][: 2 if is_framed else 1]:
         while grid.columns[1:] and not grid.columns[end].text.strip() and not (grid.names and grid.names[end]):
             del grid.columns[end]
             if grid.names:

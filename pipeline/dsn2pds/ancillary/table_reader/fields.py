@@ -1,4 +1,4 @@
-"""Each column's name, unit and type, and its values as that type requires them."""
+"""Each column's type, and its values as that type requires them."""
 
 import math
 import re
@@ -8,27 +8,13 @@ from dataclasses import dataclass, field
 
 from dsn2pds.ancillary.table_reader import dates, numbers, vocabulary
 from dsn2pds.ancillary.table_reader.kinds import VALUES, Kind, kind_of
-from dsn2pds.ancillary.table_reader.model import Cells, Grid, Notes, quoted
+from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Cells, Grid, Notes, quoted
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.tables.description import FieldDescription
 from dsn2pds.wording import counted, listed
 
-_NUMERIC = ("ASCII_Integer", "ASCII_NonNegative_Integer", "ASCII_Real")
-_LONGEST_NAME = 200
 _WRITE_BARE = "To archive numbers, write them bare, with any minus sign first and any unit in the heading."
 _WITH_UNIT = re.compile(r"[-+(]?[\d.,]+[-)]|[-+]?[\d.,]+ ?(?P<unit>\D.*)")
-
-
-def found_fields(grid: Grid) -> list[FieldDescription]:
-    fields, taken = [], set()
-    for number in range(len(grid.columns)):
-        rest, unit = vocabulary.split_unit(grid.units[number]) if grid.units else ("", "")
-        name = " ".join(f"{grid.names[number]} {rest}".split())[:_LONGEST_NAME] if grid.names else ""
-        name = name or f"column_{number + 1}"
-        name = f"{name}_{number + 1}" if name in taken else name
-        taken.add(name)
-        fields.append(FieldDescription(name, "", unit=unit or vocabulary.unit_in_name(name)))
-    return fields
 
 
 @dataclass
@@ -46,10 +32,10 @@ class Typist:
     def settle(self, fields: list[FieldDescription]) -> None:
         shapes = [self._value_shapes(each, cells) for each, cells in zip(fields, self.grid.columns, strict=True)]
         for each, found in zip(fields, shapes, strict=True):
-            if each.data_type in ("", *_NUMERIC) and len(marks := numbers.fitting_marks(found)) == 1:
+            if each.data_type in ("", *NUMERIC_TYPES) and len(marks := numbers.fitting_marks(found)) == 1:
                 self._marks |= marks
         for number, (each, found) in enumerate(zip(fields, shapes, strict=True)):
-            if each.data_type in _NUMERIC:
+            if each.data_type in NUMERIC_TYPES:
                 self._declared_numbers(number, each, found)
             elif each.data_type.startswith("ASCII_Date"):
                 self._declared_dates(number, each)

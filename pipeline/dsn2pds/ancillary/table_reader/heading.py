@@ -82,7 +82,9 @@ class HeadingFinder:
     def find(self, given_names: list[str]) -> Heading:
         self._given = [_bare(name) for name in given_names]
         typed = any(kind in VALUES for kind in self._kinds)
-        return self.describe(self._first_record() if typed else self._first_among_texts())
+        length = self._first_record() if typed else self._first_among_texts()
+        self._refuse_table_above(length)
+        return self.describe(length)
 
     def describe(self, length: int) -> Heading:
         """The names and units in a heading of known length."""
@@ -123,7 +125,7 @@ class HeadingFinder:
         for index, text in content:
             cells = [] if is_empty(text) or is_rule(text) else self._split(text)
             fits = _trim(cells) <= self._width and len(cells) >= self._needed
-            keyed = not fits or any(cell.endswith((":", "=")) for cell in cells)
+            keyed = not (fits and cells[1:]) or any(cell.endswith((":", "=")) for cell in cells)
             if not cells or (keyed and is_detail(text, self._last)):
                 after_break, after_rule = True, after_rule or is_rule(text)
                 continue
@@ -152,6 +154,20 @@ class HeadingFinder:
                 names = line
         return self._lines[-1].index + 1 if self._lines else len(self._text)
 
+    def _refuse_table_above(self, length: int) -> None:
+        """Records of another length must not pass for a heading."""
+        rich = [
+            line for line in self._lines if line.index < length and 2 * count_values(line.cells) >= len(line.filled) > 1
+        ]
+        for one, other in itertools.pairwise(line for line in rich if count_values(line.cells) > 1):
+            if other.index == one.index + 1 and len(one.cells) == len(other.cells):
+                raise self._notes.refusal(
+                    one.index,
+                    f"{quoted(one.text)} reads like a record, but not of the table that begins at "
+                    f"{self._notes.line_word} {length + 1}. Give each table a file, or set `heading_lines: {length}` "
+                    "to keep it as a heading.",
+                )
+
     def _is_record(self, n: int) -> bool:
         line = self._lines[n]
         weight = self._weigh(line)
@@ -167,7 +183,7 @@ class HeadingFinder:
     def _is_names(self, line: Line) -> bool:
         weight = self._weigh(line)
         against = weight.values + weight.anchors + weight.gaps
-        if self._given and [_bare(cell) for cell in line.filled] == self._given:
+        if self._is_given(line):
             return True
         return (
             line.fits
@@ -175,6 +191,9 @@ class HeadingFinder:
             and weight.words > 0
             and (against == 0 or (weight.words + weight.hints > against and line.name_words > against))
         )
+
+    def _is_given(self, line: Line) -> bool:
+        return [_bare(cell) for cell in line.filled] == self._given
 
     def _is_title(self, line: Line) -> bool:
         return len(line.filled) == 1 < self._needed and bool(line.cells[0])
@@ -329,7 +348,7 @@ class HeadingFinder:
     def _warn_if_thin(self, names: Line, below: list[Line]) -> None:
         """One odd word over numbers may as well be a value."""
         weight = self._weigh(names)
-        borne_out = self._given or any(each.after_rule or vocabulary.are_units(each.cells) for each in below)
+        borne_out = self._is_given(names) or any(each.after_rule or vocabulary.are_units(each.cells) for each in below)
         is_word = all(cell.isalpha() and len(cell) > 2 for cell in names.filled)
         if weight.words + weight.hints == 1 < len(names.filled) and is_word and not (names.name_words or borne_out):
             self._warn_of_heading(names)

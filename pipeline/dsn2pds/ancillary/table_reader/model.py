@@ -9,6 +9,9 @@ from dsn2pds.tables.description import FieldDescription
 
 DELIMITERS = {"tab": "\t", "bar": "|", "semicolon": ";", "comma": ","}
 PDS4_DELIMITERS = {"\t": "Horizontal Tab", "|": "Vertical Bar", ";": "Semicolon", ",": "Comma"}
+NUMERIC_TYPES = ("ASCII_Integer", "ASCII_NonNegative_Integer", "ASCII_Real")
+CONTINUED = "\v"
+"""Stands for a line that was joined to the one above. No decoded text holds it."""
 BATCH_NBYTES = 1 << 20
 Split = Callable[[str], list[str]]
 

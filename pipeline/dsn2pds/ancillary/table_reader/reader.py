@@ -8,7 +8,7 @@ from pathlib import Path
 from dsn2pds.ancillary.model import ENCODING_REMEDY, MAX_TABLE_LINES
 from dsn2pds.ancillary.sidecar import Sidecar
 from dsn2pds.ancillary.table_reader import body, delimited, dialect, kinds, spaced, workbook
-from dsn2pds.ancillary.table_reader.fields import Typist, found_fields
+from dsn2pds.ancillary.table_reader.fields import Typist
 from dsn2pds.ancillary.table_reader.heading import HeadingFinder, refuse_record_as_names
 from dsn2pds.ancillary.table_reader.model import (
     DELIMITERS,
@@ -19,6 +19,7 @@ from dsn2pds.ancillary.table_reader.model import (
     SuppliedTable,
     quoted,
 )
+from dsn2pds.ancillary.table_reader.naming import describe_found, found_fields
 from dsn2pds.ancillary.table_reader.writing import write_records
 from dsn2pds.config.ancillary import TableColumn, TableSettings
 from dsn2pds.config.text import decode_text
@@ -31,7 +32,8 @@ def read_table(name: str, data: bytes, settings: TableSettings, sidecar: Sidecar
     if workbook.is_workbook(data):
         if any(column.start for column in settings.columns):
             raise notes.refusal(None, "is a workbook, whose columns have no `start` or `width`. Remove those.")
-        notes.line_word, lines = "row", workbook.sheet_lines(data, settings, notes)
+        notes.line_word = "row"
+        lines = workbook.sheet_lines(data, settings, notes)
         settings, sidecar = settings.model_copy(update={"delimiter": "comma"}), None
     else:
         if settings.sheet:
@@ -74,23 +76,14 @@ class _Reader:
             refuse_record_as_names(grid, heading, lines, self.notes)
         if any(row is not self.lines[index] for row, index in zip(rows, indexes, strict=True)):
             self.notes.rewrites.append("line breaks inside values became spaces")
-        if not (self.label and self.label.fields):
-            body.refuse_other_lines(
-                grid, lines, self.top is not None, self.settings.footer_lines is not None, self.notes
-            )
         fields = self._fields(grid, heading)
+        if not (self.label and self.label.fields):
+            known = body.Known(self.top is not None, self.settings.footer_lines is not None)
+            body.refuse_other_lines(grid, fields, lines, known, self.notes)
         typist = Typist(grid, self.settings, self.notes)
         typist.settle(fields)
         if not self.given:
-            for each in fields:
-                each.unit = (
-                    each.unit
-                    if each.data_type in ("ASCII_Integer", "ASCII_Real", "ASCII_String", "UTF8_String")
-                    else None
-                )
-                each.description = (
-                    f"Found from the data; its meaning {'was' if each.unit else 'and unit were'} not supplied."
-                )
+            describe_found(fields)
         records = write_records(grid, fields, typist.rewritten, rows, self.notes)
         return SuppliedTable(self.lines[: heading.length], records, fields, grid.columns, grid.delimiter, self.notes)
 
@@ -123,7 +116,12 @@ class _Reader:
         else:
             split, width = spaced.splitter(sample, self.notes)
         shown = ["", *lines[1 : self.end]] if dialect.stated_delimiter(lines[0]) else lines[: self.end]
-        finder = HeadingFinder(shown, sample, split, width, self.marks, self.notes)
+        constants = {text for each in self.given for text in each.constants.values()}
+
+        def split_with_gaps(line: str) -> list[str]:
+            return ["NaN" if cell in constants else cell for cell in split(line)]
+
+        finder = HeadingFinder(shown, sample, split_with_gaps, width, self.marks, self.notes)
         return finder.find([each.name for each in self.given]) if self.top is None else finder.describe(self.top)
 
     def _split(self, rows: list[str], indexes: list[int], heading: Heading, form: dialect.Dialect | None) -> Grid:

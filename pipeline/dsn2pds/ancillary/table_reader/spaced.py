@@ -180,7 +180,7 @@ def _stands_in_columns(rows: list[str], spans: list[Span], names: str, described
         return False
     width, phrases = len(words(rows[0])), _runs(_joins(_by_place(rows[:300], spans), spans).phrases)
     wanted = described or (len(_phrases(names)) if _is_laid_out([names]) else len(words(names)))
-    if len(spans) == width or (wanted != width and wanted in (len(spans), len(phrases))):
+    if len(spans) == width or wanted in (len(spans), len(phrases)):
         return True
     return wanted != width and _in_phrases(rows, spans)
 

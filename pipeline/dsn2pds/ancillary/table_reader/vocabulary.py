@@ -45,7 +45,7 @@ _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 def is_name(cell: str) -> bool:
     """Whether a cell reads like the name of a column."""
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", cell[:100]).lower())
-    is_code = re.search(r"(?i)(dss|station|tape|pass|orbit|reel|file)\W?\d", cell)
+    is_code = re.search(r"(?i)(dss|station|tape|pass|orbit|reel|file)\W?\d|\S{40}|\w:[\w/]", cell[:200])
     return (any(map(_NAME_WORDS.fullmatch, words)) and not is_code) or bool(unit_in_name(cell))
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from dsn2pds.ancillary.table_reader.model import Cells, Grid, Notes
+from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Cells, Grid, Notes
 from dsn2pds.ancillary.table_reader.spaced import check_size
 from dsn2pds.tables.description import FieldDescription
 
@@ -11,9 +11,8 @@ def write_records(
     grid: Grid, fields: list[FieldDescription], rewritten: set[int], supplied: list[str], notes: Notes
 ) -> list[bytes]:
     """Also sets each field's place, and the grid's delimiter if it needs one."""
-    numeric = ("ASCII_Integer", "ASCII_NonNegative_Integer", "ASCII_Real")
     gaps = any(
-        each.data_type in numeric and "\n\n" in f"\n{cells.text}\n"
+        each.data_type in NUMERIC_TYPES and "\n\n" in f"\n{cells.text}\n"
         for each, cells in zip(fields, grid.columns, strict=True)
     )
     if not grid.delimiter and not gaps and (rows := _in_place(grid, rewritten, notes)):
