@@ -54,7 +54,8 @@ def test_a_peak_read_off_the_decibel_scale_is_the_true_one():
 def test_a_replacement_at_either_end_stands_clear_of_the_frame(record):
     figure = shown(statistics_of(200, [record]))
     canvas = FigureCanvasAgg(figure)
-    canvas.draw()
+    with page.page_style():
+        canvas.draw()
     box, pixels = axes_labelled(figure, "Power (DN").bbox, np.asarray(canvas.buffer_rgba())[::-1].astype(int)
     inside = pixels[int(box.y0) + 2 : int(box.y1) - 2, int(box.x0) + 4 : int(box.x1) - 4]
     assert (inside[..., 0] - inside[..., 2] > 50).any(axis=1).mean() > 0.9

@@ -83,7 +83,7 @@ def test_a_leap_second_that_the_station_ignored_leaves_no_record_alone(tmp_path)
 
 def test_flag_2_with_samples_is_a_doubtful_flag_and_no_replacement(tmp_path):
     recording, records = restored(tmp_path, redr_tape(4) + redr_record(4, flag=2) + redr_tape([5, 6]))
-    assert recording.verbatim == 0 and not recording.replacements and noted(recording, "record 5 ", "doubtful flag")
+    assert recording.verbatim == 0 and not recording.replacements and noted(recording, "record 5 ", "the flag is doubtful")
     assert not recording.format.fabricated(np.frombuffer(records[4], np.uint8)[None]).any()
 
 
@@ -91,7 +91,7 @@ def test_flag_2_with_samples_is_a_doubtful_flag_and_no_replacement(tmp_path):
     ("tape", "words"),
     [
         (redr_tape(2) + patched(redr_record(2), 12, bytes(1600)) + redr_record(3), "all samples are 0"),
-        (rsc116_tape([0, 1]) + patched(rsc116_record(2), 42, b"\1\1") + rsc116_record(3), "doubtful marks"),
+        (rsc116_tape([0, 1]) + patched(rsc116_record(2), 42, b"\1\1") + rsc116_record(3), "the marks are doubtful"),
         (rsc116_tape([0, 1]) + patched(rsc116_record(2), 56, b"\x7f" * 5000), "all samples are equal"),
         (redr_tape(2) + patched(redr_record(2, flag=1), 1674, b"\x20") + redr_record(3), "spacecraft is 32"),
         (redr_tape(2) + patched(redr_record(2), 1688, b"SIMV") + redr_record(3), "predict_set is 'SIMV'"),

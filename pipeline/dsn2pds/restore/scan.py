@@ -144,12 +144,12 @@ class _Scan:
 
     def _anchors(self) -> list[Anchor]:
         found = self._found
-        rows = np.flatnonzero(found["timed"] & ~found["stray_tag"] & ~found["odd"])
-        return [
-            plain_values(self._tape.layout.decode(self._source.records(int(found["offset"][row]), 1, self._length)))
-            | {"slot": int(found["slot"][row])}
-            for row in at_the_ends(rows.tolist())
-        ]
+        rows = at_the_ends(np.flatnonzero(found["timed"] & ~found["stray_tag"] & ~found["odd"]).tolist())
+        if not rows:
+            return []
+        records = [self._source.records(offset, 1, self._length) for offset in found["offset"][rows].tolist()]
+        stored = self._tape.layout.decode(np.concatenate(records)) | {"slot": found["slot"][rows]}
+        return [plain_values(select(stored, slice(index, None))) for index in range(len(rows))]
 
 
 def _tags_are_consecutive(found: Columns) -> bool:

@@ -62,7 +62,7 @@ class Redr(TapeFormat):
     marker = Marker(8, tuple(rate.to_bytes(4) for rate in _RATES))
     faults = ("wrong constants in the header or trailer", "unused sample bytes are not zero", "impossible time", ZEROED)
     doubts = (
-        "validity_flag is 2, but the samples are not all 0: a doubtful flag, and no replacement",
+        "validity_flag is 2, but the samples are not all 0, so the flag is doubtful",
         "all samples are 0, but validity_flag is not 2",
     )
     constant_fields = ("sample_rate", *_WIRING, *_TAIL)

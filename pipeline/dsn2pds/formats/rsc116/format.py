@@ -31,6 +31,8 @@ from dsn2pds.formats.rsc116.fields import (
 )
 from dsn2pds.times import Integers
 
+_LEAP_YEAR = 2016
+_ITS_START = int(times.instant(_LEAP_YEAR, 1))
 _IDENTITY = ("tape_number", "spacecraft", "source_station", "channel")
 _TIME = columns.time_column(
     "time",
@@ -66,7 +68,7 @@ class Rsc116(TapeFormat):
     marker = Marker(4, (LENGTH_WORDS.to_bytes(2),))
     faults = ("wrong record length in the header", "impossible time", ZEROED)
     doubts = (
-        f"bytes 43 and 44 are 1, but the samples are not all {REPLACEMENT_SAMPLE}: doubtful marks, and no replacement",
+        f"bytes 43 and 44 are 1, but the samples are not all {REPLACEMENT_SAMPLE}, so the marks are doubtful",
         "all samples are equal, but there are no marks of a replacement",
     )
     constant_fields = _IDENTITY
@@ -86,20 +88,23 @@ class Rsc116(TapeFormat):
         return any((offset + LAYOUT.nbytes, slot + 1, identity) in keys for offset, slot, identity in keys)
 
     def judge(self, records: Records) -> Columns:
-        stored = LAYOUT.decode(records, ("time_tag_valid", "tape_record", "unused_3", *_IDENTITY, *TAG_FIELDS))
+        stored = LAYOUT.decode(
+            records, ("time_tag_valid", "tape_record", "record_length", "unused_3", *_IDENTITY, *TAG_FIELDS)
+        )
         samples, real = LAYOUT.area(records, "samples"), ~self.fabricated(records)
         flat = _flat(samples)
-        zeroed = ~flat & holds_zeros(samples, LEAST_ZEROED_NBYTES) if samples.size else flat
+        zeroed = holds_zeros(samples, LEAST_ZEROED_NBYTES) & ~flat if samples.size else flat
         timed = real & (stored["time_tag_valid"] == 1)
         # A leap year stands in for the unknown one, so that day 366 passes.
-        impossible = timed & (timing.tag_instants(stored, 2016) == times.NO_TIME)
+        instants = timing.tag_instants(stored, _LEAP_YEAR)
+        impossible = timed & (instants == times.NO_TIME)
         return {
-            "fault": np.select([~LAYOUT.constants_hold(records), impossible, zeroed], [1, 2, 3]),
+            "fault": np.select([stored["record_length"] != LENGTH_WORDS, impossible, zeroed], [1, 2, 3]),
             "doubt": np.select([real & _marked(records), real & flat], [1, 2]),
             "slot": stored["tape_record"],
             "trusted": real,
             "timed": timed,
-            "clock": timing.tag_clock(stored),
+            "clock": np.where(timed, instants - _ITS_START, 0),
             "identity": sum(stored[name] << 8 * place for place, name in enumerate(_IDENTITY)),
             "simulated": stored["unused_3"] == SIMULATED,
         }
@@ -186,7 +191,7 @@ class Rsc116(TapeFormat):
 
 
 def _marked(records: Records) -> NDArray[np.bool_]:
-    return np.asarray(np.all([marks == 1 for marks in LAYOUT.decode(records, MARKS).values()], axis=0))
+    return np.asarray((LAYOUT.area(records, MARKS[0]) == 1) & (LAYOUT.area(records, MARKS[1]) == 1))[:, 0]
 
 
 def _flat(samples: Records) -> NDArray[np.bool_]:
