@@ -84,7 +84,8 @@ def test_an_outlier_is_named_and_kept_out(path, number, change, word):
     assert seen.end - seen.start == (11 if number in (0, 11) else 12) * 500_000_000
 
 
-def test_a_few_records_with_the_same_wrong_day(path):
+def test_a_few_records_with_the_same_wrong_day_or_antenna(path):
+    assert examine(path, with_change({4, 5, 6}, 43, "B", 14))[0] == {4, 5, 6}
     assert examine(path, with_change({4, 5, 6}, 78, ">H", 272))[0] == {4, 5, 6}
 
 

@@ -98,7 +98,7 @@ class Verdicts:
         heard = select(self._found, rows)
         for name, called in witnesses.IDENTITY.items():
             reason = f"names another {called} than the records around it"
-            self._reject(reason, self._among(rows[witnesses.strangers(heard[name])]))
+            self._reject(reason, self._among(rows[witnesses.strangers(heard, name)]))
         witnesses.require_one_stream(select(self._found, self.kept), self._source.path)
         self._reject(_MISTIMED, self._among(rows[witnesses.mistimed(heard, self._shape)]))
 

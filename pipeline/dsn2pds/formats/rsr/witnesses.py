@@ -20,9 +20,10 @@ _STREAM = {"spacecraft": "spacecraft", "band": "downlink band", "receiver_id": "
 IDENTITY = _STREAM | {"antenna": "antenna"}
 
 
-def strangers(values: np.ndarray) -> Mask:
-    """Records with a rare value that neither neighbour shares. Two in a row are each other's witnesses."""
-    same = values[1:] == values[:-1]
+def strangers(found: Columns, name: str) -> Mask:
+    """Records with a rare value of a field. Two in a row from another stream are each other's witnesses."""
+    values = found[name]
+    same = (values[1:] == values[:-1]) & (name in _STREAM)
     shared = np.append(same, False) | np.append(False, same)
     return evidence.rare(values, max(LONGEST_STRAY_RUN, len(values) // 100)) & ~shared
 
