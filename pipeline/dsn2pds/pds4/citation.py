@@ -53,7 +53,7 @@ def cited_label(templates: Templates, draft: Draft, bundle: Bundle, values: Mapp
 def _complete(citation: Element, bundle: Bundle, has_classes: bool) -> None:
     """What a user's template already holds is kept."""
     present = {each.text for each in citation.iterfind(tag("keyword"))}
-    added = [leaf("keyword", word) for word in dict.fromkeys(bundle.keywords) if word not in present]
+    added: list[Element] = [leaf("keyword", word) for word in dict.fromkeys(bundle.keywords) if word not in present]
     if has_classes:
         added += [_funding(each) for each in bundle.funding if each.listed_source]
         added += [_name_list("List_Editor", bundle.editors)] if bundle.editors else []
