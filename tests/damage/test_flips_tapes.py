@@ -4,13 +4,20 @@ import pytest
 
 from damage.flips import Sweep, harmful_flips
 from rsc116_records import SETTINGS, rsc116_tape
-from support import RECORD_NBYTES, later, redr_tape
+from support import REAL_RECORD, RECORD_NBYTES, later, redr_tape, split_records
 
 
-@pytest.mark.parametrize("start", [20, 20.98])
-def test_no_flip_in_a_redr_tape_costs_more_than_its_record(tmp_path, start):
+def with_equal_samples(tape):
+    """Then a flipped tag can make one record the very copy of another."""
+    return b"".join(each[:12] + REAL_RECORD[12:1612] + each[1612:] for each in split_records(tape))
+
+
+@pytest.mark.parametrize(
+    "tape", [redr_tape(60, later(20.98)), with_equal_samples(redr_tape(60, later(20)))], ids=["noise", "equal samples"]
+)
+def test_no_flip_in_a_redr_tape_costs_more_than_its_record(tmp_path, tape):
     offsets = [RECORD_NBYTES * index for index in (0, 30, 59)]
-    sweep = Sweep(redr_tape(60, later(start)), RECORD_NBYTES, offsets, [range(12), range(1612, 1692)])
+    sweep = Sweep(tape, RECORD_NBYTES, offsets, [range(12), range(1612, 1692)])
     assert harmful_flips(sweep, tmp_path) == []
 
 

@@ -83,7 +83,9 @@ def test_a_leap_second_that_the_station_ignored_leaves_no_record_alone(tmp_path)
 
 def test_flag_2_with_samples_is_a_doubtful_flag_and_no_replacement(tmp_path):
     recording, records = restored(tmp_path, redr_tape(4) + redr_record(4, flag=2) + redr_tape([5, 6]))
-    assert recording.verbatim == 0 and not recording.replacements and noted(recording, "record 5 ", "the flag is doubtful")
+    assert (
+        recording.verbatim == 0 and not recording.replacements and noted(recording, "record 5 ", "the flag is doubtful")
+    )
     assert not recording.format.fabricated(np.frombuffer(records[4], np.uint8)[None]).any()
 
 
@@ -144,3 +146,17 @@ def other_spacecraft(slot, flag=0):
 def test_two_recordings_never_become_one_product(tmp_path, tape):
     holdings = surveyed(tmp_path, {"VC001A": tape})
     assert not holdings.recordings and "another recording" in holdings.failures[0].message
+
+
+def test_a_tag_flipped_into_the_copy_of_a_later_record_costs_only_its_own(tmp_path):
+    originals = [redr_record(slot)[:12] + redr_record(0)[12:] for slot in range(12)]
+    recording, records = restored(tmp_path, flipped(b"".join(originals), 3 * RECORD_NBYTES + 6, 0x08))
+    assert replaced(recording) == [4] and records[4:] == originals[4:]
+
+
+def test_rsc116_tags_that_jitter_are_no_outliers(tmp_path):
+    tape = rsc116_tape(range(81))
+    for second, microseconds in enumerate([3, 9, 1, 7, 15, 2, 8, 0, 11]):
+        tape = patched(tape, second * 50_560 + 16, bytes([microseconds]))
+    recording, _ = restored(tmp_path, tape)
+    assert not recording.notes and start_of(recording) == "1980-318T04:45:00.000003"

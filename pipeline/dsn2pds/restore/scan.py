@@ -64,7 +64,6 @@ class _Scan:
         if not found["trusted"].any() and _tags_are_consecutive(found):
             found["trusted"] = found["timed"] = np.ones(len(found["slot"]), bool)
             self._notes.append("no record is flagged good; the time tags are consecutive, and were used as they are")
-        self._drop(sequence.repeated(found, source, length), "a second copy of an earlier record")
         self._drop(
             sequence.out_of_order(self._found, source, length), "impossible time: out of sequence with its neighbours"
         )

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.files import digest
 from dsn2pds.formats.kit.evidence import Mask
 from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.layout import Columns
@@ -15,22 +14,6 @@ from dsn2pds.times import NO_TIME, Integers
 
 MOST_STRAY_RECORDS = 50
 """More like-minded records than this are a recording in their own right, not damage."""
-
-
-def repeated(found: Columns, source: Source, length: int) -> Mask:
-    """Records equal to an earlier one, as when a drive went back to read again."""
-    result = np.zeros(len(found["slot"]), bool)
-    trusted = np.flatnonzero(found["trusted"])
-    slots = found["slot"][trusted]
-    if (np.diff(slots) > 0).all():
-        return result
-    distinct, counts = np.unique(slots, return_counts=True)
-    seen = set()
-    for index in trusted[np.isin(slots, distinct[counts > 1])]:
-        record = digest(source.read(int(found["offset"][index]), length))
-        result[index] = record in seen
-        seen.add(record)
-    return result
 
 
 def out_of_order(found: Columns, source: Source, length: int) -> Mask:

@@ -45,7 +45,7 @@ def _refuse_another_recording(found: Columns, others: Mask, column: str, source:
 def reached_by_zeros(found: Columns, source: Source, length: int, nbytes: int) -> Mask:
     """Records whose first or last bytes belong to a zeroed stretch that lies beside them."""
     offsets, result = found["offset"], np.zeros(len(found["offset"]), bool)
-    if not len(offsets):
+    if found["first_byte"].all() and found["last_byte"].all():
         return result
     odd_end = found["tail"] != commonest(found["tail"]) if "tail" in found else True
     ends = (found["last_byte"] == 0) & odd_end & (np.diff(offsets, append=nbytes) > length)
@@ -70,7 +70,11 @@ def read_twice(found: Columns, source: Source, length: int) -> Mask:
     # A copy that begins within a header leaves a record that differs from its original only there.
     keys = np.where(trusted, slots, by_samples)
     headless = integrity.read_twice(source, offsets + _HEAD_NBYTES, length - _HEAD_NBYTES, keys)
-    return np.asarray(result | headless & (trusted | (np.diff(offsets, prepend=0) % length != 0)))
+    result |= headless & (trusted | (np.diff(offsets, prepend=0) % length != 0))
+    # Where samples repeat, one wrong bit makes a record equal to a later one. The one that is in its place is no copy.
+    follows = np.append(False, (np.diff(slots) == 1) & (np.diff(offsets) == length) & ~result[:-1])
+    leads = np.append((slots[1:] > slots[:-1]) & ~result[1:], True)
+    return result & ~(follows & leads) if len(result) else result
 
 
 def lengthened(found: Columns, source: Source, length: int, nbytes: int) -> Mask:

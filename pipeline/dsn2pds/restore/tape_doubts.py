@@ -7,7 +7,7 @@ from dsn2pds.formats.kit.finder import commonest
 from dsn2pds.formats.kit.interface import TapeFormat
 from dsn2pds.formats.kit.layout import Columns, plain_values
 from dsn2pds.formats.kit.source import Source
-from dsn2pds.formats.kit.tape_facts import TAG_TOLERANCE_NS, keep_pace
+from dsn2pds.formats.kit.tape_facts import keep_pace
 from dsn2pds.restore.sequence import MOST_STRAY_RECORDS
 from dsn2pds.wording import listed, spans
 
@@ -21,9 +21,7 @@ def stray_tags(found: Columns) -> Mask:
     if "clock" not in found or len(timed) < 4:
         return result
     slots, clocks = found["slot"][timed], found["clock"][timed]
-    record_ns = float(np.median(np.diff(clocks) / np.diff(slots)))
-    jitter = float(np.median(np.abs(np.diff(clocks) - np.diff(slots) * record_ns)))
-    agreed = keep_pace(slots, clocks, record_ns, max(TAG_TOLERANCE_NS, 10 * jitter * (len(timed) > 8)))
+    agreed = keep_pace(slots, clocks, float(np.median(np.diff(clocks) / np.diff(slots))))
     result[timed] = ~agreed & (agreed.mean() > 0.5)
     return result
 

@@ -13,7 +13,7 @@ ANCHORS_AN_END = 3
 """Enough for two to outvote a third."""
 LEAST_ZEROED_NBYTES = 256
 """So many zeros in a row, among samples that vary, are damage."""
-TAG_TOLERANCE_NS = 2000
+_TAG_TOLERANCE_NS = 2000
 """Two tags that are each cut to a microsecond."""
 
 Anchor = dict[str, Any]
@@ -40,9 +40,12 @@ def at_the_ends(items: list[Any]) -> list[Any]:
     return items[:ANCHORS_AN_END] + items[ANCHORS_AN_END:][-ANCHORS_AN_END:]
 
 
-def keep_pace(slots: Integers, clocks: Integers, record_ns: float, tolerance_ns: float) -> Mask:
+def keep_pace(slots: Integers, clocks: Integers, record_ns: float) -> Mask:
     """The time tags that lie as far from one of their near neighbours as their slots say. Clocks may pass New Year."""
-    agreed = np.zeros(len(slots), bool)
+    agreed, tolerance_ns = np.zeros(len(slots), bool), float(_TAG_TOLERANCE_NS)
+    # One wrong tag spoils two steps, so five are needed to see how much the sound ones jitter.
+    if len(slots) > 5:
+        tolerance_ns = max(tolerance_ns, 10 * float(np.median(np.abs(np.diff(clocks) - np.diff(slots) * record_ns))))
     for reach in (1, 2):
         late = clocks[reach:] - clocks[:-reach] - (slots[reach:] - slots[:-reach]) * record_ns
         agree = np.any([np.abs(late + days * DAY) <= tolerance_ns for days in (0, 365, 366)], axis=0)

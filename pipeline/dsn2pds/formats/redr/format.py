@@ -27,6 +27,7 @@ _RATES = (1000, 2000, 2500, 4000, 5000, 10_000, 20_000)
 _CONVERTERS = {"S": ("s_sample",), "X": ("x_sample_1", "x_sample_2", "x_sample_3")}
 _WIRING = {"ad1_receiver": 0, "ad2_receiver": 1, "ad3_receiver": 1, "ad4_receiver": 1}
 _WIRING |= {"receiver1_band": 1, "receiver2_band": 2}
+_CONSTANTS = {name: field.constant for name, field in LAYOUT.fields.items() if field.constant is not None}
 _TAIL_NBYTES = 24
 _TAIL = [name for name in LAYOUT.fields if LAYOUT.start_bit[name] >= 8 * (LAYOUT.nbytes - _TAIL_NBYTES)]
 
@@ -76,10 +77,11 @@ class Redr(TapeFormat):
 
     def judge(self, records: Records) -> Columns:
         names = (*timing.TAG_FIELDS, *_WIRING, "validity_flag", "sample_rate", "spacecraft", "antenna", "predict_set")
-        stored = LAYOUT.decode(records, names)
+        stored = LAYOUT.decode(records, (*names, *_CONSTANTS))
+        odd_constant = np.logical_or.reduce([stored[name] != value for name, value in _CONSTANTS.items()])
         flag, instants = stored["validity_flag"], timing.tag_instants(stored)
         good, known_rate, timed = flag == fields.GOOD, np.isin(stored["sample_rate"], _RATES), instants != times.NO_TIME
-        wrong = (flag > fields.FABRICATED) | ~known_rate | (good & ~LAYOUT.constants_hold(records))
+        wrong = (flag > fields.FABRICATED) | ~known_rate | (good & odd_constant)
         samples = LAYOUT.area(records, "samples")
         bits = np.bitwise_or.reduce(samples.view("<u8"), axis=1)
         blank, second_bytes = bits == 0, bits & 0xFF00FF00FF00FF00

@@ -7,7 +7,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.model import Contents
-from dsn2pds.formats.kit.tape_facts import TAG_TOLERANCE_NS, Anchor, TapeFacts, keep_pace
+from dsn2pds.formats.kit.tape_facts import Anchor, TapeFacts, keep_pace
 from dsn2pds.formats.rsc116.fields import DIGIT_FIELDS, SAMPLES_A_RECORD, TAG_DIGITS
 from dsn2pds.times import SECOND, Integers
 
@@ -39,7 +39,7 @@ def dating_anchors(contents: Contents) -> list[Anchor]:
     if not rate:
         return anchors
     slots, clocks = np.array([(each["slot"], tag_clock(each)) for each in anchors]).T
-    agreed = keep_pace(slots, clocks, SAMPLES_A_RECORD * SECOND / rate, TAG_TOLERANCE_NS)
+    agreed = keep_pace(slots, clocks, SAMPLES_A_RECORD * SECOND / rate)
     return anchors if agreed.mean() <= 0.5 else [anchors[index] for index in np.flatnonzero(agreed)]
 
 
