@@ -83,9 +83,7 @@ def test_a_leap_second_that_the_station_ignored_leaves_no_record_alone(tmp_path)
 
 def test_flag_2_with_samples_is_a_doubtful_flag_and_no_replacement(tmp_path):
     recording, records = restored(tmp_path, redr_tape(4) + redr_record(4, flag=2) + redr_tape([5, 6]))
-    assert (
-        recording.verbatim == 0 and not recording.replacements and noted(recording, "record 5 ", "the flag is doubtful")
-    )
+    assert recording.verbatim == 0 and not recording.replacements and noted(recording, "record 5 ", "flag is 2")
     assert not recording.format.fabricated(np.frombuffer(records[4], np.uint8)[None]).any()
 
 
