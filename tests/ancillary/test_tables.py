@@ -53,9 +53,9 @@ def records(table):
 
 READ_RIGHTLY = {
     "empty first row": (f"time,a,b\n{TIME},,\n{TIME},1.5,2\n", "time|a|b", "tri", f"{TIME}||/{TIME}|1.5|2"),
-    "NaN first row": ("a,b\nNaN,NaN\n1.5,2\n", "a|b", "ri", "|/1.5|2"),
-    "NaN first row, no heading": ("nan nan\n1.5 2\n", "column_1|column_2", "ri", "|/1.5|2"),
-    "dashes first": ("a,b\n--,--\n1,3\n", "a|b", "ii", "|/1|3"),
+    "NaN first row": ("a,b\nNaN,NaN\n1.5,2\n", "a|b", "rr", "NaN|NaN/1.5|2"),
+    "NaN first row, no heading": ("nan nan\n1.5 2\n", "column_1|column_2", "rr", "nan|nan/1.5|2"),
+    "dashes first": ("a,b\n--,--\n1,3\n", "a|b", "rr", "NaN|NaN/1|3"),
     "text first rows": ("tape,n\nV1,unknown\nV2,torn\nV3,5\n", "tape|n", "ss", "V1|unknown/V2|torn/V3|5"),
     "a unit's letter as a value": ("band,n\nK,\nX,2\nS,3\n", "band|n", "si", "K|/X|2/S|3"),
     "a detail's form as a value": ("note,n\nStart: late,1\nok,2\n", "note|n", "si", "Start: late|1/ok|2"),
@@ -102,9 +102,9 @@ READ_RIGHTLY = {
         "n  note       x\n1  clear sky\n2  rain       2.5\n",
         "n|note|x",
         "isr",
-        "1|clear sky|/2|rain|2.5",
+        "1|clear sky|NaN/2|rain|2.5",
     ),
-    "blanks in turn": ("a   b   c\n1       3\n1   2\n", "a|b|c", "iii", "1||3/1|2|"),
+    "blanks in turn": ("a   b   c\n1       3\n1   2\n", "a|b|c", "irr", "1|NaN|3/1|2|NaN"),
     "station names": ("station  n\nDSS 14   1\nDSS 43   2\n", "station|n", "si", "DSS 14|1/DSS 43|2"),
     "commas in a remark": (
         "n  who       x\n1  Doe, J.   2\n2  Roe, K.   3\n",
@@ -231,16 +231,23 @@ def test_given_columns_win():
         {"name": "n", "unit": "m", "missing": "M"},
     ]
     table = read("date;x;y (km)\n28919.6666666667;1,234;M\n28920;NaN;2\n", columns=columns)
-    assert (names(table), types(table), table.fields[2].unit) == (["when", "code", "n"], "tsi", "m")
-    assert records(table) == f"{TIME}|1,234|/1979-03-06T00:00:00|NaN|2"
+    assert (names(table), types(table), table.fields[2].unit) == (["when", "code", "n"], "tsr", "m")
+    assert records(table) == f"{TIME}|1,234|NaN/1979-03-06T00:00:00|NaN|2"
 
 
 def test_given_places_keep_their_bytes_and_lose_no_text():
     columns = [{"name": "a", "start": 1, "width": 2}, {"name": "b", "start": 5, "width": 6, "missing": "-9"}]
     assert read(" 1x 1.5D+1\n 2y       \n", columns=columns).rows == [b" 1x 1.5E+1", b" 2y     -9"]
-    del columns[1]["missing"]
+    columns[1] = {"name": "b", "start": 5, "width": 1, "data_type": "ASCII_Integer"}
+    assert read(" 1  5\n 2   \n", columns=columns).rows == [b"1,5", b"2,"]
     with pytest.raises(InputError, match=r"line 1: .*outside its columns here would be lost"):
-        read(" 1x 1.5D+1\n 2y       \n", columns=columns)
+        read(" 1x 5\n 2y  \n", columns=columns)
+
+
+def test_nan_is_declared_and_long_integers_stay_exact():
+    table = read("a,b\nn/a,n/a\n1,12345678901234567\n")
+    assert [each.constants for each in table.fields] == [{"missing_constant": "NaN"}, {}]
+    assert (types(table), records(table)) == ("ri", "NaN|/1|12345678901234567")
 
 
 @pytest.mark.parametrize(
@@ -291,7 +298,7 @@ def tables(draw):
 def test_a_table_reads_back_as_it_was_made(made):
     text, heads, rows = made
     table = read(text)
-    assert (names(table), records(table)) == (heads, "/".join(map("|".join, rows)))
+    assert (names(table), records(table).replace("NaN", "")) == (heads, "/".join(map("|".join, rows)))
 
 
 @settings(max_examples=300)

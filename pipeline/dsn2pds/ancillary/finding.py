@@ -1,5 +1,6 @@
 """Finding the files of a supplied product, by the names that the config gives them."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,6 +11,8 @@ from dsn2pds.ancillary import sidecar
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.restore.survey import RawFile
 from dsn2pds.wording import listed, printable
+
+_PACKED = re.compile(r"\.(zip|tgz|tar(\.\w+)?)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,10 @@ class Wanted:
             for given in _sought(entry).values():
                 for each in (given, *_label_names(given)):
                     self._by_name[_parts(each)[-1]].append(_parts(each))
+
+    def may_be_in(self, path: Path) -> bool:
+        """Whether a file is wanted, or is named as a tar or zip, in which a wanted one could lie."""
+        return path in self or bool(self._by_name and _PACKED.search(path.name))
 
     def __contains__(self, path: str | Path) -> bool:
         parts = _parts(str(path))

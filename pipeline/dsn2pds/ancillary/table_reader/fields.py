@@ -14,7 +14,7 @@ from dsn2pds.tables.description import FieldDescription
 from dsn2pds.wording import counted, listed
 
 _WRITE_BARE = "To archive numbers, write them bare, with any minus sign first and any unit in the heading."
-_WITH_UNIT = re.compile(r"[-+(]?[\d.,]+[-)]|[-+]?[\d.,]+ ?(?P<unit>\D.*)")
+_WITH_UNIT = re.compile(r"[-+(]?[\d.,]+[-)]|[-+]?[\d.,]++ ?(?P<unit>\D+[1-4]?)")
 
 
 @dataclass
@@ -60,7 +60,8 @@ class Typist:
             spelled = [str(numbers.respell(shape, mark)) for shape in shapes]
             self._write_numbers(number, each, shapes, mark)
             self._warn_of_serials(number, each)
-            return "ASCII_Integer" if all(map(numbers.INTEGER.fullmatch, spelled)) else "ASCII_Real"
+            has_nan = each.constants.get("missing_constant", "").lower() == "nan"
+            return "ASCII_Integer" if all(map(numbers.INTEGER.fullmatch, spelled)) and not has_nan else "ASCII_Real"
         if shapes and all(map(dates.is_date, shapes)) and (data_type := self._write_dates(number, each)):
             return data_type
         text = self.grid.columns[number].text
@@ -103,23 +104,32 @@ class Typist:
             self._rewrite(number, lambda cell: cell if cell in constants else numbers.respell(cell, mark) or cell)
             for change in changes:
                 self._said[change].append(each.name)
-        self._empty_gaps(number, each)
+        fits_a_double = all(len(shape) < 16 or not shape.lstrip("+-").isdigit() for shape in shapes)
+        self._settle_gaps(number, each, each.data_type == "ASCII_Real" or (not each.data_type and fits_a_double))
 
-    def _empty_gaps(self, number: int, each: FieldDescription) -> None:
-        """PDS4 has no NaN, and readers stop at a word among numbers. An empty field is how a table says "no value"."""
-        is_date = each.data_type.startswith("ASCII_Date")
-        readable = {text for text in each.constants.values() if is_date or numbers.PLAIN.fullmatch(text)}
-        readable |= {
-            text for text in each.constants.values() if text.lower() == "nan" and each.data_type == "ASCII_Real"
-        }
-        found = {shape for shape in numbers.shapes(self.grid.columns[number].text) if _is_absent(shape)}
-        if not found and readable >= set(each.constants.values()):
+    def _settle_gaps(self, number: int, each: FieldDescription, takes_nan: bool) -> None:
+        """Readers stop at a word among numbers, and at a blank in a table of fixed width.
+
+        So a gap becomes the column's numeric constant, or else NaN, declared as its constant. An empty field is the
+        last resort, as pdr reads it as 0.
+        """
+        stated = set(each.constants.values())
+        readable = {text for text in stated if each.data_type.startswith("ASCII_Date") or numbers.PLAIN.fullmatch(text)}
+        if readable == stated and not any(map(_is_absent, numbers.shapes(self.grid.columns[number].text))):
             return
-        cells = set(self.grid.columns[number].all())
-        gaps = {cell for cell in cells if _is_absent(cell) or cell in each.constants.values()} - readable
+        gaps = {cell for cell in set(self.grid.columns[number].all()) if _is_absent(cell) or cell in stated} - readable
+        gaps -= {""} if self.grid.delimiter else set()
         each.constants = {name: text for name, text in each.constants.items() if text in readable}
-        filler = "" if self.grid.delimiter else each.constants.get("missing_constant", "")
-        if failed := sorted(filter(vocabulary.FAILED.fullmatch, gaps)):
+        if gaps and takes_nan and "missing_constant" not in each.constants:
+            nan = min((gap for gap in gaps if gap.lower() == "nan"), default="NaN")
+            ahead = (
+                {"saturated_constant": each.constants["saturated_constant"]}
+                if "saturated_constant" in each.constants
+                else {}
+            )
+            each.constants = ahead | {"missing_constant": nan} | each.constants
+        filler = each.constants.get("missing_constant", "")
+        if failed := set(filter(vocabulary.FAILED.fullmatch, gaps)):
             n, cell = self._first(number, failed.__contains__)
             self.notes.warn(self.grid.indexes[n], f"{cell!r} in column {each.name!r} is archived as a missing value.")
         if gaps := gaps - {filler}:
@@ -171,7 +181,7 @@ class Typist:
             self._said[f'dates such as "{old}" were written as {new[old]}'].append(each.name)
             if short := next(filter(dates.has_short_year, values), None):
                 self.notes.warn(None, f"years of two digits are taken as 1957 to 2056, so {short!r} is {new[short]}.")
-        self._empty_gaps(number, each)
+        self._settle_gaps(number, each, takes_nan=False)
         return data_type
 
     def _read_dates(self, number: int, each: FieldDescription, values: list[str]) -> list[str]:
@@ -223,7 +233,9 @@ class Typist:
             if kind_of(cell) is Kind.TEXT and _WITH_UNIT.fullmatch(cell):
                 cure = _WRITE_BARE
             elif kind_of(cell) is usual and not numbers.INFINITE.fullmatch(cell):
-                cure = f"Mend it, or set `{'decimal_mark' if usual is Kind.NUMBER else 'date_order'}`."
+                cure = (
+                    f"Mend it, or set `{'decimal_mark' if usual is Kind.NUMBER else 'date_order'}` or its `data_type`."
+                )
             elif n == 0 and kind_of(cell) is Kind.TEXT and self.settings.heading_lines is None:
                 cure += " If this is no record, set `heading_lines`."
             elif n == len(self.grid.indexes) - 1 and self.settings.footer_lines is None:
