@@ -107,7 +107,7 @@ def _survey(
     """Also gives the raw files that the config does not name as ancillary."""
     config, root = loaded.config, request.ancillary or request.raw
     wanted, raw_paths = Wanted(config.ancillary_products), list_files(request.raw)
-    supplied_paths = [path for path in list_files(root) if path in wanted] if request.ancillary else []
+    supplied_paths = [path for path in list_files(root) if wanted.may_be_in(path)] if request.ancillary else []
     paths = list(dict.fromkeys([*raw_paths, *supplied_paths]))
     refuse_inputs_inside(folders, [*paths, loaded.path])
     surveyed = survey(paths, {file.path: file for file in known}, request.cores, progress)
