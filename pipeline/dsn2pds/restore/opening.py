@@ -13,6 +13,7 @@ from dsn2pds.formats.kit.interface import Format, TapeFormat
 from dsn2pds.formats.kit.layout import plain_values
 from dsn2pds.formats.kit.model import Block, Contents, Run
 from dsn2pds.formats.kit.source import Source
+from dsn2pds.formats.kit.tape_facts import TapeFacts
 from dsn2pds.restore.containers.finding import Finding
 from dsn2pds.restore.containers.layers import Layer, Stream, undone
 from dsn2pds.restore.containers.paths import nearest_stream
@@ -74,7 +75,7 @@ def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:
     found, contents, stream = recordings[0].format, recordings[0].contents, recordings[0].stream
     if not found or not contents:
         raise InputError(recordings[0].error)
-    if isinstance(found, TapeFormat) and not contents.facts["anchors"]:
+    if isinstance(found, TapeFormat) and not TapeFacts.of(contents).anchors:
         raise InputError(f"{stream.path}: no record has a usable time tag")
     contents.settings = found.settings.model_validate(settings).model_dump()
     contents.notes += [each.error for each in findings if each.error]
@@ -108,7 +109,8 @@ def _why_nothing(path: Path, findings: list[Finding]) -> str:
 
 def _start_of_a_record(tape: TapeFormat, head: bytes) -> Contents:
     record = np.frombuffer(head, np.uint8)[None]
-    slot = int(tape.judge(record)["slot"][0])
+    judged = tape.judge(record)
+    slot, simulated = int(judged["slot"][0]), bool(judged.get("simulated", [False])[0])
     anchor = plain_values(tape.layout.decode(record)) | {"slot": slot}
     note = f"record 1 is cut short: {len(head):,} of its {tape.layout.nbytes:,} bytes remain"
-    return Contents(len(head), [Run(GOOD, 0, 1, 1, slot)], facts={"anchors": [anchor, anchor]}, notes=[note])
+    return Contents(len(head), [Run(GOOD, 0, 1, 1, slot)], facts=TapeFacts([anchor], simulated=simulated), notes=[note])

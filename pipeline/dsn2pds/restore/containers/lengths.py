@@ -16,6 +16,8 @@ MOST_CHANGES = 50_000
 MOST_DAMAGED = 1000
 _LONGEST = (1 << 24) - 1
 _SEARCHED_NBYTES = 1 << 17
+_MOST_CANDIDATES = 100
+"""In so many bytes. Data that repeat themselves would offer one at every byte."""
 # The words of a SIMH image, as "SIMH Magtape Representation and Handling" gives them.
 _ERROR_BIT, _END_OF_MEDIUM, _ERASE_GAP, _HALF_GAP = 1 << 31, 0xFFFFFFFF, 0xFFFFFFFE, 0xFFFEFFFF
 _CLASS_SHIFT, _DATA_CLASSES, _MARKER_CLASSES = 28, (0, 8), (7, 15)
@@ -92,6 +94,13 @@ class TapeFile:
 class Image:
     title: str
     files: list[TapeFile]
+    unconfirmed_nbytes: int
+    """How much of it lies where the lengths do not fit."""
+
+    def is_convincing(self, nbytes: int) -> bool:
+        """A tape mark after every block is more likely the upper half of a longer length."""
+        blocks = sum(file.count for file in self.files)
+        return self.unconfirmed_nbytes <= nbytes / 2 and (len(self.files) == 1 or blocks > 2 * len(self.files))
 
 
 class TooIrregularError(Exception):
@@ -117,7 +126,8 @@ class _Walker:
         self._reader, self._style, self._end = reader, style, reader.nbytes
         self._files, self._marked, self._is_tape = [TapeFile(0)], False, False
         self._usual: Blocks | None = None
-        self._changes = self._damaged = 0
+        self._usual_word = -1
+        self._changes = self._damaged = self._unconfirmed_nbytes = 0
 
     def walk(self) -> Image:
         position = 0
@@ -131,7 +141,7 @@ class _Walker:
                 )
         self._files[-1].stop = self._end
         title = "a SIMH tape image" if self._style == SIMH and self._is_tape else self._style.title
-        return Image(title, [file for file in self._files if file.nbytes])
+        return Image(title, [file for file in self._files if file.nbytes], self._unconfirmed_nbytes)
 
     def is_chain(self, position: int) -> bool:
         """Whether a block starts here, on more evidence than a walk needs once it is under way."""
@@ -175,12 +185,12 @@ class _Walker:
         words = self._words(data, 0, len(data) - style.word_nbytes + 1, 1)
         lengths = words & ~_ERROR_BIT if style == SIMH else words
         if not style.repeated:
-            usual = self._usual.nbytes + style.before * style.inclusive if self._usual else -1
-            return np.flatnonzero(lengths[:_SEARCHED_NBYTES] == usual)
+            return np.flatnonzero(words[:_SEARCHED_NBYTES] == self._usual_word)[:_MOST_CANDIDATES]
         starts = np.flatnonzero(((lengths > style.overhead) & (lengths < len(words)))[:_SEARCHED_NBYTES])
         ends = starts + style.before + lengths[starts]
         echoes = [lengths.take(ends + odd, mode="clip") == lengths[starts] for odd in (0, lengths[starts] % 2)]
-        return starts[echoes[0] | echoes[1]]
+        starts = starts[echoes[0] | echoes[1]]
+        return np.union1d(starts[:_MOST_CANDIDATES], starts[words[starts] == self._usual_word][:_MOST_CANDIDATES])
 
     def _words(self, data: bytes, offset: int, count: int, pitch: int) -> Integers:
         kind = f"{'<' if self._style.order == 'little' else '>'}u{self._style.word_nbytes}"
@@ -200,7 +210,8 @@ class _Walker:
         """The block whose length is here, if what follows it agrees. One of odd length may have a byte of padding."""
         style, word = self._style, self._word(position)
         length = self._length(word)
-        if not word or not 0 <= length <= _LONGEST or (not length and style != SIMH):
+        # Fill, which is one byte over and over, would confirm itself.
+        if not word or self._is_fill(position) or not 0 <= length <= _LONGEST or (not length and style != SIMH):
             return None
         for pitch in sorted({style.overhead + length, style.overhead + length + length % 2}):
             if position + pitch > self._end:
@@ -209,6 +220,9 @@ class _Walker:
             if echo == word if style.repeated else self._continues(position + pitch, length):
                 return Blocks(position + style.before, 1, length, pitch)
         return None
+
+    def _is_fill(self, position: int) -> bool:
+        return self._style.word_nbytes == 2 and len(set(self._reader.read(position, 8))) == 1
 
     def _continues(self, position: int, length: int) -> bool:
         """Almost any word passes for a length: those that follow must repeat, share a factor, or lead to the end."""
@@ -220,7 +234,7 @@ class _Walker:
             if not 0 < length <= _LONGEST or position > self._end:
                 return False
             if length == earlier:
-                return length > 2 * self._style.overhead
+                return length > 2 * self._style.overhead and not self._is_fill(position)
             factor, position = math.gcd(factor, length), position + self._style.overhead + length
         return factor >= 32
 
@@ -242,7 +256,7 @@ class _Walker:
         elif kind in _DATA_CLASSES:
             self._add(replace(block, count=count), flagged=bool(kind))
             if not kind and (count > 1 or not self._usual or not self._files[-1].blocks[1:]):
-                self._usual = block
+                self._usual, self._usual_word = block, word
         self._changes, self._is_tape = self._changes + 1, self._is_tape or bool(kind)
         return position + count * block.pitch
 
@@ -255,7 +269,8 @@ class _Walker:
             self._is_tape, self._changes = True, self._changes + 1
             return position + (4 * gap or 2)
         following = self.after_marks(position, most=3)
-        if following > position and (following == self._end or self._confirmed(following)):
+        in_step = self._usual and self._word(position + self._usual.pitch) == self._usual_word
+        if following > position and not in_step and (following == self._end or self._confirmed(following)):
             self._mark()
             return following
         found = self.search(position + 1, self._end)
@@ -271,6 +286,7 @@ class _Walker:
                 self._mark()
             self._files[-1].remarks.append(f"{counted(stop - position, 'byte')} at byte {position:,} frame no block")
         else:
+            self._unconfirmed_nbytes += stop - position
             self._salvage(position, stop)
         return stop
 
@@ -279,7 +295,7 @@ class _Walker:
         style, usual = self._style, self._usual
         if not usual or (self._marked and stop < self._end):
             usual = self._confirmed(stop) or usual
-        if not (usual and (stop - start) % usual.pitch == 0):
+        if style.repeated and not (usual and (stop - start) % usual.pitch == 0):
             following = self.after_marks(start, most=3)
             if following > start and self._word(following):
                 self._mark()

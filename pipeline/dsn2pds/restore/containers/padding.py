@@ -1,37 +1,19 @@
-"""Blocks of whole records that a copy filled out to a fixed size. Only the rhythm of the records shows them."""
+"""Blocks of whole records that a copy filled out to a fixed size."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
-from dsn2pds.formats.kit.finder import commonest, search
-from dsn2pds.formats.kit.interface import HEAD_NBYTES, FileFormat, TapeFormat
-from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.kit.model import Damage
 from dsn2pds.restore.containers.finding import Finding, find
-from dsn2pds.restore.containers.layers import Framed, Stream
-from dsn2pds.restore.containers.readers import Blocks, RangeReader
-from dsn2pds.times import Integers
+from dsn2pds.restore.containers.layers import Framed
+from dsn2pds.restore.containers.readers import Blocks
+from dsn2pds.restore.containers.rhythm import Rhythm, find_rhythm, shift_after
 
-_SECTOR_NBYTES = 512
-_MOST_PADDING_NBYTES = 1 << 16
 _MOST_SLIPS = 16
-_BLOCKS_COMPARED = 8
-
-
-@dataclass(frozen=True)
-class _Rhythm:
-    record_nbytes: int
-    block_nbytes: int
-    pitch: int
-    fill: bytes | None
-    """The padding, if it is always the same."""
 
 
 def without_padding(plain: Finding) -> Finding | None:
     """None if the damage that the format has found does not keep the rhythm of padding."""
-    samples = sorted({min(nbytes, plain.stream.reader.nbytes) for nbytes in (HEAD_NBYTES, 1 << 18, 1 << 15)})
-    rhythm = next(filter(None, (_rhythm(plain, nbytes) for nbytes in reversed(samples))), None)
+    rhythm = find_rhythm(plain)
     if not rhythm or not plain.format:
         return None
     if (b"", rhythm.block_nbytes, rhythm.pitch - rhythm.block_nbytes) in plain.format.own_framings:
@@ -44,9 +26,10 @@ def without_padding(plain: Finding) -> Finding | None:
             return result
         for damage in result.contents.damage:
             start = _block_holding(damage.offset + min(damage.nbytes, rhythm.record_nbytes) - 1, blocks)
-            if start <= followed or damage.offset + damage.nbytes == result.contents.nbytes:
+            in_the_last = start + rhythm.pitch + rhythm.record_nbytes > plain.stream.reader.nbytes
+            if start <= followed or (in_the_last and damage.offset + damage.nbytes == result.contents.nbytes):
                 continue
-            if (shift := _shift(plain.stream, start, damage, rhythm)) is None:
+            if (shift := _shift(plain, start, damage, rhythm)) is None:
                 return None
             if shift:
                 blocks, followed = _slipped(blocks, start, shift, rhythm, plain.stream.reader.nbytes), start
@@ -56,60 +39,7 @@ def without_padding(plain: Finding) -> Finding | None:
     return None
 
 
-def _rhythm(plain: Finding, nbytes: int) -> _Rhythm | None:
-    sample = replace(plain.stream, reader=RangeReader(plain.stream.reader, 0, nbytes))
-    resumed, length = _resumptions(plain, sample)
-    if not len(resumed):
-        return None
-    pitch = commonest(np.diff(resumed, prepend=0))
-    kept, expected = int((resumed % pitch == 0).sum()), max((nbytes - length) // pitch, 1)
-    # A slip moves all later blocks, so the steps between them count as well as their places.
-    kept = max(kept, int((np.diff(resumed, prepend=0) == pitch).sum()))
-    if not length < pitch <= length + _MOST_PADDING_NBYTES or kept < expected / 2:
-        return None
-    in_step = int(np.append(resumed % pitch == 0, False).argmin())
-    count = max(int(resumed[in_step - 1]) // pitch, 1) if in_step else 1
-    rows = sample.source.records(0, min(count, nbytes // pitch), pitch)
-    block = _block_nbytes(rows, length)
-    steady = (rows[:, block:] == rows[-1, block:]).all(axis=1).mean() > 0.5
-    fill = rows[-1, block:].tobytes() if steady else None
-    signs = (pitch % _SECTOR_NBYTES == 0) + steady + (kept >= 3) + (pitch % length != 0)
-    if signs < 3 or (
-        kept < 3 and plain.stream.reader.nbytes % _SECTOR_NBYTES and not _ends_whole(plain, pitch, length)
-    ):
-        return None
-    return _Rhythm(length, block, pitch, fill)
-
-
-def _ends_whole(plain: Finding, pitch: int, length: int) -> bool:
-    return pitch % _SECTOR_NBYTES == 0 and plain.stream.reader.nbytes % pitch % length == 0
-
-
-def _resumptions(plain: Finding, sample: Stream) -> tuple[Integers, int]:
-    """Where records resume after other bytes, and how long a record is."""
-    found = plain.format
-    if isinstance(found, TapeFormat):
-        data, length = np.frombuffer(sample.reader.read(0, HEAD_NBYTES), np.uint8), found.layout.nbytes
-        offsets = search(data, length, found.marker, found.judge)["offset"]
-        return offsets[1:][np.diff(offsets) > length], length
-    whole = sample.reader.nbytes == plain.stream.reader.nbytes
-    contents = plain.contents if whole else find(sample, found).contents
-    block = next(found.blocks(sample.source, contents), None) if contents and isinstance(found, FileFormat) else None
-    if not contents or not block:
-        return np.zeros(0, np.int64), 0
-    ends = {each.offset + each.nbytes for each in contents.damage} - {each.offset for each in contents.damage}
-    return np.array(sorted(ends - {contents.nbytes}), np.int64), block.records.shape[1]
-
-
-def _block_nbytes(rows: Records, length: int) -> int:
-    """As many whole records as fit, less those at the end that are nothing but fill in most blocks."""
-    nbytes = (rows.shape[1] - 1) // length * length
-    while nbytes > length and (rows[:, nbytes - length : nbytes] == rows[:, -1:]).all(axis=1).mean() > 0.5:
-        nbytes -= length
-    return nbytes
-
-
-def _blocks_from(start: int, rhythm: _Rhythm, end: int) -> list[Blocks]:
+def _blocks_from(start: int, rhythm: Rhythm, end: int) -> list[Blocks]:
     count, rest = divmod(max(end - start, 0), rhythm.pitch)
     last = Blocks.one(start + count * rhythm.pitch, min(rest, rhythm.block_nbytes))
     return [
@@ -117,9 +47,9 @@ def _blocks_from(start: int, rhythm: _Rhythm, end: int) -> list[Blocks]:
     ]
 
 
-def _read(plain: Finding, blocks: list[Blocks], rhythm: _Rhythm) -> Finding:
+def _read(plain: Finding, blocks: list[Blocks], rhythm: Rhythm) -> Finding:
     title = f"blocks of {rhythm.block_nbytes} bytes, padded to {rhythm.pitch}"
-    return find(plain.stream.inside(Framed(title, tuple(blocks), 0, plain.stream.reader.nbytes)), plain.format)
+    return find(plain.stream.inside(Framed(title, tuple(blocks), 0, plain.stream.reader.nbytes)))
 
 
 def _block_holding(offset: int, blocks: list[Blocks]) -> int:
@@ -131,25 +61,29 @@ def _block_holding(offset: int, blocks: list[Blocks]) -> int:
     return blocks[-1].offset
 
 
-def _shift(stream: Stream, start: int, damage: Damage, rhythm: _Rhythm) -> int | None:
+def _shift(plain: Finding, start: int, damage: Damage, rhythm: Rhythm) -> int | None:
     """By how much the padding has moved after the block at `start`. None if that cannot be told."""
-    slip, (length, block, pitch) = (
-        damage.nbytes % rhythm.record_nbytes,
-        (rhythm.record_nbytes, rhythm.block_nbytes, rhythm.pitch),
-    )
-    if rhythm.fill is None:
+    if (shift := shift_after(plain, start, rhythm)) is not None:
+        return shift
+    length, block, pitch = rhythm.record_nbytes, rhythm.block_nbytes, rhythm.pitch
+    data = plain.stream.reader.read(start, 3 * pitch)
+    slip, fill = damage.nbytes % length, rhythm.fill
+    if fill is None:
         return None if slip else 0
-    data = stream.reader.read(start, (_BLOCKS_COMPARED + 1) * pitch)
 
     def fit(shift: int) -> float:
-        starts = range(block + shift, len(data) - (pitch - block) + 1, pitch)[:_BLOCKS_COMPARED]
-        return float(np.mean([data.startswith(rhythm.fill or b"", each) for each in starts])) if starts else 0.5
+        starts = range(block + shift, len(data) - len(fill) + 1, pitch)
+        return sum(data.startswith(fill, each) for each in starts) / len(starts) if starts else 0.5
 
-    best = max(sorted(range(slip - block, pitch, length), key=abs), key=lambda shift: (block + shift > 0, fit(shift)))
+    # The damage tells the shift but for whole records, and near the end the file's size may tell it.
+    shifts = list(range(slip - block, pitch, length))
+    if len(data) % pitch > 0:
+        shifts += [len(data) % pitch - pitch, len(data) % pitch]
+    best = max(sorted((each for each in shifts if block + each > 0), key=abs), key=fit)
     return best if fit(best) >= 0.5 else None if slip else 0
 
 
-def _slipped(blocks: list[Blocks], start: int, shift: int, rhythm: _Rhythm, end: int) -> list[Blocks]:
+def _slipped(blocks: list[Blocks], start: int, shift: int, rhythm: Rhythm, end: int) -> list[Blocks]:
     before = [replace(each, count=min(each.count, -((each.offset - start) // each.pitch))) for each in blocks]
     slipped = Blocks.one(start, min(rhythm.block_nbytes + shift, end - start))
     return [
@@ -159,7 +93,7 @@ def _slipped(blocks: list[Blocks], start: int, shift: int, rhythm: _Rhythm, end:
     ]
 
 
-def _without_last_fill(plain: Finding, result: Finding, blocks: list[Blocks], rhythm: _Rhythm) -> Finding:
+def _without_last_fill(plain: Finding, result: Finding, blocks: list[Blocks], rhythm: Rhythm) -> Finding:
     """A last block with fewer records has more padding."""
     if not result.contents or not result.contents.damage or not rhythm.fill:
         return result

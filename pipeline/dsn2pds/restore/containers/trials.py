@@ -1,46 +1,55 @@
 """Framing and byte order that no signature shows: each is tried, and undone only if the file then reads better."""
 
+import itertools
+import math
 from collections.abc import Iterator
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats import recognise
-from dsn2pds.formats.kit.interface import HEAD_NBYTES
+from dsn2pds.formats import all_formats, recognise_at_once
 from dsn2pds.restore.containers import lengths
 from dsn2pds.restore.containers.finding import Finding, find
-from dsn2pds.restore.containers.layers import Stream, Swapped
+from dsn2pds.restore.containers.layers import Stream, Swapped, framings
 from dsn2pds.restore.containers.padding import without_padding
-from dsn2pds.restore.containers.unpacking import tape_files
+from dsn2pds.restore.containers.unpacking import SIGNATURE_NBYTES, tape_files
 
 _WORD_SIZES = (2, 4)
+_FILES_TRIED = 4
 
 
 def best_reading(plain: Finding) -> list[Finding]:
     """One finding for each file that the stream proves to hold. A sound file costs no trial."""
     if not plain.lost_nbytes:
         return [plain]
-    best = [best_unframed(plain)]
-    for findings in _by_lengths(plain):
-        # Of two equal readings, that by lengths knows of tape marks and read errors.
-        if _loss(findings) < _loss(best) or (_loss(findings) == _loss(best) and best[0] is not plain):
-            best = findings
-            if not any(each.format and each.lost_nbytes for each in best):
-                break
-    return best
+    # Of equal readings the first stands, and one by lengths knows of tape marks and read errors.
+    readings = [[plain]]
+    for style, findings in _by_lengths(plain):
+        if style in lengths.SURE_STYLES or not any(each.format and _flaws(each) for each in findings):
+            return findings
+        readings.append(findings)
+    return min([*readings, [best_unframed(plain)]], key=_loss)
 
 
 def best_unframed(plain: Finding) -> Finding:
     """With the bytes in their best order, and without padding."""
-    best = min([plain, *map(find, _swapped(plain))], key=lambda each: _loss([each]))
+    best = min([plain, *map(_find_at_once, _swapped(plain))], key=lambda each: _loss([each]))
     unpadded = without_padding(best) if best.format and best.lost_nbytes else None
     return unpadded if unpadded and _loss([unpadded]) < _loss([best]) else best
 
 
-def _loss(findings: list[Finding]) -> tuple[bool, bool, int]:
-    return (
-        not any(each.format for each in findings),
-        not any(each.contents for each in findings),
-        sum(each.lost_nbytes for each in findings),
-    )
+def _loss(findings: list[Finding]) -> tuple[bool, float]:
+    """One refusal is no better than another."""
+    readable = any(each.contents for each in findings)
+    return not any(each.format for each in findings), sum(map(_flaws, findings)) if readable else math.inf
+
+
+def _flaws(finding: Finding) -> int:
+    return finding.lost_nbytes + sum(len(layer.notes) for layer in framings(finding.stream.layers))
+
+
+def _find_at_once(stream: Stream) -> Finding:
+    """A guess is not worth the search past a damaged beginning."""
+    found = recognise_at_once(stream.reader.read(0, SIGNATURE_NBYTES))
+    return find(stream, found) if found else Finding(stream)
 
 
 def _swapped(plain: Finding) -> list[Stream]:
@@ -48,22 +57,24 @@ def _swapped(plain: Finding) -> list[Stream]:
     return [plain.stream.inside(Swapped(size)) for size in _WORD_SIZES if mostly_lost]
 
 
-def _by_lengths(plain: Finding) -> Iterator[list[Finding]]:
-    for stream in [plain.stream, *_swapped(plain)]:
-        for style in (*lengths.SURE_STYLES, *lengths.OTHER_STYLES):
-            fits = lengths.holds_early if style == lengths.SIMH else lengths.opens_with
-            if not fits(stream.reader, style) or _is_a_formats_own(stream, style):
-                continue
-            try:
-                findings = [best_unframed(find(each)) for each in tape_files(stream, style)]
-            except InputError:
-                continue
-            if any(each.format for each in findings):
-                yield findings
+def _by_lengths(plain: Finding) -> Iterator[tuple[lengths.Style, list[Finding]]]:
+    streams = [plain.stream, *_swapped(plain)]
+    groups = (lengths.SURE_STYLES, lengths.OTHER_STYLES)
+    for stream, style in (pair for styles in groups for pair in itertools.product(streams, styles)):
+        fits = lengths.holds_early if style == lengths.SIMH else lengths.opens_with
+        if not fits(stream.reader, style) or len(own := _own_prefix(stream)) == style.overhead:
+            continue
+        try:
+            files = tape_files(stream, style, is_a_guess=True)
+        except InputError:
+            continue
+        findings = [best_unframed(_find_at_once(each)) for each in files[:_FILES_TRIED]]
+        if any(each.format for each in findings) and not (own and (files[1:] or _flaws(findings[0]))):
+            yield style, findings + [best_unframed(find(each)) for each in files[_FILES_TRIED:]]
 
 
-def _is_a_formats_own(stream: Stream, style: lengths.Style) -> bool:
-    head = stream.reader.read(0, HEAD_NBYTES)
-    found = recognise(head)
-    prefixes = [before for before, _, _ in found.own_framings if len(before) == style.overhead] if found else []
-    return head.startswith(tuple(prefixes))
+def _own_prefix(stream: Stream) -> bytes:
+    """The length before the first block, if the file's format describes that framing itself."""
+    head = stream.reader.read(0, SIGNATURE_NBYTES)
+    owners = ((found, before) for found in all_formats().values() for before, _, _ in found.own_framings if before)
+    return next((before for found, before in owners if head.startswith(before) and found.recognises(head)), b"")

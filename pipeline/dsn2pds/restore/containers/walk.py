@@ -1,5 +1,6 @@
 """Everything that one file on disk holds, found layer by layer."""
 
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
@@ -13,6 +14,7 @@ from dsn2pds.restore.containers import archives, limits, trials, unpacking
 from dsn2pds.restore.containers.finding import Finding, find
 from dsn2pds.restore.containers.layers import Framed, Stream
 
+_TAPE_FILES_TRIED = 200
 T = TypeVar("T")
 MapMembers = Callable[[Callable[[archives.Entry], list[T]], list[archives.Entry]], Iterable[list[T]]]
 
@@ -83,10 +85,11 @@ class Walk(Generic[T]):
             if find(stream).format:
                 raise
             return []
-        findings = [Finding(each) if _is_packed(each) else trials.best_unframed(find(each)) for each in files]
-        if not any(each.format or _is_packed(each.stream) for each in findings):
+        findings = (Finding(each) if _is_packed(each) else trials.best_unframed(find(each)) for each in files)
+        first = list(itertools.islice(findings, _TAPE_FILES_TRIED))
+        if not any(each.format or _is_packed(each.stream) for each in first):
             return []
-        return self._files(stream, findings, depth)
+        return self._files(stream, [*first, *findings], depth)
 
     def _files(self, image: Stream, findings: list[Finding], depth: int) -> list[T]:
         if findings[0].stream is image:
