@@ -31,6 +31,7 @@ TITLE = '<dc:title><rdf:Alt><rdf:li xml:lang="x-default">A plot</rdf:li></rdf:Al
 HISTORY = """<xmpMM:History><rdf:Seq><rdf:li><rdf:Description stEvt:action="converted"
  stEvt:when="2020-01-02T03:04:05Z"/></rdf:li></rdf:Seq></xmpMM:History>"""
 CREATED = "<xmp:CreateDate>2020-01-02T03:04:05+01:00</xmp:CreateDate>"
+LINES = b"\n1.5 -2 l" * 40
 FILL, TEXT = b"0 0 9 9 re f", b"BT /F 9 Tf (Hello) Tj ET"
 
 
@@ -110,9 +111,10 @@ def sound():
         "unused transparency": (page(FILL, ExtGState=Dictionary(ca=0.5)), False),
         "unused shading": (page(FILL, Shading=Dictionary()), False),
         "blank page without an intent": (page(b"", intent=False), False),
+        "long line": (page(b"0 0 m" + LINES + b"\nS"), True),
         "image": (page(b"/F Do", XObject=image()), False),
         "link": (link(F=4, A=Dictionary(S=Name.URI, URI="https://example.org")), False),
-        "version 1.7": (pdf().replace(b"%PDF-1.4", b"%PDF-1.7").replace(b"%PDF-1.3", b"%PDF-1.7"), False),
+        "version 1.7": (pdf().replace(b"%PDF-1.4", b"%PDF-1.7").replace(b"%PDF-1.3", b"%PDF-1.7"), True),
         "linearized": (saved_with(linearize=True), False),
     }
 
@@ -145,6 +147,7 @@ def unsound():
         "CMYK": (page(b"0 0 0 1 k " + FILL), "DeviceCMYK"),
         "no intent": (page(FILL, intent=False), "DeviceGray"),
         "huge number": (page(b"0 0 99999.5 9 re f"), None),
+        "huge number in a long line": (page(b"0 0 m" + LINES + b"\n99999.5 1 l" + LINES + b"\nS"), None),
         "unknown operator": (page(b"zz"), None),
         "odd hexadecimal string": (catalog(Lang="xyz").replace(b"(xyz)", b"<656>"), None),
         "unprinted link": (link(), "Link"),

@@ -17,12 +17,14 @@ from dsn2pds.validation.tables.blocks import read_block
 from dsn2pds.validation.tables.cells import Cells
 from dsn2pds.validation.tables.layout import read_table
 from dsn2pds.validation.tables.times import parse_times
+from dsn2pds.validation.tables.vocabulary import Vocabulary
 from validation.small_bundle import (
     CRLF,
     LF,
     area,
     binary,
     check,
+    codes,
     delimited,
     field,
     group,
@@ -224,3 +226,26 @@ def test_cells_with_one_hash_stay_distinct(monkeypatch):
     monkeypatch.setattr(cells_module, "_hash", lambda words: np.zeros(len(words), np.uint64))
     texts = ["1234567890", "1234567891", "1234567890"]
     assert [as_cells(texts).text(cell) for cell in range(3)] == texts
+
+
+def test_the_vocabulary_never_gives_a_wrong_value_however_crowded():
+    random, vocabulary, hits = np.random.default_rng(0), Vocabulary(), []
+    for _ in range(6):
+        words = np.unique(random.integers(0, 200_000, 80_000).astype("<u8") ** np.uint64(3))
+        expected, values = (words % np.uint64(1_000_003)).astype(np.int32), np.empty(len(words), np.int32)
+        new = vocabulary.look_up(words, values)
+        values[new] = expected[new]
+        assert (values == expected).all()
+        vocabulary.add(words[new], expected[new])
+        hits.append(len(words) - len(new))
+    assert hits[0] == 0 and hits[-1] > 20_000
+
+
+def test_a_value_accepted_in_one_table_is_judged_anew_under_another_label(tmp_path):
+    def verdict(maximum):
+        column = field("n", "ASCII_Integer", 1, 2, Field_Statistics=tags(maximum=maximum))
+        return codes(
+            check(write_product(tmp_path, area(tmp_path / "x.tab", b"42\n" * 60_000, table(60_000, 3, column))))
+        )
+
+    assert [verdict(42), verdict(41), verdict(42)] == [set(), {"table.field_value_out_of_min_max_range"}, set()]

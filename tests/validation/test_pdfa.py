@@ -72,7 +72,7 @@ def test_with_verapdf_every_verdict_is_its_own(outside, tmp_path):
 
 
 def test_what_cannot_be_judged_says_how_to_have_it_judged(tmp_path, no_verapdf):
-    report = check(write_document(tmp_path, "a.pdf", SOUND["version 1.7"][0], "PDF/A"))
+    report = check(write_document(tmp_path, "a.pdf", SOUND["camera property"][0], "PDF/A"))
     [entry] = [entry for entry in report.not_checked if entry.file == "a.pdf"]
     assert report.findings == [] and "dsn2pds tools install verapdf" in entry.reason
 
@@ -82,7 +82,7 @@ def test_a_verapdf_that_cannot_start_leaves_our_verdict(tmp_path, no_verapdf, mo
     (VERAPDF.folder / "core.jar").touch()
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("JAVA_HOME", raising=False)
-    doubtful = check_pdf(written(tmp_path, "a.pdf", SOUND["version 1.7"][0]))
+    doubtful = check_pdf(written(tmp_path, "a.pdf", SOUND["camera property"][0]))
     assert doubtful.verdict == "not checked" and "Java is not on the PATH" in doubtful.message
     assert check_pdf(written(tmp_path, "b.pdf", UNSOUND["CMYK"][0])).verdict == "fail"
 

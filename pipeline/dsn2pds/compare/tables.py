@@ -36,7 +36,7 @@ class _ColumnPair:
         )
         self.difference: Difference | None = None
         self.known = [
-            KnownIntegers(table, column.field, lambda cells: True) if KnownIntegers.suits(table, column.field) else None
+            KnownIntegers(column.field, lambda cells: True) if KnownIntegers.suits(table, column.field) else None
             for table, column in zip(tables, (a, b), strict=True)
         ]
 

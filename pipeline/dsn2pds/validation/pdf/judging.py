@@ -2,6 +2,8 @@
 
 import logging
 import mmap
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +12,11 @@ import pikepdf
 from dsn2pds.validation.pdf.drawing import check_drawing
 from dsn2pds.validation.pdf.interaction import check_interaction
 from dsn2pds.validation.pdf.metadata import check_metadata, wrong_claim
-from dsn2pds.validation.pdf.remarks import Remark, breach, doubt
+from dsn2pds.validation.pdf.remarks import PdfObject, Remark, breach, doubt, entry
 from dsn2pds.validation.pdf.syntax import check_syntax
+
+_LINE_TO = rb"\n-?\d{1,4}+(?:\.\d{1,9}+)?+ -?\d{1,4}+(?:\.\d{1,9}+)?+ l"
+_POLYLINE = re.compile(rb"(%s)(?:%s){16,}(?=\n)" % (_LINE_TO, _LINE_TO))
 
 
 class Judgement(NamedTuple):
@@ -39,7 +44,7 @@ def _judge(pdf: pikepdf.Pdf, path: Path) -> Judgement:
         remarks = [*check_syntax(pdf, content), *check_metadata(pdf)]
     objections = _objections_of_pikepdf(path)
     if not remarks and not objections:
-        return Judgement([], is_final=True)
+        return Judgement([], is_final=pdf.pdf_version <= "1.4")
     try:
         remarks += check_interaction(pdf)
         remarks += check_drawing(pdf)
@@ -54,8 +59,23 @@ def _judge(pdf: pikepdf.Pdf, path: Path) -> Judgement:
 
 
 def _objections_of_pikepdf(path: Path) -> list[tuple[str, str, str]]:
-    """It approves a narrow part of the standard, so its silence counts for a file, but no objection against it."""
-    from pikepdf.pdfa import validate_written
+    """It approves a narrow part of the standard, so its silence counts for a file, but no objection against it.
+
+    It judges the objects and not how they are written, which is for `check_syntax`.
+    """
+    from pikepdf.pdfa import check
 
     logging.getLogger("fontTools").setLevel(logging.CRITICAL)
-    return [(finding.rule, finding.where, finding.message) for finding in validate_written(path, "1b").findings]
+    with pikepdf.open(path, inherit_page_attributes=False) as pdf:
+        for page in pdf.pages:
+            _shorten_polylines(entry(page.obj, "/Contents"))
+        return [(finding.rule, finding.where, finding.message) for finding in check(pdf, "1b").findings]
+
+
+def _shorten_polylines(contents: PdfObject) -> None:
+    """In memory. A plot is mostly lines with small coordinates, which break no rule but take half of pikepdf's time."""
+    with suppress(pikepdf.PdfError):  # It will object to the stream itself.
+        if isinstance(contents, pikepdf.Stream) and entry(contents, "/Filter") in (None, pikepdf.Name.FlateDecode):
+            shorter, runs = _POLYLINE.subn(rb"\1", contents.read_bytes())
+            if runs and b"BI" not in shorter:  # The data of an inline image may look like anything.
+                contents.write(shorter)

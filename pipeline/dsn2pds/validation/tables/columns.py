@@ -7,10 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from dsn2pds.validation.tables.blocks import FixedBlock
-from dsn2pds.validation.tables.cells import HASH_FACTOR, Cells, factorise
+from dsn2pds.validation.tables.cells import Cells, factorise
 from dsn2pds.validation.tables.decimals import Array, Decimals, Mask
 from dsn2pds.validation.tables.delimited import DelimitedBlock
 from dsn2pds.validation.tables.layout import INTEGER_TYPES, Field, Table
+from dsn2pds.validation.tables.vocabulary import Vocabulary
 
 Block: TypeAlias = FixedBlock | DelimitedBlock
 MIN_CELLS_TO_REMEMBER = 50_000
@@ -19,20 +20,15 @@ CELLS_IN_CACHE = 2**15
 
 
 class KnownIntegers:
-    """Remembers the short integer cells of a column that were accepted, so that each is parsed once a table.
+    """Remembers the short integer cells of a column that were accepted, so that each is parsed once.
 
     A cell of up to 8 bytes is a 64-bit word. Millions of samples have a few hundred different words, which a hash
     table finds far sooner than their digits can be read.
     """
 
-    def __init__(self, table: Table, field: Field, accept: Callable[[Cells], bool]) -> None:
-        self._field, self._accept = field, accept
-        bits = 18 if table.records * field.count > 2**20 else 14
+    def __init__(self, field: Field, accept: Callable[[Cells], bool], vocabulary: Vocabulary | None = None) -> None:
+        self._field, self._accept, self._vocabulary = field, accept, vocabulary or Vocabulary()
         self._mask = np.uint64(2 ** (8 * field.length) - 1)
-        self._shift = np.uint64(64 - bits)
-        self._words = np.zeros(2**bits, "<u8")
-        self._words[0] = 1  # Else an empty slot would vouch for a cell of zero bytes, whose slot this is.
-        self._values = np.zeros(2**bits, np.int32)
 
     @staticmethod
     def suits(table: Table, field: Field) -> bool:
@@ -45,22 +41,14 @@ class KnownIntegers:
         values = np.empty(cells.shape, np.int32)
         step = max(1, CELLS_IN_CACHE // self._field.count)
         for first in range(0, block.count, step):
-            words = (cells[first : first + step] & self._mask).ravel()
-            found, slots = values[first : first + step].reshape(-1), self._slots(words)
-            # Every slot is in range; "wrap" only spares numpy the test.
-            self._values.take(slots, mode="wrap", out=found)
-            missed = self._words.take(slots, mode="wrap") != words
-            if missed.any():
-                learned = self._learn(words[missed])
+            words, found = (cells[first : first + step] & self._mask).ravel(), values[first : first + step].reshape(-1)
+            new = self._vocabulary.look_up(words, found)
+            if len(new):
+                learned = self._learn(words[new])
                 if learned is None:
                     return None
-                found[missed] = learned
+                found[new] = learned
         return values.ravel()
-
-    def _slots(self, words: Array) -> Array:
-        slots = words * HASH_FACTOR
-        slots >>= self._shift
-        return slots.view(np.int64)
 
     def _learn(self, new: Array) -> Array | None:
         rows, index = factorise(new)
@@ -69,11 +57,8 @@ class KnownIntegers:
         numbers, valid = cells.decimals
         if numbers.places or not valid.all() or np.abs(numbers.digits).max() >= 2**31 or not self._accept(cells):
             return None
-        values, slots = numbers.digits[cells.index], self._slots(words)
-        self._words[slots] = words
-        # Two new cells may share a slot. The value must be that of the one that kept it.
-        kept = self._words[slots] == words
-        self._values[slots[kept]] = values[kept]
+        values = numbers.digits[cells.index]
+        self._vocabulary.add(words, values)
         return values[index]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from lxml import etree
 
 from dsn2pds.validation.numbers import bit_pattern, is_ordinary, parse_number, stored_number
 from dsn2pds.validation.report import Log, Severity
@@ -16,6 +17,7 @@ from dsn2pds.validation.tables.decimals import Array, Mask
 from dsn2pds.validation.tables.definitions import Format, parse_format
 from dsn2pds.validation.tables.layout import DECIMAL_TYPES, RADIX, Field, Table
 from dsn2pds.validation.tables.times import TIME_SHAPES, parse_times
+from dsn2pds.validation.tables.vocabulary import vocabulary_of
 
 LINE_FEED = "table.line_feed_in_record"
 _IS_CONTROL = np.array([byte < 32 and byte not in BLANKS for byte in range(256)])
@@ -57,7 +59,10 @@ class FieldRules:
     def __init__(self, table: Table, field: Field, log: Log) -> None:
         self.table, self.field, self.log = table, field, log
         self.bounds = list(self._read_bounds())
-        self.known = KnownIntegers(table, field, self._is_faultless) if KnownIntegers.suits(table, field) else None
+        self.known = None
+        if KnownIntegers.suits(table, field) and field.label.element is not None:
+            vocabulary = vocabulary_of(etree.tostring(field.label.element, with_tail=False))
+            self.known = KnownIntegers(field, self._is_faultless, vocabulary)
 
     def check_text(self, column: TextColumn) -> None:
         if column.integers is None:
