@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from dsn2pds.validation.tools.java import VERAPDF, ToolError
+from dsn2pds.wording import printable
 
 MAX_REASONS = 3
 GHOSTSCRIPT = (
@@ -34,7 +35,7 @@ class PdfVerdict:
         reasons = self.reasons[:MAX_REASONS]
         if more := len(self.reasons[MAX_REASONS:]):
             reasons.append(f"and {more} more")
-        return f"{_OPENINGS[self.verdict]}: {'; '.join(reasons)}. {self.advice}".rstrip(":. ")
+        return printable(f"{_OPENINGS[self.verdict]}: {'; '.join(reasons)}. {self.advice}".rstrip(":. "))
 
 
 def check_pdf(path: Path | str) -> PdfVerdict:

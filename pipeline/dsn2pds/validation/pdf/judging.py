@@ -52,9 +52,11 @@ def _judge(pdf: pikepdf.Pdf, path: Path) -> Judgement:
         remarks.append(doubt(f"its pages cannot all be read ({error})"))
     # It knows few of the properties that XMP allows, and `check_metadata` has judged them all.
     metadata = f"obj {pdf.Root.Metadata.objgen[0]} "
+    first_places: dict[str, str] = {}
     for rule, place, message in objections:
         if not (rule.startswith("ISO_19005_1:6.7.") and (place.startswith(metadata) or ":6.7.3-" in rule)):
-            remarks.append(doubt(f"{message} ({place})"))
+            first_places.setdefault(message, place)
+    remarks += (doubt(f"{message} ({place})") for message, place in first_places.items())
     return Judgement(list(dict.fromkeys(remarks)))
 
 
