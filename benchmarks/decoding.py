@@ -1,13 +1,16 @@
-"""Times the TDF and RSR decoders on simulated files, each against its yardstick.
+"""Times the decoders, each against its yardstick: TDF and RSR on simulated files, and ODF on a real one.
 
-python benchmarks/decoding.py
+python benchmarks/decoding.py [ODF]
+
+ODF must have its PDS3 label beside it. The default is the Cassini file among the outside reference files.
 """
 
 import functools
+import os
+import sys
 import tempfile
 from pathlib import Path
 
-import bitstring
 import numpy as np
 
 import dsn2pds
@@ -18,21 +21,31 @@ from dsn2pds.simulation.tdf import tdf_file
 from measuring import best_time
 
 START = int(times.instant(2001, 2))
-TDF_RECORDS, BITSTRING_RECORDS = 100_000, 5000
+OUTSIDE = Path(os.environ.get("DSN2PDS_OUTSIDE") or Path(__file__).parents[2] / "shared" / "outside")
+CASSINI_ODF = OUTSIDE / "real_files" / "cassini_2005" / "s15digs2005_283_0900x25mv1.odf"
+TDF_RECORDS = 100_000
 RSR_SAMPLES = 32_000_000
 
 
 def time_tdf(path: Path) -> None:
     records = tdf_file(START, TDF_RECORDS, 82, 25)
     path.write_bytes(records.tobytes())
-    form = ",".join(f"{'int' if field.kind == 'signed' else 'uint'}:{field.bits}" for field in LAYOUT.fields.values())
-    some = [record.tobytes() for record in records[2 : 2 + BITSTRING_RECORDS]]
-    theirs = best_time(lambda: [bitstring.Bits(record).unpack(form) for record in some], 3) / len(some)
+    plain = best_time(lambda: np.fromfile(path, ">u2").astype(np.int64)) / len(records)
     decoding = best_time(lambda: LAYOUT.decode(records)) / len(records)
     whole = best_time(lambda: dsn2pds.read(path).table("format8")) / len(records)
-    print(f"TDF, all 150 items: bitstring {bitstring.__version__} takes {theirs * 1e6:.0f} us a record")
-    print(f"  the decoder              {decoding * 1e6:.2f} us: {theirs / decoding:.0f} x its speed")
-    print(f"  read(), with the survey  {whole * 1e6:.2f} us: {theirs / whole:.0f} x its speed")
+    print(f"TDF, all 150 items: reading a record into 144 integers takes {plain * 1e6:.2f} us")
+    print(f"  the decoder              {decoding * 1e6:.2f} us: {decoding / plain:.1f} x that")
+    print(f"  read(), with the survey  {whole * 1e6:.2f} us: {whole / plain:.1f} x that")
+
+
+def time_odf(path: Path) -> None:
+    import pdr
+
+    count = len(dsn2pds.read(path).table("orbit_data")["time"])
+    theirs = best_time(lambda: pdr.read(path.with_suffix(".lbl"))["ODF3C_TABLE"], 3)
+    ours = best_time(lambda: dsn2pds.read(path).table("orbit_data"))
+    print(f"ODF, {count:,} orbit data records: pdr {pdr.__version__} reads {count / theirs:,.0f} a second")
+    print(f"  read(), with the survey  {count / ours:,.0f} a second: {theirs / ours:.0f} x its speed (aim: 30)")
 
 
 def time_rsr(path: Path, bits: int) -> None:
@@ -59,6 +72,11 @@ def read_as_complex(path: Path, bits: int) -> object:
 
 
 if __name__ == "__main__":
+    odf = Path(sys.argv[1]) if sys.argv[1:] else CASSINI_ODF
+    if odf.is_file():
+        time_odf(odf)
+    else:
+        print(f"ODF: not timed, as there is no {odf}; name one, or set DSN2PDS_OUTSIDE")
     with tempfile.TemporaryDirectory() as folder:
         time_tdf(Path(folder, "simulated.tdf"))
         for width in (16, 8, 4, 2, 1):

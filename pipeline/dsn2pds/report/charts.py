@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +11,7 @@ LEFT, WIDTH, PLOT_HEIGHT = 110, 870, 150
 _MOST_PERIODS = 6
 _DAY = 86_400
 _COLOURS = ("#1f3b73", "#e0701a", "#1b9e77", "#b0359b", "#2a8fbd", "#8a7100", "#c1121f")
-_LARGEST_DOT, _SMALLEST_DOT = 7.0, 3.5
+_DOT_SIZES, _DOT_SIZES_OF_FEW, _FEW = (7.0, 4.0), (12.0, 5.0), 80
 _TIME_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 43_200, _DAY)
 
 
@@ -47,13 +48,11 @@ class Trace:
 class Chart:
     title: str
     ticks: list[tuple[float, str]]
+    time_ticks: list[tuple[float, str]]
+    """Its own: samples that fill little of their period are spread over the chart."""
     traces: list[Trace]
-
-    @property
-    def series(self) -> dict[str, str]:
-        """An SVG path of dots for each band, which users' own templates may draw."""
-        bands = sorted({trace.receiver.band for trace in self.traces})
-        return {band: "".join(each.path for each in self.traces if each.receiver.band == band) for band in bands}
+    series: dict[str, str]
+    """An SVG path of dots for each band, on the period's time axis, which users' own templates may draw."""
 
 
 @dataclass
@@ -172,14 +171,24 @@ def _chart(period: Period, quantity: str, title: str) -> Chart | None:
     def y(value: float) -> int:
         return round(PLOT_HEIGHT * (high - value) / (high - low))
 
-    traces = []
-    for place, receiver in enumerate(sorted(points)):
+    def path(axis: Period, chosen: Iterable[tuple[float, float]]) -> str:
         # Points on one pixel are drawn once, which bounds the page's size.
-        dots = sorted({(round(period.x(when)), y(value)) for when, value in points[receiver]})
+        return "".join(f"M{x} {y}h0" for x, y in sorted({(round(axis.x(when)), y(value)) for when, value in chosen}))
+
+    axis, traces, series = _signal_axis(period), [], defaultdict[str, str](str)
+    receivers = sorted(receiver for receiver in points if points[receiver])
+    largest, smallest = _DOT_SIZES_OF_FEW if len(values) < _FEW * len(receivers) else _DOT_SIZES
+    for place, receiver in enumerate(receivers):
         # Each is smaller than the one beneath it, so that receivers with equal values all show.
-        size = _LARGEST_DOT - (_LARGEST_DOT - _SMALLEST_DOT) * place / max(len(points) - 1, 1)
+        size = round(largest - (largest - smallest) * place / max(len(receivers) - 1, 1), 1)
         turn, colour = divmod(place, len(_COLOURS))
-        path = "".join(f"M{x} {y}h0" for x, y in dots)
-        traces += [Trace(receiver, path, _COLOURS[colour], round(size, 1), square=turn % 2 == 1)] * bool(dots)
+        traces.append(Trace(receiver, path(axis, points[receiver]), _COLOURS[colour], size, square=turn % 2 == 1))
+        series[receiver.band] += traces[-1].path if axis is period else path(period, points[receiver])
     ticks = [(float(y(tick)), f"{tick:.8g}") for tick in _multiples(_round_step((high - low) / 5), low, high)]
-    return Chart(title, ticks, traces)
+    return Chart(title, ticks, _time_ticks(axis), traces, dict(sorted(series.items())))
+
+
+def _signal_axis(period: Period) -> Period:
+    sampled = [each for each in period.products if each["signal"]]
+    own = Period(_seconds(sampled[0]["start"]), max(map(_end, sampled)), sampled)
+    return own if 4 * (own.stop - own.start) < period.stop - period.start else period

@@ -1,13 +1,18 @@
 """Where the records of an ODF lie, wherever slipped bytes have put them."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.kit.source import BLOCK_NBYTES
 from dsn2pds.formats.odf import shapes
 from dsn2pds.formats.odf.fields import END_KEY, KNOWN_FORMAT_ID, RECORD_NBYTES, Kind
+from dsn2pds.formats.odf.shapes import Words
 from dsn2pds.times import Integers
 
 _NEIGHBOURS_SECONDS = 30 * 86_400
@@ -31,15 +36,27 @@ def holds_records(data: Records) -> bool:
     return headers >= 2 or (headers == 1 and moments > 0) or moments >= _FEWEST_WITHOUT_HEADER
 
 
-def record_offsets(data: Records) -> Integers:
-    """Where each record should begin. Those in step with sound ones on both sides are included, whatever they hold."""
-    in_step = np.arange(len(data) // RECORD_NBYTES) * RECORD_NBYTES
-    if _nothing_slipped(data, in_step):
+@dataclass(frozen=True)
+class Slots:
+    """Every place where a record should be. Those in step with sound ones are included, whatever they hold."""
+
+    offsets: Integers
+    records: Records
+    words: Words
+    evident: NDArray[np.uint8]
+
+    @classmethod
+    def at(cls, data: Records, offsets: Integers) -> Self:
+        records = records_at(data, offsets)
+        words = shapes.words_of(records)
+        return cls(offsets, records, words, shapes.evident_kinds(words))
+
+
+def find_slots(data: Records) -> Slots:
+    in_step = Slots.at(data, np.arange(0, len(data) - RECORD_NBYTES + 1, RECORD_NBYTES))
+    if _nothing_slipped(data, in_step) or not len(anchors := _outside_filler(data, _anchors(data))):
         return in_step
-    anchors = _outside_filler(data, _anchors(data))
     steps = [(int(anchors[a]), int(anchors[b - 1])) for a, b in stretches(anchors % RECORD_NBYTES)]
-    if not steps:
-        return in_step
     steps[0] = (steps[0][0] % RECORD_NBYTES, steps[0][1])
     steps[-1] = (steps[-1][0], len(data) - RECORD_NBYTES)
     pieces = []
@@ -47,17 +64,17 @@ def record_offsets(data: Records) -> Integers:
         offsets = np.arange(first, last + 1, RECORD_NBYTES)
         slipped = following < len(data) and not _ends_whole(data, offsets, following)
         pieces.append(offsets[:-1] if slipped else offsets)
-    return np.concatenate(pieces)
+    return Slots.at(data, np.concatenate(pieces))
 
 
-def _nothing_slipped(data: Records, offsets: Integers) -> bool:
-    """Every record up to the end-of-file header is evidently one, and too little follows to hide another file."""
-    words = shapes.words_of(records_at(data, offsets))
-    ends = np.flatnonzero(shapes.is_end(words))
-    if not len(ends) or len(_anchors(data[offsets[ends[0]] + RECORD_NBYTES :])):
-        return False
+def _nothing_slipped(data: Records, slots: Slots) -> bool:
+    """Every record up to the end-of-file header is evidently one, and no other file follows."""
+    headers = np.flatnonzero(slots.evident == Kind.GROUP_HEADERS)
+    ends = headers[shapes.is_end(slots.words[:, headers])]
     # The file label and the identifier are text, and have no evident shape.
-    return not (np.flatnonzero(shapes.evident_kinds(words[:, : ends[0]]) == 0) > 3).any()
+    return bool(len(ends) and slots.evident[4 : ends[0]].all()) and not len(
+        _anchors(data[slots.offsets[ends[0]] + RECORD_NBYTES :])
+    )
 
 
 def _anchors(data: Records) -> Integers:

@@ -23,13 +23,18 @@ class Clock:
     """HHMMSS."""
 
     @property
-    def origin(self) -> dt.datetime | None:
-        moment = _moment(self.date, self.time)
-        return moment if moment and times.FIRST_YEAR <= moment.year <= 2050 else None
+    def is_possible(self) -> bool:
+        return _moment(self.date, self.time) is not None and USUAL_DATE <= self.date < 20500101
+
+    @property
+    def origin(self) -> dt.datetime:
+        return dt.datetime.strptime(f"{self.date}{self.time:06d}", "%Y%m%d%H%M%S")
 
     def instants(self, tags: Exact) -> Integers:
         plain = tags.whole * SECOND + tags.fraction * 10 ** (9 - tags.decimals) + self._origin_ns
-        return np.asarray(plain + np.searchsorted(_MIDNIGHTS_AFTER_LEAPS, plain, "right") * SECOND)
+        ends = np.searchsorted(_MIDNIGHTS_AFTER_LEAPS, [plain.min(), plain.max()] if len(plain) else [0, 0], "right")
+        leaps = ends[0] if ends[0] == ends[1] else np.searchsorted(_MIDNIGHTS_AFTER_LEAPS, plain, "right")
+        return np.asarray(plain + leaps * SECOND)
 
     def nanoseconds(self, instants: Any) -> Integers:
         """The time tags of these instants."""
@@ -37,7 +42,7 @@ class Clock:
 
     @property
     def _origin_ns(self) -> int:
-        return int(((self.origin or _UNIX_EPOCH) - _UNIX_EPOCH).total_seconds()) * SECOND
+        return int((self.origin - _UNIX_EPOCH).total_seconds()) * SECOND
 
 
 def creation_instant(date: int, time: int) -> int | None:

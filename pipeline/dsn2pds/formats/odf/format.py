@@ -1,6 +1,7 @@
 """The ODF as a format."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,14 +10,15 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.kit.columns import BinaryTable, Table
 from dsn2pds.formats.kit.interface import FileFormat
 from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Block, Contents, Observation
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
+from dsn2pds.formats.kit.model import Block, Contents, Observation, Run
+from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.odf import alignment, points, scan, tables
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import RECORD_NBYTES, Kind
 from dsn2pds.wording import listed
 
-_RECORDS_A_BLOCK = BLOCK_NBYTES // RECORD_NBYTES // 2
+# The columns of this many records stay in the processor's cache.
+_RECORDS_A_BLOCK = 16_384
 
 
 class Odf(FileFormat):
@@ -35,7 +37,7 @@ class Odf(FileFormat):
         return scan.scan(source, nbytes)
 
     def blocks(self, source: Source, contents: Contents) -> Iterator[Block]:
-        for run in contents.runs:
+        for run in _adjoining_joined(contents.runs):
             for first in range(0, run.count, _RECORDS_A_BLOCK):
                 numbers = run.first + np.arange(first, min(first + _RECORDS_A_BLOCK, run.count))
                 records = source.records(run.offset + first * RECORD_NBYTES, len(numbers), RECORD_NBYTES)
@@ -80,3 +82,13 @@ class Odf(FileFormat):
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
         yield from points.of_orbit_data(tables.rows_of(Kind.ORBIT_DATA, block, contents))
         yield from points.of_ramps(tables.rows_of(Kind.RAMPS, block, contents))
+
+
+def _adjoining_joined(runs: list[Run]) -> list[Run]:
+    joined = runs[:1]
+    for run in runs[1:]:
+        if run.offset == joined[-1].offset + joined[-1].count * RECORD_NBYTES:
+            joined[-1] = replace(joined[-1], count=joined[-1].count + run.count)
+        else:
+            joined.append(run)
+    return joined

@@ -29,8 +29,8 @@ class Grouping:
     """Orbit data records with another format id."""
 
 
-def classify(records: Records, words: Words) -> Grouping:
-    evident, headers = shapes.evident_kinds(words), shapes.is_header(words)
+def classify(records: Records, words: Words, evident: NDArray[np.uint8]) -> Grouping:
+    headers = shapes.is_header(words)
     grouping = Grouping(np.zeros(len(records), np.uint8))
     filler = _find_filler(words, grouping)
     announced = _announced(words, evident, headers & ~filler)

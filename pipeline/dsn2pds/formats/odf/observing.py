@@ -11,7 +11,7 @@ from dsn2pds.formats.odf import fields, witnesses
 from dsn2pds.formats.odf.clock import USUAL_DATE, Clock, creation_instant
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import GROUPS, Kind
-from dsn2pds.formats.odf.shapes import among, is_text
+from dsn2pds.formats.odf.shapes import among, is_text, rows_where
 from dsn2pds.formats.odf.witnesses import Witnesses
 from dsn2pds.times import Integers
 from dsn2pds.wording import listed, spans
@@ -23,7 +23,8 @@ def observe(
     records: Records, kinds: NDArray[np.uint8], numbers: Integers, other_orbit_data: Mask
 ) -> tuple[OdfFacts, list[str]]:
     def items(kind: Kind, names: tuple[str, ...] | None = None) -> Columns:
-        return GROUPS[kind].layout.decode(records[kinds == kind], names) | {"record_number": numbers[kinds == kind]}
+        rows = rows_where(kinds == kind)
+        return GROUPS[kind].layout.decode(records[rows], names) | {"record_number": numbers[rows]}
 
     headers = items(Kind.GROUP_HEADERS)
     seen = Witnesses(
@@ -49,9 +50,9 @@ def observe(
     named = [*witnesses.station_columns(orbit), ramps["station"]]
     tags = witnesses.tags_ms(orbit)
     if not len(tags):
-        named += [seen.summary["station"], seen.ramp_header_stations]
+        named += [each[each < 256] for each in (seen.summary["station"], seen.ramp_header_stations)]
         tags = _other_tags(records[other_orbit_data], ramps, notes)
-    facts.stations = sorted({station for column in named for station in _distinct(column[column < 256])} - {0})
+    facts.stations = sorted({station for column in named for station in _distinct(column) if 0 < station < 256})
     if len(tags):
         facts.in_time_order = bool((tags[1:] >= tags[:-1]).all())
         ends = Exact(*np.divmod(np.array([tags.min(), tags.max()]), 1000), 3)
@@ -73,7 +74,7 @@ def _read_label(labels: Columns, facts: OdfFacts, notes: list[str]) -> None:
     if clock == Clock():
         return
     said = f"record {label['record_number']}: the file label counts time from {clock.date} {clock.time:06d}"
-    if clock.origin and (clock.date ^ USUAL_DATE).bit_count() + clock.time.bit_count() > 1:
+    if clock.is_possible and (clock.date ^ USUAL_DATE).bit_count() + clock.time.bit_count() > 1:
         facts.clock = clock
         notes.append(f"{said}, not from 1950 as is usual; so do the tables")
     else:

@@ -13,7 +13,7 @@ from dsn2pds.formats.kit.finder import stretches
 from dsn2pds.formats.kit.integrity import Stretch
 from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Run
-from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source
+from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source, keep_freed_blocks
 from dsn2pds.formats.odf import alignment, groups, losses, observing, shapes
 from dsn2pds.formats.odf.fields import END_KEY, GROUPS, KIND_OF_KEY, RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import Words
@@ -24,8 +24,8 @@ _BLOCK_RECORDS = 224
 
 
 @dataclass(frozen=True)
-class _Slots:
-    """Every place where a record should be."""
+class _Judged:
+    """The slots of a file, and what each was found to hold."""
 
     offsets: Integers
     words: Words
@@ -34,17 +34,17 @@ class _Slots:
 
 
 def scan(source: Source, nbytes: int) -> Contents:
+    keep_freed_blocks()
     data = source.records(0, 1, nbytes)[0]
-    offsets = alignment.record_offsets(data)
-    records = alignment.records_at(data, offsets)
-    words = shapes.words_of(records)
-    marked = source.is_unreadable(offsets, RECORD_NBYTES)
-    words[:, marked] = 0
-    grouping = groups.classify(records, words)
+    found = alignment.find_slots(data)
+    offsets, records, words = found.offsets, found.records, found.words
+    marked = np.flatnonzero(source.is_unreadable(offsets, RECORD_NBYTES))
+    words[:, marked], found.evident[marked] = 0, Kind.UNREADABLE
+    grouping = groups.classify(records, words, found.evident)
     kinds = grouping.kinds
     kinds[losses.cut_by_zeros(data, offsets, records, kinds)] = Kind.UNREADABLE
     in_place = grouping.ended and not grouping.starts and _headers_in_place(offsets, words, kinds)
-    slots = _Slots(
+    slots = _Judged(
         offsets, words, kinds, losses.second_copies(source, offsets, words, kinds, in_place, grouping.starts)
     )
     kinds[slots.copies] = Kind.UNREADABLE
@@ -74,14 +74,14 @@ def _headers_in_place(offsets: Integers, words: Words, kinds: NDArray[np.uint8])
     return bool((words[3, last].astype(np.int64) * RECORD_NBYTES == offsets[last]).all())
 
 
-def _group_rows(slots: _Slots, numbers: Integers) -> list[tuple[int, int]]:
+def _group_rows(slots: _Judged, numbers: Integers) -> list[tuple[int, int]]:
     rows = np.arange(len(numbers))
     each_header = np.where(slots.kinds == Kind.GROUP_HEADERS, rows, -1)
     found = stretches(slots.kinds.astype(np.int64), slots.offsets - rows * RECORD_NBYTES, each_header)
     return [(start, stop) for start, stop in found if slots.kinds[start] != Kind.UNREADABLE]
 
 
-def _title(slots: _Slots, row: int) -> str:
+def _title(slots: _Judged, row: int) -> str:
     kind = Kind(slots.kinds[row])
     if kind == Kind.GROUP_HEADERS:
         key = int(slots.words[0, row : row + 1].view(np.int32)[0])
@@ -92,7 +92,7 @@ def _title(slots: _Slots, row: int) -> str:
     return GROUPS[kind].title
 
 
-def _cause_finder(source: Source, data: Records, slots: _Slots) -> Callable[[Stretch], str]:
+def _cause_finder(source: Source, data: Records, slots: _Judged) -> Callable[[Stretch], str]:
     def cause(lost: Stretch) -> str:
         first, stop = np.searchsorted(slots.offsets, (lost.start, lost.stop))
         if source.is_unreadable(np.array([lost.start]), lost.stop - lost.start).any():
@@ -108,7 +108,7 @@ def _cause_finder(source: Source, data: Records, slots: _Slots) -> Callable[[Str
     return cause
 
 
-def _structure_notes(slots: _Slots, numbers: Integers, grouping: groups.Grouping, explained: bool) -> list[str]:
+def _structure_notes(slots: _Judged, numbers: Integers, grouping: groups.Grouping, explained: bool) -> list[str]:
     notes = [
         f"record {spans(numbers[rows].tolist())}: {cause}; not decoded, but given as raw words"
         for cause, mask in grouping.unknown.items()
@@ -129,7 +129,7 @@ def _structure_notes(slots: _Slots, numbers: Integers, grouping: groups.Grouping
     return notes + ([] if explained else _misplaced_headers(slots, numbers, grouping.starts))
 
 
-def _misplaced_headers(slots: _Slots, numbers: Integers, starts: list[int]) -> list[str]:
+def _misplaced_headers(slots: _Judged, numbers: Integers, starts: list[int]) -> list[str]:
     """Whole records can be lost or added with no other sign."""
     notes, shift = [], 0
     headers = np.flatnonzero(slots.kinds == Kind.GROUP_HEADERS)

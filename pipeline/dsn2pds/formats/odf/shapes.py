@@ -31,6 +31,12 @@ def among(values: Any, codes: Any) -> Mask:
     return np.asarray(table.take(values))
 
 
+def rows_where(mask: Mask) -> slice | Mask:
+    """An index that needs no copy where the rows follow one another, as those of a group do."""
+    first, count = int(mask.argmax()) if len(mask) else 0, np.count_nonzero(mask)
+    return slice(first, first + count) if mask[first : first + count].all() else mask
+
+
 def format_ids(words: Words) -> Any:
     return words[4] >> 29
 

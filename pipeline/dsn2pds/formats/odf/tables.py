@@ -1,5 +1,6 @@
 """The tables of an ODF product: one in the label for each group, and one in ASCII for each kind of group."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.clock import Clock
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import GROUPS, RECORD_NBYTES, Kind
-from dsn2pds.formats.odf.shapes import among
+from dsn2pds.formats.odf.shapes import among, rows_where
 from dsn2pds.wording import span
 
 
@@ -115,20 +116,24 @@ def ascii_tables(contents: Contents) -> Iterator[Table]:
 
 def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
     runs, facts = contents.runs, OdfFacts.of(contents)
-    places = np.searchsorted([run.first for run in runs], block.numbers, "right") - 1
-    chosen = np.array([run.kind == kind.key for run in runs])[places]
-    stored = GROUPS[kind].layout.decode(block.records if chosen.all() else block.records[chosen])
-    values = columns.values_of(_items(kind), stored) | {"record_number": block.numbers[chosen]}
+    edges = np.searchsorted(block.numbers, [run.first for run in runs])
+    chosen = np.repeat([run.kind == kind.key for run in runs], np.diff(edges, append=len(block.numbers)))
+    rows = rows_where(chosen)
+    stored = GROUPS[kind].layout.decode(block.records[rows])
+    values = columns.values_of(_items(kind), stored) | {"record_number": block.numbers[rows]}
     values |= {time.name: facts.clock.instants(values[time.tag.name]) for time in _TRANSCRIPTS[kind].times}
     if kind in _JUDGED:
-        values["doubtful"] = np.isin(values["record_number"], facts.doubtful).astype(np.int64)
+        values["doubtful"] = np.isin(values["record_number"], np.array(facts.doubtful, np.int64)).astype(np.int64)
     if kind == Kind.ORBIT_DATA:
         compressed = among(stored["data_type"], (*fields.DOPPLER, *fields.PHASE, *fields.NARROWBAND_VLBI))
-        values["compression_time"] = Exact(*np.divmod(stored["compression_or_component"] * compressed, 100), 2)
-        values["observable_unit"] = _UNITS[stored["data_type"]]
+        hundredths = stored["compression_or_component"] * compressed
+        seconds = hundredths // 100
+        values["compression_time"] = Exact(seconds, hundredths - 100 * seconds, 2)
+        values["observable_unit"] = _UNITS.take(stored["data_type"])
     return values
 
 
+@functools.cache
 def _items(kind: Kind) -> list[Field | Joined]:
     transcript = _TRANSCRIPTS[kind]
     joined = (*transcript.numbers, *(time.tag for time in transcript.times))
@@ -136,11 +141,14 @@ def _items(kind: Kind) -> list[Field | Joined]:
     return columns.with_parts_joined(stored, joined)
 
 
+@functools.lru_cache(64)
 def _columns(kind: Kind, clock: Clock) -> list[Column]:
-    origin = f"Counted from {clock.origin:%Y-%m-%dT%H:%M:%S}."
+    origin = clock.origin
+    into_day = origin.hour * 3600 + origin.minute * 60 + origin.second
+    formula = f"time_after({origin.year}, {origin.timetuple().tm_yday}, {f'{into_day} + ' * bool(into_day)}{{}})"
     return [
         *(
-            columns.time_column(time.name, time.tag.decimals, f"{time.description} {origin}", None, None)
+            columns.time_column(time.name, time.tag.decimals, time.description, formula.format(time.tag.formula), None)
             for time in _TRANSCRIPTS[kind].times
         ),
         *map(columns.column_of, _items(kind)),

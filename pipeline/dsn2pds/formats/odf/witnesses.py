@@ -1,5 +1,6 @@
 """Judging the time, stations, band and spacecraft of each record by the rest of the file."""
 
+import functools
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ ORBIT_ITEMS = (
 )
 _DAY_MS = 86_400_000
 _LEAST_TELLING_STEPS = 32
+_NEAREST = 1000
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,27 @@ class Witnesses:
     labels: Columns
     ramp_header_stations: Integers
 
+    @functools.cached_property
+    def orbit_stations(self) -> list[Integers]:
+        return station_columns(self.orbit)
+
+    @functools.cached_property
+    def station_mentions(self) -> Any:
+        """How often the file names each station, in any role."""
+        others = [
+            each[each < 1024] for each in (self.ramps["station"], self.summary["station"], self.ramp_header_stations)
+        ]
+        return sum(np.bincount(column, minlength=1024) for column in self.orbit_stations + others)
+
 
 def tags_ms(orbit: Columns) -> Integers:
     return np.asarray(orbit["time_whole"] * 1000 + orbit["time_fraction"])
 
 
 def station_columns(orbit: Columns) -> list[Integers]:
-    second = np.where(among(orbit["data_type"], fields.VLBI), orbit["channel_or_component"], 0)
-    return [orbit["receiving_station"], orbit["transmitting_station"], second]
+    vlbi = among(orbit["data_type"], fields.VLBI)
+    second = [orbit["channel_or_component"] * vlbi] if vlbi.any() else []
+    return [orbit["receiving_station"], orbit["transmitting_station"], *second]
 
 
 def doubts_of_orbit_data(seen: Witnesses) -> dict[str, Mask]:
@@ -46,8 +61,8 @@ def doubts_of_orbit_data(seen: Witnesses) -> dict[str, Mask]:
     orbit = seen.orbit
     banded = ~among(orbit["data_type"], fields.ANGLES)
     own = ~among(orbit["data_type"], fields.VLBI)
-    mentions = _station_mentions(seen)
-    unheard_of = [(column > 0) & (mentions[column] == 1) for column in station_columns(orbit)]
+    once = np.flatnonzero(seen.station_mentions[1:] == 1) + 1
+    unheard_of = [among(column, once) for column in seen.orbit_stations if len(once)]
     two_way = among(orbit["data_type"], fields.TWO_WAY)
     crossed = two_way & (orbit["receiving_station"] != orbit["transmitting_station"])
     enough = len(own) >= 3
@@ -70,7 +85,7 @@ def doubts_of_ramps(seen: Witnesses) -> dict[str, Mask]:
         vouched = np.append(False, joined) | (np.append(joined, False) & (ends[rows] - starts[rows] < 30 * 86_400))
         strays[rows] = evidence.out_of_order(starts[rows]) & ~(vouched & (ends[rows] >= starts[rows]))
     headed = np.isin(stations, seen.ramp_header_stations)
-    return {"time": strays, "station": (_station_mentions(seen)[stations] == 1) | (evidence.lone(stations) & ~headed)}
+    return {"time": strays, "station": (seen.station_mentions[stations] == 1) | (evidence.lone(stations) & ~headed)}
 
 
 def spacecraft_counts(seen: Witnesses, trusted: Mask) -> Counter[int]:
@@ -89,21 +104,22 @@ def spacecraft_counts(seen: Witnesses, trusted: Mask) -> Counter[int]:
 
 def time_outliers(tags: Integers, seen: Witnesses | None = None) -> Mask:
     """Of tags in milliseconds. Without `seen`, only their order and spacing speak."""
-    strays = evidence.out_of_order(tags)
-    if np.count_nonzero(tags[1:] < tags[:-1]) > max(2 * evidence.LONGEST_STRAY_RUN, len(tags) // 50):
-        strays[:] = False
-    elif strays.any() and seen:
+    steps_back = np.count_nonzero(tags[1:] < tags[:-1])
+    keeps_order = steps_back <= max(2 * evidence.LONGEST_STRAY_RUN, len(tags) // 50)
+    strays = evidence.out_of_order(tags) if steps_back and keeps_order else np.zeros(len(tags), bool)
+    if strays.any() and seen:
         strays &= ~_in_order_by_link(tags, strays, _links(seen.orbit))
     rest = np.flatnonzero(~strays)
     if len(rest) >= 3:
-        rest = rest[np.argsort(tags[rest], kind="stable")]
+        rest = rest[np.argsort(tags[rest], kind="stable")] if steps_back else rest
         for inward in (rest, rest[::-1]):
             strays[inward[0]] = _is_false_end(tags, inward, seen)
     return strays
 
 
-def _links(orbit: Columns) -> Integers:
-    return np.asarray((orbit["receiving_station"] << 8) + (orbit["data_type"] << 2) + orbit["downlink_band"])
+def _links(orbit: Columns, rows: Integers | slice = slice(None)) -> Integers:
+    station, data_type, band = (orbit[name][rows] for name in ("receiving_station", "data_type", "downlink_band"))
+    return np.asarray((station << 8) + (data_type << 2) + band)
 
 
 def _in_order_by_link(tags: Integers, strays: Mask, links: Integers) -> Mask:
@@ -120,23 +136,24 @@ def _in_order_by_link(tags: Integers, strays: Mask, links: Integers) -> Mask:
 
 def _is_false_end(tags: Integers, inward: Integers, seen: Witnesses | None) -> bool:
     """Whether the earliest or latest record is misplaced. `inward` lists the records by time, starting with it."""
-    tag, steps = int(tags[inward[0]]), np.abs(np.diff(tags[inward]))
-    if steps[0] == 0:
+    tag, step = int(tags[inward[0]]), abs(int(tags[inward[1]] - tags[inward[0]]))
+    if step == 0:
         return False
-    remote = bool(steps[0] > max(_DAY_MS, 2 * steps[1:].max()))
+    remote = step > _DAY_MS and bool(step > 2 * np.abs(np.diff(tags[inward[1:]])).max())
     if seen is None:
         return remote
-    links = _links(seen.orbit)
     summary = seen.summary
     listed = np.concatenate([summary["first_whole"], summary["last_whole"]]) * 1000
     listed += np.concatenate([summary["first_fraction"], summary["last_fraction"]]) // 10**6
     if tag in listed:
         return False
-    if any(_one_bit_apart(tag, other) for other in listed[~np.isin(listed, tags)].tolist()):
+    links = _links(seen.orbit, inward[:_NEAREST])
+    own_link = tags[inward[:_NEAREST][links == links[0]]]
+    if any(_one_bit_apart(tag, other) and other not in tags for other in listed.tolist()):
         # One of the two is wrong, and the summary is if the record keeps its link's pace.
-        return not _keeps_pace(tags[inward[links[inward] == links[inward[0]]][:3]])
+        return not _keeps_pace(own_link[:3])
     ramped = (seen.ramps["start_whole"] * 1000 - _DAY_MS <= tag) & (tag <= seen.ramps["end_whole"] * 1000 + _DAY_MS)
-    return (remote and not ramped.any()) or _is_flipped(tags[inward[links[inward] == links[inward[0]]][:4]])
+    return (remote and not ramped.any()) or _is_flipped(own_link[:4])
 
 
 def _keeps_pace(tags: Integers) -> bool:
@@ -154,11 +171,6 @@ def _is_flipped(tags: Integers) -> bool:
 
 def _one_bit_apart(tag: int, other: int) -> bool:
     return (tag // 1000 ^ other // 1000).bit_count() + (tag % 1000 ^ other % 1000).bit_count() == 1
-
-
-def _station_mentions(seen: Witnesses) -> Any:
-    columns = [*station_columns(seen.orbit), seen.ramps["station"], seen.summary["station"], seen.ramp_header_stations]
-    return sum(np.bincount(column[column < 1024], minlength=1024) for column in columns)
 
 
 def _few(odd: Mask, of: Mask) -> Mask:
