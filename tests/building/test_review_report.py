@@ -1,6 +1,7 @@
 """The review report, opened from the file system in headless Chromium."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
@@ -10,10 +11,13 @@ from playwright.sync_api import sync_playwright
 
 from dsn2pds.report.page import review_page
 from dsn2pds.resources import TEMPLATES
-from support import Project, read_report, redr_tape
+from support import Project, later, read_report, redr_tape
 
 pytestmark = pytest.mark.xdist_group("browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+DECODED_WIDTHS = (
+    "all => Promise.all(all.map(img => (img.loading = 'eager', img.decode().then(() => img.naturalWidth))))"
+)
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +54,16 @@ def test_the_demo_report(visit, demo_bundle):
     assert "569-570" in page.inner_text("#replacements") and "missing between SM002A and SM002B" in page.inner_text(
         "#replacements"
     )
-    assert [page.locator(f"rect.{kind}").count() for kind in ("data", "gap", "replacements", "duplicates")] == [
-        7,
-        1,
-        3,
-        1,
+    marks = [page.locator(f"rect.{kind}").count() for kind in ("data", "gap", "replacements", "duplicates")]
+    assert marks == [8, 1, 3, 1]
+    assert "1 gap 0 build warnings" in " ".join(page.inner_text(".counts").split())
+    assert page.locator("svg.signal").first.locator("title").all_text_contents() == [
+        "DSS-43 S band RCP",
+        "DSS-63 S band RCP",
+        "DSS-63 X band RCP",
     ]
+    widths = page.eval_on_selector_all(".plots img", DECODED_WIDTHS)
+    assert widths == [220] * len(list(demo_bundle.glob("browse/*.pdf")))
     assert page.locator("svg.signal").count() == 4
     assert all(each["md5"] in page.inner_text("#inputs") for each in report["inputs"])
     links = page.eval_on_selector_all("a", "links => links.map(link => link.href)")
@@ -63,11 +71,11 @@ def test_the_demo_report(visit, demo_bundle):
 
     page.click("#products th:has-text('Records')")
     page.click("#products th:has-text('Records')")
-    assert column(page, 7)[:7] == ["4500", "2500", "1500", "924", "500", "200", "60"]
+    assert column(page, 7)[:8] == ["4500", "2500", "1500", "924", "672", "500", "200", "60"]
     page.fill("input[data-table=products]", "redr SM004")
     assert column(page, 1) == ["sim_63mr_1979064t160240"]
     page.emulate_media(media="print")
-    assert not page.is_visible("nav") and "Filtered: 1 of 14" in page.inner_text("body")
+    assert not page.is_visible("nav") and f"Filtered: 1 of {len(report['products'])}" in page.inner_text("body")
 
 
 def test_markup_shows_as_text(visit, tmp_path):
@@ -77,7 +85,23 @@ def test_markup_shows_as_text(visit, tmp_path):
     page = visit(project.out / "trial_report")
     assert page.inner_text("h1") == title and page.title() == f"Review: {title}"
     assert name in page.inner_text("#inputs") and "{{ 7 * 7 }}" in page.inner_text("#inputs")
-    assert page.locator("img").count() == 0 and page.locator("script").count() == 1
+    assert page.locator("img:not(.plots img)").count() == 0 and page.locator("script").count() == 1
+
+
+def test_no_local_path_reaches_reviewers(visit, tmp_path):
+    files = {
+        "VC001A": redr_tape([0, 1, 3, 4]) + b"odd",
+        "copy/VC002A": redr_tape(9)[:900],
+        "VC003A": redr_tape(3, later(60)),
+    }
+    project = Project(tmp_path, files | {"notes.txt": "stray", "broken.gz": b"\x1f\x8b\x08 no"}, ignore=["VC003A"])
+    project.build(status=(1, 2), validate=True)
+    assert project.report["failures"] and project.report["warnings"]
+    for name in ("report.json", "index.html"):
+        text = (project.out / "trial_report" / name).read_text()
+        assert "VC003A" in text and not re.search(r"(?<![\w.<])/(tmp|home|work|usr|var|Users)/", text)
+        assert tmp_path.name not in text
+    assert "VC003A" in visit(project.out / "trial_report").inner_text("details.warnings >> nth=-1")
 
 
 def test_a_thousand_products(visit, demo_bundle, tmp_path):

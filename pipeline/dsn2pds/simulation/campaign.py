@@ -48,8 +48,8 @@ def simulate_campaign(
         name: content for listing in tapes for name, content in _tape_files(config, listing, downlink, most_records)
     }
     files |= {each.name: _other_file(config, each) for each in config.simulation.other_files}
-    for file in (each for each in config.simulation.other_files if each.calibrations):
-        made = simulate_calibrations(file.spacecraft, file.antenna, file.start, file.start)
+    for other in (each for each in config.simulation.other_files if each.calibrations):
+        made = simulate_calibrations(other.spacecraft, other.antenna, other.start, other.start)
         files |= {name: functools.partial(iter, [data]) for name, data in made.items()}
     for entry in config.ancillary_products:
         for name in entry.files:

@@ -124,7 +124,7 @@ def _structure_notes(slots: _Judged, numbers: Integers, grouping: groups.Groupin
     filler = np.flatnonzero(slots.kinds == Kind.FILLER)
     if len(filler) >= _BLOCK_RECORDS * (1 + len(grouping.starts)):
         beyond = filler[-(len(filler) - _BLOCK_RECORDS + 1) :]
-        if count := np.count_nonzero(shapes.evident_kinds(slots.words[:, beyond]) > Kind.GROUP_HEADERS):
+        if count := int((shapes.evident_kinds(slots.words[:, beyond]) > Kind.GROUP_HEADERS).sum()):
             notes.append(f"well after the end-of-file header, what looks like {counted(count, 'record')} is not read")
     return notes + ([] if explained else _misplaced_headers(slots, numbers, grouping.starts))
 

@@ -120,7 +120,8 @@ def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
     chosen = np.repeat([run.kind == kind.key for run in runs], np.diff(edges, append=len(block.numbers)))
     rows = rows_where(chosen)
     stored = GROUPS[kind].layout.decode(block.records[rows])
-    values = columns.values_of(_items(kind), stored) | {"record_number": block.numbers[rows]}
+    values = columns.values_of(_items(kind), stored)
+    values["record_number"] = block.numbers[rows]
     values |= {time.name: facts.clock.instants(values[time.tag.name]) for time in _TRANSCRIPTS[kind].times}
     if kind in _JUDGED:
         values["doubtful"] = np.isin(values["record_number"], np.array(facts.doubtful, np.int64)).astype(np.int64)
