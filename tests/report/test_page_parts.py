@@ -63,7 +63,8 @@ def test_a_short_recording_beside_a_long_pass_is_spread_out():
 def test_a_template_written_for_series_by_band_still_works(tmp_path):
     (tmp_path / "report.html").write_text(
         "{{ warnings[0] }};{% for period in periods %}{% for chart in period.charts %}"
-        "{% for band, path in chart.series.items() %}{{ band }} {{ path.count('M') }}{% endfor %}{% endfor %}{% endfor %}"
+        "{% for band, path in chart.series.items() %}{{ band }} {{ path.count('M') }}{% endfor %}"
+        "{% endfor %}{% endfor %}"
     )
     report = report_of(product(63, "S"), product(43, "S", values=(3, 4)))
     assert review_page(report, tmp_path / "report.html") == f"{UNLISTED[0]};S 4"
