@@ -3,7 +3,7 @@ import pytest
 
 from dsn2pds.browse import page, tracking_page
 from dsn2pds.restore.opening import open_raw
-from tdf_records import DOPPLER, FILE_ID, NOISE, RAMP, RANGE, file_id_1977, older, packed
+from tdf_records import DOPPLER, FILE_ID, NOISE, RAMP, RANGE, file_id_1977, older, packed, tag
 
 CAPTION = page.Caption("A title", [("Product", "p"), ("Records", "3"), ("Source", "SIM ATDF")], "", "id")
 
@@ -56,3 +56,10 @@ def test_many_points_are_thinned_evenly_across_blocks():
         series.add(block, block)
     assert series.total == 100_000
     assert series.values.tolist() == list(range(0, 100_000, 64))
+
+
+def test_a_wild_value_is_marked_at_the_edge_and_does_not_flatten_the_rest(drawn):
+    ramps = [packed(tag(n) | {(1841, 32): 10**9 if n == 7 else n * 1000}, RAMP) for n in range(40)]
+    (axes,) = drawn(*ramps).axes
+    assert axes.get_title("right") == "1 point off the scale"
+    assert axes.get_ylim()[1] < 0.05 and axes.lines[1].get_xdata().tolist() == [7]

@@ -2,7 +2,7 @@
 
 import itertools
 import textwrap
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,13 @@ from dsn2pds.browse.page import ALERT, RULE, Caption
 from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.kit.model import Panel
 from dsn2pds.times import Integers
+from dsn2pds.wording import counted
 
 _MOST_POINTS = 3000
 _MOST_IN_LEGEND = 36
 _MOST_PANELS_IN_A_COLUMN = 5
 _LARGEST_IN_FULL = 1e8
+_FEWEST_TO_TRIM = 20
 _COLOURS = ("#1f3b73", "#c2571a", "#1b7f5c", "#8e3b8e", "#8a7100", "#2a8fbd", "#555555", "#c1121f")
 _MARKERS = "os^Dv"
 _TIME_UNITS = (("days", 86_400), ("h", 3600), ("min", 60))
@@ -124,13 +126,9 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     )
     for place, panel in enumerate(panels):
         axes = figure.add_subplot(grid[place % down, place // down], sharex=figure.axes[0] if place else None)
-        base = _scale(axes, np.concatenate([series.values for series in points.panels[panel.key].values()]))
-        for link, series in sorted(points.panels[panel.key].items()):
-            size = 4.5 if len(series.values) < 60 else 2.5 if len(series.values) < 400 else 1.3
-            elapsed = (series.instants - origin) / times.SECOND / seconds
-            axes.plot(elapsed, series.values - float(base or 0), markersize=size, **styles[link])
-        panel = replace(panel, title=f"{panel.title}, less {base}") if base else panel
-        _annotate(axes, panel, list(points.panels[panel.key].values()), down, across)
+        series = dict(sorted(points.panels[panel.key].items()))
+        clock = {link: (each.instants - origin) / times.SECOND / seconds for link, each in series.items()}
+        _annotate(axes, panel, *_plot(axes, series, clock, styles), down, across)
         if place % down == down - 1 or place == len(panels) - 1:
             axes.set_xlabel(f"Time from {times.ordinal_text(origin)[:17]} UTC ({unit})")
         else:
@@ -141,12 +139,47 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     figure.legend(handles=handles, loc="upper left", bbox_to_anchor=(_RIGHT, 0.895), frameon=False, fontsize=8)
 
 
-def _annotate(axes: Axes, panel: Panel, series: list[Series], down: int, across: int) -> None:
-    shown, total = sum(len(each.values) for each in series), sum(each.total for each in series)
-    axes.set_title(panel.title, size=10 if across == 1 else 8.5)
-    if shown < total:
-        thinned = f"{shown:,} of {total:,} points" + ", evenly chosen" * (across == 1)
-        axes.set_title(thinned, loc="right", size=7 if across == 2 else 8, color="#555555")
+def _plot(
+    axes: Axes, series: dict[Link, Series], clock: dict[Link, Any], styles: dict[Link, Any]
+) -> tuple[str, list[str]]:
+    """Gives any number taken from all values, and remarks on what is not shown."""
+    values = np.concatenate([each.values for each in series.values()])
+    low, high = _bulk(values)
+    on_scale = values[(values >= low) & (values <= high)]
+    base = _scale(axes, on_scale)
+    for link, each in series.items():
+        size = 4.5 if len(each.values) < 60 else 2.5 if len(each.values) < 400 else 1.3
+        above, below = each.values > high, each.values < low
+        inside = ~above & ~below
+        axes.plot(clock[link][inside], each.values[inside] - float(base or 0), markersize=size, **styles[link])
+        for beyond, edge, marker in ((above, 1, "^"), (below, 0, "v")):
+            if beyond.any():
+                style = styles[link] | {"marker": marker, "transform": axes.get_xaxis_transform(), "clip_on": False}
+                axes.plot(clock[link][beyond], np.full(beyond.sum(), edge), markersize=5, scaley=False, **style)
+    total, remarks = sum(each.total for each in series.values()), []
+    if len(values) < total:
+        remarks.append(f"an even sample of {len(values):,} from {total:,} points")
+    if len(on_scale) < len(values):
+        remarks.append(f"{counted(len(values) - len(on_scale), 'point')} off the scale")
+    return base, remarks
+
+
+def _bulk(values: Any) -> tuple[float, float]:
+    """The limits beyond which a few wild values would flatten all the others."""
+    if len(values) < _FEWEST_TO_TRIM:
+        return -np.inf, np.inf
+    few = len(values) // 50 + 1
+    low, high = np.sort(values)[[few, -few - 1]]
+    return (low - 5 * (high - low), high + 5 * (high - low)) if low < high else (-np.inf, np.inf)
+
+
+def _annotate(axes: Axes, panel: Panel, base: str, remarks: list[str], down: int, across: int) -> None:
+    axes.set_title(panel.title + f", less {base}" * bool(base), size=10 if across == 1 else 8.5)
+    if across == 1:
+        axes.set_title("; ".join(remarks), loc="right", size=8, color="#555555")
+    elif remarks:
+        backing = {"color": "white", "pad": 1}
+        axes.text(0.99, 0.96, "; ".join(remarks), transform=axes.transAxes, ha="right", va="top", size=6, bbox=backing)
     axes.set_ylabel(textwrap.fill(panel.axis, 60 // down + 4), size=9 if across == 1 else 8)
     axes.tick_params(labelsize=9 if across == 1 else 7)
     axes.yaxis.set_major_locator(MaxNLocator(8 if down < 3 else 4, steps=[1, 2, 5, 10]))

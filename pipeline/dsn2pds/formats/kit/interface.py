@@ -87,9 +87,6 @@ class Format(ABC):
         """Points for the panels, by key: columns `time`, `value`, `station` and, as byte strings, any `band`."""
         return iter(())
 
-    def takes_companion(self, contents: Contents) -> bool:
-        return False
-
 
 class FileFormat(Format):
     """A file that is archived as it is, damage included."""

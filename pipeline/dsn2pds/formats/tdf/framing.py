@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dsn2pds.formats.kit.finder import Marker, search, stretches
 from dsn2pds.formats.kit.layout import Records
@@ -17,7 +18,7 @@ from dsn2pds.times import Integers
 RECORDS_A_BLOCK = 28
 BLOCK_NBYTES = RECORDS_A_BLOCK * RECORD_NBYTES
 LENGTH_WORD = BLOCK_NBYTES.to_bytes(2)
-RECORDS_READ = 512 * RECORDS_A_BLOCK
+RECORDS_READ = 256 * RECORDS_A_BLOCK
 _BLOCKS_TRIED = 16
 _MARKER = Marker(5, tuple(n.to_bytes(4) for n in (kinds.FILE_ID, kinds.TRANSPONDER, kinds.LOW_RATE, kinds.HIGH_RATE)))
 _Count = TypeVar("_Count", int, Integers)
@@ -55,9 +56,15 @@ class Framing:
         count, flat = self.count(slot, len(data)), np.frombuffer(data, np.uint8)
         if not self.extra:
             return flat[: count * RECORD_NBYTES].reshape(-1, RECORD_NBYTES)
-        lead = slot * RECORD_NBYTES
-        blocks = np.concatenate([np.zeros(lead, np.uint8), flat, np.zeros(-(lead + len(flat)) % self.pitch, np.uint8)])
-        return blocks.reshape(-1, self.pitch)[:, :BLOCK_NBYTES].reshape(-1, RECORD_NBYTES)[slot : slot + count]
+        head = min(-slot % RECORDS_A_BLOCK, count)
+        whole, tail = divmod(count - head, RECORDS_A_BLOCK)
+        blocks, result = flat[self.distance(slot, head) :], np.empty(count * RECORD_NBYTES, np.uint8)
+        result[: head * RECORD_NBYTES] = flat[: head * RECORD_NBYTES]
+        if whole:
+            middle = result[head * RECORD_NBYTES :][: whole * BLOCK_NBYTES].reshape(whole, BLOCK_NBYTES)
+            middle[:] = sliding_window_view(blocks, BLOCK_NBYTES)[:: self.pitch][:whole]
+        result[(count - tail) * RECORD_NBYTES :] = blocks[whole * self.pitch :][: tail * RECORD_NBYTES]
+        return result.reshape(count, RECORD_NBYTES)
 
     def blocks(self, source: Source, runs: list[Run]) -> Iterator[Block]:
         for run in runs:
@@ -86,6 +93,9 @@ def recognises(head: bytes) -> bool:
 
 def detect(head: bytes, nbytes: int) -> Framing:
     """By the bytes between the first blocks, which slips do not hide; or else by where most records are sound."""
+    across_a_frame = Framing().records(0, head[BLOCK_NBYTES - RECORD_NBYTES : BLOCK_NBYTES + RECORD_NBYTES])
+    if nbytes % BLOCK_NBYTES == 0 and len(across_a_frame) == 2 and kinds.is_sound(across_a_frame).all():
+        return Framing()
     offsets = sound_offsets(head[: _BLOCKS_TRIED * BLOCK_NBYTES])
     gaps = np.diff(offsets) - RECORD_NBYTES
     votes = {

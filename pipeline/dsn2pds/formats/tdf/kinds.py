@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.finder import select
 from dsn2pds.formats.kit.layout import Columns, Layout, Records
 from dsn2pds.formats.tdf import format4, format8, headers
 from dsn2pds.times import Integers
@@ -55,20 +54,23 @@ def classify(records: Records, early_file: bool = False) -> Integers:
     """Each record's place in KINDS. The transponder record of an early file has a layout that is not known."""
     layout, record_type = opening(records)
     tracking = (record_type == LOW_RATE) | (record_type == HIGH_RATE)
-    # Header records and early tracking records keep their time where format 4 does.
-    tag = format4.LAYOUT.decode(records, TAG_FIELDS)
-    early = tracking & (layout != 8) & (layout != 4) & (tag["year"] <= _LAST_EARLY_YEAR)
-    early[early] = tag_instants(select(tag, early)) != times.NO_TIME
-    tests = {
-        "padding": (layout == 0) & (record_type == 0) & (records[:, 4] == 0),
-        "file_id_1977": (record_type == FILE_ID) & (tag["year"] >= _LEAST_FIELDATA),
-        "file_id": record_type == FILE_ID,
-        "transponder": (record_type == TRANSPONDER) & (not early_file),
-        "format8": tracking & (layout == 8),
-        "format4": tracking & (layout == 4),
-        "early": early,
-    }
-    return np.select(list(tests.values()), [KINDS.index(kind) for kind in tests], KINDS.index("other"))
+    found = np.where(layout == 8, KINDS.index("format8"), KINDS.index("format4"))
+    rest = np.flatnonzero(~tracking | ((layout != 8) & (layout != 4)))
+    if len(rest):
+        records, layout, record_type = records[rest], layout[rest], record_type[rest]
+        # Header records and early tracking records keep their time where format 4 does.
+        tag = format4.LAYOUT.decode(records, TAG_FIELDS)
+        if (early := tracking[rest] & (tag["year"] <= _LAST_EARLY_YEAR)).any():
+            early &= tag_instants(tag) != times.NO_TIME
+        tests = {
+            "padding": (layout == 0) & (record_type == 0) & (records[:, 4] == 0),
+            "file_id_1977": (record_type == FILE_ID) & (tag["year"] >= _LEAST_FIELDATA),
+            "file_id": record_type == FILE_ID,
+            "transponder": (record_type == TRANSPONDER) & (not early_file),
+            "early": early,
+        }
+        found[rest] = np.select(list(tests.values()), [KINDS.index(kind) for kind in tests], KINDS.index("other"))
+    return found
 
 
 def instants(records: Records, kinds: Integers) -> Integers:

@@ -31,14 +31,19 @@ class _Window:
     """Reads that step back only a little, which a compressed file could not do cheaply."""
 
     def __init__(self, source: Source) -> None:
-        self._source, self._base, self._data = source, 0, b""
+        self._source, self._base, self._data, self._earlier = source, 0, b"", b""
 
     def read(self, start: int, stop: int) -> memoryview:
         end = self._base + len(self._data)
-        if stop > end or start < self._base:
-            base = max(start - _LOOK_BACK, 0)
-            kept = self._data[base - self._base :] if self._base <= base < end else b""
-            self._base, self._data = base, kept + self._source.read(base + len(kept), stop - base - len(kept))
+        if start == end:
+            self._earlier = (self._earlier + self._data[-_LOOK_BACK:])[-_LOOK_BACK:]
+            self._base, self._data = start, self._source.read(start, max(stop - start, 0))
+        elif stop > end or start < self._base:
+            held, first, base = self._earlier + self._data, self._base - len(self._earlier), max(start - _LOOK_BACK, 0)
+            base = max(base, first) if start >= first else base
+            kept = held[base - first :] if first <= base < end else b""
+            self._base, self._earlier = base, b""
+            self._data = kept + self._source.read(base + len(kept), max(stop - base - len(kept), 0))
         return memoryview(self._data)[start - self._base : stop - self._base]
 
 
@@ -75,7 +80,7 @@ class Locator:
             index = np.arange(done, min(done + count, total) + 1)
             offsets = first.offset + self._framing.distance(first.slot, index)
             start, stop = int(offsets[0]), int(offsets[-1])
-            data = self._window.read(start, min(stop + RECORD_NBYTES, self._nbytes))
+            data = self._window.read(start, min(stop, self._nbytes))
             records = self._framing.records(first.slot, data)[: len(index) - 1]
             found = summarise(records, self._early_file)
             found |= {"offset": offsets[:-1], "stop": offsets[:-1] + RECORD_NBYTES, "number": first.number + index[:-1]}
@@ -150,4 +155,8 @@ _IS_RARE = np.array([kind not in (*kinds.TRACKING, "padding") for kind in kinds.
 
 
 def _joined(pieces: list[Columns]) -> Columns:
-    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    return (
+        pieces[0]
+        if len(pieces) == 1
+        else {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    )

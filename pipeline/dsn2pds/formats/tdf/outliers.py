@@ -102,6 +102,8 @@ def _against_counts(tracking: Columns) -> Mask:
     seconds, cycles = (np.pad(each, 3, constant_values=np.nan) for each in (seconds, cycles))
     uneven = np.abs(np.stack([seconds[2:-3], seconds[3:-2]]) - interval) > 0
     odd = np.flatnonzero(uneven.any(axis=0))
+    if not len(odd):
+        return wrong
     # The three links before each such record, and the three after.
     spans, counts = (each[odd + np.arange(6)[:, None]] for each in (seconds, cycles))
     with np.errstate(all="ignore"):

@@ -15,7 +15,7 @@ from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK, Framing
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.locating import Locator
-from dsn2pds.formats.tdf.summary import is_kind
+from dsn2pds.formats.tdf.summary import is_kind, rows_where
 from dsn2pds.times import NO_TIME, Integers
 from dsn2pds.wording import listed, spans
 
@@ -95,7 +95,9 @@ class _Survey:
         passes, announcing = np.cumsum(opens, dtype=np.int32), is_kind(found, "transponder") & ~found["slipped"]
         starts, ends = np.full((2, passes[-1] + 1), NO_TIME)
         if announcing.any():
-            stored = kinds.LAYOUTS["transponder"].decode(self._records(announcing))
+            stored = kinds.LAYOUTS["transponder"].decode(
+                self._records(announcing), (f"end_{n}" for n in kinds.TAG_FIELDS)
+            )
             start, end = found["instant"][announcing], kinds.tag_instants(stored, "end_")
             usable = (start != NO_TIME) & (start <= end)
             self._note(np.flatnonzero(announcing)[(end != NO_TIME) & (start > end)], "its span ends before it starts")
@@ -181,7 +183,7 @@ class _Survey:
         if not len(rows):
             self._notes.append("the file holds no readable tracking record")
             return believed
-        tracking = select(self._found, slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows)
+        tracking = select(self._found, rows_where(sound & is_tracking))
         for what, name, judge in judges:
             if (wrong := judge(tracking)).any():
                 believed[rows[wrong]] = False
@@ -233,13 +235,10 @@ class _Survey:
         )
 
     def _sources(self, sound: Mask) -> list[str]:
-        texts = [
-            text.decode().strip()
-            for kind, name in (("file_id", "source"), ("file_id_1977", "title"))
-            if (sound & is_kind(self._found, kind)).any()
-            for text in np.unique(self._items(kind, sound)[name]).tolist()
-        ]
-        return list(dict.fromkeys(texts))
+        texts = np.unique(tables.source_texts(self._records(sound & is_kind(self._found, "file_id")))).tolist()
+        if (sound & is_kind(self._found, "file_id_1977")).any():
+            texts += np.unique(self._items("file_id_1977", sound)["title"]).tolist()
+        return list(dict.fromkeys(text.decode().strip() for text in texts))
 
     def _names_the_simulator(self) -> bool:
         """Even in a damaged file identification record, and with one character wrong."""

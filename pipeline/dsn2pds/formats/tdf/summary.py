@@ -43,22 +43,33 @@ def summarise(records: Records, early_file: bool) -> Columns:
     summary["instant"] = np.full(len(records), times.NO_TIME)
     for number in np.flatnonzero(np.bincount(summary["kind"])).tolist():
         if (kind := kinds.KINDS[number]) not in ("padding", "other"):
-            chosen = summary["kind"] == number
-            rows = slice(None) if chosen.all() else np.flatnonzero(chosen)
+            rows = rows_where(summary["kind"] == number)
             for name, values in _of_kind(kind, records[rows]).items():
                 summary[name][rows] = values
     return summary
 
 
+def rows_where(chosen: Mask) -> slice | Integers:
+    """A slice if it can be, which spares a copy."""
+    rows = np.flatnonzero(chosen)
+    return slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] < len(rows) else rows
+
+
 def _of_kind(kind: str, records: Records) -> Columns:
     layout = kinds.LAYOUTS[kind]
     first_count = QUANTITIES[kind].counts[0].parts if kind in QUANTITIES else ()
-    names = (*_COPIED, *kinds.TAG_FIELDS, *SIMULATED_MARK, *(part.name for part in first_count))
+    names = {
+        *topics.DECIDING.get(kind, ()),
+        *_COPIED,
+        *kinds.TAG_FIELDS,
+        *SIMULATED_MARK,
+        *(part.name for part in first_count),
+    }
     stored = layout.decode(records, (name for name in names if name in layout.fields))
     values = {name: stored[name] for name in _COPIED if name in stored} | {"instant": kinds.tag_instants(stored)}
     if kind in QUANTITIES:
         values["cycles"] = sum(stored[part.name] * float(part.factor) for part in first_count)
-        values["topics"], values["counts"] = topics.topics_of(kind, records), topics.counts_in(kind, records)
+        values["topics"], values["counts"] = topics.topics_of(kind, stored), topics.counts_in(kind, records, stored)
     if kind == "format8":
         values["simulated"] = np.all([stored[name] == mark for name, mark in SIMULATED_MARK.items()], axis=0)
     return values
@@ -67,7 +78,7 @@ def _of_kind(kind: str, records: Records) -> Columns:
 def _filling(records: Records) -> Columns:
     words = records.view("<u8")
     used = np.zeros((len(records), 64), bool)
-    np.not_equal(words, 0, out=used[:, : words.shape[1]])
+    used[:, : words.shape[1]] = words != 0
     bits = np.packbits(used.ravel(), bitorder="little").view("<i8")
     last = np.maximum(bit_length(bits) - 1, 0)
     filled = 8 * last + (bit_length(words[np.arange(len(records)), last]) + 7) // 8
@@ -79,7 +90,7 @@ def bit_length(values: Any) -> Any:
 
 
 def is_kind(summary: Columns, *names: str) -> Mask:
-    chosen: Mask = np.array([kind in names for kind in kinds.KINDS])[summary["kind"]]
+    chosen: Mask = np.logical_or.reduce([summary["kind"] == kinds.KINDS.index(name) for name in names])
     return chosen
 
 

@@ -50,7 +50,7 @@ _RAMP_END = (
 
 def count_rows(found: Columns, kept: Mask, believed: Mask) -> dict[str, int]:
     """The rows of each table that has any, from the survey's summary of the records."""
-    cases = found["kind"].astype(np.int64) << 20 | found["topics"].astype(np.int64) << 4 | found["counts"]
+    cases = found["kind"].astype(np.int32) << 20 | found["topics"].astype(np.int32) << 4 | found["counts"]
     cases, records = np.unique(cases[believed], return_counts=True)
     of_kind, rows = np.bincount(found["kind"][kept], minlength=len(kinds.KINDS)), {}
     for key, (kind, topic) in KEYS.items():
@@ -87,9 +87,8 @@ def rows_of(key: str, block: Block, facts: TdfFacts) -> Columns:
     kind, topic = KEYS[key]
     chosen = kinds.classify(block.records, facts.early_file) == kinds.KINDS.index(kind)
     if topic:
-        chosen &= (topics.topics_of(kind, block.records) & topics.BIT[topic] != 0) & ~np.isin(
-            block.numbers, facts.outliers
-        )
+        deciding = kinds.LAYOUTS[kind].decode(block.records, topics.DECIDING[kind])
+        chosen &= (topics.topics_of(kind, deciding) & topics.BIT[topic] != 0) & ~np.isin(block.numbers, facts.outliers)
     records, numbers = (
         (block.records, block.numbers) if chosen.all() else (block.records[chosen], block.numbers[chosen])
     )
@@ -103,13 +102,17 @@ def item_rows(kind: str, records: Records, numbers: Integers) -> Columns:
     if kind == "early":
         stored |= headers.WORDS.decode(records)
     elif kind == "file_id":
-        codes = kinds.source_codes(records)
-        stored["source"] = _text(np.where(codes < 127, codes, ord("?")))
+        stored["source"] = source_texts(records)
     elif kind == "file_id_1977":
         stored["title"] = _text(_FIELDATA[np.stack([stored[name] for name in headers.FIELDATA_CHARACTERS], axis=1)])
     elif kind == "transponder":
         stored |= {"end_time": kinds.tag_instants(stored, "end_")} | columns.values_of([TRANSPONDER_FREQUENCY], stored)
     return stored
+
+
+def source_texts(records: Records) -> Any:
+    codes = kinds.source_codes(records)
+    return _text(np.where(codes < 127, codes, ord("?")))
 
 
 def _topic_rows(kind: str, topic: str, records: Records, numbers: Integers, facts: TdfFacts) -> Columns:
@@ -131,7 +134,7 @@ def _topic_rows(kind: str, topic: str, records: Records, numbers: Integers, fact
         return values
     counts = [count.join(stored) for count in QUANTITIES[kind].counts]
     whole, fraction = (np.stack([getattr(count, part) for count in counts], axis=1) for part in ("whole", "fraction"))
-    record, place = np.nonzero(np.arange(COUNTS_A_RECORD) < topics.counts_in(kind, records)[:, None])
+    record, place = np.nonzero(np.arange(COUNTS_A_RECORD) < topics.counts_in(kind, records, stored)[:, None])
     values = select(values, record)
     return values | {
         "time": values["time"] + place * topics.COUNT_NS,

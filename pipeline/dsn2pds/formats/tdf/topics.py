@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Records
+from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.tdf import format8, kinds
 from dsn2pds.formats.tdf.quantities import COUNTS_A_RECORD, QUANTITIES, SPARE_ITEMS
 from dsn2pds.times import Integers
@@ -72,27 +72,32 @@ _SPARE = sorted({item for items in SPARE_ITEMS.values() for item in items})
 _IS_SPARE = {item: np.array([item in SPARE_ITEMS.get(n, ()) for n in range(64)]) for item in _SPARE}
 
 
-def topics_of(kind: str, records: Records) -> Integers:
+DECIDING = {
+    "format4": ("data_type", "record_type"),
+    "format8": tuple(format8.LAYOUT.names[number] for number in (3, 12, 109, 111, 119, *_SPARE)),
+}
+"""The items that `topics_of` and `counts_in` need."""
+
+
+def topics_of(kind: str, stored: Columns) -> Integers:
     """For each record, the BIT of each topic that it gives rows to, unless it is damaged."""
-    layout = kinds.LAYOUTS[kind]
+    held: Integers = _BY_DATA_TYPE[stored["data_type"]]
     if kind == "format4":
-        return _BY_DATA_TYPE[layout.decode(records, ["data_type"])["data_type"]] & _IN_FORMAT_4
-    numbers = (12, 109, 111, 119, *_SPARE)
-    item = dict(zip(numbers, layout.decode(records, (format8.LAYOUT.names[n] for n in numbers)).values(), strict=True))
-    holds_spare = np.zeros(len(records), bool)
+        return held & _IN_FORMAT_4
+    item = {number: stored[name] for number, name in format8.LAYOUT.names.items() if name in stored}
+    holds_spare = np.zeros(len(held), bool)
     for number in _SPARE:
         if item[number].any():
             holds_spare |= (item[number] != 0) & _IS_SPARE[number][item[12]]
     lacking = np.where(item[119] == _SMOOTHED_NOISE, BIT["allan_deviation"], BIT["smoothed_noise"])
     lacking |= BIT["fractional_frequency"] * (item[109] | item[111] == 0) | BIT["other_values"] * ~holds_spare
-    held: Integers = _BY_DATA_TYPE[item[12]] & ~lacking
+    held &= ~lacking
     return held
 
 
-def counts_in(kind: str, records: Records) -> Integers:
+def counts_in(kind: str, records: Records, stored: Columns) -> Integers:
     """How many Doppler counts or downlink phase values each record holds."""
-    layout = kinds.LAYOUTS[kind]
-    data_type, record_type = layout.decode(records, ("data_type", "record_type")).values()
+    layout, data_type, record_type = kinds.LAYOUTS[kind], stored["data_type"], stored["record_type"]
     counted = _BY_DATA_TYPE[data_type] & _WITH_COUNTS & (_IN_FORMAT_4 if kind == "format4" else -1) != 0
     high_rate = (data_type == _HIGH_RATE_TYPES[0]) | (data_type == _HIGH_RATE_TYPES[1])
     # Where the data type and the record type disagree, the counts themselves tell.
