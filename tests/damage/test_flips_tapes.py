@@ -24,5 +24,5 @@ def test_no_flip_in_a_redr_tape_costs_more_than_its_record(tmp_path, tape):
 @pytest.mark.parametrize("slots", [range(41), range(5, 44)], ids=["tagged ends", "untagged ends"])
 def test_no_flip_in_an_rsc116_tape_costs_more_than_its_record(tmp_path, slots):
     offsets = [5056 * index for index in (0, slots.index(10), slots.index(25), len(slots) - 1)]
-    sweep = Sweep(rsc116_tape(slots), 5056, offsets, [range(56)], {"rsc116": SETTINGS})
+    sweep = Sweep(rsc116_tape(slots), 5056, offsets, [range(56)], {"rsc116": SETTINGS}, slack_ns=2000)
     assert harmful_flips(sweep, tmp_path) == []

@@ -154,12 +154,16 @@ def _measure_seconds(band: Band, records: Columns, first_second: int, results: C
         results["duration"][rows] = count * record_ns / SECOND
 
 
+def _row_medians(masked: Any) -> Any:
+    return np.ma.median(masked, axis=1, keepdims=True)  # type: ignore[no-untyped-call, unused-ignore]
+
+
 def _mean_tuning(records: Columns, members: Any) -> Any:
     """The tuning at the middle of each row of records, by those that tell it and that agree with most others."""
     begins, ends = (np.ma.masked_invalid(records[name][members]) for name in ("sky", "sky_later"))
     # Each is carried to the middle along the sweep, so that records which do not tell leave no bias.
     from_middle = np.arange(members.shape[1]) - (members.shape[1] - 1) / 2
-    tuning = (begins + ends) / 2 - np.ma.median(ends - begins, axis=1, keepdims=True) * from_middle
-    strays = np.ma.abs(tuning - np.ma.median(tuning, axis=1, keepdims=True)) > _TUNING_TOLERANCE_HZ
+    tuning = (begins + ends) / 2 - _row_medians(ends - begins) * from_middle
+    strays = np.ma.abs(tuning - _row_medians(tuning)) > _TUNING_TOLERANCE_HZ
     strays = strays.filled(False) & (2 * strays.sum(axis=1) < tuning.count(axis=1)).filled(False)[:, None]
     return np.ma.masked_where(strays, tuning).mean(axis=1).filled(np.nan)
