@@ -25,6 +25,11 @@ def spans(numbers: Iterable[int], most: int = 200) -> str:
     return text + (f" and {sum(map(len, groups[most:])):,} more" if groups[most:] else "")
 
 
+def numbered(noun: str, numbers: str) -> str:
+    """The result of `span` or `spans` with its noun: "record 3", or "records 3, 7-9"."""
+    return f"{noun}{'s' * (not numbers.isdigit())} {numbers}"
+
+
 def size_text(nbytes: float) -> str:
     for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
         if nbytes >= size:

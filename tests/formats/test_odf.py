@@ -99,14 +99,14 @@ def test_other_groups(read):
     assert offsets["clock_offset"].tolist() == [Decimal("-1.000000250")] * 2
     assert (offsets["primary_station"][0], offsets["secondary_station"][0]) == (14, 63)
     assert [len(raw.table(key)["record_number"]) for key in ("orbit_data", "ramps", "raw_words")] == [6, 3, 2]
-    assert raw.problems == ["record 16-17: a group with the unknown key 2050; not decoded, but given as raw words"]
+    assert raw.problems == ["records 16-17: a group with the unknown key 2050; not decoded, but given as raw words"]
 
 
 def test_the_layout_before_1997_is_named_and_not_decoded(read):
     raw = read(odf(doppler(20, format_id=1), ramps(2)))
     assert not {"orbit_data", "ramps"} & set(raw.tables)
     assert raw.table("raw_words")["word_1"].tolist() == [START + 60 * n for n in range(20)] + [START, START + 600]
-    assert "record 6-25: orbit data of format id 1, the layout used before April 1997" in raw.problems[0]
+    assert "records 6-25: orbit data of format id 1, the layout used before April 1997" in raw.problems[0]
     assert times.calendar_text(raw.observe().start) == "2007-06-04T10:00:40.000Z"
 
 

@@ -4,17 +4,18 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-# A warning is of the first kind whose pattern it holds. The gravest kinds come first.
+# A warning is of the first kind whose pattern it holds.
 _KINDS = {
-    "Disagreements with PDS3 labels": r"PDS3 label",
+    "PDS3 labels": r"PDS3 label|as PDS3|The data are trusted",
+    "Files that are not archived": r"passed over|not archived|says to ignore|is left out",
     "Doubtful records": r"outlier|doubtful|contradict",
-    "Damage": r"damaged|unreadable|stray bytes|zeroed|read twice|slipped|cut short|set aside",
+    "Damage": r"damaged|unreadable|stray byte|zeroed|read twice|slipped|cut short|set aside|archived without",
     "Records that are not decoded": r"raw words|is not known",
     "Tape index": r"tape index|the index",
-    "Overlaps": r"overlap",
-    "Files that are not archived": r"passed over|not archived|says to ignore",
-    "Citation and context": r"author|editor|ORCID|DOI|context|catalog",
-    "Supplied products": r"column|heading|\btable\b|PDF",
+    "Overlaps": r"overlap by",
+    "Companion files": r"pairing|\bDLF\b",
+    "Citation and context": r"author|editor|licen[cs]e|ORCID|DOI|context|target",
+    "Supplied products": r"column|heading|\btable\b|PDF|plain bytes|its angles",
 }
 _OTHER = "Other"
 # Words with a digit or a path's punctuation in them, and names in capitals: what differs within a kind.

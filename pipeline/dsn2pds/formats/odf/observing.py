@@ -14,7 +14,7 @@ from dsn2pds.formats.odf.fields import GROUPS, Kind
 from dsn2pds.formats.odf.shapes import among, is_text, rows_where
 from dsn2pds.formats.odf.witnesses import Witnesses
 from dsn2pds.times import Integers
-from dsn2pds.wording import listed, spans
+from dsn2pds.wording import listed, numbered, spans
 
 SIMULATED_MARK = b"SIMULATE"
 
@@ -84,8 +84,9 @@ def _read_label(labels: Columns, facts: OdfFacts, notes: list[str]) -> None:
 def _trusted(rows: Columns, doubts: dict[str, Mask], facts: OdfFacts, notes: list[str]) -> Mask:
     for what, mask in doubts.items():
         if mask.any():
+            named = numbered("record", spans(rows["record_number"][mask].tolist()))
             notes.append(
-                f"record {spans(rows['record_number'][mask].tolist())}: the {what} is an outlier, which nothing else "
+                f"{named}: the {what} is an outlier, which nothing else "
                 "in the file bears out; marked doubtful in its table, and kept out of the id, time span and context"
             )
     doubtful = np.logical_or.reduce(list(doubts.values()))
@@ -111,7 +112,9 @@ def _disagreements(seen: Witnesses, orbit: Columns, facts: OdfFacts) -> list[str
         if facts.spacecraft and number not in facts.spacecraft
     ]
     if unknown := [each for each in facts.data_types if each not in fields.OBSERVABLE_UNITS]:
-        notes.append(f"the meaning of data type {listed(unknown)} is not known; the items are given as stored")
+        notes.append(
+            f"the meaning of {numbered('data type', listed(unknown))} is not known; the items are given as stored"
+        )
     beside = among(orbit["data_type"], set(fields.VLBI) - set(fields.QUASAR_VLBI))
     if others := sorted(set(_distinct(orbit["spacecraft"][beside])) - set(facts.spacecraft)):
         notes.append(f"VLBI records also name spacecraft {listed(others)}, taken for a reference source")

@@ -18,7 +18,7 @@ from dsn2pds.formats.odf import alignment, groups, losses, observing, shapes
 from dsn2pds.formats.odf.fields import END_KEY, GROUPS, KIND_OF_KEY, RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import Words
 from dsn2pds.times import Integers
-from dsn2pds.wording import counted, spans
+from dsn2pds.wording import counted, numbered, spans
 
 _BLOCK_RECORDS = 224
 
@@ -58,7 +58,7 @@ def scan(source: Source, nbytes: int) -> Contents:
     rows = _group_rows(slots, numbers)
     if len(rows) + len(damage) > MOST_STRETCHES:
         raise InputError(
-            f"{source.path}: falls into {len(rows):,} groups and {counted(len(damage), 'damaged place')}, more than "
+            f"{source.path}: falls into {counted(len(rows), 'group')} and {counted(len(damage), 'damaged place')}, more than "
             f"the {MOST_STRETCHES:,} that one label can describe. Look for a better copy."
         )
     runs = [Run(Kind(kinds[start]).key, int(offsets[start]), stop - start, int(numbers[start])) for start, stop in rows]
@@ -110,7 +110,7 @@ def _cause_finder(source: Source, data: Records, slots: _Judged) -> Callable[[St
 
 def _structure_notes(slots: _Judged, numbers: Integers, grouping: groups.Grouping, explained: bool) -> list[str]:
     notes = [
-        f"record {spans(numbers[rows].tolist())}: {cause}; not decoded, but given as raw words"
+        f"{numbered('record', spans(numbers[rows].tolist()))}: {cause}; not decoded, but given as raw words"
         for cause, mask in grouping.unknown.items()
         if (rows := mask & (slots.kinds == Kind.RAW_WORDS)).any()
     ]

@@ -16,7 +16,7 @@ from dsn2pds.formats.odf.clock import Clock
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import GROUPS, RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import among, rows_where
-from dsn2pds.wording import span
+from dsn2pds.wording import numbered, span
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,8 @@ _UNITS = np.array([fields.OBSERVABLE_UNITS.get(data_type, "?").ljust(5) for data
 def binary_tables(contents: Contents) -> Iterator[BinaryTable]:
     facts = OdfFacts.of(contents)
     for run, title in zip(contents.runs, facts.group_titles, strict=True):
-        name, description = f"Record {span(run.first, run.count)}: {title}", f"ODF {title}. First record: {run.first}."
+        name = f"{numbered('Record', span(run.first, run.count))}: {title}"
+        description = f"ODF {title}. First record: {run.first}."
         layout = GROUPS[Kind[run.kind.upper()]].layout
         if layout is fields.IDENTIFIER and facts.odd_identifier:
             layout = fields.ODD_IDENTIFIER
