@@ -53,6 +53,9 @@ unknown_investigation:
   type: Individual Investigation
   lid: urn:nasa:pds:context:investigation:individual.none
 
+# Bundles that PDS already holds, and that a shipped config makes again.
+published_bundles: ["urn:nasa:pds:voyager1_rss_jupiter_raw", "urn:nasa:pds:voyager2_rss_jupiter_raw"]
+
 missions:
   - first_year: 1989
     last_year: 1994

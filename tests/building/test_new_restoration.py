@@ -107,7 +107,11 @@ def test_file_names_that_are_not_text(tmp_path, schemas):
     legacy = os.fsdecode("bobine é 1a".encode("cp1252"))
     init(
         tmp_path,
-        {f"{legacy}/{legacy}": redr_tape([0, 2]), "two\nlines\x07": redr_tape(5, later(9)), f"{legacy}.txt": "stray"},
+        {
+            f"{legacy}/{legacy}": redr_tape([0, 1, 2, 4, 5, 6]),
+            "two\nlines\x07": redr_tape(5, later(9)),
+            f"{legacy}.txt": "stray",
+        },
     )
     build(tmp_path)
     assert_valid(tmp_path / "out" / "mine", schemas)

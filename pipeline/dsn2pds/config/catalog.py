@@ -25,6 +25,7 @@ class Catalog(Section):
     unknown_investigation: Investigation
     missions: list[Mission]
     antennas: list[Antenna]
+    published_bundles: list[str]
 
 
 @functools.cache

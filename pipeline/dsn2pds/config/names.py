@@ -7,20 +7,18 @@ from collections.abc import Iterable
 from dsn2pds.registry import ContextList, ContextProduct, kind_of
 
 _FILLERS = {"the", "spacecraft", "mission"}
-_RINGS = {"j": "jupiter", "s": "saturn", "u": "uranus", "n": "neptune"}
 
 
 def _plain(name: str) -> str:
-    words = [word for word in re.findall(r"[^\W_]+", name.casefold()) if word not in _FILLERS]
-    if words[1:] == ["rings"]:
-        words[0] = _RINGS.get(words[0], words[0])
-    return " ".join(words)
+    return " ".join(word for word in re.findall(r"[^\W_]+", name.casefold()) if word not in _FILLERS)
 
 
 def _short_forms(name: str) -> set[str]:
     """Eros for "(433) Eros", 9P/Tempel 1 for "9P/TEMPEL 1 (1867 G1)", and NEAR for "... Rendezvous (NEAR)"."""
     whole = _plain(re.sub(r"(?<=.)\([^()]*\)", " ", name))
     forms = {_plain(name), whole, re.sub(r"^(\d+[pd]?|[jsun]\d+) (?=\w{3}|io)", "", whole)}
+    if re.fullmatch("[a-z]+ rings", whole):  # PDS3 names rings by their planet's initial.
+        forms.add(f"{whole[0]} rings")
     if re.match(r"\d+p ", whole):
         forms |= {whole.partition(" ")[0], *(form.removesuffix(" 1") for form in forms)}
     return (forms | {_plain(each) for each in re.findall(r"(?<=.)\(([A-Za-z]{3,})\)", name)}) - {""}

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from anyascii import anyascii
-
 from dsn2pds import times
 from dsn2pds.config.catalog import catalog, find_antenna
 from dsn2pds.config.context import Component, Context, Investigation
@@ -120,28 +118,3 @@ def _components(context: Context, coverage: Coverage) -> list[tuple[Component, s
     if complexes:
         components += [(catalog().media_instrument, "Instrument", "is_instrument"), *complexes]
     return components
-
-
-def author_inserts(authors: list[str], information_model: str) -> dict[str, list[Element]]:
-    """author_list is the only form in 1.16, and is deprecated in 1.24."""
-    if information_model == "1.16":
-        return {"author_list": [leaf("author_list", "; ".join(authors))], "List_Author": []}
-    return {
-        "author_list": [],
-        "List_Author": [node("List_Author", *(_author(name, n) for n, name in enumerate(authors, 1)))],
-    }
-
-
-def authors_note(authors: list[str], information_model: str) -> str:
-    """List_Author takes only ASCII, so the true spelling goes into the description."""
-    if information_model == "1.16" or all(name.isascii() for name in authors):
-        return ""
-    return f" Authors, in their own spelling: {'; '.join(authors)}"
-
-
-def _author(name: str, number: int) -> Element:
-    name = anyascii(name).strip() or "?"
-    family, _, given = (part.strip() for part in name.partition(","))
-    if family and given:
-        return node("Person", leaf("given_name", given), leaf("family_name", family), leaf("sequence_number", number))
-    return node("Organization", leaf("organization_name", name), leaf("sequence_number", number))

@@ -31,8 +31,9 @@ KNOWN_KINDS = {
     "rdef": KnownKind("an RDEF open-loop recording (DSN 0222-Science)", rb"\ARDEF.{0,7}\0", "binary", "data_rdef"),
     "tdm": KnownKind("a CCSDS Tracking Data Message (TDM)", rb"\A\s*CCSDS_TDM_VERS\s*=", "text", "data_tdm"),
     "eop": KnownKind("an Earth orientation (EOP) file (TRK-2-21)", rb"(?m)^ *EOPLBL *=", "text", "calib_eop"),
+    # C997 is the RSR, which may be damaged at its start and sound further on.
     "sfdu": KnownKind(
-        "a stream of JPL SFDU records of another kind", rb"\ANJPL[12]I00[A-Z\d]{4}", "binary", "data_sfdu"
+        "a stream of JPL SFDU records of another kind", rb"\ANJPL[12]I00(?!C997)[A-Z\d]{4}", "binary", "data_sfdu"
     ),
     "daf": KnownKind("a binary SPICE kernel", rb"\A(DAF/|NAIF/DAF|DAS/)", "binary", "geometry"),
     "kpl": KnownKind("a SPICE kernel in text form", rb"\A\s*(KPL/[A-Z]+\s|DAFETF NAIF)", "text", "geometry"),

@@ -2,10 +2,11 @@
 
 from collections.abc import Set
 
+from dsn2pds.formats import all_formats
 from dsn2pds.restore.holdings import Holdings
 from dsn2pds.restore.survey import RawFile
 
-NEW_FORMATS = frozenset({"odf"})
+NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.newer_than_configs)
 """Configs of format version 1 were written while files of these formats were still passed over as unknown."""
 
 

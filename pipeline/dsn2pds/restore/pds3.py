@@ -12,7 +12,9 @@ from typing import Any
 
 from dsn2pds.wording import printable
 
-_OPENING = re.compile(r"\s*(/\*.*?\*/\s*){0,50}(CCSD[^\n]{0,80}\s*)?(PDS|ODL)_VERSION_ID\s*=", re.IGNORECASE | re.ASCII)
+_OPENING = re.compile(
+    r"\s*(?>/\*.*?\*/\s*){0,50}(CCSD[^\n]{0,80}\s*)?(PDS|ODL)_VERSION_ID\s*=", re.IGNORECASE | re.ASCII
+)
 # Texts and comments are matched only to be stepped over.
 _LANDMARK = re.compile(
     r'"[^"]*"|/\*[^\n]*?(?:\*/|$)|(?<![\w^:])(?:(?P<closing>END_(?:OBJECT|GROUP))\b|(?P<keyword>\^?[A-Z][\w:]*)\s*=)'
