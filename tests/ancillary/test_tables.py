@@ -59,6 +59,8 @@ READ_RIGHTLY = {
     "text first rows": ("tape,n\nV1,unknown\nV2,torn\nV3,5\n", "tape|n", "ss", "V1|unknown/V2|torn/V3|5"),
     "a unit's letter as a value": ("band,n\nK,\nX,2\nS,3\n", "band|n", "si", "K|/X|2/S|3"),
     "a detail's form as a value": ("note,n\nStart: late,1\nok,2\n", "note|n", "si", "Start: late|1/ok|2"),
+    "text below a rule": ("name,value\n-----\nalpha,torn\nbeta,2\n", "name|value", "ss", "alpha|torn/beta|2"),
+    "a blank column": ("a  count  note\n1      2\n", "a|count", "ii", "1|2"),
     "all text": ("tape,state\nVC1,good\nVC2,torn end\n", "tape|state", "ss", "VC1|good/VC2|torn end"),
     "all text, no heading": ("VC1,good\nVC2,torn\n", "column_1|column_2", "ss", "VC1|good/VC2|torn"),
     "years as names": ("site,2019,2020\nA,1.5,2.5\nB,3.5,1.0\n", "site|2019|2020", "srr", "A|1.5|2.5/B|3.5|1.0"),

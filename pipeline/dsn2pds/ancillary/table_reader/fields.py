@@ -152,7 +152,8 @@ class Typist:
 
     def _declared_dates(self, number: int, each: FieldDescription) -> None:
         values = self._values(number, each)
-        mark = self.settings.decimal_mark or min(numbers.fitting_marks(values[:100]), default="point")
+        marks = numbers.fitting_marks(values[:100])
+        mark: str = self.settings.decimal_mark or ("comma" if marks == {"comma"} else "point")
         if values and dates.from_serial(numbers.respell(values[0], mark) or "0"):
             self._rewrite(number, lambda cell: dates.from_serial(numbers.respell(cell, mark) or "0") or cell)
             self._said["spreadsheet day numbers (from 1899-12-30) became dates"].append(each.name)

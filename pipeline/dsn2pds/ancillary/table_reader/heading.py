@@ -5,10 +5,8 @@ Each line near the top is weighed against the columns below it. Where the weight
 
 import itertools
 import re
-from dataclasses import dataclass
-from functools import cached_property
 
-from dsn2pds.ancillary.table_reader import numbers, vocabulary
+from dsn2pds.ancillary.table_reader import vocabulary
 from dsn2pds.ancillary.table_reader.kinds import (
     VALUES,
     Kind,
@@ -20,47 +18,10 @@ from dsn2pds.ancillary.table_reader.kinds import (
     kind_of,
 )
 from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, Split, quoted
+from dsn2pds.ancillary.table_reader.weighing import Columns, Line, Weight, filled_width, is_alike
 from dsn2pds.errors import InputError
 
 _MOST_LINES = 2000
-
-
-@dataclass
-class Line:
-    index: int
-    text: str
-    cells: list[str]
-    fits: bool
-    """Whether it has as many cells as a record."""
-    after_break: bool
-    """Whether a rule or an empty line stands just above."""
-    after_rule: bool
-
-    @cached_property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
-
-    @cached_property
-    def name_words(self) -> int:
-        return sum(map(vocabulary.is_name, self.filled))
-
-    @property
-    def is_sure(self) -> bool:
-        """Whether most of its cells read like names."""
-        return 2 * self.name_words > len(self.filled)
-
-
-@dataclass
-class Weight:
-    values: int = 0
-    """Numbers or times, where their column has such."""
-    anchors: int = 0
-    """Times in their column, and texts like those below: what no heading has."""
-    gaps: int = 0
-    words: int = 0
-    """Cells that cannot be values of their column."""
-    hints: int = 0
-    """Texts that read like a name, over texts that do not."""
 
 
 class HeadingFinder:
@@ -69,19 +30,13 @@ class HeadingFinder:
     ) -> None:
         self._text, self._split, self._marks, self._notes = lines, split, marks, notes
         self._last = sample[-1]
-        rows = [row for row in map(split, sample) if _trim(row) <= width <= len(row)]
-        self._rows = [row[:width] for row in itertools.dropwhile(lambda row: not count_values(row), rows)] or [
-            row[:width] for row in rows
-        ]
-        self._width, self._needed = width, max(map(_trim, self._rows), default=width)
-        self._kinds = [_column_kind([row[n] for row in self._rows]) for n in range(width)]
+        self._columns = Columns([split(line) for line in sample], width)
         self._lines = self._read_lines()
-        self._weights: dict[int, Weight] = {}
         self._given: list[str] = []
 
     def find(self, given_names: list[str]) -> Heading:
         self._given = [_bare(name) for name in given_names]
-        typed = any(kind in VALUES for kind in self._kinds)
+        typed = any(kind in VALUES for kind in self._columns.kinds)
         length = self._first_record() if typed else self._first_among_texts()
         self._refuse_table_above(length)
         return self.describe(length)
@@ -124,12 +79,14 @@ class HeadingFinder:
         content = ((n, text) for n, text in enumerate(self._text) if not is_comment(text, self._marks))
         for index, text in content:
             cells = [] if is_empty(text) or is_rule(text) else self._split(text)
-            fits = _trim(cells) <= self._width and len(cells) >= self._needed
+            fits = filled_width(cells) <= self._columns.width and len(cells) >= self._columns.needed
             keyed = not (fits and cells[1:]) or any(cell.endswith((":", "=")) for cell in cells)
             if not cells or (keyed and is_detail(text, self._last)):
                 after_break, after_rule = True, after_rule or is_rule(text)
                 continue
-            found.append(Line(index, text, cells[: self._width] if fits else cells, fits, after_break, after_rule))
+            found.append(
+                Line(index, text, cells[: self._columns.width] if fits else cells, fits, after_break, after_rule)
+            )
             after_break = after_rule = False
             if len(found) == _MOST_LINES:
                 break
@@ -140,14 +97,18 @@ class HeadingFinder:
         names = None
         for n, line in enumerate(self._lines[: stop + 1]):
             if names is None and n < stop and any(map(self._is_names, self._lines[n + 1 : stop])):
-                names = line if self._is_names(line) and not self._lines[n + 1].after_break else None
+                below = self._lines[n + 1]
+                stands_apart = below.after_break and not (below.after_rule or line.is_sure)
+                names = line if self._is_names(line) and not stands_apart else None
+                if names and not below.name_words:
+                    self._warn_if_thin(line, [below])
             elif names is None and self._is_names(line):
                 names = line
                 self._warn_if_thin(line, self._lines[n + 1 : n + 2])
             elif names is None:
                 if self._opens_records(line):
                     return line.index
-                names = line if line.fits and self._weigh(line).values and not self._is_title(line) else None
+                names = line if line.fits and self._columns.weigh(line).values and not self._is_title(line) else None
             elif n == stop or not self._continues_heading(names, line, self._lines[n + 1 : stop + 1]):
                 return line.index
             elif self._is_names(line) and not vocabulary.are_units(line.cells):
@@ -170,10 +131,10 @@ class HeadingFinder:
 
     def _is_record(self, n: int) -> bool:
         line = self._lines[n]
-        weight = self._weigh(line)
+        weight = self._columns.weigh(line)
         if not line.fits or (n and vocabulary.are_units(line.cells) and not weight.anchors and weight.words):
             return False
-        if 2 * len(line.filled) <= self._needed and not any(map(self._is_names, self._lines[:n])):
+        if 2 * len(line.filled) <= self._columns.needed and not any(map(self._is_names, self._lines[:n])):
             if any(map(self._is_names, self._lines[n + 1 : n + 10])):
                 return False
             if self._is_title(line):
@@ -181,7 +142,7 @@ class HeadingFinder:
         return not weight.words and (weight.anchors > 0 or (not weight.hints and weight.values + weight.gaps > 0))
 
     def _is_names(self, line: Line) -> bool:
-        weight = self._weigh(line)
+        weight = self._columns.weigh(line)
         against = weight.values + weight.anchors + weight.gaps
         if self._is_given(line):
             return True
@@ -196,35 +157,43 @@ class HeadingFinder:
         return [_bare(cell) for cell in line.filled] == self._given
 
     def _is_title(self, line: Line) -> bool:
-        return len(line.filled) == 1 < self._needed and bool(line.cells[0])
+        return len(line.filled) == 1 < self._columns.needed and bool(line.cells[0])
 
     def _opens_records(self, line: Line) -> bool:
         """Of a line with no names above or below it."""
-        weight = self._weigh(line)
+        weight = self._columns.weigh(line)
         if not line.fits:
             if count_values(line.filled) < len(line.filled):
-                return self._has_record_cell(line)
-            if 2 * len(line.filled) > self._width:
+                if self._has_record_cell(line):
+                    return True
+                if count_values(line.filled) and line.filled != line.text.split():
+                    self._warn_of_heading(line)
+                return False
+            if 2 * len(line.filled) > self._columns.width:
                 return True
             self._warn_of_heading(line)
             return False
         if weight.anchors or (
-            weight.values + weight.gaps and not weight.words + weight.hints and not self._stands_out(line)
+            weight.values + weight.gaps and not weight.words + weight.hints and not self._columns.stands_out(line)
         ):
             return True
         if self._is_title(line) and (weight.words or weight.hints):
             return False
-        over_times = any(kind is Kind.TIME and kind_of(cell) is Kind.TEXT for cell, kind in self._pairs(line))
+        over_times = any(kind is Kind.TIME and kind_of(cell) is Kind.TEXT for cell, kind in self._columns.pairs(line))
         if weight.words and (line.name_words or over_times or weight.words > weight.values + weight.gaps):
+            if weight.values and not (line.name_words or _is_prose(line)):
+                self._warn_of_heading(line)
             return False
-        if weight.words + weight.hints and (self._stands_out(line) or not weight.values + weight.gaps):
+        if weight.words + weight.hints and (self._columns.stands_out(line) or not weight.values + weight.gaps):
             return False
-        if (self._given or (weight.values and not line.name_words)) and not (weight.words or self._stands_out(line)):
+        if (self._given or (weight.values and not line.name_words)) and not (
+            weight.words or self._columns.stands_out(line)
+        ):
             return True
         raise self._doubt(line)
 
     def _continues_heading(self, names: Line, line: Line, below: list[Line]) -> bool:
-        weight = self._weigh(line)
+        weight = self._columns.weigh(line)
         if weight.anchors or self._has_record_cell(line):
             return False
         over_values = weight.words or not line.fits or "1" in line.cells
@@ -234,7 +203,7 @@ class HeadingFinder:
         if not line.fits:
             return ruled_off or (not count_values(line.filled) and (self._is_remark(line) or line.name_words > 0))
         if weight.values or weight.gaps >= weight.words:
-            if weight.words and line.name_words and self._stands_out(line):
+            if weight.words and line.name_words and self._columns.stands_out(line):
                 raise self._doubt(line)
             return ruled_off and not weight.gaps
         fuller = len(set(line.filled)) > len(set(names.filled))
@@ -244,7 +213,7 @@ class HeadingFinder:
             or (fuller and not self._is_title(line))
         ):
             return True
-        misfits = {cell for cell, kind in self._pairs(line) if kind in VALUES and kind_of(cell) is Kind.TEXT}
+        misfits = {cell for cell, kind in self._columns.pairs(line) if kind in VALUES and kind_of(cell) is Kind.TEXT}
         if len(misfits) + weight.hints < 2 and len(line.filled) > 1:
             return False
         if names.is_sure or self._is_title(line):
@@ -259,29 +228,33 @@ class HeadingFinder:
         """Whether a line of the wrong length begins as the records do, or lays out as many values."""
         if line.fits or not line.cells[0]:
             return False
-        if "  " in line.text.strip() and count_values(line.filled) >= max(sum(k in VALUES for k in self._kinds), 1):
+        if "  " in line.text.strip() and count_values(line.filled) >= max(
+            sum(k in VALUES for k in self._columns.kinds), 1
+        ):
             return True
         kind = kind_of(line.cells[0])
         if kind in VALUES:
-            return kind is self._kinds[0] and 2 * count_values(line.filled) > len(line.filled)
-        return _is_alike(line.cells[0], [row[0] for row in self._rows])
+            return kind is self._columns.kinds[0] and 2 * count_values(line.filled) > len(line.filled)
+        return is_alike(line.cells[0], [row[0] for row in self._columns.rows])
 
     def _first_among_texts(self) -> int:
         lines = list(itertools.dropwhile(lambda line: not line.fits or self._is_title(line), self._lines))
         for line in self._lines[: len(self._lines) - len(lines)]:
-            if self._has_record_cell(line) or self._weigh(line).anchors or not lines:
+            if self._has_record_cell(line) or self._columns.weigh(line).anchors or not lines:
                 return line.index
         if not lines:
             return len(self._text)
         while lines[2:] and not lines[0].is_sure and self._is_all_hints(lines[1]):
             del lines[0]
-        first, weight = lines[0], self._weigh(lines[0])
-        second = self._weigh(lines[1]) if lines[1:] and not first.is_sure else Weight()
+        first, weight = lines[0], self._columns.weigh(lines[0])
+        second = self._columns.weigh(lines[1]) if lines[1:] and not first.is_sure else Weight()
         if second.hints > second.anchors and weight.hints > weight.anchors and not self._is_names(first):
             raise self._doubt(lines[1])
         named_above = self._name_words(self._commented(first.index, 0).names) > first.name_words
         ruled_off = bool(lines[1:]) and lines[1].after_rule
         if ruled_off or self._is_names(first) or (weight.hints > weight.anchors and not named_above):
+            if first is not self._lines[0] and not (ruled_off or first.is_sure or self._is_given(first)):
+                self._warn_of_heading(first)
             return lines[1].index if lines[1:] else first.index + 1
         if weight.anchors > weight.hints:
             return first.index
@@ -291,63 +264,12 @@ class HeadingFinder:
         raise self._doubt(first)
 
     def _is_all_hints(self, line: Line) -> bool:
-        weight = self._weigh(line)
+        weight = self._columns.weigh(line)
         return not weight.anchors and weight.hints == len(line.filled)
-
-    def _pairs(self, line: Line) -> list[tuple[str, Kind]]:
-        return list(zip(line.cells, self._kinds, strict=False)) if line.fits else []
-
-    def _below(self, line: Line) -> list[list[str]]:
-        """The sample's other rows, without this line, its repeats and those above it."""
-        cells = line.cells + [""] * (self._width - len(line.cells))
-        start = self._rows.index(cells) if cells in self._rows else 0
-        return [row for row in self._rows[start:] if row != cells]
-
-    def _weigh(self, line: Line) -> Weight:
-        if line.index in self._weights:
-            return self._weights[line.index]
-        weight = self._weights[line.index] = Weight()
-        below = self._below(line)
-        for number, (cell, column_kind) in enumerate(self._pairs(line)):
-            kind, column = kind_of(cell), [row[number] for row in below if row[number]]
-            if kind is Kind.GAP:
-                weight.gaps += 1
-            elif kind in VALUES and (kind is column_kind or column_kind not in VALUES):
-                weight.values += 1
-                weight.anchors += kind is Kind.TIME and kind is column_kind
-            elif (
-                kind is Kind.TEXT
-                and _is_alike(cell, column)
-                and (column_kind not in VALUES or not vocabulary.is_name(cell))
-            ):
-                weight.anchors += 1
-            elif cell and column_kind in VALUES:
-                weight.words += 1
-            elif cell:
-                weight.hints += _is_hint(cell, column)
-        return weight
-
-    def _stands_out(self, line: Line) -> bool:
-        """Whether its numbers look like labels: years, channels or levels in order, unlike the values below."""
-        below = self._below(line)
-        places = [n for n, (cell, kind) in enumerate(self._pairs(line)) if kind is kind_of(cell) is Kind.NUMBER]
-        own = [_value(line.cells[n]) for n in places]
-        columns = [[row[n] for row in below if kind_of(row[n]) is Kind.NUMBER] for n in places]
-        if not own or not all(columns) or own not in (sorted(set(own)), sorted(set(own), reverse=True)):
-            return False
-        whole = all(line.cells[n].isdigit() for n in places) and not any(
-            cell.lstrip("+-").isdigit() for column in columns for cell in column
-        )
-        far = all(_is_far(value, list(map(_value, column))) for value, column in zip(own, columns, strict=True))
-        even = len(own) > 2 and len({b - a for a, b in itertools.pairwise(own)}) == 1
-        weight = self._weigh(line)
-        if weight.words or weight.hints:
-            return whole or far or even
-        return len(own) > 1 and ((far and (whole or len(below) > 1)) or (whole and even))
 
     def _warn_if_thin(self, names: Line, below: list[Line]) -> None:
         """One odd word over numbers may as well be a value."""
-        weight = self._weigh(names)
+        weight = self._columns.weigh(names)
         borne_out = self._is_given(names) or any(each.after_rule or vocabulary.are_units(each.cells) for each in below)
         is_word = all(cell.isalpha() and len(cell) > 2 for cell in names.filled)
         if weight.words + weight.hints == 1 < len(names.filled) and is_word and not (names.name_words or borne_out):
@@ -366,7 +288,7 @@ def refuse_record_as_names(grid: Grid, heading: Heading, lines: list[str], notes
     """The heading was found with a rough split. Under the final one, its names must not read like values."""
     for name, column in zip(grid.names, grid.columns, strict=False):
         coded = re.search(r"\d", name) and kind_of(name) is not Kind.NUMBER and not vocabulary.is_name(name)
-        if coded and heading.names in lines and _is_alike(name, column.text[:5000].split("\n")):
+        if coded and heading.names in lines and is_alike(name, column.text[:5000].split("\n")):
             raise _doubt(lines.index(heading.names), heading.names, notes)
 
 
@@ -384,37 +306,5 @@ def _is_prose(line: Line) -> bool:
     return all(parts) and " ".join(line.filled).split() == parts and 0 < 2 * count_values(parts) < len(parts)
 
 
-def _trim(cells: list[str]) -> int:
-    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
-
-
 def _bare(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def _column_kind(cells: list[str]) -> Kind:
-    kinds = [kind_of(cell) for cell in cells]
-    best = max((Kind.TIME, Kind.NUMBER), key=kinds.count)
-    return best if kinds.count(best) >= max(kinds.count(Kind.TEXT), 1) else Kind.TEXT
-
-
-def _is_alike(cell: str, column: list[str]) -> bool:
-    """Whether a text comes again below, perhaps with other digits, as VC139 over VC140."""
-    pattern = re.compile(r"[-+\d.,]+".join(map(re.escape, re.split(r"[-+\d.,]*\d[-+\d.,]*", cell[:200]))))
-    return any(other == cell or (len(other) <= 200 and pattern.fullmatch(other)) for other in column)
-
-
-def _is_hint(cell: str, column: list[str]) -> bool:
-    if vocabulary.is_name(cell):
-        return 2 * sum(map(vocabulary.is_name, column[:20])) <= len(column[:20])
-    coded = len(column) > 1 and all(re.search(r"\d", other) for other in column)
-    return coded and (not re.search(r"\d", cell) or all(_is_alike(column[0], [other]) for other in column[:20]))
-
-
-def _value(cell: str) -> float:
-    return float(numbers.respell(cell, "point") or numbers.respell(cell, "comma") or "inf")
-
-
-def _is_far(value: float, column: list[float]) -> bool:
-    low, high = min(column), max(column)
-    return max(low - value, value - high) > 3 * (high - low) and (value > 3 * high > 0 or 0 < 3 * value < low)

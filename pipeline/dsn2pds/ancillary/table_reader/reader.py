@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dsn2pds.ancillary.model import ENCODING_REMEDY, MAX_TABLE_LINES
 from dsn2pds.ancillary.sidecar import Sidecar
-from dsn2pds.ancillary.table_reader import body, delimited, dialect, kinds, spaced, workbook
+from dsn2pds.ancillary.table_reader import body, delimited, dialect, kinds, placed, spaced, workbook
 from dsn2pds.ancillary.table_reader.fields import Typist
 from dsn2pds.ancillary.table_reader.heading import HeadingFinder, refuse_record_as_names
 from dsn2pds.ancillary.table_reader.model import (
@@ -58,7 +58,7 @@ class _Reader:
         self.given = (
             [replace(each) for each in self.label.fields] if self.label else list(map(_given, settings.columns))
         )
-        self.placed = bool(self.given and self.given[0].start)
+        self.has_places = bool(self.given and self.given[0].start)
         self.top = settings.heading_lines
         if self.top is None and sidecar and sidecar.offset:
             self.top = _lines_before(lines, sidecar)
@@ -67,7 +67,7 @@ class _Reader:
 
     def read(self) -> SuppliedTable:
         sample = self._sample(self.lines)
-        form = None if self.placed else self._dialect(sample)
+        form = None if self.has_places else self._dialect(sample)
         lines = delimited.join_broken_lines(self.lines, self.top, form, self.marks, self.notes) if form else self.lines
         heading = self._heading(lines, form)
         rows, indexes = body.pick_records(lines, heading, self.end, self.marks, self.notes)
@@ -109,8 +109,8 @@ class _Reader:
 
     def _heading(self, lines: list[str], form: dialect.Dialect | None) -> Heading:
         sample = self._sample(lines)
-        if self.placed:
-            split, width = spaced.slicer(self.given), len(self.given)
+        if self.has_places:
+            split, width = placed.slicer(self.given), len(self.given)
         elif form:
             split, width = form.split, form.widths(kinds.likely_records(sample)).most_common(1)[0][0]
         else:
@@ -125,8 +125,8 @@ class _Reader:
         return finder.find([each.name for each in self.given]) if self.top is None else finder.describe(self.top)
 
     def _split(self, rows: list[str], indexes: list[int], heading: Heading, form: dialect.Dialect | None) -> Grid:
-        if self.placed:
-            return spaced.split_as_told(rows, indexes, self.given, self.notes)
+        if self.has_places:
+            return placed.split_as_told(rows, indexes, self.given, self.notes)
         if form:
             return delimited.split_delimited(rows, indexes, form, heading, len(self.given), self.notes)
         return spaced.split_spaced(rows, indexes, heading, len(self.given), self.notes)

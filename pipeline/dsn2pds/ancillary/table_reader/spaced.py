@@ -1,4 +1,4 @@
-"""Splitting records that have no delimiter: at spaces, at the gutters between aligned columns, or where told."""
+"""Splitting records that have no delimiter: at spaces, or at the gutters between aligned columns."""
 
 import itertools
 import re
@@ -12,7 +12,6 @@ from dsn2pds.ancillary.model import MAX_NBYTES
 from dsn2pds.ancillary.table_reader import dates
 from dsn2pds.ancillary.table_reader.kinds import Kind, count_values, kind_of, likely_records
 from dsn2pds.ancillary.table_reader.model import Cells, Grid, Heading, Notes, Split, in_batches, quoted, to_columns
-from dsn2pds.tables.description import FieldDescription
 from dsn2pds.wording import counted
 
 Span = tuple[int, int]
@@ -81,33 +80,6 @@ def split_spaced(rows: list[str], indexes: list[int], heading: Heading, describe
     return grid
 
 
-def slicer(fields: list[FieldDescription]) -> Split:
-    def split(line: str) -> list[str]:
-        data = line.encode()
-        return [data[each.start - 1 :][: each.width].decode(errors="replace").strip() for each in fields]
-
-    return split
-
-
-def split_as_told(rows: list[str], indexes: list[int], fields: list[FieldDescription], notes: Notes) -> Grid:
-    end, longest = 0, max(map(len, rows))
-    for each in sorted(fields, key=lambda each: each.start):
-        if each.start <= end or each.width < 1 or each.start > longest + 1000:
-            raise notes.refusal(None, f"column {each.name!r} overlaps the one before it, or lies outside the rows")
-        end = each.start + each.width - 1
-    check_size(rows, max(end, longest), notes)
-    places = [(each.start, each.width) for each in fields]
-    data = [row.encode() for row in rows]
-    if len(set(map(len, rows))) == 1 < len(set(map(len, data))):
-        notes.change("the columns were aligned by bytes, not by characters")
-        return Grid(
-            [Cells(row[at - 1 : at - 1 + n].strip() for row in rows) for at, n in places], indexes, None, None, places
-        )
-    columns = [Cells(row[at - 1 : at - 1 + n].decode(errors="replace").strip() for row in data) for at, n in places]
-    _warn_of_cut_values(data, indexes, fields, notes)
-    return Grid(columns, indexes, rows, None, places)
-
-
 def check_size(rows: list[str], width: int, notes: Notes) -> None:
     if width * len(rows) > 2 * MAX_NBYTES:
         raise notes.refusal(
@@ -115,20 +87,6 @@ def check_size(rows: list[str], width: int, notes: Notes) -> None:
             f"with every record {width:,} bytes wide (the longest is {quoted(max(rows, key=len))}), the table would "
             f"pass the limit of {2 * MAX_NBYTES:,} bytes",
         )
-
-
-def _warn_of_cut_values(data: list[bytes], indexes: list[int], fields: list[FieldDescription], notes: Notes) -> None:
-    covered = {place for each in fields for place in (each.start - 1, each.start + each.width - 2)}
-    for each in fields:
-        before, after = each.start - 2, each.start + each.width - 1
-        for outside, left in ((before, before), (after, after - 1)):
-            cut = re.compile(rb"[-\d.][\d.]")
-            found = (n for n, row in enumerate(data) if cut.match(row, left))
-            if outside >= 0 and outside not in covered and (n := next(found, None)) is not None:
-                notes.warn(
-                    indexes[n], f"column {each.name!r} holds only part of a number. Check its `start` and `width`."
-                )
-                break
 
 
 def _filled(rows: list[str]) -> Iterator[np.ndarray]:
@@ -222,8 +180,16 @@ def _heading_cells(line: str, count: int, spans: list[Span]) -> list[str]:
     """Prose is not read by place, where it could seem to name every column."""
     found = _as_many(line, count)
     if not found and spans and (_is_laid_out([line]) or len(words(line)) < count):
+        if len(_phrases(line)) > count:
+            line = re.sub(r"\S+(?: \S+)*", lambda phrase: _if_over_values(phrase, spans), line.expandtabs())
         found = _placed(line, spans)
     return [cell.strip('"') for cell in found]
+
+
+def _if_over_values(phrase: re.Match[str], spans: list[Span]) -> str:
+    """The name of a column that is all blank must not join its neighbour's."""
+    is_over = any(start < phrase.end() and phrase.start() < stop for start, stop in spans)
+    return phrase[0] if is_over else " " * len(phrase[0])
 
 
 @dataclass
