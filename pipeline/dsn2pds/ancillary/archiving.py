@@ -138,7 +138,7 @@ class Archiver:
         length, size = self.entry.record_length or 1, size_of(file.path, file.nbytes)
         if size % length:
             raise InputError(
-                f"{file.original}: its {size:,} bytes are not whole records of {length} bytes. Correct its "
+                f"{file.original}: its size, {size:,}, is not whole records of {length} bytes. Correct its "
                 "`record_length` in the config."
             )
         description = describe_bytes(self._copy(product, file), product.title, "The file, as it was supplied.", length)

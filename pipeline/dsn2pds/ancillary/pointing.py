@@ -65,7 +65,7 @@ def decode(data: bytes) -> Pointing | str:
                 f"not of unit length (in record {record[0] + 1}, {VECTORS[vector[0]]} has "
                 f"{norms[record[0], vector[0]]:.6f})"
             )
-    return "; ".join(reasons) or f"its {len(data):,} bytes are not whole records of 81 or 82 bytes"
+    return "; ".join(reasons) or f"its size, {len(data):,}, is not whole records of 81 or 82 bytes"
 
 
 def twin(pointing: Pointing, binary_label: str) -> tuple[Table, Columns]:

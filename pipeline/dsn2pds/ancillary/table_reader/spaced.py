@@ -276,7 +276,7 @@ def _refuse_ragged(grid: Grid, rows: list[str], counts: list[int], described: in
         notes.warn(
             grid.indexes[odd],
             f"has {counted(counts[odd], 'word')}, but most lines have {usual}, so the table was split into "
-            f"{len(grid.columns)} columns where every record is blank. If that is wrong, {_GIVE_PLACES}.",
+            f"{counted(len(grid.columns), 'column')} where every record is blank. If that is wrong, {_GIVE_PLACES}.",
         )
 
 
