@@ -149,6 +149,11 @@ def test_a_known_file_is_named_with_what_to_do_whatever_it_is_called(tmp_path, d
     assert not found.holdings.failures
 
 
+@pytest.mark.parametrize("mark", [b"NJPL2I00C997", b"NJPL2I00C9X7"])
+def test_a_ruined_rsr_is_a_failure_and_not_another_kind(tmp_path, mark):
+    assert len(Sorted(tmp_path, {"a.rsr": mark + bytes(500)}).holdings.failures) == 1
+
+
 @given(st.sampled_from([ION, TRO, WEATHER, pds3_label()]), st.data())
 def test_no_slip_in_a_text_raises(text, data):
     for _ in range(3):

@@ -104,6 +104,12 @@ def test_a_disagreement_is_a_warning_and_stands_in_the_credit(tmp_path, changes,
     assert CREDIT in found.sentences["vc001a.dat"] and words in found.sentences["vc001a.dat"]
 
 
+def test_a_wrong_count_of_orbit_records_in_a_real_label(tmp_path, outside):
+    label, data = (outside / "real_files" / "mro_2017" / f"mromagr2017_096_0820xmmmv1.{end}" for end in ("lbl", "odf"))
+    found = Sorted(tmp_path, {"A.ODF": data.read_bytes(), "A.LBL": label.read_bytes().replace(b"65973", b"65970")})
+    assert "A.ODF: its ODF3C_TABLE has ROWS = 65,970, but the data have 65,973 records there." in found.warnings
+
+
 def test_a_label_that_was_written_for_another_file_lends_nothing(tmp_path):
     label = pds3_label(FILE_NAME="VD002A.DAT", START_TIME="1979-190T01:00:00", STOP_TIME="1979-190T02:00:00")
     found = Sorted(tmp_path, {"vc001a.dat": TAPE, "vc001a.lbl": label})

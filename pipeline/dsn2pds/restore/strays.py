@@ -30,7 +30,9 @@ def sort_out(unread: list[RawFile], holdings: Holdings, listed_tapes: set[str]) 
         named_as_raw = (
             {tape, file.name} & listed_tapes or file.extension in raw_extensions or _TAPE_LIKE.fullmatch(file.name)
         )
-        if file.identity and not Path(file.path).name.startswith("."):
+        # Records of no particular kind, under a recording's name, are more likely that recording damaged.
+        is_vague = file.identity and file.identity.known_kind == "sfdu" and named_as_raw
+        if file.identity and not is_vague and not Path(file.path).name.startswith("."):
             holdings.passed_over[file.path] = file.identity.title
             if file.identity.known_kind:
                 holdings.warnings.append(f"{file.path}: is {file.identity.title}; passed over. {file.identity.advice}")
