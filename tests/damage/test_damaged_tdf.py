@@ -149,7 +149,7 @@ def test_zeros_are_padding_only_where_a_pass_ends(opened, first, last):
 def test_zeros_that_run_into_the_padding(opened):
     data = blocked(RECORDS)
     assert (
-        opened(data[: 130 * 288].ljust(len(data), b"\0")).problems[0].startswith("record 131-140: padding, or zeroed")
+        opened(data[: 130 * 288].ljust(len(data), b"\0")).problems[0].startswith("records 131-140: padding, or zeroed")
     )
     assert lost(opened(data[: 131 * 288 + 200].ljust(len(data), b"\0"))) == [132]
 
@@ -170,6 +170,7 @@ def test_a_zeroed_stretch_at_any_offset(opened, framing, start, nbytes):
 @given(framings, st.integers(0, 100 * 288), st.sampled_from([288, 512, 576, 2048, 4096, 8064, 8065, 8066]))
 @example(FRAMINGS[0], 0, 8064)
 @example(FRAMINGS[0], 5000, 8064)
+@example(FRAMINGS[0], 75 * 288 + 17, 288)
 def test_a_block_read_twice_at_any_offset(opened, framing, start, nbytes):
     sound = blocked(RECORDS, *framing)
     file = opened(sound[: start + nbytes] + sound[start:])
@@ -178,6 +179,9 @@ def test_a_block_read_twice_at_any_offset(opened, framing, start, nbytes):
 
 
 @given(framings, st.integers(0, 131 * 288), st.sampled_from([-7, -2, -1, 1, 2, 5]))
+@example(FRAMINGS[1], 0, -1)
+@example(FRAMINGS[2], 0, 1)
+@example(FRAMINGS[0], 3 * 288 + 3, -7)
 def test_a_slip_costs_one_record_at_most(opened, framing, place, nbytes):
     sound = blocked(RECORDS, *framing)
     file = opened(sound[:place] + b"\xa5" * nbytes + sound[place - min(nbytes, 0) :])

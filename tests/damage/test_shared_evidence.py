@@ -1,6 +1,5 @@
 """The code by which every format judges outliers, zeroed stretches, blocks read twice and slips."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,8 +62,6 @@ def test_zeroed_stretches_are_found_at_any_offset(places, least):
     data = noise(20_002)
     for start, nbytes in places:
         data[start : start + nbytes] = 0
-    expected = [Stretch(*match.span()) for match in re.finditer(b"\0{%d,}" % least, data.tobytes())]
-    assert integrity.zero_stretches(data, least) == expected
     records = data[:20_000].reshape(-1, 2000)
     assert integrity.holds_zeros(records, least).tolist() == [bytes(least) in each.tobytes() for each in records]
 
@@ -81,20 +78,17 @@ def test_a_block_read_twice_leaves_one_true_copy_of_each_record(tmp_path_factory
     offsets = np.flatnonzero(data < 128)
     with Source(path) as source:
         bad = integrity.read_twice(source, offsets, 40, data[offsets].astype(np.int64))
-    bad |= integrity.before_slips(offsets, 40)
+    bad |= np.diff(offsets, append=len(data)) != 40
     kept = [data[offset : offset + 40].tobytes() for offset in offsets[~bad]]
     assert kept == [each.tobytes() for each in records if each.tobytes() in kept]
     assert len(kept) >= 99
 
 
-def test_reading_resumes_and_every_byte_is_accounted_for(tmp_path):
+def test_every_byte_is_accounted_for(tmp_path):
     data = np.frombuffer(b"Axxx" * 2 + b"Axx" + b"Axxx" * 3 + b"A", np.uint8)
-    assert integrity.resume(data[1:], 4, lambda records: records[:, 0] == ord("A")) == 10
-    assert integrity.resume(data[:12], 4, lambda records: records[:, 0] == 0) is None
     runs, damage = integrity.account(np.array([0, 4, 11, 15, 19]), 4, len(data), lambda gap: f"to {gap.stop}")
     assert runs == [Run("records", 0, 2, 1), Run("records", 11, 3, 4)]
     assert damage == [Damage(8, 3, "to 11", 3, 1), Damage(23, 1, "to 24", 7, 0)]
-    assert marked(integrity.touched(np.array([0, 4, 8, 12]), 4, [Stretch(7, 12)])) == [1, 2]
     (tmp_path / "zeros").write_bytes(b"ab\0\0\0\0cd")
     with Source(tmp_path / "zeros") as source:
         assert integrity.zeros_around(source, 3, 100) == Stretch(2, 6)

@@ -91,5 +91,7 @@ def stretches(*breaks: Integers) -> list[tuple[int, int]]:
 
 def commonest(values: Integers) -> int:
     """The earliest of the values that occur most often."""
+    if (values == values[0]).all():
+        return int(values[0])
     distinct, first, counts = np.unique(values, return_index=True, return_counts=True)
     return int(distinct[np.lexsort((first, -counts))[0]])

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from dsn2pds.formats.kit.evidence import Mask
 from dsn2pds.formats.kit.finder import stretches
@@ -28,27 +27,6 @@ class Stretch:
     stop: int
 
 
-def zero_stretches(data: Records, least: int = SECTOR_NBYTES) -> list[Stretch]:
-    """Each stretch of at least `least` (16 or more) zero bytes in a flat array."""
-    # Such a stretch holds one of these words, so sound data are only sampled.
-    step = (least - 8) // 8
-    probes = np.flatnonzero(data[: len(data) // 8 * 8].view(np.uint64)[::step] == 0) * step * 8
-    if not len(probes):
-        return []
-    reach = step * 8
-    groups = stretches(probes - np.arange(len(probes)) * reach)
-    start = max(int(probes[0]) - reach, 0)
-    if len(groups) > 16:
-        return _zeros_within(data, start, int(probes[-1]) + reach + 8, least)
-    windows = ((max(int(probes[first]) - reach, 0), int(probes[stop - 1]) + reach + 8) for first, stop in groups)
-    return [found for window in windows for found in _zeros_within(data, *window, least)]
-
-
-def _zeros_within(data: Records, start: int, stop: int, least: int) -> list[Stretch]:
-    edges = np.flatnonzero(np.diff(data[start:stop] == 0, prepend=False, append=False)).reshape(-1, 2) + start
-    return [Stretch(*pair) for pair in edges[edges[:, 1] - edges[:, 0] >= least].tolist()]
-
-
 def holds_zeros(records: Records, least: int = SECTOR_NBYTES) -> Mask:
     """The records that hold at least `least` zero bytes in a row: a column for a judge, at next to no cost."""
     step = least // 2 // 4
@@ -66,15 +44,6 @@ def zeros_around(source: Source, offset: int, reach: int) -> Stretch:
     data = source.read(start, offset - start + reach)
     before, after = data[: offset - start], data[offset - start :]
     return Stretch(start + len(before.rstrip(b"\0")), offset + len(after) - len(after.lstrip(b"\0")))
-
-
-def touched(offsets: Integers, record_nbytes: int, found: list[Stretch]) -> Mask:
-    """The records, at these rising offsets, that share a byte with one of the stretches."""
-    result = np.zeros(len(offsets), bool)
-    for each in found:
-        first, stop = np.searchsorted(offsets, (each.start - record_nbytes + 1, each.stop))
-        result[first:stop] = True
-    return result
 
 
 def read_twice(
@@ -116,23 +85,6 @@ def _mark_copies(source: Source, offsets: Integers, length: int, rows: Integers,
         start, stop = int(edges[place - 1]) + 1, int(edges[place])
         # The file is true up to stop - period, and again from start.
         result |= (ends > stop - period) & ((ends <= stop) | (offsets < start))
-
-
-def before_slips(offsets: Integers, record_nbytes: int) -> Mask:
-    """Records after which the next sound one is not a whole number of records away: bytes may have slipped inside."""
-    return np.diff(offsets, append=offsets[-1:]) % record_nbytes != 0
-
-
-def resume(data: Records, record_nbytes: int, is_sound: Callable[[Records], Mask], agreeing: int = 3) -> int | None:
-    """The first offset in a flat array at which `agreeing` sound records follow one another. It needs no marker."""
-    span, step = (agreeing - 1) * record_nbytes, max(BLOCK_NBYTES // 8 // record_nbytes, 1)
-    for base in range(0, len(data) - span - record_nbytes + 1, step):
-        sound = is_sound(sliding_window_view(data[base : base + step + span + record_nbytes - 1], record_nbytes))
-        room = len(sound) - span
-        found = np.logical_and.reduce([sound[n * record_nbytes :][:room] for n in range(agreeing)])
-        if found.any():
-            return base + int(found.argmax())
-    return None
 
 
 def account(

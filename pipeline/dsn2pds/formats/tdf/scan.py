@@ -7,6 +7,7 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.kit import evidence
 from dsn2pds.formats.kit.evidence import Mask
 from dsn2pds.formats.kit.finder import commonest, select, stretches
+from dsn2pds.formats.kit.integrity import SLIPPED
 from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Damage, Run
 from dsn2pds.formats.kit.source import Source
@@ -78,7 +79,7 @@ class _Survey:
 
     def _note(self, rows: Mask | Integers, what: str) -> None:
         if numbers := self._found["number"][rows].tolist():
-            self._notes.append(f"record {spans(numbers)}: {what}")
+            self._notes.append(f"record{'s' * (len(numbers) > 1)} {spans(numbers)}: {what}")
 
     def _records(self, chosen: Mask) -> Records:
         data = b"".join(self._locator.rare_records[offset] for offset in self._found["offset"][chosen].tolist())
@@ -125,6 +126,8 @@ class _Survey:
     def _damage(self, reasons: Integers) -> list[Damage]:
         found, spoilt = self._found, []
         numbers = np.append(found["number"], found["number"][-1] + 1)
+        if (lead := int(found["offset"][0])) not in (0, self._framing.before):
+            spoilt.append(Damage(0, lead, SLIPPED, 1, 0))
         for start, stop in stretches(reasons):
             if reasons[start]:
                 offset, first = int(found["offset"][start]), int(numbers[start])
