@@ -3,7 +3,7 @@
     snakemake --configfile CONFIG.yaml --config raw=DIR out=DIR
 
 --config also takes ancillary=DIR, previous=BUNDLE, partial=true, validate=false and force=true. Targets are paths in
-the output folder, such as voyager1_rss_jupiter_raw/data/vc139x.odr.
+the output folder, such as BUNDLE_ID/data/vc139x.odr.
 
 open_build surveys the raw files, which says what products there are. Raw files are `ancient`, as it is their content
 that counts: `params.content` is a digest of their MD5s and of the settings that a job uses. Beside each file a job

@@ -26,7 +26,7 @@ def changed(before, after):
 
 def test_a_rebuild_redoes_only_what_changed(tmp_path):
     project = Project(tmp_path, TAPES)
-    assert "24 jobs to run" in project.build("--dry-run") and not project.out.exists()
+    assert "23 jobs to run" in project.build("--dry-run") and not project.out.exists()
     project.build()
     first, content = modified(project.bundle), checksums(project.bundle)
 
@@ -166,7 +166,7 @@ def test_pds4_tools_reads_every_table_of_the_demo(demo_bundle):
     labels = [
         path for path in demo_bundle.glob("*/*.xml") if path.parent.name != "document" and "Table_" in path.read_text()
     ]
-    assert len(labels) == 12
+    assert len(labels) == 13
     for label in labels:
         for table in read_with_pds4_tools(label).values():
             assert len(table.data) == table.meta_data["records"] > 0

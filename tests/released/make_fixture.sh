@@ -17,7 +17,7 @@ tapes = {"VC001A": redr_tape(3), "VC002A": redr_tape(3, later(10)) + b"junk", "V
 write_files(Path("raw"), tapes | {"guide.txt": "A guide.\n", "drift.csv": "day,offset\n1,0.25\n2,0.5\n"})
 PYTHON
 python -m dsn2pds init raw --out my.yaml --bundle-id trial
-sed -i -e '/yaml-language-server/d' -e '/^ancillary_products: \[\]/d' my.yaml
+sed -i -e '/yaml-language-server/d' -e '/description: "EDIT ME: give/d' -e 's/EDIT ME[^"]*/Trial/' my.yaml
 cat >> my.yaml <<'YAML'
 ancillary_products:
   - {id: guide, collection: document, kind: document, files: [guide.txt], title: Guide, description: A guide.}

@@ -11,6 +11,7 @@ from dsn2pds import times
 from dsn2pds.config.dates import parse_time
 from dsn2pds.config.text import Warn, read_text
 from dsn2pds.errors import InputError
+from dsn2pds.wording import counted
 
 COLUMNS = ("tape", "start", "records", "note")
 MAX_NBYTES = 16 << 20
@@ -38,7 +39,7 @@ def read_index(path: Path, warn: Warn) -> list[Listing]:
             if not any(cells) or cells[0].startswith("#") or [cell.lower() for cell in cells] == names:
                 continue
             if any(cells[len(names) :]) and names[-1] != "note":
-                raise ValueError(f"has {len(cells)} cells, but the header has {len(names)}")
+                raise ValueError(f"has {counted(len(cells), 'cell')}, but the header has {len(names)}")
             listing = _listing(dict(zip(names, cells, strict=False)), cells[len(names) :], delimiter)
             if listing.tape in ("TOTAL", "TOTALS", "SUM") and listing.start is None:
                 continue

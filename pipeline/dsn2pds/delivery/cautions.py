@@ -2,6 +2,7 @@
 
 import re
 
+from dsn2pds.config.catalog import catalog
 from dsn2pds.errors import InputError
 from dsn2pds.validation.contents import BundleContents
 from dsn2pds.validation.label import collapse, read_label
@@ -13,7 +14,6 @@ CAUTIONS = {
     "SIMULATED DATA:": "warning: this bundle holds simulated data; it must not be archived as mission data",
 }
 _PLACEHOLDER_TARGET = "urn:nasa:pds:context:target:calibrator.unk"
-_PUBLISHED = ("urn:nasa:pds:voyager1_rss_jupiter_raw", "urn:nasa:pds:voyager2_rss_jupiter_raw")
 
 
 def refuse_placeholders(contents: BundleContents) -> None:
@@ -52,7 +52,7 @@ def _placeholder_target(contents: BundleContents) -> list[str]:
 
 def _already_published(contents: BundleContents) -> list[str]:
     """A build with the published bundle as --previous has a later version."""
-    if contents.bundle.lid not in _PUBLISHED or contents.bundle.version != "1.0":
+    if contents.bundle.lid not in catalog().published_bundles or contents.bundle.version != "1.0":
         return []
     return [
         f"warning: PDS already holds {contents.bundle.lidvid} and its products' LIDVIDs, which may never change. Build "

@@ -82,8 +82,8 @@ def attach(workflow: Any) -> Execution:
     # Settings for the rules of the first release hold for those that replaced them; its times were for whole batches.
     given = workflow.resource_settings._parsed_overwrite_resources
     for former in FORMER_RULES.keys() & given.keys():
-        given[former].pop("runtime", None)
-        given |= {name: given.get(name, given[former]) for name in FORMER_RULES[former]}
+        kept = type(given[former])({key: value for key, value in given[former].items() if key != "runtime"})
+        given |= {name: given.get(name, kept) for name in FORMER_RULES[former]}
     return execution
 
 

@@ -301,7 +301,7 @@ def _doubt(index: int, text: str, notes: Notes) -> InputError:
 
 
 def _is_prose(line: Line) -> bool:
-    """Such as "Voyager 1 at Jupiter", which may have as many words as there are columns."""
+    """Such as "Pass 1 at Madrid", which may have as many words as there are columns."""
     parts = line.text.strip().split(" ")
     return all(parts) and " ".join(line.filled).split() == parts and 0 < 2 * count_values(parts) < len(parts)
 
