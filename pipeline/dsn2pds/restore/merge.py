@@ -12,7 +12,7 @@ from dsn2pds.formats.kit.source import BLOCK_NBYTES
 from dsn2pds.formats.kit.tape_facts import TapeFacts, at_the_ends
 from dsn2pds.restore.recording import Extent, Part, Piece, Place, Recording, Replacement
 from dsn2pds.restore.scan import ALONE, FABRICATED, GOOD
-from dsn2pds.wording import listed, span
+from dsn2pds.wording import counted, listed, span
 
 _MOST_LEFT_OUT_NAMED = 20
 
@@ -171,8 +171,9 @@ def _unreadable(part: Part, offset: int, reason: str) -> str:
 
 def _gap_message(lost: int, max_gap: int, before: _Stretch, after: _Stretch, parts: list[Part]) -> str:
     return (
-        f"{parts[before.part].path}, after record {before.number(before.stop - 1)}: a gap of {lost:,} records follows, "
-        f"up to record {after.run.first} of {Path(parts[after.part].path).name}. At most {max_gap:,} are replaced. "
+        f"{parts[before.part].path}, after record {before.number(before.stop - 1)}: a gap of "
+        f"{counted(lost, 'record')} follows, up to record {after.run.first} of "
+        f"{Path(parts[after.part].path).name}. The longest gap that is filled has {counted(max_gap, 'record')}. "
         "Find the missing part, raise restore.max_gap_records, or archive the parts as separate tapes."
     )
 

@@ -32,9 +32,6 @@ class TapeFacts(Facts):
     simulated: bool = False
     """Whether any record bears the simulator's mark."""
 
-    def __getitem__(self, name: str) -> Any:
-        return getattr(self, name)
-
 
 def at_the_ends(items: list[Any]) -> list[Any]:
     return items[:ANCHORS_AN_END] + items[ANCHORS_AN_END:][-ANCHORS_AN_END:]
