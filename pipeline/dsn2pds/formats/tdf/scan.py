@@ -18,7 +18,7 @@ from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.locating import Locator
 from dsn2pds.formats.tdf.summary import is_kind, rows_where
 from dsn2pds.times import NO_TIME, Integers
-from dsn2pds.wording import listed, spans
+from dsn2pds.wording import listed, numbered, spans
 
 SIMULATED_SOURCE = "SIM ATDF"
 
@@ -79,7 +79,7 @@ class _Survey:
 
     def _note(self, rows: Mask | Integers, what: str) -> None:
         if numbers := self._found["number"][rows].tolist():
-            self._notes.append(f"record{'s' * (len(numbers) > 1)} {spans(numbers)}: {what}")
+            self._notes.append(f"{numbered('record', spans(numbers))}: {what}")
 
     def _records(self, chosen: Mask) -> Records:
         data = b"".join(self._locator.rare_records[offset] for offset in self._found["offset"][chosen].tolist())
