@@ -1,6 +1,7 @@
 """Damaged ODFs: every row that comes out is a true one, and whatever is lost is reported."""
 
 import os
+import random
 import struct
 
 import numpy as np
@@ -52,6 +53,15 @@ def test_zeroed_sectors(check, offset, nbytes):
 @given(offset=st.integers(0, END - 2048), nbytes=st.sampled_from([72, 512, 720, 2048]))
 def test_blocks_read_twice(check, offset, nbytes):
     check(SOUND[: offset + nbytes] + SOUND[offset:], 2, "bytes from byte")
+
+
+@given(offset=st.integers(FIRST_DATA + 100, FIRST_DATA + 36 * COUNT - 1100), nbytes=st.sampled_from([200, 1024]))
+def test_noise(check, offset, nbytes):
+    check(
+        SOUND[:offset] + random.Random(offset).randbytes(nbytes) + SOUND[offset + nbytes :],
+        nbytes // 36 + 2,
+        "impossible",
+    )
 
 
 def test_a_block_read_again_in_place_of_the_next(check):

@@ -82,3 +82,12 @@ def test_every_value_equals_what_pdr_reads(outside, name):
         assert rows(raw.table("data_summary", exact=True), *names) == [
             [joined(*i[:2]), *i[2:7], joined(*i[7:])] for i in items_of(theirs["ODF7B_TABLE"])
         ]
+
+
+@pytest.mark.parametrize("offset", range(1000, 80_000, 9_973))
+def test_a_byte_added_to_a_real_file_costs_one_record(outside, tmp_path, offset):
+    """Out of step, some bytes of this file look like records."""
+    data = (outside / "real_files" / "messenger" / "odf07155.dat").read_bytes()
+    (tmp_path / "odf").write_bytes(data[:offset] + b"U" + data[offset:])
+    raw = dsn2pds.read(tmp_path / "odf")
+    assert len(raw.problems) == 1 and len(raw.table("orbit_data")["time"]) in (2227, 2228)

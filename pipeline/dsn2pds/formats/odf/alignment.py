@@ -16,6 +16,7 @@ from dsn2pds.formats.odf.shapes import Words
 from dsn2pds.times import Integers
 
 _NEIGHBOURS_SECONDS = 30 * 86_400
+_LONGEST_FILE_SECONDS = 5 * 365 * 86_400
 _FEWEST_WITHOUT_HEADER = 8
 
 
@@ -29,11 +30,19 @@ def records_at(data: Records, offsets: Integers) -> Records:
 
 def holds_records(data: Records) -> bool:
     """Two group headers, or one and some data, or a good many data records."""
+    if len(data) < RECORD_NBYTES or _is_byte_swapped(data[:RECORD_NBYTES]):
+        return False
     words = shapes.words_of(records_at(data, _anchors(data)))
     timed = shapes.has_time(words)
     headers = len(np.unique(words[0, ~timed & (words[0].view(np.int32) != END_KEY) & (words[2] == 1)]))
     moments = len(np.unique(words[0, timed]))
     return headers >= 2 or (headers == 1 and moments > 0) or moments >= _FEWEST_WITHOUT_HEADER
+
+
+def _is_byte_swapped(first: Records) -> bool:
+    """Such a copy can pass for a damaged file. It is recognised once the containers' layer has put it in order."""
+    forms = np.stack([first.reshape(-1, size)[:, ::-1].ravel() for size in (2, 4)])
+    return bool(shapes.is_opening(shapes.words_of(forms)).any())
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,9 @@ class Slots:
 
 def find_slots(data: Records) -> Slots:
     in_step = Slots.at(data, np.arange(0, len(data) - RECORD_NBYTES + 1, RECORD_NBYTES))
-    if _nothing_slipped(data, in_step) or not len(anchors := _outside_filler(data, _anchors(data))):
+    if _nothing_slipped(data, in_step) or not len(
+        anchors := _without_chance_finds(_outside_filler(data, _anchors(data)))
+    ):
         return in_step
     steps = [(int(anchors[a]), int(anchors[b - 1])) for a, b in stretches(anchors % RECORD_NBYTES)]
     steps[0] = (steps[0][0] % RECORD_NBYTES, steps[0][1])
@@ -93,7 +104,17 @@ def _anchors(data: Records) -> Integers:
     paired = (offsets[after] == offsets + RECORD_NBYTES) & agrees
     supported = paired | header
     supported[after[paired]] = True
+    if (timed := supported & ~header).any():
+        supported &= header | (np.abs(seconds - np.median(seconds[timed])) < _LONGEST_FILE_SECONDS)
     return offsets[supported]
+
+
+def _without_chance_finds(anchors: Integers) -> Integers:
+    """A few anchors out of step, between others that keep one step, are sound records' bytes that look like records."""
+    kept, steps = np.ones(len(anchors), bool), anchors % RECORD_NBYTES
+    for start, stop in stretches(steps)[1:-1]:
+        kept[start:stop] = stop - start >= _FEWEST_WITHOUT_HEADER or steps[start - 1] != steps[stop]
+    return anchors[kept]
 
 
 def _outside_filler(data: Records, anchors: Integers) -> Integers:

@@ -14,6 +14,7 @@ from dsn2pds.times import Integers
 
 _TIMED = (Kind.ORBIT_DATA, Kind.RAMPS, Kind.CLOCK_OFFSETS, Kind.DATA_SUMMARY)
 _TEXT_NBYTES = 16
+_MARGIN_SECONDS = 100 * 86_400
 
 
 @dataclass
@@ -45,16 +46,25 @@ def classify(records: Records, words: Words, evident: NDArray[np.uint8]) -> Grou
     for kind in _TIMED:
         chosen = np.flatnonzero(body & (expected == kind) & (evident != kind))
         kinds[body & (expected == kind) & (evident == kind)] = kind
-        kinds[chosen[shapes.can_be(kind, words[:, chosen])]] = kind
+        kinds[_in_their_time(chosen[shapes.can_be(kind, words[:, chosen])], words[0], evident)] = kind
     _find_texts(records, words, announced, body & (kinds == 0), kinds)
     for key in np.unique(words[0, announced == Kind.RAW_WORDS]).tolist():
         inside = body & (expected == Kind.RAW_WORDS) & (words[0, opener] == key)
         grouping.unknown[f"a group with the unknown key {key}"] = inside
-    _find_other_layouts(words, body & (kinds == 0), expected, grouping)
+    _find_other_layouts(words, evident, body & (kinds == 0), expected, grouping)
     for mask in grouping.unknown.values():
         kinds[mask] = Kind.RAW_WORDS
     kinds[headers], kinds[filler] = Kind.GROUP_HEADERS, Kind.FILLER
     return grouping
+
+
+def _in_their_time(rows: Integers, seconds: NDArray[np.uint32], evident: NDArray[np.uint8]) -> Integers:
+    """Noise often passes for a record, so an untypical one must also be of the file's time."""
+    if not len(rows):
+        return rows
+    typical = seconds[evident > Kind.GROUP_HEADERS]
+    first, last = np.percentile(typical, (1, 99)) if len(typical) else [np.median(seconds[rows])] * 2
+    return rows[(seconds[rows] > first - _MARGIN_SECONDS) & (seconds[rows] < last + _MARGIN_SECONDS)]
 
 
 def _find_filler(words: Words, grouping: Grouping) -> Mask:
@@ -106,12 +116,16 @@ def _find_texts(
     kinds[rows[identifier]] = Kind.IDENTIFIER
 
 
-def _find_other_layouts(words: Words, open_rows: Mask, expected: NDArray[np.uint8], grouping: Grouping) -> None:
+def _find_other_layouts(
+    words: Words, evident: NDArray[np.uint8], open_rows: Mask, expected: NDArray[np.uint8], grouping: Grouping
+) -> None:
     ids, kinds = shapes.format_ids(words), grouping.kinds
     # Records of another layout are not evident, so after a lost header only their place tells what they are.
     in_place = np.isin(expected, (Kind.UNREADABLE, Kind.FILE_LABEL, Kind.IDENTIFIER, Kind.ORBIT_DATA))
     other = open_rows & in_place & shapes.has_time(words) & (ids != KNOWN_FORMAT_ID)
     other &= (expected == Kind.ORBIT_DATA) | ~(kinds == Kind.ORBIT_DATA).any()
+    if other.any() and (kinds == Kind.ORBIT_DATA).any():
+        other = np.isin(np.arange(len(other)), _in_their_time(np.flatnonzero(other), words[0], evident))
     grouping.other_orbit_data = other
     for number in np.unique(ids[other]).tolist():
         era = ", the layout used before April 1997" if number == 1 else ""

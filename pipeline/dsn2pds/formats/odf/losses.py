@@ -1,4 +1,4 @@
-"""Records that look sound but are not: those that zeros reach into, and second copies."""
+"""Records that look sound but are not: those that zeros or noise reach into, and second copies."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,18 @@ def cut_by_zeros(data: Records, offsets: Integers, records: Records, kinds: NDAr
             alike = earlier[(earlier[:, 16:20] == records[row, 16:20]).all(axis=1)]
             zeros_from = len(records[row].tobytes().rstrip(b"\0"))
             result[row] = not len(alike) or alike[:, zeros_from:].any(axis=1).mean() > 0.02
+    return result
+
+
+def cut_by_noise(words: Words, kinds: NDArray[np.uint8]) -> Mask:
+    """Orbit data records before a stretch of other bytes, whose link and last items no recent record shares."""
+    result = np.zeros(len(kinds), bool)
+    lost = kinds == Kind.UNREADABLE
+    for row in np.flatnonzero((kinds[:-2] == Kind.ORBIT_DATA) & lost[1:-1] & lost[2:]).tolist():
+        tails = words[[4, 7, 8], max(row - _RECORDS_COMPARED, 0) : row + 1]
+        # Where the next time tag is in place, the noise begins after it.
+        overrun = words[:, row + 1].any() and words[0, row + 1] >> 16 != words[0, row] >> 16
+        result[row] = overrun and not (tails[:, :-1] == tails[:, -1:]).all(axis=0).any()
     return result
 
 

@@ -42,7 +42,7 @@ def scan(source: Source, nbytes: int) -> Contents:
     words[:, marked], found.evident[marked] = 0, Kind.UNREADABLE
     grouping = groups.classify(records, words, found.evident)
     kinds = grouping.kinds
-    kinds[losses.cut_by_zeros(data, offsets, records, kinds)] = Kind.UNREADABLE
+    kinds[losses.cut_by_zeros(data, offsets, records, kinds) | losses.cut_by_noise(words, kinds)] = Kind.UNREADABLE
     in_place = grouping.ended and not grouping.starts and _headers_in_place(offsets, words, kinds)
     slots = _Judged(
         offsets, words, kinds, losses.second_copies(source, offsets, words, kinds, in_place, grouping.starts)
@@ -57,9 +57,10 @@ def scan(source: Source, nbytes: int) -> Contents:
     numbers[kept] = np.concatenate([np.arange(run.first, run.first + run.count) for run in runs])
     rows = _group_rows(slots, numbers)
     if len(rows) + len(damage) > MOST_STRETCHES:
+        parts = f"{counted(len(rows), 'group')} and {counted(len(damage), 'damaged place')}"
         raise InputError(
-            f"{source.path}: falls into {counted(len(rows), 'group')} and {counted(len(damage), 'damaged place')}, more than "
-            f"the {MOST_STRETCHES:,} that one label can describe. Look for a better copy."
+            f"{source.path}: falls into {parts}, more than the {MOST_STRETCHES:,} that one label can describe. "
+            "Look for a better copy."
         )
     runs = [Run(Kind(kinds[start]).key, int(offsets[start]), stop - start, int(numbers[start])) for start, stop in rows]
     facts, notes = observing.observe(records, kinds, numbers, grouping.other_orbit_data & kept)

@@ -17,6 +17,13 @@ _BILLION = 10**9
 # No group's key comes near this, and every time tag exceeds it: it is 194 days.
 _LEAST_TIME = 1 << 24
 _LONGEST_SPAN_SECONDS = 400 * 86_400
+# The top ten bits of a reference frequency in the S, X, Ku or Ka band. They count in units of 2**36 mHz.
+_TUNINGS = [
+    n
+    for n in range(1024)
+    for low, high in ((1.9, 2.4), (7, 8.6), (13, 15.5), (31, 35))
+    if low < n * 2**36 / 1e12 < high
+]
 _END_WORD = fields.END_KEY % (1 << 32)
 
 
@@ -101,7 +108,8 @@ def _is_typical_orbit_data(words: Words) -> Mask:
         transmitter == 0,
         (transmitter == receiver) | ~among(data_type, fields.TWO_WAY),
     )
-    named = (receiver > 0) & (words[5] >> 15 & 1023 > 0) & among(data_type, fields.OBSERVABLE_UNITS)
-    # A reference frequency of 1 to 41 GHz, in units of 2**32 mHz.
-    tuned = ((words[5] & 0x3FFF) - np.uint32(230) < 9300) | among(data_type, (*fields.VLBI, *fields.ANGLES))
-    return np.asarray(can_be(Kind.ORBIT_DATA, words) & linked & named & tuned)
+    named = (receiver > 0) & (receiver < 100) & (words[5] >> 15 & 1023 > 0) & among(data_type, fields.OBSERVABLE_UNITS)
+    tuned = among(words[5] >> 4 & 1023, _TUNINGS) | among(data_type, fields.ANGLES)
+    whole, fraction = words[2].view(np.int32), words[3].view(np.int32)
+    one_sign = ((whole ^ fraction) >= 0) | (whole == 0) | (fraction == 0)
+    return np.asarray(can_be(Kind.ORBIT_DATA, words) & linked & named & tuned & one_sign)

@@ -20,7 +20,7 @@ ORBIT_ITEMS = (
 )
 _DAY_MS = 86_400_000
 _LEAST_TELLING_STEPS = 32
-_NEAREST = 1000
+_NEAREST, _NEIGHBOURS = 1000, 8
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def doubts_of_orbit_data(seen: Witnesses) -> dict[str, Mask]:
     banded = ~among(orbit["data_type"], fields.ANGLES)
     own = ~among(orbit["data_type"], fields.VLBI)
     once = np.flatnonzero(seen.station_mentions[1:] == 1) + 1
-    unheard_of = [among(column, once) for column in seen.orbit_stations if len(once)]
+    unheard_of = [_in_a_series(among(column, once), orbit["data_type"]) for column in seen.orbit_stations if len(once)]
     two_way = among(orbit["data_type"], fields.TWO_WAY)
     crossed = two_way & (orbit["receiving_station"] != orbit["transmitting_station"])
     enough = len(own) >= 3
@@ -171,6 +171,15 @@ def _is_flipped(tags: Integers) -> bool:
 
 def _one_bit_apart(tag: int, other: int) -> bool:
     return (tag // 1000 ^ other // 1000).bit_count() + (tag % 1000 ^ other % 1000).bit_count() == 1
+
+
+def _in_a_series(odd: Mask, data_types: Integers) -> Mask:
+    """Those with neighbours of their data type. Where a pass changes hands, a station may truly have one record."""
+    for row in np.flatnonzero(odd).tolist():
+        odd[row] = (
+            np.count_nonzero(data_types[max(row - _NEIGHBOURS, 0) : row + _NEIGHBOURS + 1] == data_types[row]) > 2
+        )
+    return odd
 
 
 def _few(odd: Mask, of: Mask) -> Mask:
