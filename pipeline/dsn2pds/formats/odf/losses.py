@@ -14,6 +14,7 @@ from dsn2pds.times import Integers
 
 _RECORDS_COMPARED = 256
 _OPENING_RECORDS = 5
+_FARTHEST_SECONDS = 30 * 86_400
 _SECTOR_RECORDS = integrity.SECTOR_NBYTES // RECORD_NBYTES - 1
 
 
@@ -33,7 +34,7 @@ def cut_by_zeros(data: Records, offsets: Integers, records: Records, kinds: NDAr
 
 
 def cut_by_noise(words: Words, kinds: NDArray[np.uint8]) -> Mask:
-    """Orbit data records before a stretch of other bytes, whose link and last items no recent record shares."""
+    """Records beside lost ones: before, with last items that no recent record shares; after, with a wild time."""
     result = np.zeros(len(kinds), bool)
     lost = kinds == Kind.UNREADABLE
     for row in np.flatnonzero((kinds[:-2] == Kind.ORBIT_DATA) & lost[1:-1] & lost[2:]).tolist():
@@ -41,6 +42,9 @@ def cut_by_noise(words: Words, kinds: NDArray[np.uint8]) -> Mask:
         # Where the next time tag is in place, the noise begins after it.
         overrun = words[:, row + 1].any() and words[0, row + 1] >> 16 != words[0, row] >> 16
         result[row] = overrun and not (tails[:, :-1] == tails[:, -1:]).all(axis=0).any()
+    timed = (kinds == Kind.ORBIT_DATA) | (kinds == Kind.RAMPS)
+    rows = np.flatnonzero(lost[:-3] & lost[1:-2] & timed[2:-1] & timed[3:]) + 2
+    result[rows] |= np.abs(words[0, rows].astype(np.int64) - words[0, rows + 1]) > _FARTHEST_SECONDS
     return result
 
 

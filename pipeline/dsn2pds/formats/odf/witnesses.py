@@ -62,7 +62,9 @@ def doubts_of_orbit_data(seen: Witnesses) -> dict[str, Mask]:
     banded = ~among(orbit["data_type"], fields.ANGLES)
     own = ~among(orbit["data_type"], fields.VLBI)
     once = np.flatnonzero(seen.station_mentions[1:] == 1) + 1
-    unheard_of = [_in_a_series(among(column, once), orbit["data_type"]) for column in seen.orbit_stations if len(once)]
+    unheard_of = [among(column, once) for column in seen.orbit_stations if len(once)]
+    # VLBI comes in sets of scans, so its second station never has only one record.
+    unheard_of[:2] = [_in_a_series(mask, orbit["data_type"]) for mask in unheard_of[:2]]
     two_way = among(orbit["data_type"], fields.TWO_WAY)
     crossed = two_way & (orbit["receiving_station"] != orbit["transmitting_station"])
     enough = len(own) >= 3
