@@ -94,13 +94,6 @@ class TapeFile:
 class Image:
     title: str
     files: list[TapeFile]
-    unconfirmed_nbytes: int
-    """How much of it lies where the lengths do not fit."""
-
-    def is_convincing(self, nbytes: int) -> bool:
-        """A tape mark after every block is more likely the upper half of a longer length."""
-        blocks = sum(file.count for file in self.files)
-        return self.unconfirmed_nbytes <= nbytes / 2 and (len(self.files) == 1 or blocks > 2 * len(self.files))
 
 
 class TooIrregularError(Exception):
@@ -117,8 +110,9 @@ def holds_early(reader: Reader, style: Style) -> bool:
     return _Walker(reader, style).search(0, _SEARCHED_NBYTES) is not None
 
 
-def split(reader: Reader, style: Style) -> Image:
-    return _Walker(reader, style).walk()
+def split(reader: Reader, style: Style, *, is_a_guess: bool = False) -> Image:
+    """A guess that does not fit well gives no files."""
+    return _Walker(reader, style).walk(is_a_guess)
 
 
 class _Walker:
@@ -129,11 +123,13 @@ class _Walker:
         self._usual_word = -1
         self._changes = self._damaged = self._unconfirmed_nbytes = 0
 
-    def walk(self) -> Image:
+    def walk(self, is_a_guess: bool) -> Image:
         position = 0
         while position < self._end:
             block = self._confirmed(position)
             position = self._take_run(position, block) if block else self._take_other(position)
+            if is_a_guess and self._changes + 10 * self._damaged > 300 + position // 1024:
+                return Image(self._style.title, [])
             if self._changes > MOST_CHANGES or self._damaged > MOST_DAMAGED:
                 raise TooIrregularError(
                     f"by byte {position:,} its blocks have changed length more than {MOST_CHANGES:,} times, "
@@ -141,7 +137,10 @@ class _Walker:
                 )
         self._files[-1].stop = self._end
         title = "a SIMH tape image" if self._style == SIMH and self._is_tape else self._style.title
-        return Image(title, [file for file in self._files if file.nbytes], self._unconfirmed_nbytes)
+        files = [file for file in self._files if file.nbytes]
+        # A tape mark after every block is more likely the upper half of a longer length.
+        in_shreds = len(files) > 1 and sum(file.count for file in files) <= 2 * len(files)
+        return Image(title, [] if is_a_guess and (in_shreds or self._unconfirmed_nbytes > self._end / 2) else files)
 
     def is_chain(self, position: int) -> bool:
         """Whether a block starts here, on more evidence than a walk needs once it is under way."""

@@ -41,16 +41,11 @@ def sure_style(head: bytes) -> lengths.Style | None:
 
 
 def tape_files(stream: Stream, style: lengths.Style, *, is_a_guess: bool = False) -> list[Stream]:
-    """An image's only file keeps the image's path. Several are named for it: VC201_1, VC201_2 and so on.
-
-    A guess that does not fit well gives none.
-    """
+    """An image's only file keeps the image's path. Several are named for it: VC201_1, VC201_2 and so on."""
     try:
-        image = lengths.split(stream.reader, style)
+        image = lengths.split(stream.reader, style, is_a_guess=is_a_guess)
     except lengths.TooIrregularError as error:
         raise InputError(f"{stream.path}: {error}. Take its files out of it first.") from error
-    if is_a_guess and not image.is_convincing(stream.reader.nbytes):
-        return []
     streams = []
     for number, file in enumerate(image.files, 1):
         name = f"{plain_name(stream.path.name).replace('.', '_')}_{number}" * bool(image.files[1:])
