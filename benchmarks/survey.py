@@ -48,7 +48,7 @@ IN_A_FRESH_PROCESS = f"""
 import pathlib, sys, time, timeit
 from dsn2pds.restore.survey import survey
 look = lambda: survey([pathlib.Path(sys.argv[1])], {{}}, 1, lambda *_: None)
-print(min(timeit.repeat(look, timer=time.process_time, number=1, repeat={REPEATS})) if look()[0].format else "nan")
+print(min(timeit.repeat(look, timer=time.process_time, number=1, repeat={REPEATS})) if look()[0].format else 0)
 """
 
 
@@ -77,9 +77,10 @@ def time_survey(name: str, path: Path, other: Path | None) -> None:
     path.write_bytes(SOUND_FILES[name]().tobytes())
     pairs = [(seconds(lambda: survey_file(path)), seconds(lambda: without_containers(path))) for _ in range(REPEATS)]
     ours, least = np.min(pairs, axis=0)
-    line = f"{name:12} {path.stat().st_size / 1e6:5.1f} MB {ours * 1e3:6.1f} ms: {ours / least:.2f} x that without containers"
-    if other:
-        line += f", {seconds_in(Path(dsn2pds.__file__).parents[1], path) / seconds_in(other, path):.2f} x the other's"
+    line = f"{name:12} {path.stat().st_size / 1e6:5.1f} MB {ours * 1e3:6.1f} ms: "
+    line += f"{ours / least:.2f} x that without containers"
+    if other and (theirs := seconds_in(other, path)):
+        line += f", {seconds_in(Path(dsn2pds.__file__).parents[1], path) / theirs:.2f} x the other's"
     print(line)
 
 

@@ -91,7 +91,9 @@ FIRST_ENTRY, SECOND_ENTRY = ZIP.index(b"PK\1\2"), ZIP.rindex(b"PK\1\2")
     [
         (changed(TAR, 3), ["VC202"], "from byte 0 belong to no member"),
         (changed(TAR, 10752, bytes(512)), ["VC201"], "from byte 10,752 belong to no member"),
-        (TAR[:15000], ["VC201"], "VC202A: is cut short: 3,736 of its 10,152 bytes remain"),
+        (changed(TAR, 0, bytes(512)), ["VC202"], "from byte 0 belong to no member"),
+        (changed(ZIP, 0), ["VC202"], "VC201A: its header in the zip file is damaged"),
+        (TAR[:15000], ["VC201"], "VC202A: is cut short at byte 3,736 of 10,152"),
         (gzip.compress(TAR)[:-40], [], "cut short"),
         (changed(ZIP, 500), ["VC202"], "VC201A: does not have the checksum"),
         (changed(ZIP, FIRST_ENTRY + 8, b"\1"), ["VC202"], "VC201A: is encrypted"),
@@ -103,7 +105,7 @@ FIRST_ENTRY, SECOND_ENTRY = ZIP.index(b"PK\1\2"), ZIP.rindex(b"PK\1\2")
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_damaged_archive_loses_nothing_in_silence(data, saved, complaint, tmp_path):
-    holdings = holdings_of(tmp_path, {"all": data})
+    holdings = holdings_of(tmp_path, {"all.tar": data})
     assert list(archived(holdings)) == saved and complaint in messages(holdings)
 
 

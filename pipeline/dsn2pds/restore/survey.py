@@ -10,6 +10,7 @@ from pathlib import Path
 
 from dsn2pds import files
 from dsn2pds.errors import InputError
+from dsn2pds.formats.kit.interface import HEAD_NBYTES
 from dsn2pds.formats.kit.model import Contents
 from dsn2pds.formats.kit.source import Reader, keep_freed_blocks, plain_name
 from dsn2pds.restore.containers import file_on_disk
@@ -128,7 +129,7 @@ def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[R
 
 def _raw_file(finding: Finding, stamp: str) -> RawFile:
     stream, refusal = finding.stream, finding.contents and finding.contents.refusal
-    head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, 1 << 21)
+    head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, HEAD_NBYTES)
     return RawFile(
         str(stream.path),
         stamp,

@@ -15,6 +15,7 @@ from dsn2pds.restore.containers.readers import AsFile, RangeReader, chunks_of
 from dsn2pds.wording import printable
 
 _LONGEST_NAME = 1024
+_TAR_NAME = re.compile(r"\.(tar(\.(gz|bz2|xz))?|t[gx]z|tbz2?)$", re.IGNORECASE)
 _ZIP_METHODS = {0: "stored", 8: "deflate", 12: "bzip2", 14: "lzma"}
 _ZIP_HEADER = struct.Struct("<4s22xHH")
 # Office, OpenDocument, Java and EPUB files are zip files too, but each is one document.
@@ -66,9 +67,12 @@ def unread_kind(head: bytes) -> str | None:
 
 def list_members(stream: Stream, head: bytes) -> Listing | None:
     """None for what is not an archive."""
-    if not is_archive(head):
-        return None
-    listing = _list_zip(stream) if _is_zip(head) else _list_tar(stream)
+    # An archive whose start is damaged still shows by its end, and must not be taken for one recording.
+    nbytes = stream.reader.nbytes
+    end = stream.reader.read(max(nbytes - 1024, 0), 1024)
+    if _is_tar(head) or (end == bytes(1024) and nbytes % 512 == 0 and _TAR_NAME.search(stream.path.name)):
+        return _with_safe_names(_list_tar(stream))
+    listing = _list_zip(stream) if _is_zip(head) or end[-22:].startswith(b"PK\5\6\0\0\0\0") else None
     return listing and _with_safe_names(listing)
 
 
@@ -116,7 +120,7 @@ def _tar_entry(info: tarfile.TarInfo, archive: str, archive_nbytes: int) -> Entr
     left = max(min(nbytes, archive_nbytes - info.offset_data), 0)
     member = Member(info.name, archive, info.offset_data, left, pieces)
     if left < nbytes:
-        return Entry(member, error=f"is cut short: {left:,} of its {nbytes:,} bytes remain. Copy the tar file again.")
+        return Entry(member, error=f"is cut short at byte {left:,} of {nbytes:,}. Copy the tar file again.")
     return Entry(member) if info.isreg() else Entry(member, passed_over="not a plain file of its tar file")
 
 

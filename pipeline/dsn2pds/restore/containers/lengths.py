@@ -187,7 +187,7 @@ class _Walker:
             return np.flatnonzero(words[:_SEARCHED_NBYTES] == self._usual_word)[:_MOST_CANDIDATES]
         starts = np.flatnonzero(((lengths > style.overhead) & (lengths < len(words)))[:_SEARCHED_NBYTES])
         ends = starts + style.before + lengths[starts]
-        echoes = [lengths.take(ends + odd, mode="clip") == lengths[starts] for odd in (0, lengths[starts] % 2)]
+        echoes = [lengths.take(end, mode="clip") == lengths[starts] for end in (ends, ends + lengths[starts] % 2)]
         starts = starts[echoes[0] | echoes[1]]
         return np.union1d(starts[:_MOST_CANDIDATES], starts[words[starts] == self._usual_word][:_MOST_CANDIDATES])
 
@@ -283,7 +283,7 @@ class _Walker:
             # A tape mark with a bit or two changed still parts two files.
             if stop - position in (size, 2 * size) and word.bit_count() <= 2:
                 self._mark()
-            self._files[-1].remarks.append(f"{counted(stop - position, 'byte')} at byte {position:,} frame no block")
+            self._files[-1].remarks.append(f"no block accounts for {counted(stop - position, 'byte')} at byte {position:,}")
         else:
             self._unconfirmed_nbytes += stop - position
             self._salvage(position, stop)
@@ -332,7 +332,7 @@ class _Walker:
         self._is_tape = True
         nbytes = self._end - start
         if not self._is_zero(unexplained, self._end) or (self._usual and nbytes >= self._usual.pitch):
-            self._files[-1].remarks.append(f"the last {nbytes:,} bytes of the image lie beyond the end of its data")
+            self._files[-1].remarks.append(f"the image has {counted(nbytes, 'byte')} beyond the end of its data")
 
     def _is_zero(self, start: int, stop: int) -> bool:
         return not any(chunk.strip(b"\0") for chunk in chunks_of(RangeReader(self._reader, start, stop - start)))
