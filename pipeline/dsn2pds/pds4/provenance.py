@@ -7,7 +7,7 @@ from dsn2pds.formats.kit.model import Damage
 from dsn2pds.pds4.naming import spacecraft_of
 from dsn2pds.restore.containers.layers import undone
 from dsn2pds.restore.recording import Recording
-from dsn2pds.wording import counted, listed, span
+from dsn2pds.wording import counted, listed, numbered, span
 
 SIMULATED_NOTICE = "SIMULATED DATA: made by a computer program, in whole or in part; not a mission's measurements."
 _MOST_GAPS_LISTED = 1000
@@ -90,7 +90,7 @@ def _damage_in_words(damage: Damage) -> str:
 
 
 def _records(first: int, count: int) -> str:
-    return f"record{'s' * (count > 1)} {span(first, count)}"
+    return numbered("record", span(first, count))
 
 
 def _bytes(count: int) -> str:
@@ -108,7 +108,7 @@ def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
     lines.append(("Records", f"{contents.records:,}"))
     if isinstance(recording.format, TapeFormat):
         count = sum(each.count for each in recording.replacements)
-        which = f"{count:,} (record{'s' * (count > 1)} {replaced_records(recording)})"
+        which = f"{count:,} ({numbered('record', replaced_records(recording))})"
         lines.append(("Replacements", which if count else "none"))
     if seen.gaps:
         seconds = sum(stop - start for start, stop in seen.gaps) / times.SECOND

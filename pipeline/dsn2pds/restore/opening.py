@@ -21,7 +21,7 @@ from dsn2pds.restore.containers.readers import MemoryReader
 from dsn2pds.restore.containers.walk import Walk
 from dsn2pds.restore.reading import blocks_in
 from dsn2pds.restore.scan import GOOD
-from dsn2pds.wording import counted, listed, span
+from dsn2pds.wording import counted, listed, numbered, span
 
 _MOST_NAMED = 20
 
@@ -42,7 +42,7 @@ class OpenedFile:
     @property
     def problems(self) -> list[str]:
         damage = [
-            (f"record {span(each.first, each.count)}" if each.count else f"before record {each.first}")
+            (numbered("record", span(each.first, each.count)) if each.count else f"before record {each.first}")
             + f" ({counted(each.nbytes, 'byte')} from byte {each.offset:,}): {each.reason}"
             for each in self.contents.damage
         ]

@@ -9,7 +9,7 @@ import numpy as np
 from dsn2pds.formats.kit.source import BLOCK_NBYTES, Reader
 from dsn2pds.restore.containers.readers import Blocks, RangeReader, chunks_of
 from dsn2pds.times import Integers
-from dsn2pds.wording import counted, spans
+from dsn2pds.wording import counted, numbered, spans
 
 MOST_CHANGES = 50_000
 """Of block length, in one file."""
@@ -76,7 +76,7 @@ class TapeFile:
     def notes(self) -> list[str]:
         if not self.damaged:
             return self.remarks
-        which = f"block{'s' * bool(self.damaged[1:])} {spans(self.damaged)}"
+        which = numbered("block", spans(self.damaged))
         return [f"the lengths given for {which} do not fit; the neighbours' were followed", *self.remarks]
 
     def add(self, blocks: Blocks, flagged: bool) -> None:
@@ -283,7 +283,9 @@ class _Walker:
             # A tape mark with a bit or two changed still parts two files.
             if stop - position in (size, 2 * size) and word.bit_count() <= 2:
                 self._mark()
-            self._files[-1].remarks.append(f"no block accounts for {counted(stop - position, 'byte')} at byte {position:,}")
+            self._files[-1].remarks.append(
+                f"no block accounts for {counted(stop - position, 'byte')} at byte {position:,}"
+            )
         else:
             self._unconfirmed_nbytes += stop - position
             self._salvage(position, stop)

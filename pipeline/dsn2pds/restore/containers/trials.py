@@ -21,19 +21,32 @@ def best_reading(plain: Finding) -> list[Finding]:
     if not plain.lost_nbytes:
         return [plain]
     # Of equal readings the first stands, and one by lengths knows of tape marks and read errors.
-    readings = [[plain]]
+    readings = []
     for style, findings in _by_lengths(plain):
         if style in lengths.SURE_STYLES or not any(each.format and _flaws(each) for each in findings):
             return findings
         readings.append(findings)
-    return min([*readings, [best_unframed(plain)]], key=_loss)
+    unframed = best_unframed(plain)
+    return min([[plain], *readings] if unframed is plain else [*readings, [unframed]], key=_loss)
 
 
 def best_unframed(plain: Finding) -> Finding:
     """With the bytes in their best order, and without padding."""
-    best = min([plain, *map(_find_at_once, _swapped(plain))], key=lambda each: _loss([each]))
+    swapped = [each for each in map(_find_at_once, _swapped(plain)) if _is_clearly_better(each, plain)]
+    best = min(swapped, key=lambda each: (not _opens_well(each), _loss([each])), default=plain)
     unpadded = without_padding(best) if best.format and best.lost_nbytes else None
     return unpadded if unpadded and _loss([unpadded]) < _loss([best]) else best
+
+
+def _opens_well(finding: Finding) -> bool:
+    return bool(finding.contents and all(each.offset for each in finding.contents.damage[:1]))
+
+
+def _is_clearly_better(swapped: Finding, plain: Finding) -> bool:
+    """Records without a marker can be found by chance in bytes of the wrong order, though hardly at their start."""
+    if not plain.contents:
+        return _loss([swapped]) < _loss([plain]) and (not plain.format or _opens_well(swapped))
+    return (_opens_well(swapped) and not _opens_well(plain)) or swapped.lost_nbytes < plain.lost_nbytes / 100
 
 
 def _loss(findings: list[Finding]) -> tuple[bool, float]:
@@ -53,8 +66,8 @@ def _find_at_once(stream: Stream) -> Finding:
 
 
 def _swapped(plain: Finding) -> list[Stream]:
-    mostly_lost = plain.lost_nbytes > plain.stream.reader.nbytes / 2
-    return [plain.stream.inside(Swapped(size)) for size in _WORD_SIZES if mostly_lost]
+    in_doubt = not _opens_well(plain) or plain.lost_nbytes > plain.stream.reader.nbytes / 2
+    return [plain.stream.inside(Swapped(size)) for size in _WORD_SIZES if in_doubt]
 
 
 def _by_lengths(plain: Finding) -> Iterator[tuple[lengths.Style, list[Finding]]]:
