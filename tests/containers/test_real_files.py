@@ -28,3 +28,8 @@ def test_a_real_file_comes_back_whole(name, packing, outside, tmp_path):
 def test_a_damaged_start_is_no_reason_to_swap(name, start, outside, tmp_path):
     data = start + (outside / "real_files" / name).read_bytes()[512:]
     assert binary_of(only_recording(tmp_path, data)) == data
+
+
+def test_a_steady_pattern_in_the_data_is_not_padding(outside, tmp_path):
+    data = (outside / "real_files/cassini_2005/s15digs2005_283_0900x25mv1.odf").read_bytes()[2:400_000]
+    assert binary_of(only_recording(tmp_path, data)) == data

@@ -72,6 +72,8 @@ def _views_of_breaks(plain: Finding) -> Iterator[_Breaks]:
             yield _Breaks(
                 sample.contents.nbytes, length, np.array(sorted(starts - ends), int), np.array(resumptions, int)
             )
+    if plain.lost_nbytes < stream.reader.nbytes / 2:
+        return
     # A format may trust no record that strange bytes follow. Such records can still be seen to open alike.
     offsets = np.array([each.start() for each in re.finditer(re.escape(head[:_OPENING_NBYTES]), head)])
     if len(offsets) > 1 and (length := _record_nbytes(find(_opening(stream, int(offsets[1]))))):
@@ -108,18 +110,21 @@ def _rhythm(stream: Stream, breaks: _Breaks) -> Rhythm | None:
         or count < (breaks.nbytes - length) // pitch / 2
     ):
         return None
-    before_a_slip = int(np.append(resumed % pitch == 0, False).argmin())
-    rows = stream.source.records(0, min(max(before_a_slip, 1), HEAD_NBYTES // pitch + 1), pitch)
+    ends = resumed[steps == pitch][: HEAD_NBYTES // pitch + 1].tolist()
+    rows = np.concatenate([stream.source.records(end - pitch, 1, pitch) for end in ends])
     block = _before_the_fill(rows, length)
-    steady = bool((rows[:, block:] == rows[-1, block:]).all(axis=1).mean() > 0.5)
-    # Damage can mimic any two of these signs. A single stretch of stray bytes must not pass for padding.
-    in_sectors = pitch % _SECTOR_NBYTES == 0
-    if in_sectors + steady + (count >= 3) + (pitch % length != 0) < 3:
+    usual = np.median(rows[:, block:], axis=0).astype(np.uint8)
+    is_fill = len(np.unique(usual)) == 1
+    steady = bool((rows[:, block:] == usual).all(axis=1).mean() > 0.5) and (is_fill or len(rows) > 2)
+    # Damage can mimic any two of these signs. Neither stray bytes nor whole records may pass for padding.
+    if (pitch % _SECTOR_NBYTES == 0) + steady + (count >= 3) + (pitch % length != 0) < 3:
+        return None
+    if pitch % length == 0 and not is_fill:
         return None
     if count < 3 and stream.reader.nbytes % _SECTOR_NBYTES and stream.reader.nbytes % pitch % length:
         return None
     if steady:
-        return Rhythm(length, block, pitch, rows[-1, block:].tobytes())
+        return Rhythm(length, block, pitch, usual.tobytes())
     return Rhythm(length, _before_the_junk(rows, breaks, block), pitch, None)
 
 

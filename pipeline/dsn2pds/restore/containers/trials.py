@@ -44,9 +44,10 @@ def _opens_well(finding: Finding) -> bool:
 
 def _is_clearly_better(swapped: Finding, plain: Finding) -> bool:
     """Records without a marker can be found by chance in bytes of the wrong order, though hardly at their start."""
-    if not plain.contents:
-        return _loss([swapped]) < _loss([plain]) and (not plain.format or _opens_well(swapped))
-    return (_opens_well(swapped) and not _opens_well(plain)) or swapped.lost_nbytes < plain.lost_nbytes / 100
+    if not plain.format:
+        return bool(swapped.error) or swapped.lost_nbytes < plain.lost_nbytes / 2 or _opens_well(swapped)
+    nearly_whole = swapped.lost_nbytes < min(plain.lost_nbytes / 5, plain.stream.reader.nbytes / 20)
+    return nearly_whole or (_opens_well(swapped) and not _opens_well(plain))
 
 
 def _loss(findings: list[Finding]) -> tuple[bool, float]:
@@ -82,7 +83,8 @@ def _by_lengths(plain: Finding) -> Iterator[tuple[lengths.Style, list[Finding]]]
         except InputError:
             continue
         findings = [best_unframed(_find_at_once(each)) for each in files[:_FILES_TRIED]]
-        if any(each.format for each in findings) and not (own and (files[1:] or _flaws(findings[0]))):
+        in_order = stream is plain.stream or style in lengths.SURE_STYLES or any(map(_opens_well, findings))
+        if in_order and any(each.format for each in findings) and not (own and (files[1:] or _flaws(findings[0]))):
             yield style, findings + [best_unframed(find(each)) for each in files[_FILES_TRIED:]]
 
 
