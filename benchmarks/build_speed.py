@@ -57,9 +57,8 @@ def seconds_by_rule(logs: Path) -> Counter[str]:
 
 
 def show(title: str, runs: list[float], floor: float) -> None:
-    print(
-        f"{title:<20} {min(runs):.1f} s = {min(runs) / floor:.2f} x floor  (runs: {', '.join(f'{s:.1f}' for s in runs)})"
-    )
+    each = ", ".join(f"{seconds:.1f}" for seconds in runs)
+    print(f"{title:<20} {min(runs):.1f} s = {min(runs) / floor:.2f} x floor  (runs: {each})")
 
 
 def run(work: Path, name: str, repeats: int, against: str | None) -> None:

@@ -32,7 +32,11 @@ def drawn(tmp_path, monkeypatch):
         ([packed({(163, 6): 3, (441, 100): 5 << 31}, DOPPLER)], {"Uplink phase": 2.5}),
         (
             [packed({(163, 6): 11}, DOPPLER)],
-            {"Downlink phase, less 1.644e+09": -18018.525, "Doppler or phase residuals": -16.047, "Signal strength": -147.5},
+            {
+                "Downlink phase, less 1.644e+09": -18018.525,
+                "Doppler or phase residuals": -16.047,
+                "Signal strength": -147.5,
+            },
         ),
         ([packed({(217, 1): 1}, DOPPLER)], {"Records flagged bad or of unknown meaning": 1}),
         ([file_id_1977(), older(16, 79)], {"Records flagged bad or of unknown meaning": 2}),

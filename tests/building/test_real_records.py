@@ -15,7 +15,7 @@ def bundle(tmp_path_factory):
     arguments = ("build", "voyager1_jupiter", "--raw", folder / "raw", "--out", folder / "out")
     refusal = run(*arguments, status=2)
     assert all(name in refusal for name in ("VC193", "VC188", "vgr_uso.txt", "--partial")) and "VC134" not in refusal
-    assert "has 1 records; the index lists 10,000" in run(*arguments, "--partial")
+    assert "has 1 record; the index lists 10,000" in run(*arguments, "--partial")
     return folder / "out" / "voyager1_rss_jupiter_raw"
 
 

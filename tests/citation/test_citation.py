@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 import yaml
 
@@ -52,12 +50,9 @@ def test_everything_has_its_place_in_model_1_24(tmp_path, schemas):
 
 def test_model_1_16_with_a_users_template(tmp_path, schemas):
     (tmp_path / "own").mkdir()
-    template = shutil.copy(resources.TEMPLATES / "bundle.xml", tmp_path / "own")
+    template = (resources.TEMPLATES / "bundle.xml").read_text()
     own = "<keyword>by {{ bundle.authors | join('/') }}</keyword><description>{{ description }}"
-    with open(template, "r+") as file:
-        text = file.read().replace("<description>{{ description }}", own)
-        file.seek(0)
-        file.write(text)
+    (tmp_path / "own/bundle.xml").write_text(template.replace("<description>{{ description }}", own))
     project = Project(tmp_path, {"VC001A": redr_tape(3)}, bundle=FULL, templates="own")
     assert "model 1.16 has no place for ORCIDs" in " ".join(project.build().split())
     assert_valid(project.bundle, schemas)

@@ -6,6 +6,7 @@ from dsn2pds import times
 from dsn2pds.config.index import Listing
 from dsn2pds.restore.holdings import Holdings, tape_id
 from dsn2pds.restore.recording import Recording
+from dsn2pds.wording import counted
 
 
 def check_index(index: list[Listing], holdings: Holdings) -> tuple[list[Listing], list[str]]:
@@ -39,7 +40,7 @@ def check_index(index: list[Listing], holdings: Holdings) -> tuple[list[Listing]
                 )
             if listing.records not in (None, match.contents.records):
                 warnings.append(
-                    f"{match.tape} has {match.contents.records:,} records; the index lists {listing.records:,}"
+                    f"{match.tape} has {counted(match.contents.records, 'record')}; the index lists {listing.records:,}"
                 )
     warnings += [f"{each.tape} is not in the tape index" for each in holdings.recordings if id(each) in unmatched]
     return [listing for listing in waiting if not failed & set(_names(listing))], warnings
