@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+# An installed program starts from compiled files; without them, every run would time the compiler too.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 DSN2PDS = (sys.executable, "-m", "dsn2pds")
 
 

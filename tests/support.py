@@ -31,6 +31,14 @@ def run(*arguments, status=0, **options):
     return output
 
 
+def binary_digits(data):
+    return "".join(f"{byte:08b}" for byte in data)
+
+
+def integer_of(digits, signed):
+    return int(digits, 2) - (2 ** len(digits) if signed and digits[0] == "1" else 0)
+
+
 def two_part(millionths):
     return b"".join(part.to_bytes(3) for part in divmod(millionths, 10_000_000))
 

@@ -156,7 +156,8 @@ def test_tdf_files(tmp_path, schemas):
     assert "record 95: damaged (impossible time)" in output
     assert {name: (bundle / "data_tdf" / f"{name}.tdf").read_bytes() for name in files} == files
     label = bundle / "data_tdf" / "co_mmmu_2001330t040438.xml"
-    assert label_texts(label, "stop_date_time") == ["2001-11-26T09:04:39.000Z"]
+    # The last record is a high-rate one, whose tenth count comes 0.9 s after its tag.
+    assert label_texts(label, "stop_date_time") == ["2001-11-26T09:04:39.900Z"]
     assert [name[:6] for name in label_texts(label, "Observing_System_Component/name")[-2:]] == ["DSS-25", "DSS-45"]
     assert all(read_with_pds4_tools(path) for path in bundle.glob("data_tdf/*_*u_*.xml"))
 

@@ -173,13 +173,11 @@ def test_pds4_tools_reads_every_table_of_the_demo(demo_bundle):
 
 
 def test_everything_in_the_demo_says_that_it_is_simulated(demo_bundle):
-    assert [path.name for path in demo_bundle.rglob("*.xml") if "SIMULATED DATA" not in path.read_text()] == [
-        "collection_context.xml"
-    ]
+    assert [path.name for path in demo_bundle.rglob("*.xml") if "SIMULATED DATA" not in path.read_text()] == []
     for plot in demo_bundle.rglob("*.pdf"):
         assert "SIMULATED" in pdf_text(plot) and check_pdf(plot).verdict == "pass"
     repaired = pdf_text(demo_bundle / "browse" / "sim_63sr_1979064t160030.pdf")
-    assert "record 569-570" in repaired and "Red lines" in repaired and "899,600 real" in repaired
+    assert "records 569-570" in repaired and "Red marks" in repaired and "899,600 real" in repaired
 
 
 def test_simulating_never_replaces_a_real_file(tmp_path):

@@ -1,9 +1,9 @@
-"""Every field table against bitstring, an independent unpacker, and against itself."""
+"""Every field table against a plain reading of its bits, and against itself."""
 
 import math
+import struct
 from decimal import Decimal
 
-import bitstring
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,10 +18,18 @@ from dsn2pds.formats.rsr.fields import HEADER
 from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.quantities import QUANTITIES
 from dsn2pds.tables.ascii import format_rows
+from support import binary_digits, integer_of
 
 LAYOUTS = {"redr": redr.LAYOUT, "rsc116": rsc116.LAYOUT, "rsr": HEADER, "pointing": pointing.layout(82)}
 LAYOUTS |= {f"tdf_{kind}": layout for kind, layout in kinds.LAYOUTS.items()}
 seeds = st.integers(0, 2**32 - 1)
+
+
+def plain_value(bits, kind):
+    if kind in ("signed", "unsigned"):
+        return integer_of(bits, kind == "signed")
+    data = int(bits, 2).to_bytes(len(bits) // 8)
+    return data.rstrip(b"\0") if kind == "text" else struct.unpack(">f" if len(data) == 4 else ">d", data)[0]
 
 
 def random_records(layout, seed):
@@ -33,23 +41,16 @@ def random_records(layout, seed):
 @pytest.mark.parametrize("name", LAYOUTS)
 @settings(max_examples=10)
 @given(seed=seeds)
-def test_decoding_agrees_with_bitstring(name, seed):
+def test_decoding_agrees_with_reading_bit_by_bit(name, seed):
     layout = LAYOUTS[name]
     records = random_records(layout, seed)
     decoded = layout.decode(records)
     for row, record in enumerate(records):
-        codes = {"unsigned": "u", "signed": "i", "float": "f"}
-        forms = [
-            f"{codes[item.kind]}{item.bits}"
-            if isinstance(item, Field) and item.kind in codes
-            else f"bytes{item.bits // 8}"
-            for item in layout.items
-        ]
-        for item, expected in zip(layout.items, bitstring.Bits(record.tobytes()).unpack(forms), strict=True):
+        bits = binary_digits(record.tobytes())
+        for item in layout.items:
+            own, bits = bits[: item.bits], bits[item.bits :]
             if isinstance(item, Field):
-                value = decoded[item.name][row]
-                if item.kind == "text":
-                    expected = expected.rstrip(b"\0")
+                value, expected = decoded[item.name][row], plain_value(own, item.kind)
                 assert value == expected or (math.isnan(expected) and math.isnan(value)), item.name
 
 

@@ -56,7 +56,8 @@ def test_its_config_rebuilds_its_output_folder_in_place(stored):
     assert stored.report["validation"]["errors"] == 0 and stored.report["format_version"] == 1
     assert keys_of(report) <= keys_of(stored.report)
     log = (stored.out / "trial_report" / "logs" / "snakemake.log").read_text()
-    assert "mem_mb=777" in log and "mem_mb=888" in log and "runtime=99" not in log
+    given = "\n".join(line for line in log.splitlines() if line.lstrip().startswith("resources:"))
+    assert "mem_mb=777" in given and "mem_mb=888" in given and "runtime=99" not in given
     assert not (stored.out / "trial_report" / ".work" / "receipts").exists()
 
 

@@ -4,7 +4,6 @@ import datetime
 import struct
 from fractions import Fraction
 
-import bitstring
 import numpy as np
 import pytest
 from hypothesis import given
@@ -18,6 +17,7 @@ from dsn2pds.validation.tables.cells import Cells
 from dsn2pds.validation.tables.layout import read_table
 from dsn2pds.validation.tables.times import parse_times
 from dsn2pds.validation.tables.vocabulary import Vocabulary
+from support import binary_digits, integer_of
 from validation.small_bundle import (
     CRLF,
     LF,
@@ -189,15 +189,15 @@ def test_text_in_nested_binary_groups_is_checked(tmp_path):
 
 
 @given(st.binary(min_size=24, max_size=24), st.integers(0, 31), st.integers(1, 64), st.booleans())
-def test_bit_fields_read_as_bitstring_reads_them(tmp_path_factory, content, start, width, signed):
+def test_bit_fields_read_as_their_binary_digits_say(tmp_path_factory, content, start, width, signed):
     folder = tmp_path_factory.mktemp("bits")
     described = table(2, 12, packed("all", 1, 12, ("x", start + 1, start + width, signed)))
     label = read_label(write_product(folder, area(folder / "x.dat", content, described)))
     layout = read_table(label.file_areas[0].objects[0])
     with DataFile(folder / "x.dat") as file:
         found = read_block(layout, file, 0, 2).stored(layout.fields[0]).ravel().tolist()
-    bits = [bitstring.Bits(content)[at + start : at + start + width] for at in (0, 96)]
-    assert found == [part.int if signed else part.uint for part in bits]
+    bits = [binary_digits(content)[at + start : at + start + width] for at in (0, 96)]
+    assert found == [integer_of(part, signed) for part in bits]
 
 
 def as_cells(texts):

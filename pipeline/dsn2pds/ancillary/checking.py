@@ -57,7 +57,7 @@ def _discard(name: str, pieces: Iterable[Piece]) -> Written:
 def _require_pdfa(file: SuppliedFile, judge_pdf: Callable[[Path], PdfVerdict]) -> list[str]:
     with on_disk(file.path) as path:
         result = judge_pdf(path)
-    message = f"{file.original}: {result.message.replace(str(path), file.original)}."
+    message = f"{file.original}: {result.message.removeprefix('it ').replace(str(path), file.original)}."
     if result.verdict == "fail":
         raise InputError(f"{message} Or supply another edition in its place.")
     return [] if result.verdict == "pass" else [message]
