@@ -76,15 +76,12 @@ def write_pdf(path, rgb):
         pdf.save(path)
 
 
-def test_a_thumbnail_follows_its_plot(tmp_path):
-    def strongest_colours():
-        found = thumbnails.thumbnails(["a.pdf", "broken.pdf", "gone.pdf"], tmp_path, tmp_path / "cache")
-        images = {name: Image.open(io.BytesIO(base64.b64decode(url.split(",")[1]))) for name, url in found.items()}
-        return {name: max(zip(image.getpixel((9, 9)), "rgb", strict=False))[1] for name, image in images.items()}
+def test_a_thumbnail_shows_its_plot(tmp_path):
+    def strongest_colour(rgb):
+        write_pdf(tmp_path / "a.pdf", rgb)
+        url = thumbnails.thumbnail((tmp_path / "a.pdf").read_bytes())
+        image = Image.open(io.BytesIO(base64.b64decode(url.split(",")[1])))
+        return max(zip(image.getpixel((9, 9)), "rgb", strict=False))[1]
 
-    (tmp_path / "broken.pdf").write_text("%PDF-1.4 and no more")
-    (tmp_path / "cache").write_text("[1, 2")
-    write_pdf(tmp_path / "a.pdf", "1 0 0")
-    assert strongest_colours() == {"a.pdf": "r"}
-    write_pdf(tmp_path / "a.pdf", "0 0 0.9")
-    assert strongest_colours() == {"a.pdf": "b"}
+    assert (strongest_colour("1 0 0"), strongest_colour("0 0 0.9")) == ("r", "b")
+    assert thumbnails.thumbnail(b"%PDF-1.4 and no more") == ""

@@ -154,16 +154,18 @@ def _measure_seconds(band: Band, records: Columns, first_second: int, results: C
         results["duration"][rows] = count * record_ns / SECOND
 
 
-def _row_medians(masked: Any) -> Any:
-    return np.ma.median(masked, axis=1, keepdims=True)  # type: ignore[no-untyped-call, unused-ignore]
+def _row_medians(values: Any) -> Any:
+    """Of the numbers in each row, as a column. For many short rows this is far quicker than `np.nanmedian`."""
+    count = np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
+    return np.take_along_axis(np.sort(values), np.hstack([(count - 1) // 2, count // 2]), 1).mean(axis=1, keepdims=True)
 
 
 def _mean_tuning(records: Columns, members: Any) -> Any:
     """The tuning at the middle of each row of records, by those that tell it and that agree with most others."""
-    begins, ends = (np.ma.masked_invalid(records[name][members]) for name in ("sky", "sky_later"))
+    begins, ends = records["sky"][members], records["sky_later"][members]
     # Each is carried to the middle along the sweep, so that records which do not tell leave no bias.
     from_middle = np.arange(members.shape[1]) - (members.shape[1] - 1) / 2
     tuning = (begins + ends) / 2 - _row_medians(ends - begins) * from_middle
-    strays = np.ma.abs(tuning - _row_medians(tuning)) > _TUNING_TOLERANCE_HZ
-    strays = strays.filled(False) & (2 * strays.sum(axis=1) < tuning.count(axis=1)).filled(False)[:, None]
-    return np.ma.masked_where(strays, tuning).mean(axis=1).filled(np.nan)
+    known, strays = ~np.isnan(tuning), np.abs(tuning - _row_medians(tuning)) > _TUNING_TOLERANCE_HZ
+    used = known & ~(strays & (2 * strays.sum(axis=1) < known.sum(axis=1))[:, None])
+    return np.where(used, tuning, 0).sum(axis=1) / np.where(used.any(axis=1), used.sum(axis=1), np.nan)

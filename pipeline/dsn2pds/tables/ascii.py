@@ -1,6 +1,7 @@
 """Formatting a block of columns as fixed-width rows, with no loop over rows."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -48,7 +49,7 @@ def odd_text_columns(table: Table, values: Columns) -> set[str]:
 
 def column_starts(table: Table) -> list[int]:
     widths = [(column.width + len(table.separator)) * column.repeat for column in table.columns]
-    return np.cumsum([0, *widths[:-1]]).tolist()
+    return list(itertools.accumulate(widths[:-1], initial=0))
 
 
 def legend(table: Table) -> bytes:

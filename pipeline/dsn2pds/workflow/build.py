@@ -15,7 +15,7 @@ from dsn2pds.pds4.templates import locate
 from dsn2pds.pds4.versions import history_of
 from dsn2pds.registry import SAVED_BY_THE_BUILD
 from dsn2pds.report.contents import make_report, without_local_paths
-from dsn2pds.report.page import plot_pictures, review_page
+from dsn2pds.report.page import review_page
 from dsn2pds.report.run import JobFailure, Run
 from dsn2pds.restore.containers import shared_unpacking
 from dsn2pds.restore.survey import Progress
@@ -95,7 +95,7 @@ class Build:
             write_file(declared, self._loaded.added_context_products.read_bytes(), folders.scratch)
         else:
             declared.unlink(missing_ok=True)
-        pictures = plot_pictures(report, folders.bundle, folders.work / "thumbnails.json")
+        pictures = {name: facts.thumbnail for name, facts in self.audit.facts.items() if facts.thumbnail}
         page = review_page(report, locate(self._loaded.templates, "report.html"), pictures)
         write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)
         write_file(folders.report / "index.html", page.encode(errors="replace"), folders.scratch)

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import gc
 import logging
 import multiprocessing
 import os
@@ -38,6 +39,8 @@ class Workers:
         self._outputs, self._idle = outputs, queue.LifoQueue[ProcessPoolExecutor]()
         self._stopped = False
         self.failures: list[JobFailure] = []
+        # What is loaded by now stays to the end. The collector would walk it again and again, here and in each fork.
+        gc.freeze()
         # Forked now, while no job's thread is running, they need import and load nothing again.
         for _ in range(count):
             self._idle.put(self._new("fork" if sys.platform == "linux" else "spawn"))

@@ -14,6 +14,7 @@ from dsn2pds.pds4.companions import describe_companion
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
 from dsn2pds.pds4.products import BROWSE, measured_product
+from dsn2pds.report.thumbnails import thumbnail
 from dsn2pds.restore.reading import read_archived, read_binary, read_bytes
 from dsn2pds.tables import ascii
 from dsn2pds.tables.description import describe_table
@@ -64,7 +65,7 @@ def draw_plot(outputs: Outputs, name: str) -> FileFacts:
     earlier = Path(released.path).with_name(Path(name).name) if released else None
     md5 = require_as_written(outputs, product.binary).md5
     plot = draw(product, band, _archived(outputs, product), md5, earlier)
-    return FileFacts([_write(outputs, name, [plot.pdf])], signal=plot.signal)
+    return FileFacts([_write(outputs, name, [plot.pdf])], signal=plot.signal, thumbnail=thumbnail(plot.pdf))
 
 
 def archive_ancillary(outputs: Outputs, name: str) -> FileFacts:
