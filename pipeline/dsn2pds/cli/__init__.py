@@ -1,5 +1,6 @@
 """The command line. Commands import their work when called, so that starting up stays quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -35,6 +36,8 @@ def _options(
 def main() -> None:
     # Work is spread over processes; BLAS threads would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # At its default the collector takes a sixth of the start, walking modules that will never be freed.
+    gc.set_threshold(20_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -47,3 +50,5 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # nor need it walk them on the way out
