@@ -65,9 +65,11 @@ def _damage(recordings: list[Recording]) -> list[str]:
     damage = [
         f"{each.tape} record {provenance.replaced_records(each)}: replaced" for each in recordings if each.replacements
     ]
-    damage += [
-        f"{each.parts[e.part].name}: {counted(e.nbytes, 'byte')} at {e.offset:,}: {e.reason}"
-        for each in recordings
-        for e in each.set_aside
-    ]
-    return damage + [f"{each.tape}: {note}" for each in recordings for note in provenance.findings(each)]
+    for each in recordings:
+        notes = provenance.findings(each)
+        for stretch in each.set_aside:
+            name = each.parts[stretch.part].name
+            if not any(note.startswith(f"{name}: ") and stretch.reason in note for note in notes):
+                damage.append(f"{name}: {counted(stretch.nbytes, 'byte')} at {stretch.offset:,}: {stretch.reason}")
+        damage += [f"{each.tape}: {note}" for note in notes]
+    return damage
