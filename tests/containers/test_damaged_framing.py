@@ -36,6 +36,7 @@ TWO_TAPES = [split_records(redr_tape(6)), split_records(redr_tape(range(106, 112
 FRAMINGS = {
     "simh": simh,
     "prefixed": lambda blocks: prefixed(blocks, ">I"),
+    "fortran": lambda blocks: prefixed(blocks, ">I", repeated=True),
     "padded": lambda blocks: padded(blocks, 512),
 }
 
@@ -123,7 +124,7 @@ def test_no_flipped_bit_of_a_length_word_costs_more_than_its_block(block, tmp_pa
 
 
 @pytest.mark.parametrize("framing", FRAMINGS)
-@pytest.mark.parametrize("name", ["redr", "tdf", "odf"])
+@pytest.mark.parametrize("name", ["redr", "rsc116", "tdf", "odf"])
 def test_a_slip_costs_no_more_than_in_the_clean_file(name, framing, tmp_path):
     sample = SAMPLES[name]
     length, size = sample.record_nbytes, len(sample.blocks()[0])
@@ -138,10 +139,22 @@ def test_a_slip_costs_no_more_than_in_the_clean_file(name, framing, tmp_path):
         framed = only_recording(tmp_path, slipped(FRAMINGS[framing](sample.blocks()), start))
         found = records_of(framed)
         assert framed.parts[0].nbytes == len(sample.data) + change
-        assert found == records_of(only_recording(tmp_path, slipped(sample.data, block * size)))
+        plain = records_of(only_recording(tmp_path, slipped(sample.data, block * size)))
+        # With no trailer, only the framing can show that the record before a broken header is whole.
+        spared = set(sample.blocks()[block - 1 : block] if name == "rsc116" else ()) - set(plain)
+        assert [record for record in found if record not in spared] == plain
         assert len(found) * length > len(sample.data) / 2
 
     check()
+
+
+@pytest.mark.parametrize("framing", FRAMINGS)
+@pytest.mark.parametrize(("block", "lost"), [(0, 2), (1, 1), (3, 3)])
+def test_framing_that_moves_into_a_record_with_no_trailer_is_not_taken_for_samples(framing, block, lost, tmp_path):
+    blocks = SAMPLES["rsc116"].blocks()
+    image = FRAMINGS[framing](blocks)
+    at = image.index(blocks[block]) + 2000
+    assert records_of(only_recording(tmp_path, image[:at] + image[at + lost :])) == blocks[:block] + blocks[block + 1 :]
 
 
 @pytest.mark.parametrize("framing", FRAMINGS)

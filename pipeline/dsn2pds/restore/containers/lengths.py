@@ -105,9 +105,12 @@ def opens_with(reader: Reader, style: Style) -> bool:
     return walker.is_chain(walker.after_marks(0, most=3))
 
 
-def holds_early(reader: Reader, style: Style) -> bool:
+def fits_early(reader: Reader, style: Style) -> bool:
     """As `opens_with`, but the first blocks may be damaged."""
-    return _Walker(reader, style).search(0, _SEARCHED_NBYTES) is not None
+    walker = _Walker(reader, style)
+    if style == SIMH:
+        return walker.search(0, _SEARCHED_NBYTES) is not None
+    return opens_with(reader, style) or walker.bears_out_first_length()
 
 
 def split(reader: Reader, style: Style, *, is_a_guess: bool = False) -> Image:
@@ -120,7 +123,7 @@ class _Walker:
         self._reader, self._style, self._end = reader, style, reader.nbytes
         self._files, self._marked, self._is_tape = [TapeFile(0)], False, False
         self._usual: Blocks | None = None
-        self._usual_word = -1
+        self._usual_word = self._word(0) or -1
         self._changes = self._damaged = self._unconfirmed_nbytes = 0
 
     def walk(self, is_a_guess: bool) -> Image:
@@ -153,6 +156,14 @@ class _Walker:
             or self._word(following) in (0, _END_OF_MEDIUM, _ERASE_GAP)
             or bool(self._confirmed(following))
         ) and block.nbytes > self._style.overhead
+
+    def bears_out_first_length(self) -> bool:
+        """Whether two blocks in a row, soon after, have the length that the file opens with."""
+        first = self._word(0)
+        found = self.search(0, _SEARCHED_NBYTES) if 0 < first < _SEARCHED_NBYTES else None
+        if found is None or not (block := self._confirmed(found)):
+            return False
+        return self._word(found) == self._word(found + block.pitch) == first
 
     def after_marks(self, position: int, most: int) -> int:
         for _ in range(most):

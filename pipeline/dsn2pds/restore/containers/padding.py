@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from dsn2pds.formats.kit.model import Damage
 from dsn2pds.restore.containers.finding import Finding, find
 from dsn2pds.restore.containers.layers import Framed
 from dsn2pds.restore.containers.readers import Blocks
 from dsn2pds.restore.containers.rhythm import Rhythm, find_rhythm, shift_after
+from dsn2pds.times import Integers
 
 _MOST_SLIPS = 16
 
@@ -18,9 +21,16 @@ def without_padding(plain: Finding) -> Finding | None:
         return None
     if (b"", rhythm.block_nbytes, rhythm.pitch - rhythm.block_nbytes) in plain.format.own_framings:
         return None
+    first = plain.contents.damage[0] if plain.contents and plain.contents.damage else None
+    if first and not first.offset and first.nbytes == rhythm.pitch - rhythm.block_nbytes and not first.count:
+        return None  # the extra bytes come before each block: a prefix, and no padding
     blocks = _blocks_from(0, rhythm, plain.stream.reader.nbytes)
-    followed = -1
+    followed, steady = -1, _steady_resumptions(plain, rhythm)
     for _ in range(_MOST_SLIPS):
+        # A record with no trailer looks whole when padding has moved into it, so its slip would leave no damage.
+        if slip := _first_out_of_step(steady[steady > followed], blocks[-1].offset, rhythm):
+            blocks, followed = _slipped(blocks, *slip, rhythm, plain.stream.reader.nbytes), slip[0]
+            continue
         result = _read(plain, blocks, rhythm)
         if not result.contents:
             return result
@@ -36,6 +46,22 @@ def without_padding(plain: Finding) -> Finding | None:
                 break
         else:
             return _without_last_fill(plain, result, blocks, rhythm)
+    return None
+
+
+def _steady_resumptions(plain: Finding, rhythm: Rhythm) -> Integers:
+    """Where records resume in the padded file, and do so again a block later."""
+    starts = np.array([run.offset for run in plain.contents.runs] if plain.contents else [], np.int64)
+    return starts[np.diff(starts, append=plain.stream.reader.nbytes) == rhythm.pitch]
+
+
+def _first_out_of_step(resumptions: Integers, in_step: int, rhythm: Rhythm) -> tuple[int, int] | None:
+    """The start of the block before the first resumption that has moved a little, and by how much."""
+    shifts = (resumptions - in_step + rhythm.pitch // 2) % rhythm.pitch - rhythm.pitch // 2
+    for index in np.flatnonzero(shifts)[:1].tolist():
+        start, shift = int(resumptions[index] - shifts[index]) - rhythm.pitch, int(shifts[index])
+        if start >= 0 and abs(shift) < rhythm.record_nbytes / 2:
+            return start, shift
     return None
 
 

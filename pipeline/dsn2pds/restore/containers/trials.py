@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, recognise_at_once
+from dsn2pds.formats.kit.interface import TapeFormat
 from dsn2pds.restore.containers import lengths
 from dsn2pds.restore.containers.finding import Finding, find
 from dsn2pds.restore.containers.layers import Stream, Swapped, framings
@@ -14,6 +15,7 @@ from dsn2pds.restore.containers.unpacking import SIGNATURE_NBYTES, tape_files
 
 _WORD_SIZES = (2, 4)
 _FILES_TRIED = 4
+_BREAKS_COUNTED = 8
 
 
 def best_reading(plain: Finding) -> list[Finding]:
@@ -57,7 +59,10 @@ def _loss(findings: list[Finding]) -> tuple[bool, float]:
 
 
 def _flaws(finding: Finding) -> int:
-    return finding.lost_nbytes + sum(len(layer.notes) for layer in framings(finding.stream.layers))
+    """The first breaks in a tape cost a record each, as framing that is left in can hide a slip."""
+    found, damage = finding.format, finding.contents.damage if finding.contents else []
+    doubted = min(len(damage), _BREAKS_COUNTED) * found.layout.nbytes if isinstance(found, TapeFormat) else 0
+    return finding.lost_nbytes + doubted + sum(len(layer.notes) for layer in framings(finding.stream.layers))
 
 
 def _find_at_once(stream: Stream) -> Finding:
@@ -75,8 +80,7 @@ def _by_lengths(plain: Finding) -> Iterator[tuple[lengths.Style, list[Finding]]]
     streams = [plain.stream, *_swapped(plain)]
     groups = (lengths.SURE_STYLES, lengths.OTHER_STYLES)
     for stream, style in (pair for styles in groups for pair in itertools.product(streams, styles)):
-        fits = lengths.holds_early if style == lengths.SIMH else lengths.opens_with
-        if not fits(stream.reader, style) or len(own := _own_prefix(stream)) == style.overhead:
+        if not lengths.fits_early(stream.reader, style) or len(own := _own_prefix(stream)) == style.overhead:
             continue
         try:
             files = tape_files(stream, style, is_a_guess=True)
