@@ -45,7 +45,7 @@ def time_odf(path: Path) -> None:
     theirs = best_time(lambda: pdr.read(path.with_suffix(".lbl"))["ODF3C_TABLE"], 3)
     ours = best_time(lambda: dsn2pds.read(path).table("orbit_data"))
     print(f"ODF, {count:,} orbit data records: pdr {pdr.__version__} reads {count / theirs:,.0f} a second")
-    print(f"  read(), with the survey  {count / ours:,.0f} a second: {theirs / ours:.0f} x its speed (aim: 30)")
+    print(f"  read(), with the survey  {count / ours:,.0f} a second: {theirs / ours:.0f} x its speed")
 
 
 def time_rsr(path: Path, bits: int) -> None:
