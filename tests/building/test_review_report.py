@@ -107,7 +107,7 @@ def test_no_local_path_reaches_reviewers(visit, tmp_path):
 def test_a_thousand_products(visit, demo_bundle, tmp_path):
     report = read_report(demo_bundle)
     report["products"] = [report["products"][1] | {"id": f"p{n}", "records": n + 1} for n in range(1000)]
-    (tmp_path / "index.html").write_text(review_page(report, TEMPLATES / "report.html"))
+    (tmp_path / "index.html").write_text("".join(review_page(report, TEMPLATES / "report.html")))
     assert (tmp_path / "index.html").stat().st_size < 1_000_000
     page = visit(tmp_path)
     page.click("#products th:has-text('Product')")

@@ -67,7 +67,7 @@ def test_a_template_written_for_series_by_band_still_works(tmp_path):
         "{% endfor %}{% endfor %}"
     )
     report = report_of(product(63, "S"), product(43, "S", values=(3, 4)))
-    assert review_page(report, tmp_path / "report.html") == f"{UNLISTED[0]};S 4"
+    assert "".join(review_page(report, tmp_path / "report.html")) == f"{UNLISTED[0]};S 4"
 
 
 def write_pdf(path, rgb):

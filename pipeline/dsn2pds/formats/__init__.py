@@ -4,7 +4,7 @@ import functools
 import importlib
 import pkgutil
 
-from dsn2pds.formats.kit.interface import Format
+from dsn2pds.formats.kit.interface import Format, TapeFormat
 
 _OPENING_NBYTES = 1 << 15
 
@@ -26,4 +26,6 @@ def recognise_at_once(head: bytes) -> Format | None:
 
 
 def _first_to_recognise(head: bytes) -> Format | None:
-    return next((candidate for candidate in all_formats().values() if candidate.recognises(head)), None)
+    # Tapes first: their markers are the quickest to look for.
+    candidates = sorted(all_formats().values(), key=lambda each: not isinstance(each, TapeFormat))
+    return next((candidate for candidate in candidates if candidate.recognises(head)), None)

@@ -1,5 +1,6 @@
 """The review report: one HTML page, made from report.json's content, that needs no network and no other file."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,12 @@ from dsn2pds.report.grouping import group_warnings
 from dsn2pds.wording import counted, size_text, spans
 
 
-def review_page(report: dict[str, Any], template: Path, pictures: dict[str, str] | None = None) -> str:
-    """`pictures` are thumbnails, by their plots' paths in the bundle."""
+def review_page(report: dict[str, Any], template: Path, pictures: dict[str, str] | None = None) -> Iterator[str]:
+    """In pieces, as it may be large. `pictures` are thumbnails, by their plots' paths in the bundle."""
     environment = SandboxedEnvironment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(spans=spans, size=size_text, counted=counted, thousands="{:,}".format)
     try:
-        return environment.from_string(template.read_text("utf-8")).render(
+        yield from environment.from_string(template.read_text("utf-8")).generate(
             report,
             periods=charts.periods(report),
             plot={"left": charts.LEFT, "right": charts.LEFT + charts.WIDTH, "height": charts.PLOT_HEIGHT},

@@ -10,7 +10,7 @@ from typing import Any
 
 from dsn2pds import validation
 from dsn2pds.config.loading import load_config
-from dsn2pds.files import write_file
+from dsn2pds.files import OutputFile, write_file
 from dsn2pds.pds4.templates import locate
 from dsn2pds.pds4.versions import history_of
 from dsn2pds.registry import SAVED_BY_THE_BUILD
@@ -96,6 +96,7 @@ class Build:
         else:
             declared.unlink(missing_ok=True)
         pictures = {name: facts.thumbnail for name, facts in self.audit.facts.items() if facts.thumbnail}
-        page = review_page(report, locate(self._loaded.templates, "report.html"), pictures)
         write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)
-        write_file(folders.report / "index.html", page.encode(errors="replace"), folders.scratch)
+        with OutputFile(folders.report / "index.html", folders.scratch, keep_same=True) as page:
+            for piece in review_page(report, locate(self._loaded.templates, "report.html"), pictures):
+                page.write(piece.encode(errors="replace"))

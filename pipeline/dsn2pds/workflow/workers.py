@@ -29,6 +29,7 @@ from dsn2pds.workflow.steps.labels import NotWhole
 
 DISK_FULL = "the disk is full. Free some space and run the same command again; finished products are kept"
 Step = Callable[[Outputs, str], FileFacts | None]
+_MOST_OUTPUTS_TO_FORK = 2000
 _outputs: Outputs
 
 
@@ -41,9 +42,11 @@ class Workers:
         self.failures: list[JobFailure] = []
         # What is loaded by now stays to the end. The collector would walk it again and again, here and in each fork.
         gc.freeze()
-        # Forked now, while no job's thread is running, they need import and load nothing again.
+        # Forked now, while no job's thread is running, they need import and load nothing again. But a fork also
+        # holds Snakemake's whole graph of jobs, and in a large build a fresh start costs next to nothing.
+        may_fork = sys.platform == "linux" and len(outputs) <= _MOST_OUTPUTS_TO_FORK
         for _ in range(count):
-            self._idle.put(self._new("fork" if sys.platform == "linux" else "spawn"))
+            self._idle.put(self._new("fork" if may_fork else "spawn"))
 
     def run(self, step: Step, name: str, log: str) -> str | None:
         """Why the step failed, if it did."""
