@@ -42,8 +42,14 @@ def time_odf(path: Path) -> None:
     import pdr
 
     count = len(dsn2pds.read(path).table("orbit_data")["time"])
-    theirs = best_time(lambda: pdr.read(path.with_suffix(".lbl"))["ODF3C_TABLE"], 3)
-    ours = best_time(lambda: dsn2pds.read(path).table("orbit_data"))
+    turns = [
+        (
+            best_time(lambda: pdr.read(path.with_suffix(".lbl"))["ODF3C_TABLE"], 1),
+            best_time(lambda: dsn2pds.read(path).table("orbit_data")),
+        )
+        for _ in range(5)
+    ]
+    theirs, ours = np.min(turns, axis=0)
     print(f"ODF, {count:,} orbit data records: pdr {pdr.__version__} reads {count / theirs:,.0f} a second")
     print(f"  read(), with the survey  {count / ours:,.0f} a second: {theirs / ours:.0f} x its speed")
 

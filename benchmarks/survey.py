@@ -79,8 +79,9 @@ def time_survey(name: str, path: Path, other: Path | None) -> None:
     ours, least = np.min(pairs, axis=0)
     line = f"{name:12} {path.stat().st_size / 1e6:5.1f} MB {ours * 1e3:6.1f} ms: "
     line += f"{ours / least:.2f} x that without containers"
-    if other and (theirs := seconds_in(other, path)):
-        line += f", {seconds_in(Path(dsn2pds.__file__).parents[1], path) / theirs:.2f} x the other's"
+    if other and seconds_in(other, path):
+        turns = [[seconds_in(each, path) for each in (Path(dsn2pds.__file__).parents[1], other)] for _ in range(5)]
+        line += f", {np.divide(*np.min(turns, axis=0)):.2f} x the other's"
     print(line)
 
 

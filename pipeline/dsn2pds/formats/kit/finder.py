@@ -22,6 +22,10 @@ class Marker:
     offset: int
     patterns: tuple[bytes, ...]
 
+    def occurs_in(self, data: bytes) -> bool:
+        """A quick way to rule a format out."""
+        return any(pattern in data for pattern in self.patterns)
+
     def starts(self, data: Records, record_nbytes: int) -> Integers:
         """Where a whole record might begin."""
         room = max(len(data) - record_nbytes + 1, 0)

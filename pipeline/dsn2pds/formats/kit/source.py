@@ -1,6 +1,7 @@
 """A raw file: its name, and read-only access to its bytes."""
 
 import fnmatch
+import functools
 import os
 import re
 import weakref
@@ -21,6 +22,7 @@ MARKED_UNREADABLE = "the tape image marks it as read with errors"
 _EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,5})?(\.tap)?(\.(gz|bz2|xz))*$", re.IGNORECASE)
 
 
+@functools.cache
 def keep_freed_blocks() -> None:
     """Once glibc has freed one large block it keeps smaller ones, so their pages need not be faulted in anew."""
     bytes(31 << 20)

@@ -73,6 +73,8 @@ class Redr(TapeFormat):
     )
 
     def recognises(self, head: bytes) -> bool:
+        if not self.marker.occurs_in(head):
+            return False
         return len(search(np.frombuffer(head, np.uint8), LAYOUT.nbytes, self.marker, self.judge)["offset"]) > 0
 
     def judge(self, records: Records) -> Columns:

@@ -77,6 +77,8 @@ class Rsc116(TapeFormat):
     )
 
     def recognises(self, head: bytes) -> bool:
+        if not self.marker.occurs_in(head):
+            return False
         data = np.frombuffer(head, np.uint8)
         if len(data) >= HEADER_NBYTES:
             first = self.judge(data[None, :HEADER_NBYTES])
