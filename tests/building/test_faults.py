@@ -5,11 +5,14 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 import pikepdf
 import pytest
 
+from dsn2pds.resources import SNAKEFILE
 from support import PROGRAM, Project, checksums, later, modified, redr_tape, run, write_files
 
 TAPES = {f"VC00{n}A": redr_tape(200, later(4 * n)) for n in range(4)}
@@ -226,3 +229,24 @@ def test_a_wrong_snakemake_option_changes_nothing(tmp_path):
     project = Project(tmp_path, {"VC001A": TAPES["VC001A"]})
     assert "--no-such-option" in project.build("--", "--no-such-option", status=2)
     assert not project.bundle.exists()
+
+
+NO_FORKS = """
+import os, dsn2pds.workflow.workers as workers
+workers._MOST_OUTPUTS_TO_FORK = 0
+del os.fork
+"""
+
+
+@pytest.mark.parametrize("plain", [False, True], ids=["dsn2pds", "snakemake"])
+def test_the_fresh_workers_of_a_large_build_write_the_same_bytes(tmp_path, unbroken, plain):
+    project = Project(tmp_path, TAPES)
+    settings = ["--configfile", project.config, "--config", f"raw={project.raw}", f"out={project.out}"]
+    command = [Path(sys.executable).with_name("snakemake"), "-s", SNAKEFILE, *settings]
+    subprocess.run(
+        command if plain else [*PROGRAM, *project.arguments()],
+        env=patched(tmp_path, NO_FORKS),
+        cwd=tmp_path,
+        check=True,
+    )
+    assert checksums(project.bundle) == unbroken
