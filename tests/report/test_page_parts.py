@@ -32,6 +32,11 @@ def report_of(*products):
     return {"products": products, "gaps": [], "replacements": [], "duplicates": [], "warnings": UNLISTED[:1]}
 
 
+def test_an_edited_label_is_a_kind_of_its_own():
+    warning = "data/a.xml: was changed by hand, and is made again from the raw files."
+    assert [group.title for group in group_warnings([warning])] == ["Changed by hand"]
+
+
 def test_warnings_are_grouped_and_none_is_lost():
     assert [(group.title, group.warnings) for group in group_warnings(UNLISTED + OTHERS)] == [
         ("Doubtful records", OTHERS[1:2]),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 # A warning is of the first kind whose pattern it holds.
 _KINDS = {
+    "Changed by hand": r"was changed by hand",
     "PDS3 labels": r"PDS3 label|as PDS3|The data are trusted",
     "Files that are not archived": r"passed over|not archived|says to ignore|is left out",
     "Doubtful records": r"outlier|doubtful|contradict",
