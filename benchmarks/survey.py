@@ -19,17 +19,16 @@ import numpy as np
 import dsn2pds
 from dsn2pds import files, times
 from dsn2pds.formats import recognise
-from dsn2pds.formats.kit.interface import HEAD_NBYTES
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source, keep_freed_blocks
-from dsn2pds.restore.containers.finding import scan
-from dsn2pds.restore.holdings import part_of
+from dsn2pds.records.source import BLOCK_NBYTES, HEAD_NBYTES, Source, keep_freed_blocks
 from dsn2pds.restore.reading import read_bytes
-from dsn2pds.restore.survey import survey_file, survey_members
 from dsn2pds.simulation.odf import odf_file
 from dsn2pds.simulation.rsr import Receiver, rsr_records
 from dsn2pds.simulation.signal import Downlink
 from dsn2pds.simulation.tapes import RECORD_MAKERS, Tape
 from dsn2pds.simulation.tdf import tdf_file
+from dsn2pds.survey.model import part_of
+from dsn2pds.survey.raw_files import survey_file, survey_members
+from dsn2pds.survey.stream_contents import scan
 
 START = int(times.instant(1980, 2))
 TAPE = Tape(START, 31, 63, Downlink(START))
@@ -46,8 +45,8 @@ SOUND_FILES = {
 }
 IN_A_FRESH_PROCESS = f"""
 import pathlib, sys, time, timeit
-from dsn2pds.restore.survey import survey
-look = lambda: survey([pathlib.Path(sys.argv[1])], {{}}, 1, lambda *_: None)
+from dsn2pds.survey.raw_files import survey_files
+look = lambda: survey_files([pathlib.Path(sys.argv[1])], {{}}, 1, lambda *_: None)
 print(min(timeit.repeat(look, timer=time.process_time, number=1, repeat={REPEATS})) if look()[0].format else 0)
 """
 

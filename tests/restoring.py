@@ -3,9 +3,9 @@
 import shutil
 
 from dsn2pds.config.model import Config
-from dsn2pds.restore.collect import collect
 from dsn2pds.restore.reading import read_binary
-from dsn2pds.restore.survey import list_files, survey_file
+from dsn2pds.survey.raw_files import list_files, survey_file
+from dsn2pds.survey.recordings import collect
 from rsc116_records import SETTINGS
 from support import small_config, split_records, write_files
 
@@ -19,9 +19,9 @@ def surveyed(folder, files, **changes):
 
 def restored(folder, files, **changes):
     """The one tape in these files (or in these bytes), and the records of its binary."""
-    holdings = surveyed(folder, files if isinstance(files, dict) else {"VC001A": files}, **changes)
-    assert holdings.failures == []
-    (recording,) = holdings.recordings
+    survey = surveyed(folder, files if isinstance(files, dict) else {"VC001A": files}, **changes)
+    assert survey.failures == []
+    (recording,) = survey.recordings
     data = b"".join(bytes(chunk) for chunk in read_binary(recording))
     return recording, split_records(data, recording.format.layout.nbytes)
 

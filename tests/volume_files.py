@@ -2,9 +2,9 @@
 
 from dsn2pds.ancillary.calibration import plan_calibrations
 from dsn2pds.config.model import Config
-from dsn2pds.restore.collect import collect
-from dsn2pds.restore.survey import list_files, survey
-from dsn2pds.restore.witness import hear_labels
+from dsn2pds.survey.label_check import check_labels
+from dsn2pds.survey.raw_files import list_files, survey_files
+from dsn2pds.survey.recordings import collect
 from support import small_config, write_files
 
 ION = """# FITSIG= .0200000
@@ -50,7 +50,7 @@ def pds3_label(more="", **changes):
 
 
 def identify_file(path):
-    return survey([path], {}, 1, lambda *_: None)[0].identity
+    return survey_files([path], {}, 1, lambda *_: None)[0].identity
 
 
 class Sorted:
@@ -58,10 +58,10 @@ class Sorted:
 
     def __init__(self, folder, files, **settings):
         self.config = Config.model_validate(small_config(**settings))
-        self.files = survey(list_files(write_files(folder, files)), {}, 1, lambda *_: None)
-        self.holdings = collect(self.files, self.config.restore, self.config, set())
-        self.credits = hear_labels(self.files, self.holdings)
-        self.calibrations = plan_calibrations(self.files, self.config, self.holdings, self.credits)
-        self.warnings = "\n".join(self.holdings.warnings)
+        self.files = survey_files(list_files(write_files(folder, files)), {}, 1, lambda *_: None)
+        self.survey = collect(self.files, self.config.restore, self.config, set())
+        self.credits = check_labels(self.files, self.survey)
+        self.calibrations = plan_calibrations(self.files, self.config, self.survey, self.credits)
+        self.warnings = "\n".join(map(str, self.survey.warnings))
         self.sentences = {path.removeprefix(f"{folder}/"): each.sentence for path, each in self.credits.items()}
-        self.passed_over = {path.removeprefix(f"{folder}/"): why for path, why in self.holdings.passed_over.items()}
+        self.passed_over = {path.removeprefix(f"{folder}/"): why for path, why in self.survey.passed_over.items()}

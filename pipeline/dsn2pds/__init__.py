@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from dsn2pds.browse.carrier import Carrier, measure_carrier
     from dsn2pds.errors import InputError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Carrier", "InputError", "RawFile", "measure_carrier", "read"]
 
 _HOMES = {"Carrier": "browse.carrier", "measure_carrier": "browse.carrier", "InputError": "errors"}

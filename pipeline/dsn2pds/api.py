@@ -11,12 +11,12 @@ from pydantic import ValidationError
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.columns import Column
-from dsn2pds.formats.kit.companions import sky_frequency
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.model import Band, Block
-from dsn2pds.restore.companions import complete
-from dsn2pds.restore.opening import open_raw
+from dsn2pds.formats.companions import sky_frequency
+from dsn2pds.records.columns import Column
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.model import Band, Block
+from dsn2pds.survey.companions import complete
+from dsn2pds.survey.opening import open_raw
 
 
 def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":

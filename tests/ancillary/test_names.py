@@ -7,7 +7,7 @@ from dsn2pds.ancillary.archiving import archive
 from dsn2pds.ancillary.checking import check
 from dsn2pds.ancillary.finding import Wanted, find_files
 from dsn2pds.config.ancillary import Ancillary, AncillaryProducts
-from dsn2pds.restore.survey import survey_file
+from dsn2pds.survey.raw_files import survey_file
 from dsn2pds.validation.pdfa import check_pdf
 from support import write_files
 

@@ -7,7 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from dsn2pds.browse import page, signal_page
 from dsn2pds.browse.page import Caption
 from dsn2pds.browse.statistics import SignalStatistics
-from dsn2pds.formats.kit.model import Band
+from dsn2pds.records.model import Band
 from support import pdf_text
 
 RATE, RECORD_NS, DEVIATION = 10_000, 20_000_000, 14

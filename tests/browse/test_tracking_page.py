@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dsn2pds.browse import page, tracking_page
-from dsn2pds.restore.opening import open_raw
+from dsn2pds.survey.opening import open_raw
 from tdf_records import DOPPLER, FILE_ID, NOISE, RAMP, RANGE, file_id_1977, older, packed, tag
 
 CAPTION = page.Caption("A title", [("Product", "p"), ("Records", "3"), ("Source", "SIM ATDF")], "", "id")

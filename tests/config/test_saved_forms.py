@@ -10,10 +10,10 @@ import yaml
 from hypothesis import given, settings
 
 from dsn2pds import InputError, times
-from dsn2pds.config.catalog import find_antenna
 from dsn2pds.config.index import Listing, index_text, read_index
 from dsn2pds.config.loading import find_config, format_settings, load_config, shipped_names
 from dsn2pds.config.schema import schema_text
+from dsn2pds.context.catalog import find_antenna
 from dsn2pds.resources import CONFIGS
 from mutation import mutations
 

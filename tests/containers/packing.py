@@ -10,9 +10,9 @@ import zipfile
 from dataclasses import dataclass
 
 from dsn2pds.config.model import Config
-from dsn2pds.restore.collect import collect
 from dsn2pds.restore.reading import read_binary
-from dsn2pds.restore.survey import survey
+from dsn2pds.survey.raw_files import survey_files
+from dsn2pds.survey.recordings import collect
 from odf_records import doppler, odf, ramps
 from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_records
@@ -93,7 +93,7 @@ def swapped(data, size):
 
 def surveyed(folder, files):
     write_files(folder, files)
-    return survey([folder / name for name in files], {}, 1, lambda *_: None)
+    return survey_files([folder / name for name in files], {}, 1, lambda *_: None)
 
 
 def holdings_of(folder, files, config=CONFIG):
@@ -101,9 +101,9 @@ def holdings_of(folder, files, config=CONFIG):
 
 
 def only_recording(folder, data, name="T001"):
-    holdings = holdings_of(folder, {name: data})
-    assert (holdings.failures, len(holdings.recordings)) == ([], 1)
-    return holdings.recordings[0]
+    survey = holdings_of(folder, {name: data})
+    assert (survey.failures, len(survey.recordings)) == ([], 1)
+    return survey.recordings[0]
 
 
 def binary_of(recording):

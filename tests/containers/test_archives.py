@@ -11,8 +11,8 @@ import pytest
 
 import dsn2pds
 from containers.packing import COMPRESSORS, CONFIG, binary_of, holdings_of, surveyed, tar, zipped
-from dsn2pds.restore.containers import compression, limits, read_file, shared_unpacking, spool
-from dsn2pds.restore.survey import survey
+from dsn2pds.containers import compression, limits, read_file, shared_unpacking, spool
+from dsn2pds.survey.raw_files import survey_files
 from support import redr_tape, write_files
 
 FIRST, SECOND = redr_tape(6), redr_tape(range(106, 112))
@@ -20,21 +20,21 @@ TWO = {"VC201A": FIRST, "sub/VC202A": SECOND}
 ARCHIVERS = {"tar": tar, "zip": zipped}
 
 
-def archived(holdings):
-    return {each.tape: binary_of(each) for each in holdings.recordings}
+def archived(survey):
+    return {each.tape: binary_of(each) for each in survey.recordings}
 
 
-def messages(holdings):
-    return " ".join(each.message for each in holdings.failures)
+def messages(survey):
+    return " ".join(each.message for each in survey.failures)
 
 
 @pytest.mark.parametrize("pack", ARCHIVERS.values())
 def test_an_archive_is_read_as_a_folder(pack, tmp_path):
     members = TWO | {"vc201b.odr.xz": COMPRESSORS["xz"](redr_tape([6, 7])), "readme.txt": b"Tapes.\n"}
-    holdings = holdings_of(tmp_path, {"all": gzip.compress(pack(members))})
-    assert archived(holdings) == {"VC201": redr_tape(8), "VC202": SECOND}
-    assert (list(holdings.passed_over), holdings.failures) == ([f"{tmp_path}/all/readme.txt"], [])
-    assert {part.file for each in holdings.recordings for part in each.parts} == {f"{tmp_path}/all"}
+    survey = holdings_of(tmp_path, {"all": gzip.compress(pack(members))})
+    assert archived(survey) == {"VC201": redr_tape(8), "VC202": SECOND}
+    assert (list(survey.passed_over), survey.failures) == ([f"{tmp_path}/all/readme.txt"], [])
+    assert {part.file for each in survey.recordings for part in each.parts} == {f"{tmp_path}/all"}
     assert read_file(tmp_path / "all/readme.txt") == b"Tapes.\n"
 
 
@@ -61,9 +61,9 @@ def test_no_name_leads_outside(pack, tmp_path):
 def test_links_are_not_followed_and_both_members_of_one_name_are_read(tmp_path):
     write_files(tmp_path, {"VC300A": SECOND})
     members = [("VC201A", FIRST), ("VC201A", redr_tape(9)), ("VC300A", f"{tmp_path}/VC300A")]
-    holdings = holdings_of(tmp_path, {"all.tar": tar(members)})
-    assert archived(holdings) == {"VC201": redr_tape(9)} and len(holdings.recordings[0].parts) == 2
-    assert "not followed" in holdings.passed_over[f"{tmp_path}/all.tar/VC300A"]
+    survey = holdings_of(tmp_path, {"all.tar": tar(members)})
+    assert archived(survey) == {"VC201": redr_tape(9)} and len(survey.recordings[0].parts) == 2
+    assert "not followed" in survey.passed_over[f"{tmp_path}/all.tar/VC300A"]
 
 
 @pytest.mark.parametrize("options", [["--format=v7"], ["--sparse"], ["--sparse", "--format=pax"]])
@@ -73,8 +73,8 @@ def test_what_gnu_tar_writes(options, tmp_path):
     write_files(tmp_path, TWO)
     if subprocess.run(["tar", "cf", "all.tar", *options, "holes", "VC201A", "sub"], cwd=tmp_path).returncode:
         pytest.skip("needs GNU tar")
-    holdings = holdings_of(tmp_path, {"all.tar": (tmp_path / "all.tar").read_bytes()})
-    assert (archived(holdings), holdings.failures) == ({"VC201": FIRST, "VC202": SECOND}, [])
+    survey = holdings_of(tmp_path, {"all.tar": (tmp_path / "all.tar").read_bytes()})
+    assert (archived(survey), survey.failures) == ({"VC201": FIRST, "VC202": SECOND}, [])
     assert read_file(tmp_path / "all.tar/holes") == (tmp_path / "holes").read_bytes()
 
 
@@ -105,8 +105,8 @@ FIRST_ENTRY, SECOND_ENTRY = ZIP.index(b"PK\1\2"), ZIP.rindex(b"PK\1\2")
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_damaged_archive_loses_nothing_in_silence(data, saved, complaint, tmp_path):
-    holdings = holdings_of(tmp_path, {"all.tar": data})
-    assert list(archived(holdings)) == saved and complaint in messages(holdings)
+    survey = holdings_of(tmp_path, {"all.tar": data})
+    assert list(archived(survey)) == saved and complaint in messages(survey)
 
 
 @pytest.mark.parametrize("compress", COMPRESSORS.values())
@@ -134,25 +134,25 @@ def small_limits(monkeypatch):
     ],
 )
 def test_limits(make, complaint, tmp_path, small_limits):
-    holdings = holdings_of(tmp_path, {"all": make()})
-    assert complaint in messages(holdings) and not holdings.recordings
+    survey = holdings_of(tmp_path, {"all": make()})
+    assert complaint in messages(survey) and not survey.recordings
 
 
 def test_what_is_not_opened(tmp_path):
     files = {"a.xlsx": zipped({"[Content_Types].xml": b""} | TWO), "b": b"Rar!\x1a\x07\0" + FIRST + SECOND}
-    holdings = holdings_of(tmp_path, files | {"c": zipped({})})
-    assert list(holdings.passed_over.values()) == [
+    survey = holdings_of(tmp_path, files | {"c": zipped({})})
+    assert list(survey.passed_over.values()) == [
         "a RAR archive, which is not read",
         "an empty archive",
         "not a raw data file",
     ]
-    assert "unpack it first" in holdings.warnings[0] and not holdings.recordings
+    assert "unpack it first" in survey.warnings[0].text and not survey.recordings
 
 
 def test_to_ignore_an_archive_is_to_ignore_its_members(tmp_path):
     config = CONFIG.model_copy(update={"ignore": ["old.tar", "VC202A"]})
-    holdings = holdings_of(tmp_path, {"old.tar": tar({"VC100A": redr_tape([900])}), "new.tar": tar(TWO)}, config)
-    assert list(archived(holdings)) == ["VC201"]
+    survey = holdings_of(tmp_path, {"old.tar": tar({"VC100A": redr_tape([900])}), "new.tar": tar(TWO)}, config)
+    assert list(archived(survey)) == ["VC201"]
 
 
 @pytest.mark.parametrize("shared", [False, True])
@@ -177,6 +177,6 @@ def test_a_compressed_archive_is_unpacked_once(shared, tmp_path, monkeypatch):
 def test_a_survey_stands_until_the_archive_changes(tmp_path):
     earlier = surveyed(tmp_path, {"all.zip": zipped(TWO)})
     known, paths = {file.path: file for file in earlier}, [tmp_path / "all.zip"]
-    assert [id(file) for file in survey(paths, known, 2, lambda *_: None)] == list(map(id, earlier))
+    assert [id(file) for file in survey_files(paths, known, 2, lambda *_: None)] == list(map(id, earlier))
     paths[0].write_bytes(zipped({"VC201A": SECOND}))
-    assert [file.md5 for file in survey(paths, known, 2, lambda *_: None)[1:]] == [earlier[2].md5]
+    assert [file.md5 for file in survey_files(paths, known, 2, lambda *_: None)[1:]] == [earlier[2].md5]

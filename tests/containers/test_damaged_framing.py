@@ -23,9 +23,9 @@ from containers.packing import (
     simh_block,
     surveyed,
 )
-from dsn2pds.formats.kit.source import MARKED_UNREADABLE
+from dsn2pds.containers import read_file
 from dsn2pds.pds4 import provenance
-from dsn2pds.restore.containers import read_file
+from dsn2pds.records.source import MARKED_UNREADABLE
 from dsn2pds.restore.reading import read_blocks
 from dsn2pds.restore.set_aside import set_aside_files
 from rsr_records import rsr_record, rsr_records
@@ -94,21 +94,21 @@ AT_THE_MARK = 6 * 1700
     ids=["plain", "zeros", "gaps", "description", "bad mark", "bad before", "bad after", "bad start", "tpc"],
 )
 def test_a_tape_mark_ends_a_file(image, tmp_path):
-    holdings = holdings_of(tmp_path, {"reel.tap": image})
-    assert {each.tape: binary_of(each) for each in holdings.recordings} == {
+    survey = holdings_of(tmp_path, {"reel.tap": image})
+    assert {each.tape: binary_of(each) for each in survey.recordings} == {
         "REEL_1": b"".join(TWO_TAPES[0]),
         "REEL_2": b"".join(TWO_TAPES[1]),
     }
-    kept = [file for each in holdings.recordings for file in set_aside_files(each)]
+    kept = [file for each in survey.recordings for file in set_aside_files(each)]
     assert sum(file.nbytes for file in kept) == len(image) - 12 * 1692
     assert dsn2pds.read(tmp_path / "reel.tap" / "REEL_2").format == "redr"
 
 
 def test_the_only_recording_on_a_labelled_tape_takes_its_name(tmp_path):
     labels = [word.ljust(80) for word in (b"VOL1", b"HDR1", b"EOF1")]
-    holdings = holdings_of(tmp_path, {"VC201.tap": simh(labels[:2], REDR.blocks(), labels[2:])})
-    assert [(each.tape, binary_of(each)) for each in holdings.recordings] == [("VC201", REDR.data)]
-    assert (len(holdings.passed_over), holdings.failures) == (2, [])
+    survey = holdings_of(tmp_path, {"VC201.tap": simh(labels[:2], REDR.blocks(), labels[2:])})
+    assert [(each.tape, binary_of(each)) for each in survey.recordings] == [("VC201", REDR.data)]
+    assert (len(survey.passed_over), survey.failures) == (2, [])
     assert read_file(tmp_path / "VC201.tap" / "VC201_3") == labels[2]
     assert dsn2pds.read(tmp_path / "VC201.tap").problems == []
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from dsn2pds.config.model import Config
 from dsn2pds.pds4.naming import product_id
-from dsn2pds.restore.collect import collect
 from dsn2pds.restore.reading import read_blocks
-from dsn2pds.restore.survey import survey_file
+from dsn2pds.survey.raw_files import survey_file
+from dsn2pds.survey.recordings import collect
 from support import small_config
 
 SEEDED_FLIPS = 100
@@ -55,9 +55,9 @@ class Outcome:
 def outcome_of(data, config, folder):
     """What a build would archive of one raw file."""
     (folder / "VC001A").write_bytes(data)
-    holdings = collect([survey_file(folder / "VC001A")], config.restore, config, set())
-    result = Outcome([each.message for each in holdings.failures], [])
-    for recording in holdings.recordings:
+    survey = collect([survey_file(folder / "VC001A")], config.restore, config, set())
+    result = Outcome([each.message for each in survey.failures], [])
+    for recording in survey.recordings:
         seen, found, contents = recording.observation, recording.format, recording.contents
         name = product_id(config.product_id, f"sc{seen.spacecraft}", recording)
         result.products.append((name, found.name, seen.antennas, seen.bands, seen.channel, seen.simulated))

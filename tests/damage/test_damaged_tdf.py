@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import dsn2pds
 from dsn2pds import times
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.tdf import FORMAT
-from dsn2pds.restore.opening import open_raw
-from dsn2pds.restore.survey import survey_file
+from dsn2pds.records.source import Source
 from dsn2pds.simulation.tdf import tdf_file
+from dsn2pds.survey.opening import open_raw
+from dsn2pds.survey.raw_files import survey_file
 from tdf_records import (
     DOPPLER,
     FILE_ID,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import dsn2pds
 from damage.flips import Sweep, harmful_flips
-from dsn2pds.restore.opening import open_raw
+from dsn2pds.survey.opening import open_raw
 from odf_records import FIRST_DATA, START, doppler, header, odf, orbit, ramps
 
 COUNT = 120

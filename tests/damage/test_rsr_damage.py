@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsn2pds
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.rsr import FORMAT
-from dsn2pds.restore.opening import open_raw
+from dsn2pds.records.source import Source
+from dsn2pds.survey.opening import open_raw
 from rsr_records import rsr_record, rsr_records
 
 RECORDS = rsr_records(12)

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import TypeAdapter
 
-from dsn2pds.formats.kit import evidence, integrity
-from dsn2pds.formats.kit.integrity import Stretch
-from dsn2pds.formats.kit.model import Contents, Damage, Facts, Run
-from dsn2pds.formats.kit.source import Source
+from dsn2pds.records import evidence, integrity
+from dsn2pds.records.integrity import Stretch
+from dsn2pds.records.model import Contents, Damage, Facts, Run
+from dsn2pds.records.source import Source
 
 seeded = settings(max_examples=150)
 

@@ -142,8 +142,8 @@ def other_spacecraft(slot, flag=0):
     ids=["one after the other", "flagged bad", "in turn", "two channels"],
 )
 def test_two_recordings_never_become_one_product(tmp_path, tape):
-    holdings = surveyed(tmp_path, {"VC001A": tape})
-    assert not holdings.recordings and "another recording" in holdings.failures[0].message
+    survey = surveyed(tmp_path, {"VC001A": tape})
+    assert not survey.recordings and "another recording" in survey.failures[0].message
 
 
 def test_a_tag_flipped_into_the_copy_of_a_later_record_costs_only_its_own(tmp_path):

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dsn2pds import InputError, times
-from dsn2pds.formats.kit.columns import Column, Table, time_column
-from dsn2pds.formats.kit.exact import Exact
+from dsn2pds.records.columns import Column, Table, time_column
+from dsn2pds.records.exact import Exact
 from dsn2pds.tables.ascii import format_rows
 
 

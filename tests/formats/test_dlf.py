@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import dsn2pds
 from dsn2pds.config.model import Restore
 from dsn2pds.formats.rsr.dlf import read_dlf
-from dsn2pds.restore.collect import collect
-from dsn2pds.restore.survey import survey_file
+from dsn2pds.survey.raw_files import survey_file
+from dsn2pds.survey.recordings import collect
 from mro_records import ROWS, START, dlf, dlf_rows, mro_recording, true_hz
 from support import SAMPLES, assert_valid, label_texts, read_report, read_with_pds4_tools, run, write_files
 
@@ -33,9 +33,9 @@ def assert_true_between_seconds(file, a_second=1, added=lambda t: 0):
 
 def collected(folder, files):
     write_files(folder, files)
-    holdings = collect([survey_file(folder / name) for name in files], Restore(), None, set())
-    paired = {each.tape: [part.name for part in each.companions] for each in holdings.recordings}
-    return paired, "\n".join(holdings.warnings)
+    survey = collect([survey_file(folder / name) for name in files], Restore(), None, set())
+    paired = {each.tape: [part.name for part in each.companions] for each in survey.recordings}
+    return paired, "\n".join(map(str, survey.warnings))
 
 
 @pytest.mark.parametrize(

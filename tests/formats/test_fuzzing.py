@@ -11,9 +11,9 @@ from dsn2pds.config.model import Config
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import name_files
 from dsn2pds.report.inspection import show
-from dsn2pds.restore.collect import collect
 from dsn2pds.restore.reading import read_binary, read_blocks
-from dsn2pds.restore.survey import survey_file
+from dsn2pds.survey.raw_files import survey_file
+from dsn2pds.survey.recordings import collect
 from dsn2pds.tables.ascii import format_rows
 from mutation import mutations
 from odf_records import doppler, odf, ramps
@@ -46,11 +46,11 @@ def test_raw_files(name, tmp_path):
     @example(b"")
     def check(data):
         path.write_bytes(data)
-        holdings = collect([survey_file(path)], CONFIG.restore, CONFIG, {"T001"})
-        assert len(holdings.recordings) + len(holdings.failures) == 1
-        assert all(str(path) in failure.message for failure in holdings.failures)
-        outcomes[data] = bool(holdings.recordings)
-        for recording in holdings.recordings:
+        survey = collect([survey_file(path)], CONFIG.restore, CONFIG, {"T001"})
+        assert len(survey.recordings) + len(survey.failures) == 1
+        assert all(str(path) in failure.message for failure in survey.failures)
+        outcomes[data] = bool(survey.recordings)
+        for recording in survey.recordings:
             assert_tables_fit(recording)
         try:
             show(path, None, True), show(path, 1, False)

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from dsn2pds.ancillary import pointing
 from dsn2pds.formats import rsc116
-from dsn2pds.formats.kit.columns import Table, column_of, values_of
-from dsn2pds.formats.kit.layout import Field
 from dsn2pds.formats.redr import fields as redr
 from dsn2pds.formats.rsr.fields import HEADER
 from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.quantities import QUANTITIES
+from dsn2pds.records.columns import Table, column_of, values_of
+from dsn2pds.records.layout import Field
 from dsn2pds.tables.ascii import format_rows
 from support import binary_digits, integer_of
 

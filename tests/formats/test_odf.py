@@ -10,7 +10,7 @@ import pytest
 
 import dsn2pds
 from dsn2pds import times
-from dsn2pds.restore.opening import open_raw
+from dsn2pds.survey.opening import open_raw
 from odf_records import EPOCH, START, doppler, file_label, header, odf, orbit, ramp, ramps
 from support import Project, assert_valid, label_texts, read_with_pds4_tools
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import dsn2pds
 from dsn2pds import times
 from dsn2pds.formats.tdf import format4, format8, headers
-from dsn2pds.restore.opening import open_raw
+from dsn2pds.survey.opening import open_raw
 from dsn2pds.tables.ascii import format_rows
 from support import SAMPLES, run
 from tdf_records import (

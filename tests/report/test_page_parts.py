@@ -29,26 +29,32 @@ def product(antenna, band, start="16:00", stop="16:01", values=(20, 21)):
 
 
 def report_of(*products):
-    return {"products": products, "gaps": [], "replacements": [], "duplicates": [], "warnings": UNLISTED[:1]}
+    return {"products": products, "gaps": [], "replacements": [], "duplicates": []} | warned(("unlisted", UNLISTED[:1]))
 
 
-def test_an_edited_label_is_a_kind_of_its_own():
-    warning = "data/a.xml: was changed by hand, and is made again from the raw files."
-    assert [group.title for group in group_warnings([warning])] == ["Changed by hand"]
+def warned(*kinds_and_texts):
+    listed = [(kind, text) for kind, texts in kinds_and_texts for text in texts]
+    return {"warnings": [text for _, text in listed], "notices": [{"kind": kind} for kind, _ in listed]}
 
 
-def test_warnings_are_grouped_and_none_is_lost():
-    assert [(group.title, group.warnings) for group in group_warnings(UNLISTED + OTHERS)] == [
+MIXED = warned(
+    ("unlisted", UNLISTED), ("index", OTHERS[:1]), ("doubtful", OTHERS[1:2]), ("changed_by_hand", OTHERS[2:])
+)
+
+
+def test_warnings_are_grouped_by_kind_whatever_their_words_and_none_is_lost():
+    assert [(group.title, group.warnings) for group in group_warnings(MIXED)] == [
+        ("Changed by hand", OTHERS[2:]),
         ("Doubtful records", OTHERS[1:2]),
-        ("Tape index", UNLISTED + OTHERS[:1]),
-        ("Other", OTHERS[2:]),
+        ("Tapes that the index does not list", UNLISTED),
+        ("Tape index", OTHERS[:1]),
     ]
 
 
-def test_many_warnings_of_one_wording_hide_no_other_in_the_terminal():
-    lines = [line.strip() for line in warning_lines(UNLISTED + OTHERS)]
-    assert set(OTHERS) < set(lines) and "and 97 more like these, in the report" in lines and len(lines) == 11
-    assert warning_lines([]) == []
+def test_many_warnings_of_one_kind_hide_no_other_in_the_terminal():
+    lines = [line.strip() for line in warning_lines(MIXED)]
+    assert set(OTHERS) < set(lines) and "and 92 more like these, in the report" in lines and len(lines) == 17
+    assert warning_lines(warned()) == []
 
 
 def test_each_antenna_and_band_has_its_own_series():

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsn2pds.restore.collect import find_gaps
+from dsn2pds.survey.recordings import find_gaps
 from restoring import patched, replaced, restored, surveyed
 from rsc116_records import rsc116_record, rsc116_tape
 from support import RECORD_NBYTES, later, redr_record, redr_tape, split_records, two_part
@@ -215,19 +215,19 @@ def test_the_longest_gap_is_250_records_unless_configured(restore):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_cannot_be_restored_fails_with_its_place_and_cause(survey, files, message):
-    holdings = survey(files)
-    assert holdings.recordings == [] and message in holdings.failures[0].message
+    survey = survey(files)
+    assert survey.recordings == [] and message in survey.failures[0].message
 
 
 def test_duplicates_gaps_and_strays(survey):
     files = {"VC100A": redr_tape(50), "VC99A": redr_tape(20), "VC99B": redr_tape(range(20, 50))}
     files |= {"VC101A": redr_tape(50, later(1)), "VC102A": redr_tape(5, later(973))}
-    holdings = survey(files | {".DS_Store": b"\0\1", "readme": b"hello", "vc101a.txt": b"notes"})
-    assert [(copy.tape, original.tape) for copy, original in holdings.duplicates] == [("VC100", "VC99")]
-    assert [(gap.after, gap.before, gap.seconds) for gap in find_gaps(holdings.recordings)[0]] == [
+    survey = survey(files | {".DS_Store": b"\0\1", "readme": b"hello", "vc101a.txt": b"notes"})
+    assert [(copy.tape, original.tape) for copy, original in survey.duplicates] == [("VC100", "VC99")]
+    assert [(gap.after, gap.before, gap.seconds) for gap in find_gaps(survey.recordings)[0]] == [
         ("VC101", "VC102", 971)
     ]
-    assert len(holdings.passed_over) == 3 and not holdings.failures and not holdings.warnings
+    assert len(survey.passed_over) == 3 and not survey.failures and not survey.warnings
 
 
 @given(lost=st.sets(st.integers(2, 18)), split=st.integers(2, 19))

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from dsn2pds.context.registry import CONTEXT_LIST, nearest, read_context_list, why_not_registered
 from dsn2pds.errors import InputError
-from dsn2pds.registry import CONTEXT_LIST, nearest, read_context_list, why_not_registered
 from validation.small_bundle import check, codes, dsn2pds, edit
 
 NASA, ESA = "urn:nasa:pds:context:", "urn:esa:psa:context:"

@@ -29,7 +29,7 @@ def test_validation_imports_nothing_else_of_the_package():
     ours = {name for name in imported if name.startswith("dsn2pds")}
     assert {name for name in ours if not name.startswith("dsn2pds.validation")} == {
         "dsn2pds.errors",
-        "dsn2pds.registry",
+        "dsn2pds.context.registry",
         "dsn2pds.wording",
     }
 

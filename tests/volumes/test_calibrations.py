@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from dsn2pds import times
 from dsn2pds.ancillary.calibration import archive_calibration
-from dsn2pds.restore.identity import identify
+from dsn2pds.formats.identity import identify
 from dsn2pds.simulation.calibration import simulate_calibrations
 from volume_files import ION, TNF, TRO, WEATHER, Sorted, identify_file, pds3_label
 
@@ -114,7 +114,7 @@ def test_names_copies_and_what_the_config_cannot_describe(tmp_path):
     assert [Path(path).name for path in found.calibrations[0].copies] == ["copy.txt"]
     assert set(found.passed_over) == {"c/copy.txt", "other.ion", "skip.ion"}
     assert "other.ion: is a calibration for spacecraft 32, which context.spacecraft does not list" in found.warnings
-    assert not found.holdings.failures
+    assert not found.survey.failures
 
 
 def test_a_label_at_the_top_of_a_calibration_is_credited(tmp_path):
@@ -146,12 +146,12 @@ def test_a_known_file_is_named_with_what_to_do_whatever_it_is_called(tmp_path, d
     found = Sorted(tmp_path, {"ab1234.tdf": data})
     assert name in found.passed_over["ab1234.tdf"]
     assert name in found.warnings and "ancillary_products" in found.warnings
-    assert not found.holdings.failures
+    assert not found.survey.failures
 
 
 @pytest.mark.parametrize("mark", [b"NJPL2I00C997", b"NJPL2I00C9X7"])
 def test_a_ruined_rsr_is_a_failure_and_not_another_kind(tmp_path, mark):
-    assert len(Sorted(tmp_path, {"a.rsr": mark + bytes(500)}).holdings.failures) == 1
+    assert len(Sorted(tmp_path, {"a.rsr": mark + bytes(500)}).survey.failures) == 1
 
 
 @given(st.sampled_from([ION, TRO, WEATHER, pds3_label()]), st.data())

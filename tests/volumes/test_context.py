@@ -5,13 +5,14 @@ import json
 import pytest
 import yaml
 
-from dsn2pds import registry
-from dsn2pds.config.catalog import catalog
+from dsn2pds.config.context_check import check_context
 from dsn2pds.config.loading import load_config
-from dsn2pds.config.registration import check_context, registered_products
+from dsn2pds.context import registry
+from dsn2pds.context.catalog import catalog
+from dsn2pds.context.registry import registered_products
 from dsn2pds.drafting.draft import initialise
 from dsn2pds.errors import InputError
-from dsn2pds.restore.witness import Credit
+from dsn2pds.survey.label_check import Credit
 from support import later, redr_tape, small_config, write_files
 from volume_files import ION, TNF, TRO, WEATHER, Sorted, pds3_label
 

@@ -4,10 +4,10 @@ import gzip
 
 import pytest
 
-from dsn2pds.ancillary.sidecar import read_sidecar
+from dsn2pds.ancillary.table_label import read_sidecar
 from dsn2pds.errors import InputError
-from dsn2pds.restore.pds3_label import read_label
-from dsn2pds.restore.witness import credit_for
+from dsn2pds.formats.pds3.label import read_label
+from dsn2pds.survey.label_check import credit_for
 from support import redr_tape
 from volume_files import Sorted, identify_file, pds3_label
 
@@ -100,7 +100,7 @@ def test_a_label_finds_its_file(tmp_path, data_name, label_name):
 )
 def test_a_disagreement_is_a_warning_and_stands_in_the_credit(tmp_path, changes, words):
     found = Sorted(tmp_path, {"vc001a.dat": TAPE, "vc001a.lbl": pds3_label(**changes)})
-    assert len(found.holdings.warnings) == 1 and words in found.warnings and "vc001a.lbl" in found.warnings
+    assert len(found.survey.warnings) == 1 and words in found.warnings and "vc001a.lbl" in found.warnings
     assert CREDIT in found.sentences["vc001a.dat"] and words in found.sentences["vc001a.dat"]
 
 
@@ -113,7 +113,7 @@ def test_a_wrong_count_of_orbit_records_in_a_real_label(tmp_path, outside):
 def test_a_label_that_was_written_for_another_file_lends_nothing(tmp_path):
     label = pds3_label(FILE_NAME="VD002A.DAT", START_TIME="1979-190T01:00:00", STOP_TIME="1979-190T02:00:00")
     found = Sorted(tmp_path, {"vc001a.dat": TAPE, "vc001a.lbl": label})
-    credit = credit_for(found.holdings.recordings[0], found.credits)
+    credit = credit_for(found.survey.recordings[0], found.credits)
     assert "written for another file" in credit.sentence and credit.targets == []
     assert "it describes VD002A.DAT" in found.warnings
 
@@ -122,7 +122,7 @@ def test_each_part_of_a_tape_has_its_own_label(tmp_path):
     second = pds3_label(FILE_NAME="VC001B.DAT", PRODUCT_ID="B", START_TIME="1979-064T16:03:02", STOP_TIME=None)
     files = {"vc001a.dat": TAPE, "vc001a.lbl": pds3_label(), "vc001b.dat": redr_tape(range(100, 200)), "b.lbl": second}
     found = Sorted(tmp_path, files)
-    sentence = credit_for(found.holdings.recordings[0], found.credits).sentence
+    sentence = credit_for(found.survey.recordings[0], found.credits).sentence
     assert CREDIT in sentence and "vc001b.dat is product B" in sentence and found.warnings == ""
 
 

@@ -10,19 +10,19 @@ from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.ancillary.model import ENCODING_REMEDY, SuppliedProduct, is_stand_in
 from dsn2pds.ancillary.reading import blocks, read_whole, size_of
-from dsn2pds.ancillary.sidecar import Sidecar, read_sidecar
+from dsn2pds.ancillary.table_label import Sidecar, read_sidecar
 from dsn2pds.ancillary.table_reader.model import PDS4_DELIMITERS
 from dsn2pds.ancillary.table_reader.reader import read_table
 from dsn2pds.ancillary.table_reader.summary import inferred_lines, what_was_done
 from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import Ancillary, Twin
-from dsn2pds.config.dates import parse_time
-from dsn2pds.config.text import decode_text
 from dsn2pds.errors import InputError
 from dsn2pds.files import OutputFile, Written
-from dsn2pds.formats.kit.layout import Records
+from dsn2pds.records.layout import Records
 from dsn2pds.tables.ascii import format_in_pieces
 from dsn2pds.tables.description import CRLF, LF, FieldDescription, FileDescription, describe_bytes, describe_table
+from dsn2pds.user_input.dates import parse_time
+from dsn2pds.user_input.text import decode_text
 from dsn2pds.wording import listed
 
 Piece = bytes | Records

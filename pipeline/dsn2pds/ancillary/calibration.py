@@ -10,15 +10,16 @@ from dsn2pds import times
 from dsn2pds.ancillary.model import SuppliedProduct, is_stand_in
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
-from dsn2pds.config.names import same_name
 from dsn2pds.config.supplied_names import is_archival
+from dsn2pds.context.names import same_name
 from dsn2pds.files import write_file
-from dsn2pds.formats.kit.source import matches
-from dsn2pds.restore.calibration import Calibration
-from dsn2pds.restore.holdings import Holdings, part_of
+from dsn2pds.formats.calibration.contents import Calibration
+from dsn2pds.notices import Kind, Notice, notices
+from dsn2pds.records.source import matches
 from dsn2pds.restore.recording import Part
-from dsn2pds.restore.survey import RawFile
-from dsn2pds.restore.witness import Credit
+from dsn2pds.survey.label_check import Credit
+from dsn2pds.survey.model import Survey, part_of
+from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.tables.description import CRLF, LF, FileDescription
 from dsn2pds.wording import counted, listed, printable
 
@@ -47,9 +48,9 @@ class CalibrationProduct:
 
 
 def plan_calibrations(
-    surveyed: list[RawFile], config: Config, holdings: Holdings, credits: dict[str, Credit]
+    surveyed: list[RawFile], config: Config, survey: Survey, credits: dict[str, Credit]
 ) -> list[CalibrationProduct]:
-    """Takes those that it plans out of `holdings.passed_over`, and adds its warnings."""
+    """Takes those that it plans out of `survey.passed_over`, and adds its warnings."""
     alike: dict[str, list[tuple[RawFile, Calibration]]] = defaultdict(list)
     for file in surveyed:
         if file.identity and file.identity.calibration and not matches(file.path, config.ignore):
@@ -68,12 +69,13 @@ def plan_calibrations(
             cause = (
                 f"a calibration for spacecraft {listed(calibration.spacecraft)}, which context.spacecraft does not list"
             )
-            holdings.passed_over |= dict.fromkeys([file.path, *copies], cause)
-            holdings.warnings.append(f"{file.path}: is {cause}; passed over. Add the spacecraft to archive it.")
+            survey.passed_over |= dict.fromkeys([file.path, *copies], cause)
+            text = f"is {cause}; passed over. Add the spacecraft to archive it."
+            survey.warnings.append(Notice(Kind.NOT_ARCHIVED, file.path, text))
             continue
-        holdings.passed_over.pop(file.path, None)
-        holdings.passed_over |= dict.fromkeys(copies, f"the same bytes as {Path(file.path).name}, which is archived")
-        holdings.warnings += [f"{file.path}: {note}" for note in calibration.notes]
+        survey.passed_over.pop(file.path, None)
+        survey.passed_over |= dict.fromkeys(copies, f"the same bytes as {Path(file.path).name}, which is archived")
+        survey.warnings += notices(Kind.CALIBRATION, calibration.notes, file.path)
         credit = credits.get(file.path, Credit())
         labelled = [s.number for s in config.context.spacecraft if any(same_name(h, s.name) for h in credit.hosts)]
         spacecraft = sorted(known & set(calibration.spacecraft)) or labelled

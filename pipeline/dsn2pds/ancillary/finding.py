@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from dsn2pds.ancillary import sidecar
+from dsn2pds.ancillary import table_label
 from dsn2pds.config.ancillary import Ancillary
-from dsn2pds.restore.survey import RawFile
+from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import listed, printable
 
 _PACKED = re.compile(r"\.(zip|tgz|tar(\.\w+)?)$", re.IGNORECASE)
@@ -99,7 +99,7 @@ def _sought(entry: Ancillary) -> dict[str, str]:
 
 
 def _label_names(name: str) -> list[str]:
-    return [str(PurePosixPath(name).with_suffix(extension)) for extension in sidecar.EXTENSIONS]
+    return [str(PurePosixPath(name).with_suffix(extension)) for extension in table_label.EXTENSIONS]
 
 
 def _parts(path: str) -> tuple[str, ...]:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.kit.columns import Column, Table, record_number
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.layout import Columns, Field, Layout
+from dsn2pds.records.columns import Column, Table, record_number
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.layout import Columns, Field, Layout
 
 RECORD_LENGTHS = (81, 82)
 DECIMALS = 8

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dsn2pds.ancillary.reading import read_whole
-from dsn2pds.ancillary.sidecar import EXTENSIONS, read_sidecar
+from dsn2pds.ancillary.table_label import EXTENSIONS, read_sidecar
 from dsn2pds.ancillary.table_reader import kinds
 from dsn2pds.ancillary.table_reader.dialect import Dialect
 from dsn2pds.ancillary.table_reader.model import DELIMITERS
@@ -14,8 +14,8 @@ from dsn2pds.ancillary.table_reader.reader import read_table
 from dsn2pds.ancillary.table_reader.summary import layout_of
 from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import TableSettings
+from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
-from dsn2pds.restore.containers import read_file
 from dsn2pds.tables.description import FieldDescription
 
 _HEAD_NBYTES = 1 << 16

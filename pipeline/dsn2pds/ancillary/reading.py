@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dsn2pds.ancillary.model import MAX_NBYTES
+from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
-from dsn2pds.restore.containers import read_file
 
 _BLOCK_NBYTES = 1 << 22
 

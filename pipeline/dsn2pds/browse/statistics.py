@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.model import Band
+from dsn2pds.records.finder import stretches
+from dsn2pds.records.model import Band
 from dsn2pds.times import SECOND, Integers
 
 SEGMENT = 1024

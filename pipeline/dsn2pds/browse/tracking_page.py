@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from dsn2pds import times
 from dsn2pds.browse import font, page
 from dsn2pds.browse.page import ALERT, RULE, Caption
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Panel
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Panel
 from dsn2pds.times import Integers
 from dsn2pds.wording import counted
 

@@ -52,7 +52,7 @@ def _ask(request: Request, parsed: tuple[Any, Any], resources: ExitStack, own_dr
     execution = Execution(build.outputs, build, resources)
     if not launch.run_snakemake(execution, *parsed):
         return 1 if parsed[1].lint else 2
-    lines, failures = section("Changed by hand", build.audit.messages), build.inputs.holdings.failures
+    lines, failures = section("Changed by hand", build.audit.messages), build.inputs.survey.failures
     if execution.workflow.dryrun:
         jobs = execution.due()
         names = set(jobs.values()) - {""}
@@ -61,7 +61,9 @@ def _ask(request: Request, parsed: tuple[Any, Any], resources: ExitStack, own_dr
         lines = section("Would write", sorted({each.key.replace(".", "/") for each in products if each}))
         lines += section("Names, as read", names_as_read(build.plan.config))
         lines += section("Supplied tables, as read", build.inputs.inferred) + section("Missing", build.plan.missing)
-        lines += section("Warnings", build.inputs.warnings) + section("Would fail", [f.message for f in failures])
+        lines += section("Warnings", list(map(str, build.inputs.warnings))) + section(
+            "Would fail", [f.message for f in failures]
+        )
         lines.append(f"Dry run: {work if jobs else 'nothing to be done'}. Nothing was changed.")
     print(*lines, sep="\n", end="\n" * bool(lines), file=sys.stdout if own_dry_run else sys.stderr)
     return 2 if failures and execution.workflow.dryrun else 0

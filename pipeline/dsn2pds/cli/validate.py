@@ -34,7 +34,7 @@ def validate(
     Exits with 0 if it passes, 1 if it has errors, and 3 if it has none but some check could not run.
     """
     from dsn2pds import validation
-    from dsn2pds.registry import declared_lists
+    from dsn2pds.context.registry import declared_lists
     from dsn2pds.validation.folders import surroundings
     from dsn2pds.validation.run import root_of
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dsn2pds.config.authors import Authors
 from dsn2pds.config.supplied_names import archive_names, given_name, is_archival
-from dsn2pds.config.values import LISTED, LOWER, Count, Date, Id, Name, Section, Text, Window
+from dsn2pds.user_input.values import LISTED, LOWER, Count, Date, Id, Name, Section, Text, Window
 
 _MARK_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab", "|": "bar", " ": "space", ".": "point"}
 _MARK_NAMES |= {"pipe": "bar", "vertical bar": "bar", "horizontal tab": "tab", "whitespace": "space", "spaces": "space"}

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
 
-from dsn2pds.config.values import LISTED, Name, Section
+from dsn2pds.user_input.values import LISTED, Name, Section
 
 _ORGANIZATION_WORDS = re.compile(
     r"\b(team|group|universi\w+|institut\w*|istituto|laborator\w+|lab|cent(er|re)|agenc[ey]|observato\w+|college|node"

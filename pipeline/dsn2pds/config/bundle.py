@@ -6,7 +6,7 @@ from pydantic import AliasChoices, BeforeValidator, Field, WithJsonSchema
 
 from dsn2pds.config.authors import Authors
 from dsn2pds.config.citation import AnyDoi, Fundings, Keywords, NamedLicense, References
-from dsn2pds.config.values import LISTED, LOWER, Date, Lid, Name, Section, Text, matching
+from dsn2pds.user_input.values import LISTED, LOWER, Date, Lid, Name, Section, Text, matching
 
 
 class Bundle(Section):

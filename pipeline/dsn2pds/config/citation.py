@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from pydantic import BeforeValidator, Field, model_validator
 
 from dsn2pds.config.authors import one_or_more
-from dsn2pds.config.values import Doi, Lid, Name, Section, Text
+from dsn2pds.user_input.values import Doi, Lid, Name, Section, Text
 
 FUNDING_SOURCES = ("ESA", "NASA", "NSF", "RAS")
 """The only ones that model 1.24 allows."""

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsn2pds import times
-from dsn2pds.config.dates import parse_time
-from dsn2pds.config.text import Warn, read_text
 from dsn2pds.errors import InputError
+from dsn2pds.user_input.dates import parse_time
+from dsn2pds.user_input.text import Warn, read_text
 from dsn2pds.wording import counted
 
 COLUMNS = ("tape", "start", "records", "note")

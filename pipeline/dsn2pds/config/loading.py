@@ -9,17 +9,18 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from dsn2pds import registry, resources
-from dsn2pds.config import yaml_source
+from dsn2pds import resources
 from dsn2pds.config.citation_notes import citation_warnings
 from dsn2pds.config.index import Listing, read_index
 from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
-from dsn2pds.config.targets import complete_targets
-from dsn2pds.config.text import read_text
-from dsn2pds.config.yaml_source import Location
+from dsn2pds.context import registry
+from dsn2pds.context.targets import complete_targets
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
-from dsn2pds.formats.kit.source import matches
+from dsn2pds.records.source import matches
+from dsn2pds.user_input import yaml_source
+from dsn2pds.user_input.text import read_text
+from dsn2pds.user_input.yaml_source import Location
 
 MAX_NBYTES = 4 << 20
 

@@ -8,9 +8,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from dsn2pds.config.ancillary import AncillaryProducts
 from dsn2pds.config.bundle import Bundle
-from dsn2pds.config.context import Context
 from dsn2pds.config.simulation import Simulation
-from dsn2pds.config.values import LISTED, LOWER, TITLED, Id, Name, Section, Text
+from dsn2pds.context.model import Context
+from dsn2pds.user_input.values import LISTED, LOWER, TITLED, Id, Name, Section, Text
 
 FORMAT_VERSION = 1
 PLACEHOLDER = "EDIT ME"

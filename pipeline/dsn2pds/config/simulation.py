@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from dsn2pds.config.values import LOWER, Count, FileName, Id, Section, Time, Window
+from dsn2pds.user_input.values import LOWER, Count, FileName, Id, Section, Time, Window
 
 
 class SimulatedFile(Section):

@@ -2,7 +2,7 @@
 
 import re
 
-from dsn2pds.config.catalog import catalog
+from dsn2pds.context.catalog import catalog
 from dsn2pds.errors import InputError
 from dsn2pds.validation.contents import BundleContents
 from dsn2pds.validation.label import collapse, read_label

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from dsn2pds.context.registry import declared_file, declared_lists
 from dsn2pds.delivery.archive import write_archive
 from dsn2pds.delivery.cautions import cautions, refuse_placeholders
 from dsn2pds.delivery.delta import changes_since
 from dsn2pds.errors import InputError
-from dsn2pds.registry import declared_file, declared_lists
 from dsn2pds.validation import find_bundle, validate
 from dsn2pds.validation.contents import BundleContents, read_contents
 from dsn2pds.validation.files import md5_of

@@ -4,16 +4,15 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from dsn2pds.config import names
-from dsn2pds.config.catalog import Mission, catalog, find_antenna, find_mission
-from dsn2pds.config.context import Component, Context, Investigation, Spacecraft, Target
 from dsn2pds.config.model import PLACEHOLDER
-from dsn2pds.config.registration import registered_products
-from dsn2pds.config.targets import TargetList
-from dsn2pds.registry import ContextProduct
-from dsn2pds.restore.calibration import Calibration
+from dsn2pds.context import names
+from dsn2pds.context.catalog import Mission, catalog, find_antenna, find_mission
+from dsn2pds.context.model import Component, Context, Investigation, Spacecraft, Target
+from dsn2pds.context.registry import ContextProduct, registered_products
+from dsn2pds.context.targets import TargetList
+from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.restore.recording import Recording
-from dsn2pds.restore.witness import Credit, credit_for
+from dsn2pds.survey.label_check import Credit, credit_for
 from dsn2pds.wording import counted, listed
 
 _NO_NUMBER = 0

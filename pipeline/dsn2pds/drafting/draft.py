@@ -6,24 +6,25 @@ from collections import Counter
 from pathlib import Path
 
 from dsn2pds import times
-from dsn2pds.config.context import Context
-from dsn2pds.config.draft import ConfigDraft, Unarchived, draft_text
 from dsn2pds.config.index import Listing, index_text
 from dsn2pds.config.model import PLACEHOLDER, Config, Restore
+from dsn2pds.context.model import Context
+from dsn2pds.drafting.config_text import ConfigDraft, Unarchived, draft_text
 from dsn2pds.drafting.context import ContextFinder
 from dsn2pds.drafting.findings import findings
 from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
 from dsn2pds.formats import all_formats
+from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS
+from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import product_id, safe_base
-from dsn2pds.restore.collect import collect, find_gaps
-from dsn2pds.restore.holdings import Holdings
-from dsn2pds.restore.known import KNOWN_KINDS
-from dsn2pds.restore.newcomers import NEW_FORMATS
 from dsn2pds.restore.recording import Recording
-from dsn2pds.restore.survey import Progress, RawFile, list_files, survey
-from dsn2pds.restore.witness import hear_labels
+from dsn2pds.survey.label_check import check_labels
+from dsn2pds.survey.model import Survey
+from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
+from dsn2pds.survey.recordings import collect, find_gaps
+from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.wording import listed, printable
 
 _USUAL_PATTERN: str = Config.model_fields["product_id"].default
@@ -34,46 +35,46 @@ _MOST_EXAMPLES = 20
 def initialise(raw: Path, out: Path, bundle_id: str | None, force: bool, cores: int, progress: Progress) -> str:
     """Returns what to tell the user."""
     index_path = _refuse_bad_arguments(raw, out, bundle_id, force)
-    surveyed = survey(list_files(raw), {}, cores, progress)
-    holdings, restore = _collect(surveyed)
-    credits = hear_labels(surveyed, holdings)
+    surveyed = survey_files(list_files(raw), {}, cores, progress)
+    survey, restore = _collect(surveyed)
+    credits = check_labels(surveyed, survey)
     found = [(file, file.identity.calibration) for file in surveyed if file.identity and file.identity.calibration]
-    if not holdings.recordings and not found:
-        causes = [*(failure.message for failure in holdings.failures), *holdings.warnings[:_MOST_EXAMPLES]]
+    if not survey.recordings and not found:
+        causes = [*(failure.message for failure in survey.failures), *map(str, survey.warnings[:_MOST_EXAMPLES])]
         raise InputError("\n".join([*causes, f"{raw}: holds no raw file that can be archived"]))
     for file, calibration in found:
-        holdings.passed_over.pop(file.path, None)
-        holdings.warnings += [f"{file.path}: {note}" for note in calibration.notes]
+        survey.passed_over.pop(file.path, None)
+        survey.warnings += notices(Kind.CALIBRATION, calibration.notes, file.path)
 
     finder = ContextFinder()
-    context = finder.find(holdings.recordings, {file.path: calibration for file, calibration in found}, credits)
-    holdings.warnings[:0] = finder.notes
+    context = finder.find(survey.recordings, {file.path: calibration for file, calibration in found}, credits)
+    survey.warnings[:0] = notices(Kind.CONFIG, finder.notes)
     names = listed(each.name for each in context.spacecraft)
     draft = ConfigDraft(
         bundle_id=bundle_id.lower() if bundle_id else f"{_short_name(context)}_rss_raw",
         title=f"{names if 0 < len(names) < 150 else 'DSN'} radio science raw data",
         today=dt.date.today(),
-        tape_index=index_path.name if holdings.recordings else None,
-        product_id=_id_pattern(holdings, context),
+        tape_index=index_path.name if survey.recordings else None,
+        product_id=_id_pattern(survey, context),
         context=context,
         restore=restore,
-        formats=sorted({each.format_name for each in holdings.recordings}),
-        ignore=[_relative(path, raw) for each in holdings.failures for path in each.paths],
+        formats=sorted({each.format_name for each in survey.recordings}),
+        ignore=[_relative(path, raw) for each in survey.failures for path in each.paths],
         unarchived=_unarchived(surveyed, raw),
     )
-    if holdings.recordings:
-        write_file(index_path, index_text(_listings(holdings.recordings)).encode(), out.parent)
+    if survey.recordings:
+        write_file(index_path, index_text(_listings(survey.recordings)).encode(), out.parent)
     write_file(out, draft_text(draft).encode(), out.parent)
 
-    written = listed([out, *[index_path] * bool(holdings.recordings)])
+    written = listed([out, *[index_path] * bool(survey.recordings)])
     needed = [
         f"{all_formats()[name].title} records do not tell their {listed(next(iter(tapes.values())))}. "
         f"Fill these in under formats.{name} before you build."
-        for name, tapes in holdings.open_settings.items()
+        for name, tapes in survey.open_settings.items()
     ]
     distinct = list({file.md5: calibration for file, calibration in found}.values())
     wrote = f"Wrote {written}. Text marked {PLACEHOLDER} is a placeholder; a draft builds with it."
-    return "\n".join([*findings(holdings, distinct, len(credits), context), wrote, *needed])
+    return "\n".join([*findings(survey, distinct, len(credits), context), wrote, *needed])
 
 
 def _refuse_bad_arguments(raw: Path, out: Path, bundle_id: str | None, force: bool) -> Path:
@@ -94,7 +95,7 @@ def _refuse_bad_arguments(raw: Path, out: Path, bundle_id: str | None, force: bo
     return index_path
 
 
-def _collect(surveyed: list[RawFile]) -> tuple[Holdings, Restore]:
+def _collect(surveyed: list[RawFile]) -> tuple[Survey, Restore]:
     """Names that look like parts of a tape may be separate tapes, which shows when none of them will merge."""
     merged = collect(surveyed, Restore(), None, set())
     if any(failure.paths[1:] for failure in merged.failures) and not any(each.parts[1:] for each in merged.recordings):
@@ -123,15 +124,15 @@ def _short_name(context: Context) -> str:
     return name if 0 < len(name) <= _LONGEST_SHORT_NAME else spacecraft.code
 
 
-def _id_pattern(holdings: Holdings, context: Context) -> str:
+def _id_pattern(survey: Survey, context: Context) -> str:
     """Another than the usual one where that would give two products one id. A build parts ODFs by itself."""
     codes = {each.number: each.code for each in context.spacecraft}
     ids = Counter(
         product_id(_USUAL_PATTERN, codes[each.observation.spacecraft], each)
-        for each in holdings.recordings
+        for each in survey.recordings
         if each.format_name not in NEW_FORMATS
     )
-    return "{tape}_{band}" if max(ids.values(), default=0) > 1 and not holdings.open_settings else _USUAL_PATTERN
+    return "{tape}_{band}" if max(ids.values(), default=0) > 1 and not survey.open_settings else _USUAL_PATTERN
 
 
 def _unarchived(surveyed: list[RawFile], raw: Path) -> list[Unarchived]:

@@ -3,36 +3,35 @@
 from collections import Counter
 
 from dsn2pds import times
-from dsn2pds.config.context import Context
+from dsn2pds.context.model import Context
+from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.pds4 import provenance
 from dsn2pds.report.summary import section
-from dsn2pds.restore.calibration import Calibration
-from dsn2pds.restore.collect import find_gaps
-from dsn2pds.restore.holdings import Holdings
 from dsn2pds.restore.recording import Recording
-from dsn2pds.restore.witness import LABEL_OF
+from dsn2pds.survey.model import Survey
+from dsn2pds.survey.recordings import find_gaps
 from dsn2pds.wording import counted, listed
 
 _MOST_LINES = 20
 _MEDIA = {"ion": "ionosphere", "tro": "troposphere", "wea": "weather"}
 
 
-def findings(holdings: Holdings, calibrations: list[Calibration], labelled: int, context: Context) -> list[str]:
-    recordings = holdings.recordings
+def findings(survey: Survey, calibrations: list[Calibration], labelled: int, context: Context) -> list[str]:
+    recordings = survey.recordings
     gaps, overlaps = find_gaps(recordings)
     sections = {
         "Split tapes": [
             f"{each.tape}: {listed(part.name for part in each.parts)}" for each in recordings if each.parts[1:]
         ],
         "Damage": _damage(recordings),
-        "Duplicates": [f"{copy.tape}: the same as {original.tape}" for copy, original in holdings.duplicates],
+        "Duplicates": [f"{copy.tape}: the same as {original.tape}" for copy, original in survey.duplicates],
         "Gaps": [f"{gap.seconds:.10g} s from {times.ordinal_text(gap.start)}, after {gap.after}" for gap in gaps],
         "Passed over": [
-            f"{path}: {reason}" for path, reason in holdings.passed_over.items() if not reason.startswith(LABEL_OF)
+            f"{path}: {reason}" for path, reason in survey.passed_over.items() if path not in survey.pds3_labels
         ],
-        "Warnings": holdings.warnings + overlaps,
+        "Warnings": [str(each) for each in survey.warnings + overlaps],
     }
-    failures = [failure.message for failure in holdings.failures]
+    failures = [failure.message for failure in survey.failures]
     return [
         *(f"{title}: {text}" for title, text in _overview(recordings, calibrations, labelled, context).items() if text),
         *(["Some or all of these files are simulated."] * any(each.observation.simulated for each in recordings)),
@@ -66,7 +65,7 @@ def _damage(recordings: list[Recording]) -> list[str]:
         f"{each.tape} record {provenance.replaced_records(each)}: replaced" for each in recordings if each.replacements
     ]
     for each in recordings:
-        notes = provenance.findings(each)
+        notes = [note.text for note in provenance.findings(each)]
         for stretch in each.set_aside:
             name = each.parts[stretch.part].name
             if not any(note.startswith(f"{name}: ") and stretch.reason in note for note in notes):

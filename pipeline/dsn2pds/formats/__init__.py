@@ -4,7 +4,7 @@ import functools
 import importlib
 import pkgutil
 
-from dsn2pds.formats.kit.interface import Format, TapeFormat
+from dsn2pds.formats.interface import Format, TapeFormat
 
 _OPENING_NBYTES = 1 << 15
 

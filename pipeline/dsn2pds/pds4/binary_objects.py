@@ -4,9 +4,9 @@ import copy
 import functools
 from collections.abc import Iterator
 
-from dsn2pds.formats.kit.columns import BinaryTable
-from dsn2pds.formats.kit.layout import Field, Layout, Repeat
 from dsn2pds.pds4.xml import Element, in_bytes, leaf, node
+from dsn2pds.records.columns import BinaryTable
+from dsn2pds.records.layout import Field, Layout, Repeat
 
 _NAN = {32: "0x7FFFFFFF", 64: "0x7FFFFFFFFFFFFFFF"}
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from dsn2pds.files import Written
-from dsn2pds.restore import companions
 from dsn2pds.restore.recording import Part, Recording
+from dsn2pds.survey import companions
 from dsn2pds.tables.description import CRLF, LF, FileDescription, describe_bytes
 
 _LONGEST_TEXT_NBYTES = 1 << 26

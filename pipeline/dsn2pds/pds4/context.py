@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dsn2pds import times
-from dsn2pds.config.catalog import catalog, find_antenna
-from dsn2pds.config.context import Component, Context, Investigation
+from dsn2pds.context.catalog import catalog, find_antenna
+from dsn2pds.context.model import Component, Context, Investigation
 from dsn2pds.pds4.xml import XSI, Element, leaf, node, reference
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from anyascii import anyascii
 
 from dsn2pds import times
-from dsn2pds.config.context import Spacecraft
 from dsn2pds.config.model import Config
+from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
 from dsn2pds.restore.recording import Recording
 

@@ -11,7 +11,7 @@ from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.versions import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import SetAside
-from dsn2pds.restore.witness import Credit
+from dsn2pds.survey.label_check import Credit
 
 
 @dataclass

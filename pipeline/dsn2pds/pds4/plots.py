@@ -9,9 +9,9 @@ from dsn2pds.browse import signal_page, tracking_page
 from dsn2pds.browse.page import Caption
 from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.files import digest
-from dsn2pds.formats.kit.model import Block
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.plan import RecordingProduct
+from dsn2pds.records.model import Block
 
 # Raise this when plots come to show something else; a later release then redraws them.
 _EDITION = 2

@@ -10,13 +10,13 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.authors import Author
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
-from dsn2pds.formats.kit.columns import BinaryTable
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.binary_objects import table_binary
 from dsn2pds.pds4.context import Coverage, context_elements, coverage_of, time_coordinates
 from dsn2pds.pds4.file_objects import edition, file_area, file_element, plot_area
 from dsn2pds.pds4.naming import Names
 from dsn2pds.pds4.xml import Element, node, reference
+from dsn2pds.records.columns import BinaryTable
 from dsn2pds.restore.recording import Recording
 from dsn2pds.tables.description import FileDescription, describe_table
 from dsn2pds.wording import counted, listed

@@ -2,10 +2,11 @@
 
 from dsn2pds import times
 from dsn2pds.config.model import Config
-from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.model import Damage
+from dsn2pds.containers.layers import undone
+from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.pds4.naming import spacecraft_of
-from dsn2pds.restore.containers.layers import undone
+from dsn2pds.records.model import Damage
 from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import counted, listed, numbered, span
 
@@ -59,7 +60,7 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
     if recording.set_aside:
         lost = counted(sum(extent.nbytes for extent in recording.set_aside), "byte")
         sentences.append(f"Left out as unreadable or repeated: {lost}.")
-    sentences += [f"Note: {note}." for note in findings(recording)]
+    sentences += [f"Note: {note.text}." for note in findings(recording)]
     sentences += [
         f"No data from {times.calendar_text(start)} to {times.calendar_text(stop)}."
         for start, stop in recording.observation.gaps[:_MOST_GAPS_LISTED]
@@ -71,9 +72,10 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
     return " ".join(sentences)
 
 
-def findings(recording: Recording) -> list[str]:
+def findings(recording: Recording) -> list[Notice]:
     """Damage that stays in the binary, and whatever else a reader should know."""
-    return [*map(_damage_in_words, recording.contents.damage), *recording.notes]
+    damage = [_damage_in_words(each) for each in recording.contents.damage]
+    return notices(Kind.DAMAGE, damage, recording.tape) + notices(Kind.RECORDING, recording.notes, recording.tape)
 
 
 def _damage_in_words(damage: Damage) -> str:

@@ -12,11 +12,11 @@ from jinja2.sandbox import SandboxedEnvironment
 from lxml import etree
 
 from dsn2pds import resources
-from dsn2pds.config.text import read_text
 from dsn2pds.errors import InputError
 from dsn2pds.files import digest
 from dsn2pds.pds4 import xml
 from dsn2pds.pds4.xml import Element
+from dsn2pds.user_input.text import read_text
 
 _LABELS = ("observational.xml", "browse.xml", "document.xml", "collection.xml", "bundle.xml")
 README = "bundle_readme.txt"

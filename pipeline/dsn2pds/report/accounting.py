@@ -4,12 +4,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from dsn2pds.formats.kit.interface import TapeFormat
+from dsn2pds.containers import layers
+from dsn2pds.formats.interface import TapeFormat
 from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.report.run import Inputs, Run
-from dsn2pds.restore.containers import layers
 from dsn2pds.restore.recording import Recording
-from dsn2pds.restore.survey import RawFile
+from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import counted
 
 _TALLIES = ("archived_bytes", "duplicate_bytes", "set_aside_bytes", "unused_bytes")
@@ -25,13 +25,13 @@ def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[
         entry |= {"fate": fate, "detail": detail, "product": product, **dict.fromkeys(_TALLIES, 0), **tallies}
         entry["unused_bytes"] = entry["bytes"] - sum(tallies.values())
 
-    for path, reason in inputs.holdings.passed_over.items():
+    for path, reason in inputs.survey.passed_over.items():
         settle(path, "passed over", reason)
-    for failure in inputs.holdings.failures:
+    for failure in inputs.survey.failures:
         for path in failure.paths:
             settle(path, "failed", failure.message)
     copies: dict[int, list[Recording]] = {}
-    for copy, original in inputs.holdings.duplicates:
+    for copy, original in inputs.survey.duplicates:
         copies.setdefault(id(original), []).append(copy)
 
     withdrawn = {each.key for each in inputs.withdrawn}

@@ -11,13 +11,14 @@ from typing import Any
 
 from dsn2pds import __version__, times
 from dsn2pds.config.citation_notes import names_as_read
+from dsn2pds.notices import Notice
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import bundle_label_name
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.report.accounting import account_for_inputs
 from dsn2pds.report.run import Inputs, Run
-from dsn2pds.restore.collect import find_gaps
+from dsn2pds.survey.recordings import find_gaps
 from dsn2pds.wording import printable
 
 FORMAT_VERSION = 1
@@ -30,14 +31,12 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
     label = None if unmade else run.member(bundle_label_name(plan.config))
     labelled = [name for each in plan.products for name in each.labels if run.member(name)]
     gaps, overlaps = find_gaps([each.recording for each in plan.recordings])
-    notes = [
-        f"{each.recording.tape}: {note}" for each in plan.recordings for note in provenance.findings(each.recording)
-    ]
+    warnings = (
+        inputs.warnings + overlaps + [note for each in plan.recordings for note in provenance.findings(each.recording)]
+    )
     products = [_recording_product(each, run) for each in plan.recordings]
     products += [product for each in plan.ancillary if run.is_made(each) for product in _ancillary_products(each, run)]
-    refused = [
-        {"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.holdings.failures
-    ]
+    refused = [{"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.survey.failures]
     report = {
         "format_version": FORMAT_VERSION,
         "bundle": {
@@ -56,7 +55,8 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
         "unfinished": [key for key in unmade if key not in failed],
         "missing": plan.missing,
         "placeholders": inputs.placeholders,
-        "warnings": inputs.warnings + overlaps + notes,
+        "warnings": [str(each) for each in warnings],
+        "notices": [_notice(each) for each in warnings],
         "names": names_as_read(plan.config),
         "inferred": inputs.inferred,
         "replacements": [replacement for each in plan.recordings for replacement in _replacements(each)],
@@ -85,6 +85,11 @@ def without_local_paths(report: dict[str, Any], folders: list[Path]) -> dict[str
     names = {printable(str(each)): each.name for folder in folders for each in (folder, folder.resolve()) if each.name}
     local = re.compile(rf"(?<![\w/.])({'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(/|(?![\w-]))")
     return _with_texts(report, lambda text: local.sub(lambda found: "" if found[2] else names[found[1]], text))
+
+
+def _notice(notice: Notice) -> dict[str, Any]:
+    records = [list(stretch) for stretch in notice.records]
+    return {"kind": notice.kind.name.lower(), "file": notice.file, "records": records, "text": notice.text}
 
 
 def _time(moment: int | None) -> str | None:
@@ -156,7 +161,7 @@ def _duplicates(plan: BundlePlan, inputs: Inputs) -> list[dict[str, Any]]:
     return [
         {"tape": copy.tape, "duplicate_of": original.tape, "product": products.get(id(original))}
         | {"start": _time(copy.observation.start)}
-        for copy, original in inputs.holdings.duplicates
+        for copy, original in inputs.survey.duplicates
     ]
 
 

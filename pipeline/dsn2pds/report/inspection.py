@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.interface import HEAD_NBYTES
+from dsn2pds.formats.identity import MAX_NBYTES, identify
+from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.report import inspection_raw
 from dsn2pds.report.inspection_raw import Number
 from dsn2pds.report.inspection_text import record_text, summary_text, table_text
-from dsn2pds.restore.containers import read_file
-from dsn2pds.restore.identity import MAX_NBYTES, identify
-from dsn2pds.restore.opening import SeveralRecordingsError, open_raw
+from dsn2pds.survey.opening import SeveralRecordingsError, open_raw
 from dsn2pds.wording import counted, printable
 
 _ROWS_PREVIEWED = 5

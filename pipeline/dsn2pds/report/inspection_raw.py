@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.config.catalog import find_mission
+from dsn2pds.context.catalog import find_mission
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.columns import Column
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.model import Block
-from dsn2pds.restore.opening import OpenedFile
+from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.records.columns import Column
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.model import Block
 from dsn2pds.restore.scan import FABRICATED, UNTIMED
+from dsn2pds.survey.opening import OpenedFile
 from dsn2pds.wording import counted, printable, span
 
 _FIRST_SAMPLES = 12

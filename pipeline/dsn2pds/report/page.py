@@ -22,7 +22,7 @@ def review_page(report: dict[str, Any], template: Path, pictures: dict[str, str]
             report,
             periods=charts.periods(report),
             plot={"left": charts.LEFT, "right": charts.LEFT + charts.WIDTH, "height": charts.PLOT_HEIGHT},
-            warning_groups=group_warnings(report["warnings"]),
+            warning_groups=group_warnings(report),
             thumbnails=pictures or {},
         )
     except (jinja2.TemplateError, UnicodeError) as error:

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from dsn2pds.notices import Notice
 from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.plan import AncillaryProduct, Product, RecordingProduct
-from dsn2pds.restore.holdings import Holdings
-from dsn2pds.restore.survey import RawFile
+from dsn2pds.survey.model import Survey
+from dsn2pds.survey.raw_files import RawFile
 
 
 @dataclass
@@ -17,10 +18,10 @@ class Inputs:
     ancillary: Path
     raw_files: list[RawFile]
     supplied_files: list[RawFile]
-    holdings: Holdings
+    survey: Survey
     placeholders: list[str]
     withdrawn: list[RecordingProduct] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     inferred: list[str] = field(default_factory=list)
 
 

@@ -26,7 +26,7 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         "Missing": report["missing"],
     }
     lines = [line for title, items in sections.items() for line in section(title, items, _MOST_LINES)]
-    lines += warning_lines(report["warnings"])
+    lines += warning_lines(report)
     lines += section("Placeholders left in the config", report["placeholders"])
     lines += _validation(report["validation"]) if bundle["complete"] else []
     lines += section("Failed", list(dict.fromkeys(failure["message"] for failure in report["failures"])))

@@ -1,1 +1,1 @@
-"""Survey of raw files, duplicates, merging and replacement records."""
+"""The plan of an archived binary: a tape's parts, gaps and replacement records."""

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.model import Contents, Damage, Run
-from dsn2pds.formats.kit.source import BLOCK_NBYTES
-from dsn2pds.formats.kit.tape_facts import TapeFacts, at_the_ends
+from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape_facts import TapeFacts, at_the_ends
+from dsn2pds.records.model import Contents, Damage, Run
+from dsn2pds.records.source import BLOCK_NBYTES
 from dsn2pds.restore.recording import Extent, Part, Piece, Place, Recording, Replacement
 from dsn2pds.restore.scan import ALONE, FABRICATED, GOOD
 from dsn2pds.wording import counted, listed, span

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.kit.interface import FileFormat, Format, TapeFormat
-from dsn2pds.formats.kit.model import Block, Contents
-from dsn2pds.formats.kit.source import BLOCK_NBYTES, Source
+from dsn2pds.formats.interface import FileFormat, Format, TapeFormat
+from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.source import BLOCK_NBYTES, Source
 from dsn2pds.restore.recording import Part, Place, Recording
 
 

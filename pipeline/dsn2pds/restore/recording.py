@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dsn2pds.containers import file_on_disk
+from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.formats import all_formats
-from dsn2pds.formats.kit.interface import Format
-from dsn2pds.formats.kit.model import Contents, Observation
-from dsn2pds.formats.kit.source import Source
-from dsn2pds.restore.containers import file_on_disk
-from dsn2pds.restore.containers.layers import Layer, Stream
+from dsn2pds.formats.interface import Format
+from dsn2pds.records.model import Contents, Observation
+from dsn2pds.records.source import Source
 
 
 @dataclass(frozen=True)

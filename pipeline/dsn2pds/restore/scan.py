@@ -6,14 +6,14 @@ import functools
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import find_records, select, stretches
-from dsn2pds.formats.kit.integrity import READ_TWICE, ZEROED
-from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.layout import Columns, Records, plain_values
-from dsn2pds.formats.kit.model import Contents, Damage, Run
-from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source
-from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES, Anchor, TapeFacts, at_the_ends
+from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape_facts import LEAST_ZEROED_NBYTES, Anchor, TapeFacts, at_the_ends
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import find_records, select, stretches
+from dsn2pds.records.integrity import READ_TWICE, ZEROED
+from dsn2pds.records.layout import Columns, Records, plain_values
+from dsn2pds.records.model import Contents, Damage, Run
+from dsn2pds.records.source import MARKED_UNREADABLE, Source
 from dsn2pds.restore import sequence, tape_damage, tape_doubts
 from dsn2pds.times import NO_TIME
 

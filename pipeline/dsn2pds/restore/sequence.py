@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.source import Source
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import stretches
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.source import Source
 from dsn2pds.times import NO_TIME, Integers
 
 MOST_STRAY_RECORDS = 50

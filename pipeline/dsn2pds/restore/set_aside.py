@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dsn2pds.formats.kit.source import BLOCK_NBYTES
-from dsn2pds.restore.containers import layers
+from dsn2pds.containers import layers
+from dsn2pds.records.source import BLOCK_NBYTES
 from dsn2pds.restore.recording import Extent, Part, Recording
 from dsn2pds.wording import counted
 

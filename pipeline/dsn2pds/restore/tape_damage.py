@@ -3,12 +3,12 @@
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import integrity
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import commonest
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.source import Source
-from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES
+from dsn2pds.formats.tape_facts import LEAST_ZEROED_NBYTES
+from dsn2pds.records import integrity
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import commonest
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.source import Source
 from dsn2pds.restore.sequence import MOST_STRAY_RECORDS
 from dsn2pds.times import NO_TIME
 

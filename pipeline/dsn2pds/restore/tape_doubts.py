@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import commonest
-from dsn2pds.formats.kit.interface import TapeFormat
-from dsn2pds.formats.kit.layout import Columns, plain_values
-from dsn2pds.formats.kit.source import Source
-from dsn2pds.formats.kit.tape_facts import keep_pace
+from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape_facts import keep_pace
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import commonest
+from dsn2pds.records.layout import Columns, plain_values
+from dsn2pds.records.source import Source
 from dsn2pds.restore.sequence import MOST_STRAY_RECORDS
 from dsn2pds.wording import listed, spans
 

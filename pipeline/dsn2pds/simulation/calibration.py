@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from dsn2pds.ancillary.model import STAND_IN
-from dsn2pds.restore.calibration import site_of
+from dsn2pds.formats.calibration.contents import site_of
 
 _NOTICE = f"# {STAND_IN}: made by a computer program, not measured"
 _WEATHER_HEADING = (

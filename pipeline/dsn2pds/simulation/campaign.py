@@ -15,10 +15,9 @@ from dsn2pds.config.model import Config
 from dsn2pds.config.simulation import SimulatedFile
 from dsn2pds.errors import InputError
 from dsn2pds.files import OutputFile, Written
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.source import plain_name
 from dsn2pds.pds4.naming import safe_base
-from dsn2pds.restore.survey import Progress
+from dsn2pds.records.finder import stretches
+from dsn2pds.records.source import plain_name
 from dsn2pds.simulation.calibration import simulate_calibrations
 from dsn2pds.simulation.odf import odf_file
 from dsn2pds.simulation.rsr import Receiver, rsr_records
@@ -26,6 +25,7 @@ from dsn2pds.simulation.signal import Downlink
 from dsn2pds.simulation.stand_ins import stand_in
 from dsn2pds.simulation.tapes import RECORD_MAKERS, Tape
 from dsn2pds.simulation.tdf import tdf_file
+from dsn2pds.survey.raw_files import Progress
 from dsn2pds.times import Integers
 
 Content = Callable[[], Iterator[Any]]

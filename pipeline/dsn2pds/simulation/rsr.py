@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.rsr.fields import HEADER, SIMULATED, TEXT_CONSTANTS, pack_samples
+from dsn2pds.records.layout import Records
 from dsn2pds.simulation.signal import Downlink, random_source
 from dsn2pds.times import SECOND, Integers
 

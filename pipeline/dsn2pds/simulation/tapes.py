@@ -7,8 +7,8 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.formats import rsc116
-from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.redr import fields, timing
+from dsn2pds.records.layout import Records
 from dsn2pds.simulation.signal import Downlink, random_source
 from dsn2pds.times import SECOND, Integers
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.columns import Column, Table
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.layout import Columns, Records
+from dsn2pds.records.columns import Column, Table
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.layout import Columns, Records
 
 _SPACE, _ZERO, _MINUS = b" 0-"
 _POWERS = 10 ** np.arange(19, dtype=np.int64)

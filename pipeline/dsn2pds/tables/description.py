@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from dsn2pds.files import Written
-from dsn2pds.formats.kit.columns import Column, Table
+from dsn2pds.records.columns import Column, Table
 from dsn2pds.tables.ascii import column_starts
 
 LF, CRLF = "Line-Feed", "Carriage-Return Line-Feed"

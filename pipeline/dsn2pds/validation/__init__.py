@@ -1,6 +1,6 @@
 """Checks of a finished bundle. Nothing here shares code with what writes one."""
 
-from dsn2pds.registry import schema_folder
+from dsn2pds.context.registry import schema_folder
 from dsn2pds.validation.folders import find_bundle
 from dsn2pds.validation.run import save_product_check, validate
 from dsn2pds.validation.saved import fingerprint

@@ -3,7 +3,14 @@
 import re
 from pathlib import Path
 
-from dsn2pds.registry import CONTEXT_LIST, ContextList, ContextProduct, look_up, read_context_list, why_not_registered
+from dsn2pds.context.registry import (
+    CONTEXT_LIST,
+    ContextList,
+    ContextProduct,
+    look_up,
+    read_context_list,
+    why_not_registered,
+)
 from dsn2pds.validation.report import Log, shorten
 from dsn2pds.validation.summary import Reference, Summary
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from lxml import etree
 
+from dsn2pds.context.registry import CONTEXT_LIST, read_context_list
 from dsn2pds.errors import InputError
-from dsn2pds.registry import CONTEXT_LIST, read_context_list
 from dsn2pds.validation.files import list_files, looks_like_label
 from dsn2pds.validation.label import LabelError, read_label, safe_parser
 from dsn2pds.validation.run import root_of

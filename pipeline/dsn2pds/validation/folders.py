@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from dsn2pds.context.registry import cache_folder
 from dsn2pds.errors import InputError
-from dsn2pds.registry import cache_folder
 from dsn2pds.validation.files import BUNDLE, COLLECTION, class_of_label, is_folder
 from dsn2pds.wording import listed
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from dsn2pds.context.registry import read_declared, schema_folder
 from dsn2pds.errors import InputError
-from dsn2pds.registry import read_declared, schema_folder
 from dsn2pds.validation import checksums as manifests
 from dsn2pds.validation import membership
 from dsn2pds.validation.context import check_context

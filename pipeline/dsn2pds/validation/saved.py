@@ -7,7 +7,7 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from dsn2pds.registry import schema_folder
+from dsn2pds.context.registry import schema_folder
 from dsn2pds.validation.files import stamp
 from dsn2pds.validation.summary import Options, Summary
 from dsn2pds.validation.tools.java import VERAPDF

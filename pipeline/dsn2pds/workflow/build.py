@@ -10,15 +10,16 @@ from typing import Any
 
 from dsn2pds import validation
 from dsn2pds.config.loading import load_config
+from dsn2pds.containers import shared_unpacking
+from dsn2pds.context.registry import SAVED_BY_THE_BUILD
 from dsn2pds.files import OutputFile, write_file
+from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4.templates import locate
 from dsn2pds.pds4.versions import history_of
-from dsn2pds.registry import SAVED_BY_THE_BUILD
 from dsn2pds.report.contents import make_report, without_local_paths
 from dsn2pds.report.page import review_page
 from dsn2pds.report.run import JobFailure, Run
-from dsn2pds.restore.containers import shared_unpacking
-from dsn2pds.restore.survey import Progress
+from dsn2pds.survey.raw_files import Progress
 from dsn2pds.workflow import folders as output
 from dsn2pds.workflow import locking, storage
 from dsn2pds.workflow.audit import Audit
@@ -53,7 +54,7 @@ class Build:
         output.refuse_foreign_files(folders, self.outputs.paths)
         progress("Looking at the output folder", 0, 1)
         self.audit = Audit(self.outputs, request.cores)
-        self.inputs.warnings += self.audit.messages
+        self.inputs.warnings += notices(Kind.CHANGED_BY_HAND, self.audit.messages)
 
     def require_room_for(self, due: set[str]) -> int:
         """Refuses a run that would lose a release's history or fill the disk. Gives the size of what is due."""

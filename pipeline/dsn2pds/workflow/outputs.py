@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from dsn2pds.containers import file_on_disk
 from dsn2pds.errors import InputError
 from dsn2pds.pds4.bundle import CONTEXT, bundle_label_name, inventory_names
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.templates import README, Templates
-from dsn2pds.restore.containers import file_on_disk
 from dsn2pds.restore.recording import Recording
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.storage import digest_of, load

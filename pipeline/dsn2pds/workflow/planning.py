@@ -7,19 +7,20 @@ from dsn2pds import times, validation
 from dsn2pds.ancillary.calibration import plan_calibrations
 from dsn2pds.ancillary.checking import Checked
 from dsn2pds.ancillary.finding import Wanted
+from dsn2pds.config.context_check import check_context
 from dsn2pds.config.loading import LoadedConfig
-from dsn2pds.config.registration import check_context
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
+from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.pds4.versions import read_release
 from dsn2pds.report.run import Inputs
-from dsn2pds.restore import expectation
-from dsn2pds.restore.collect import collect
-from dsn2pds.restore.holdings import Holdings, tape_id
-from dsn2pds.restore.newcomers import excuse_new_kinds
-from dsn2pds.restore.survey import Progress, RawFile, list_files, survey
-from dsn2pds.restore.witness import hear_labels
+from dsn2pds.survey import index_check
+from dsn2pds.survey.label_check import check_labels
+from dsn2pds.survey.model import Survey, tape_id
+from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
+from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.unconfigured_formats import skip_unconfigured_formats
 from dsn2pds.wording import listed
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders, refuse_inputs_inside
@@ -58,19 +59,20 @@ def make_plan(
     known = known if known and known.version == version else _Known(version, [], {})
     listed_tapes = {name for each in loaded.index or [] for name in (each.tape, tape_id(each.tape))}
     inputs, unclaimed = _survey(request, loaded, folders, known.files, listed_tapes, progress)
-    holdings, surveyed = inputs.holdings, [*inputs.raw_files, *inputs.supplied_files]
+    survey, surveyed = inputs.survey, [*inputs.raw_files, *inputs.supplied_files]
 
-    credits = hear_labels(unclaimed, holdings)
-    calibrations = plan_calibrations(unclaimed, config, holdings, credits)
-    named = recording_products(config, holdings, credits)
-    excuse_new_kinds(holdings, unclaimed, listed_tapes)
+    credits = check_labels(unclaimed, survey)
+    calibrations = plan_calibrations(unclaimed, config, survey, credits)
+    named = recording_products(config, survey, credits)
+    survey = inputs.survey = skip_unconfigured_formats(survey, unclaimed, listed_tapes)
     recordings = [each for each in named if not is_withdrawn(config, each.names.product)]
     inputs.withdrawn = [each for each in named if is_withdrawn(config, each.names.product)]
-    absent, surprises = expectation.check_index(loaded.index, holdings) if loaded.index is not None else ([], [])
+    absent, surprises = index_check.check_index(loaded.index, survey) if loaded.index is not None else ([], [])
     seen = [each.recording.observation for each in recordings]
     context = check_context(loaded, {each.spacecraft for each in seen}, {a for each in seen for a in each.antennas})
-    inputs.warnings += loaded.warnings + holdings.warnings + surprises + context.warnings
-    inputs.warnings += context.refusals * (not request.validate)
+    inputs.warnings += notices(Kind.CONFIG, loaded.warnings + context.warnings) + survey.warnings + surprises
+    if not request.validate:
+        inputs.warnings += notices(Kind.CONFIG, context.refusals)
     ancillary = AncillaryList(known.checks)
     for entry in config.ancillary_products:
         if not is_withdrawn(config, entry.id):
@@ -79,20 +81,18 @@ def make_plan(
     if not request.dry_run:
         storage.save(cache, _Known(version, surveyed, ancillary.checks), folders.scratch)
 
-    missing = [
-        expectation.describe_missing(each, holdings) for each in absent if not _was_withdrawn(loaded, each.start)
-    ]
+    missing = [index_check.describe_missing(each, survey) for each in absent if not _was_withdrawn(loaded, each.start)]
     templates, stamps = str(loaded.templates) if loaded.templates else None, {f.file: f.stamp for f in surveyed}
     plan = BundlePlan(config, recordings, ancillary.products, earlier, templates, missing + ancillary.missing, stamps)
     plan.context_products = [str(loaded.added_context_products)] if loaded.added_context_products else []
-    refusals = context.refusals * request.validate + _open_settings(loaded, holdings) + _gaps_in_input(request, plan)
+    refusals = context.refusals * request.validate + _open_settings(loaded, survey) + _gaps_in_input(request, plan)
     # A bad tape stops only itself, and supplied files then fail beside it; alone, they stop the build before any job.
-    refusals += [] if holdings.failures or ancillary.faults else _vanishing(plan)
-    stop = bool(refusals or (ancillary.faults and not holdings.failures))
-    holdings.failures += ancillary.faults
+    refusals += [] if survey.failures or ancillary.faults else _vanishing(plan)
+    stop = bool(refusals or (ancillary.faults and not survey.failures))
+    survey.failures += ancillary.faults
     if stop:
-        raise InputError("\n".join([*(failure.message for failure in holdings.failures), *refusals]))
-    plan.refused = bool(holdings.failures)
+        raise InputError("\n".join([*(failure.message for failure in survey.failures), *refusals]))
+    plan.refused = bool(survey.failures)
     return plan, inputs
 
 
@@ -110,23 +110,23 @@ def _survey(
     supplied_paths = [path for path in list_files(root) if wanted.may_be_in(path)] if request.ancillary else []
     paths = list(dict.fromkeys([*raw_paths, *supplied_paths]))
     refuse_inputs_inside(folders, [*paths, loaded.path])
-    surveyed = survey(paths, {file.path: file for file in known}, request.cores, progress)
+    surveyed = survey_files(paths, {file.path: file for file in known}, request.cores, progress)
     supplied = {file.path: file for file in surveyed if file.path in wanted and Path(file.path).is_relative_to(root)}
     raw_files = [file for file in surveyed if file.path not in supplied and Path(file.path).is_relative_to(request.raw)]
     # A file with an ancillary product's name is never a tape, even where --ancillary points elsewhere.
     tapes = [file for file in raw_files if file.path not in wanted and file.file not in wanted]
-    holdings = collect(tapes, config.restore, config, listed_tapes)
-    return Inputs(request.raw, root, raw_files, list(supplied.values()), holdings, loaded.placeholders), tapes
+    survey = collect(tapes, config.restore, config, listed_tapes)
+    return Inputs(request.raw, root, raw_files, list(supplied.values()), survey, loaded.placeholders), tapes
 
 
 def _was_withdrawn(loaded: LoadedConfig, start: int | None) -> bool:
     return start is not None and any(times.id_text(start) in each.product for each in loaded.config.withdrawn)
 
 
-def _open_settings(loaded: LoadedConfig, holdings: Holdings) -> list[str]:
+def _open_settings(loaded: LoadedConfig, survey: Survey) -> list[str]:
     """One message for the config, not one for each of a thousand tapes."""
     refusals = []
-    for name, tapes in holdings.open_settings.items():
+    for name, tapes in survey.open_settings.items():
         settings = listed(dict.fromkeys(setting for each in tapes.values() for setting in each))
         names = list(tapes)
         shown = listed([*names[:3], *([f"{len(names) - 3:,} more"] if names[3:] else [])])

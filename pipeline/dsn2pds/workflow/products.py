@@ -12,15 +12,16 @@ from dsn2pds.browse import signal_table
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
+from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import Names, name_files, safe_base
 from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
 from dsn2pds.report.run import Inputs
-from dsn2pds.restore.holdings import Failure, Holdings
-from dsn2pds.restore.newcomers import NEW_FORMATS
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import set_aside_files
-from dsn2pds.restore.witness import Credit, credit_for
+from dsn2pds.survey.label_check import Credit, credit_for
+from dsn2pds.survey.model import Failure, Survey
+from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.wording import listed
 from dsn2pds.workflow.storage import digest_of
 
@@ -31,15 +32,15 @@ def is_withdrawn(config: Config, name: str) -> bool:
     return any(each.product.partition("::")[0].rpartition(":")[2] == product for each in config.withdrawn)
 
 
-def recording_products(config: Config, holdings: Holdings, credits: dict[str, Credit]) -> list[RecordingProduct]:
-    """A recording that cannot be named becomes a failure in `holdings`."""
+def recording_products(config: Config, survey: Survey, credits: dict[str, Credit]) -> list[RecordingProduct]:
+    """A recording that cannot be named becomes a failure in `survey`."""
     copies = defaultdict(list)
-    for copy, original in holdings.duplicates:
+    for copy, original in survey.duplicates:
         copies[id(original)].append(copy)
     taken = {name for entry in config.ancillary_products for name in entry.archive_names}
     by_id: dict[str, list[RecordingProduct]] = defaultdict(list)
     # A new format's files choose last, so that no name given by an earlier release changes.
-    for recording in sorted(holdings.recordings, key=lambda each: each.format_name in NEW_FORMATS):
+    for recording in sorted(survey.recordings, key=lambda each: each.format_name in NEW_FORMATS):
         try:
             names = name_files(recording, config, taken, by_id if recording.format_name in NEW_FORMATS else ())
             product = _recording_product(
@@ -47,7 +48,7 @@ def recording_products(config: Config, holdings: Holdings, credits: dict[str, Cr
             )
             by_id[product.names.product].append(product)
         except InputError as error:
-            holdings.failures.append(Failure(recording.tape, str(error), [part.path for part in recording.parts]))
+            survey.failures.append(Failure(recording.tape, str(error), [part.path for part in recording.parts]))
     for name, rivals in by_id.items():
         if rivals[1:]:
             paths = [part.path for each in rivals for part in each.recording.parts]
@@ -55,9 +56,9 @@ def recording_products(config: Config, holdings: Holdings, credits: dict[str, Cr
                 f"{listed(paths)}: {listed(each.recording.tape for each in rivals)} hold different data, but would "
                 f"all be product {name}. Remove the wrong one, or put {{tape}} in product_id in the config."
             )
-            holdings.failures.append(Failure(name, message, paths))
+            survey.failures.append(Failure(name, message, paths))
     named = {id(rivals[0].recording): rivals[0] for rivals in by_id.values() if not rivals[1:]}
-    return [named[id(each)] for each in holdings.recordings if id(each) in named]
+    return [named[id(each)] for each in survey.recordings if id(each) in named]
 
 
 def _recording_product(
@@ -93,7 +94,7 @@ class AncillaryList:
     def add(self, entry: Ancillary, inputs: Inputs, recordings: list[RecordingProduct]) -> None:
         found = find_files(entry, inputs.supplied_files, inputs.ancillary)
         checked = self._check(entry, found.files) if found.files else Checked()
-        inputs.warnings += checked.warnings
+        inputs.warnings += notices(Kind.SUPPLIED, checked.warnings)
         inputs.inferred += checked.inferred
         if faults := found.faults + checked.faults:
             self.faults += [Failure(entry.id, fault, [file.path for file in found.files]) for fault in faults]

@@ -20,8 +20,8 @@ from pathlib import Path
 
 from dsn2pds import files
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.source import keep_freed_blocks
 from dsn2pds.pds4.facts import FileFacts
+from dsn2pds.records.source import keep_freed_blocks
 from dsn2pds.report.run import JobFailure
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs

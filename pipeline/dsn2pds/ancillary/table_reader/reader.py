@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsn2pds.ancillary.model import ENCODING_REMEDY, MAX_TABLE_LINES
-from dsn2pds.ancillary.sidecar import Sidecar
+from dsn2pds.ancillary.table_label import Sidecar
 from dsn2pds.ancillary.table_reader import body, delimited, dialect, kinds, placed, spaced, workbook
 from dsn2pds.ancillary.table_reader.fields import Typist
 from dsn2pds.ancillary.table_reader.heading import HeadingFinder, refuse_record_as_names
@@ -22,8 +22,8 @@ from dsn2pds.ancillary.table_reader.model import (
 from dsn2pds.ancillary.table_reader.naming import describe_found, found_fields
 from dsn2pds.ancillary.table_reader.writing import write_records
 from dsn2pds.config.ancillary import TableColumn, TableSettings
-from dsn2pds.config.text import decode_text
 from dsn2pds.tables.description import FieldDescription
+from dsn2pds.user_input.text import decode_text
 from dsn2pds.wording import counted
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.layout import Records
-from dsn2pds.formats.kit.source import BLOCK_NBYTES
 from dsn2pds.formats.odf import shapes
 from dsn2pds.formats.odf.fields import END_KEY, KNOWN_FORMAT_ID, RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import Words
+from dsn2pds.records.finder import stretches
+from dsn2pds.records.layout import Records
+from dsn2pds.records.source import BLOCK_NBYTES
 from dsn2pds.times import Integers
 
 _NEIGHBOURS_SECONDS = 30 * 86_400

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.exact import Exact
+from dsn2pds.records.exact import Exact
 from dsn2pds.times import SECOND, Integers
 
 USUAL_DATE = 19500101

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from dsn2pds.formats.kit.model import Facts
 from dsn2pds.formats.odf.clock import Clock
+from dsn2pds.records.model import Facts
 
 
 @dataclass

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from dsn2pds.formats.kit.exact import Joined
-from dsn2pds.formats.kit.layout import Field, Layout, words
+from dsn2pds.records.exact import Joined
+from dsn2pds.records.layout import Field, Layout, words
 
 RECORD_NBYTES = 36
 KNOWN_FORMAT_ID = 2

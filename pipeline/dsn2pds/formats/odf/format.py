@@ -7,14 +7,14 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.columns import BinaryTable, Table
-from dsn2pds.formats.kit.interface import FileFormat
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Block, Contents, Observation, Run
-from dsn2pds.formats.kit.source import Source
+from dsn2pds.formats.interface import FileFormat
 from dsn2pds.formats.odf import alignment, points, scan, tables
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import RECORD_NBYTES, Kind
+from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Block, Contents, Observation, Run
+from dsn2pds.records.source import Source
 from dsn2pds.wording import listed
 
 # The columns of this many records stay in the processor's cache.

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.odf import shapes
 from dsn2pds.formats.odf.fields import GROUPS, KIND_OF_KEY, KNOWN_FORMAT_ID, Kind
 from dsn2pds.formats.odf.shapes import Words
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.layout import Records
 from dsn2pds.times import Integers
 
 _TIMED = (Kind.ORBIT_DATA, Kind.RAMPS, Kind.CLOCK_OFFSETS, Kind.DATA_SUMMARY)

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dsn2pds.formats.kit import integrity
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.layout import Records
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.odf.fields import RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import Words
+from dsn2pds.records import integrity
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import stretches
+from dsn2pds.records.layout import Records
+from dsn2pds.records.source import Source
 from dsn2pds.times import Integers
 
 _RECORDS_COMPARED = 256

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.layout import Columns, Records, plain_values
 from dsn2pds.formats.odf import fields, witnesses
 from dsn2pds.formats.odf.clock import USUAL_DATE, Clock, creation_instant
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import GROUPS, Kind
 from dsn2pds.formats.odf.shapes import among, is_text, rows_where
 from dsn2pds.formats.odf.witnesses import Witnesses
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.finder import select
+from dsn2pds.records.layout import Columns, Records, plain_values
 from dsn2pds.times import Integers
 from dsn2pds.wording import listed, numbered, spans
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Panel
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.shapes import among
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Panel
 
 # One-way Doppler counts from the spacecraft's own oscillator, and would flatten the rest if it shared their axis.
 _OBSERVABLES = {

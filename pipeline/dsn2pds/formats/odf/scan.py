@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import integrity
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import stretches
-from dsn2pds.formats.kit.integrity import Stretch
-from dsn2pds.formats.kit.layout import Records
-from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Run
-from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source, keep_freed_blocks
 from dsn2pds.formats.odf import alignment, groups, losses, observing, shapes
 from dsn2pds.formats.odf.fields import END_KEY, GROUPS, KIND_OF_KEY, RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import Words
+from dsn2pds.records import integrity
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import stretches
+from dsn2pds.records.integrity import Stretch
+from dsn2pds.records.layout import Records
+from dsn2pds.records.model import MOST_STRETCHES, Contents, Run
+from dsn2pds.records.source import MARKED_UNREADABLE, Source, keep_freed_blocks
 from dsn2pds.times import Integers
 from dsn2pds.wording import counted, numbered, spans
 

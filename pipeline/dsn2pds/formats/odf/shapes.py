@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.fields import Kind
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.layout import Records
 
 Words = NDArray[np.uint32]
 """Nine rows, with a column a record."""

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsn2pds.formats.kit import columns
-from dsn2pds.formats.kit.columns import BinaryTable, Column, Table
-from dsn2pds.formats.kit.exact import Exact, Joined
-from dsn2pds.formats.kit.layout import Columns, Field
-from dsn2pds.formats.kit.model import Block, Contents
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.clock import Clock
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import GROUPS, RECORD_NBYTES, Kind
 from dsn2pds.formats.odf.shapes import among, rows_where
+from dsn2pds.records import columns
+from dsn2pds.records.columns import BinaryTable, Column, Table
+from dsn2pds.records.exact import Exact, Joined
+from dsn2pds.records.layout import Columns, Field
+from dsn2pds.records.model import Block, Contents
 from dsn2pds.wording import numbered, span
 
 

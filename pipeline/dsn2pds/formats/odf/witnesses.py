@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.kit import evidence
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.shapes import among
+from dsn2pds.records import evidence
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.layout import Columns
 from dsn2pds.times import Integers
 
 ORBIT_ITEMS = (

@@ -1,7 +1,7 @@
 """The REDR field table ("REDR Formats", Table 1; the receiver 2 filter is byte 1616)."""
 
-from dsn2pds.formats.kit.exact import Joined
-from dsn2pds.formats.kit.layout import Field, Layout, Repeat, words
+from dsn2pds.records.exact import Joined
+from dsn2pds.records.layout import Field, Layout, Repeat, words
 
 GOOD, BAD, FABRICATED = 0, 1, 2
 SAMPLES_A_CONVERTER = 200

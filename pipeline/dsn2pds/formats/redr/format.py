@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import columns
-from dsn2pds.formats.kit.finder import Marker, search
-from dsn2pds.formats.kit.integrity import ZEROED, holds_zeros
-from dsn2pds.formats.kit.interface import Settings, TapeFormat
-from dsn2pds.formats.kit.layout import Columns, Records
-from dsn2pds.formats.kit.model import Band, Block, Contents, Observation
-from dsn2pds.formats.kit.polarization import ALSO_RCP_AND_LCP
-from dsn2pds.formats.kit.samples import sample_rows, sample_table
-from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES, TapeFacts
+from dsn2pds.formats.interface import Settings, TapeFormat
+from dsn2pds.formats.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.formats.redr import fields, replacement, timing
 from dsn2pds.formats.redr.fields import LAYOUT
+from dsn2pds.formats.samples import sample_rows, sample_table
+from dsn2pds.formats.tape_facts import LEAST_ZEROED_NBYTES, TapeFacts
+from dsn2pds.records import columns
+from dsn2pds.records.finder import Marker, search
+from dsn2pds.records.integrity import ZEROED, holds_zeros
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import Band, Block, Contents, Observation
 from dsn2pds.times import Integers
 
 # The rates at which a record lasts a whole number of centiseconds, the unit of its time tag.

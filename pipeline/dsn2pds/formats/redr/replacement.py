@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.kit.layout import Records
 from dsn2pds.formats.redr import fields
 from dsn2pds.formats.redr.fields import COMMANDED_FREQUENCY, LAYOUT, SYNTHESIZER_COUNT
 from dsn2pds.formats.redr.timing import tag_fields
+from dsn2pds.records.layout import Records
 from dsn2pds.times import SECOND, Integers
 
 _MILLION = 1_000_000

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Contents
-from dsn2pds.formats.kit.tape_facts import TapeFacts
 from dsn2pds.formats.redr.fields import SAMPLES_A_CONVERTER
+from dsn2pds.formats.tape_facts import TapeFacts
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Contents
 from dsn2pds.times import Integers
 
 CENTISECOND = times.SECOND // 100

@@ -1,6 +1,6 @@
 """The RSC-11-6 field table."""
 
-from dsn2pds.formats.kit.layout import Field, Layout, Repeat, words
+from dsn2pds.records.layout import Field, Layout, Repeat, words
 
 SAMPLES_A_RECORD = 5000
 SIMULATED = int.from_bytes(b"SIMU")

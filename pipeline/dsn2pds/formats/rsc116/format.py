@@ -9,15 +9,8 @@ from numpy.typing import NDArray
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import columns
-from dsn2pds.formats.kit.finder import Marker, search
-from dsn2pds.formats.kit.integrity import ZEROED, holds_zeros
-from dsn2pds.formats.kit.interface import Settings, TapeFormat
-from dsn2pds.formats.kit.layout import Columns, Records
-from dsn2pds.formats.kit.model import Band, Block, Contents, Observation
-from dsn2pds.formats.kit.polarization import ALSO_RCP_AND_LCP
-from dsn2pds.formats.kit.samples import sample_rows, sample_table
-from dsn2pds.formats.kit.tape_facts import LEAST_ZEROED_NBYTES, TapeFacts
+from dsn2pds.formats.interface import Settings, TapeFormat
+from dsn2pds.formats.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.formats.rsc116 import timing
 from dsn2pds.formats.rsc116.fields import (
     HEADER_NBYTES,
@@ -29,6 +22,13 @@ from dsn2pds.formats.rsc116.fields import (
     SIMULATED,
     TAG_FIELDS,
 )
+from dsn2pds.formats.samples import sample_rows, sample_table
+from dsn2pds.formats.tape_facts import LEAST_ZEROED_NBYTES, TapeFacts
+from dsn2pds.records import columns
+from dsn2pds.records.finder import Marker, search
+from dsn2pds.records.integrity import ZEROED, holds_zeros
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import Band, Block, Contents, Observation
 from dsn2pds.times import Integers
 
 _LEAP_YEAR = 2016

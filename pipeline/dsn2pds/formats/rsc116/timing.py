@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Contents
-from dsn2pds.formats.kit.tape_facts import Anchor, TapeFacts, keep_pace
 from dsn2pds.formats.rsc116.fields import DIGIT_FIELDS, SAMPLES_A_RECORD, TAG_DIGITS
+from dsn2pds.formats.tape_facts import Anchor, TapeFacts, keep_pace
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Contents
 from dsn2pds.times import SECOND, Integers
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dsn2pds.formats.kit import integrity
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.integrity import READ_TWICE, SLIPPED, ZEROED, Stretch
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source
 from dsn2pds.formats.rsr import witnesses
 from dsn2pds.formats.rsr.facts import Shape
+from dsn2pds.records import integrity
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import select
+from dsn2pds.records.integrity import READ_TWICE, SLIPPED, ZEROED, Stretch
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.source import MARKED_UNREADABLE, Source
 from dsn2pds.wording import listed
 
 LEAST_ZEROS = 256

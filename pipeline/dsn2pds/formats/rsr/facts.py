@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from dsn2pds import times
-from dsn2pds.formats.kit.model import Facts, Run
 from dsn2pds.formats.rsr.dlf import Curve
 from dsn2pds.formats.rsr.fields import HEADER
+from dsn2pds.records.model import Facts, Run
 
 WHOLE, CUT_SHORT = "whole", "cut short"
 _BANDS = {ord("S"): "S", ord("X"): "X", ord("K"): "Ka"}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Columns, Field, Layout, Records, Repeat, words
+from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat, words
 from dsn2pds.times import Integers
 
 SAMPLE_WIDTHS = (1, 2, 4, 8, 16)

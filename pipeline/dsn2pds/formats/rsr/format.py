@@ -6,19 +6,19 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import pydantic
 
-from dsn2pds.formats.kit.columns import BinaryTable, Table
-from dsn2pds.formats.kit.companions import Candidate, Pairing, TakesCompanions
-from dsn2pds.formats.kit.interface import FileFormat, Settings
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Band, Block, Contents, Observation
-from dsn2pds.formats.kit.polarization import ALSO_RCP_AND_LCP
-from dsn2pds.formats.kit.source import Source
+from dsn2pds.formats.companions import Candidate, Pairing, TakesCompanions
+from dsn2pds.formats.interface import FileFormat, Settings
+from dsn2pds.formats.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.formats.rsr import scan, tables, tuning
 from dsn2pds.formats.rsr.dlf import read_dlf
 from dsn2pds.formats.rsr.facts import RsrFacts
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, tag_instants, unpack_samples
 from dsn2pds.formats.rsr.headers import headers_in
 from dsn2pds.formats.rsr.tuning import Dlf
+from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Band, Block, Contents, Observation
+from dsn2pds.records.source import Source
 from dsn2pds.times import Integers
 from dsn2pds.wording import counted
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.finder import Marker, search
-from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.rsr import tuning
 from dsn2pds.formats.rsr.facts import Shape
 from dsn2pds.formats.rsr.fields import HEADER, SAMPLE_WIDTHS, SIMULATED, TEXT_CONSTANTS, TIME_TAG, tag_instants
+from dsn2pds.records.finder import Marker, search
+from dsn2pds.records.layout import Columns, Records
 
 MARKER = Marker(0, (b"NJPL2I",))
 _KEPT = ("spacecraft", "antenna", "receiver_id", "subchannel", "sequence_number", "data_error_count", "minor_class")

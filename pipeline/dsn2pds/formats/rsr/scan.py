@@ -3,17 +3,16 @@
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import integrity
-from dsn2pds.formats.kit.finder import commonest, find_records, select
-from dsn2pds.formats.kit.interface import HEAD_NBYTES
-from dsn2pds.formats.kit.layout import Columns, Records
-from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Damage, Run
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.rsr import tuning, witnesses
 from dsn2pds.formats.rsr.damage import LEAST_ZEROS, Verdicts
 from dsn2pds.formats.rsr.facts import CUT_SHORT, WHOLE, RsrFacts, Shape, band_name
 from dsn2pds.formats.rsr.fields import HEADER
 from dsn2pds.formats.rsr.headers import MARKER, headers_in, judge, shape_of
+from dsn2pds.records import integrity
+from dsn2pds.records.finder import commonest, find_records, select
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import MOST_STRETCHES, Contents, Damage, Run
+from dsn2pds.records.source import HEAD_NBYTES, Source
 from dsn2pds.wording import counted, spans
 
 MAX_RECORD_NBYTES = 1 << 20

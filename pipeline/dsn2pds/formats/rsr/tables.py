@@ -3,13 +3,13 @@
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit import columns
-from dsn2pds.formats.kit.columns import BinaryTable, Column, Table
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Block, Contents
 from dsn2pds.formats.rsr import tuning
 from dsn2pds.formats.rsr.facts import WHOLE, RsrFacts
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, record_layout, tag_instants, unpack_samples
+from dsn2pds.records import columns
+from dsn2pds.records.columns import BinaryTable, Column, Table
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Block, Contents
 from dsn2pds.wording import counted, listed, span
 
 _HEADER_COLUMNS = (

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.companions import Candidate, Pairing
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.layout import Columns, Records
-from dsn2pds.formats.kit.model import Contents
+from dsn2pds.formats.companions import Candidate, Pairing
 from dsn2pds.formats.rsr.dlf import Curve, RowBlock
 from dsn2pds.formats.rsr.facts import ProvedCurve, RsrFacts, WholeSeconds
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, tag_instants
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import Contents
 from dsn2pds.times import SECOND, Integers
 from dsn2pds.wording import counted
 

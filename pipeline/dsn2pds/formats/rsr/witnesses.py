@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import evidence
-from dsn2pds.formats.kit.evidence import LONGEST_STRAY_RUN, Mask
-from dsn2pds.formats.kit.finder import commonest
-from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.rsr.facts import Shape
+from dsn2pds.records import evidence
+from dsn2pds.records.evidence import LONGEST_STRAY_RUN, Mask
+from dsn2pds.records.finder import commonest
+from dsn2pds.records.layout import Columns
 from dsn2pds.times import SECOND
 
 TAG_TOLERANCE_NS = 1000

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from dsn2pds.formats.kit.columns import BinaryTable
-from dsn2pds.formats.kit.layout import Field, Layout, Repeat
-from dsn2pds.formats.kit.model import Contents, Run
 from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK, Framing
+from dsn2pds.records.columns import BinaryTable
+from dsn2pds.records.layout import Field, Layout, Repeat
+from dsn2pds.records.model import Contents, Run
 from dsn2pds.wording import span
 
 

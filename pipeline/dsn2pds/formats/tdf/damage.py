@@ -3,15 +3,15 @@
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit import integrity
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import select, stretches
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.source import MARKED_UNREADABLE, Source
 from dsn2pds.formats.tdf import kinds, topics
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.summary import bit_length, is_kind, series_of
+from dsn2pds.records import integrity
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import select, stretches
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.source import MARKED_UNREADABLE, Source
 from dsn2pds.times import Integers
 
 REASONS = ("", integrity.SLIPPED, MARKED_UNREADABLE, integrity.READ_TWICE, integrity.ZEROED)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from dsn2pds.formats.kit.model import Facts, Run
 from dsn2pds.formats.tdf.framing import Framing
+from dsn2pds.records.model import Facts, Run
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from dsn2pds import times
-from dsn2pds.formats.kit.columns import BinaryTable, Table
-from dsn2pds.formats.kit.interface import FileFormat
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Block, Contents, Observation
-from dsn2pds.formats.kit.source import Source
+from dsn2pds.formats.interface import FileFormat
 from dsn2pds.formats.tdf import binary, framing, kinds, points, scan, tables
 from dsn2pds.formats.tdf.facts import TdfFacts
+from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Block, Contents, Observation
+from dsn2pds.records.source import Source
 from dsn2pds.wording import listed, printable
 
 

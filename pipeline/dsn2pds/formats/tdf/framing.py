@@ -7,12 +7,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dsn2pds.formats.kit.finder import Marker, search, stretches
-from dsn2pds.formats.kit.layout import Records
-from dsn2pds.formats.kit.model import Block, Run
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
+from dsn2pds.records.finder import Marker, search, stretches
+from dsn2pds.records.layout import Records
+from dsn2pds.records.model import Block, Run
+from dsn2pds.records.source import Source
 from dsn2pds.times import Integers
 
 RECORDS_A_BLOCK = 28

@@ -1,7 +1,7 @@
 """Field tables of the TDF records that hold no tracking data (TRK-2-25, Tables 3-1 and 3-2)."""
 
-from dsn2pds.formats.kit.layout import Field, Layout, Repeat
 from dsn2pds.formats.tdf.items import RECORD_NBYTES, Item, ItemLayout, raw_words, reserved, time_items
+from dsn2pds.records.layout import Field, Layout, Repeat
 
 _SOURCE_BITS = (8, 8, 8, 12, 16, 8, 12, 8)
 SOURCE_CHARACTERS = [f"source_{n}" for n in range(1, 9)]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
-from dsn2pds.formats.kit.layout import Field, Layout, Repeat
+from dsn2pds.records.layout import Field, Layout, Repeat
 
 Item = tuple[int, str, str, str]
 """Number, packing (i12 is 12 bits unsigned, s18 signed), name and meaning."""

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Columns, Layout, Records
 from dsn2pds.formats.tdf import format4, format8, headers
+from dsn2pds.records.layout import Columns, Layout, Records
 from dsn2pds.times import Integers
 
 LAYOUTS: dict[str, Layout] = {

@@ -6,14 +6,14 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import MOST_STRETCHES
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.framing import LENGTH_WORD, RECORDS_A_BLOCK, RECORDS_READ, Framing, sound_offsets
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.summary import summarise
+from dsn2pds.records.finder import select
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import MOST_STRETCHES
+from dsn2pds.records.source import Source
 
 _LOOK_BACK = 2 * RECORD_NBYTES
 _SMALL_SLIP = 16

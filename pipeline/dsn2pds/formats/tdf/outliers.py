@@ -6,13 +6,13 @@ A TDF may rightly hold several stations and bands, and records hours apart, so b
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit import evidence
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import select, stretches
-from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.tdf import topics
 from dsn2pds.formats.tdf.quantities import COUNTER_WRAP
 from dsn2pds.formats.tdf.summary import series_of
+from dsn2pds.records import evidence
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import select, stretches
+from dsn2pds.records.layout import Columns
 from dsn2pds.times import DAY, NO_TIME, SECOND, Integers
 
 _HOUR = 3600 * SECOND

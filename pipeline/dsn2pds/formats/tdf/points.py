@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.layout import Columns
-from dsn2pds.formats.kit.model import Block, Panel
 from dsn2pds.formats.tdf import kinds, tables
 from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.quantities import COUNTER_WRAP
 from dsn2pds.formats.tdf.summary import is_kind, summarise
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.finder import select
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Block, Panel
 
 PANELS = (
     Panel("doppler", "Doppler, from successive counts", "Count rate less bias (Hz)"),

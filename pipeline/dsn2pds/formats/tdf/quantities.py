@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from dsn2pds.formats.kit.exact import Joined
-from dsn2pds.formats.kit.layout import Field
 from dsn2pds.formats.tdf import format4, format8, headers
 from dsn2pds.formats.tdf.items import ItemLayout
+from dsn2pds.records.exact import Joined
+from dsn2pds.records.layout import Field
 
 COUNTS_A_RECORD = 10
 COUNTER_WRAP = 2**32

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.layout import Columns
 from dsn2pds.formats.tdf import kinds, topics
 from dsn2pds.formats.tdf.facts import Ramps
 from dsn2pds.formats.tdf.summary import is_kind
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.layout import Columns
 from dsn2pds.times import NO_TIME
 
 

@@ -4,19 +4,19 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.kit import evidence
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.finder import commonest, select, stretches
-from dsn2pds.formats.kit.integrity import SLIPPED
-from dsn2pds.formats.kit.layout import Columns, Records
-from dsn2pds.formats.kit.model import MOST_STRETCHES, Contents, Damage, Run
-from dsn2pds.formats.kit.source import Source
 from dsn2pds.formats.tdf import damage, framing, kinds, outliers, ramps, tables, topics
 from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK, Framing
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.locating import Locator
 from dsn2pds.formats.tdf.summary import is_kind, rows_where
+from dsn2pds.records import evidence
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.finder import commonest, select, stretches
+from dsn2pds.records.integrity import SLIPPED
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import MOST_STRETCHES, Contents, Damage, Run
+from dsn2pds.records.source import Source
 from dsn2pds.times import NO_TIME, Integers
 from dsn2pds.wording import listed, numbered, spans
 

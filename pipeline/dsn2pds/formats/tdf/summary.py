@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.tdf import kinds, topics
 from dsn2pds.formats.tdf.quantities import QUANTITIES
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.layout import Columns, Records
 from dsn2pds.times import Integers
 
 SIMULATED_MARK = {"reserved_142": int.from_bytes(b"SIMU")}

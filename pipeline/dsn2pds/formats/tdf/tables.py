@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit import columns
-from dsn2pds.formats.kit.columns import Column, Table
-from dsn2pds.formats.kit.evidence import Mask
-from dsn2pds.formats.kit.exact import Exact
-from dsn2pds.formats.kit.finder import select
-from dsn2pds.formats.kit.layout import Columns, Records
-from dsn2pds.formats.kit.model import Block
 from dsn2pds.formats.tdf import headers, kinds, topics
 from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.quantities import COUNTS_A_RECORD, QUANTITIES, TRANSPONDER_FREQUENCY
 from dsn2pds.formats.tdf.topics import TOPICS
+from dsn2pds.records import columns
+from dsn2pds.records.columns import Column, Table
+from dsn2pds.records.evidence import Mask
+from dsn2pds.records.exact import Exact
+from dsn2pds.records.finder import select
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import Block
 from dsn2pds.times import Integers
 
 

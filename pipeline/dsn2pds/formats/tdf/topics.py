@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.kit.layout import Columns, Records
 from dsn2pds.formats.tdf import format8, kinds
 from dsn2pds.formats.tdf.quantities import COUNTS_A_RECORD, QUANTITIES, SPARE_ITEMS
+from dsn2pds.records.layout import Columns, Records
 from dsn2pds.times import Integers
 
 COUNT_NS = times.SECOND // COUNTS_A_RECORD

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
-from dsn2pds.registry import declared_file
+from dsn2pds.context.registry import declared_file
 from dsn2pds.validation.checksums import place_manifest, read_entries
 from dsn2pds.validation.files import BUNDLE, COLLECTION, class_of_label, is_folder, list_files
 from dsn2pds.validation.run import root_of, scope_of

@@ -9,11 +9,11 @@ from dsn2pds.ancillary.archiving import archive
 from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.browse import signal_table
 from dsn2pds.files import OutputFile, Written
-from dsn2pds.formats.kit.model import Block
 from dsn2pds.pds4.companions import describe_companion
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
 from dsn2pds.pds4.products import BROWSE, measured_product
+from dsn2pds.records.model import Block
 from dsn2pds.report.thumbnails import thumbnail
 from dsn2pds.restore.reading import read_archived, read_binary, read_bytes
 from dsn2pds.tables import ascii

@@ -1,0 +1,1 @@
+"""NASA's list of context products, our catalog, and finding them by name."""

@@ -1,1 +1,0 @@
-"""The parts that format modules are built from."""

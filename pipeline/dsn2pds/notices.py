@@ -1,0 +1,44 @@
+"""What a user is told of the input, short of a refusal. Later code goes by a notice's kind, never by its words."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    """Each value is the heading under which the summary and the report list such notices, in this order."""
+
+    CHANGED_BY_HAND = "Changed by hand"
+    RELEASE = "Against the earlier release"
+    PDS3_LABEL = "PDS3 labels"
+    NOT_ARCHIVED = "Files that are not archived"
+    DOUBTFUL = "Doubtful records"
+    DAMAGE = "Damage"
+    UNDECODED = "Records that are not decoded"
+    RECORDING = "Notes on recordings"
+    CONTAINER = "Containers"
+    UNLISTED = "Tapes that the index does not list"
+    INDEX = "Tape index"
+    OVERLAP = "Overlaps"
+    COMPANION = "Companion files"
+    CALIBRATION = "Calibrations"
+    COVERAGE = "Calibration coverage"
+    QUALITY = "Data quality"
+    CONFIG = "Config, citation and context"
+    SUPPLIED = "Supplied products"
+
+
+@dataclass(frozen=True)
+class Notice:
+    kind: Kind
+    file: str
+    """A path or a tape's name; empty if `text` is about no one file, or names its own."""
+    text: str
+    records: tuple[tuple[int, int], ...] = ()
+    """The first and last number of each stretch of records that it is about."""
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.text}" if self.file else self.text
+
+
+def notices(kind: Kind, texts: list[str] | tuple[str, ...], file: str = "") -> list[Notice]:
+    return [Notice(kind, file, text) for text in texts]

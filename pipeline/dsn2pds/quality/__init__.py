@@ -1,0 +1,1 @@
+"""Passes, and the noise and outliers of their Doppler."""

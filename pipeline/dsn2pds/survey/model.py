@@ -1,0 +1,47 @@
+"""What a raw folder holds, once its files are sorted out."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from dsn2pds.notices import Notice
+from dsn2pds.restore.recording import Part, Recording
+from dsn2pds.survey.raw_files import RawFile
+
+
+@dataclass(frozen=True)
+class Failure:
+    name: str
+    message: str
+    paths: list[str]
+
+
+@dataclass
+class Survey:
+    recordings: list[Recording] = field(default_factory=list)
+    duplicates: list[tuple[Recording, Recording]] = field(default_factory=list)
+    """Each copy, with the recording that is archived in its place."""
+    failures: list[Failure] = field(default_factory=list)
+    passed_over: dict[str, str] = field(default_factory=dict)
+    ignored: set[str] = field(default_factory=set)
+    """Those of `passed_over` that the config says to ignore."""
+    pds3_labels: set[str] = field(default_factory=set)
+    """Those of `passed_over` that are the label of another file."""
+    warnings: list[Notice] = field(default_factory=list)
+
+    @property
+    def open_settings(self) -> dict[str, dict[str, list[str]]]:
+        """By format and tape, what neither the records nor the config tell."""
+        found: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        for each in self.recordings:
+            if names := [name for name, value in each.contents.settings.items() if value is None]:
+                found[each.format_name][each.tape] = names
+        return found
+
+
+def tape_id(name: str) -> str:
+    return re.sub(r"(?<=\d)[A-Z]$", "", name)
+
+
+def part_of(file: RawFile) -> Part:
+    return Part(file.path, file.name, file.nbytes, file.md5, file.layers)

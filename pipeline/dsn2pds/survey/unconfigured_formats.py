@@ -1,0 +1,31 @@
+"""Keeps a config building when a format that is newer than it turns up among its raw files."""
+
+from collections.abc import Set
+from dataclasses import replace
+
+from dsn2pds.formats import all_formats
+from dsn2pds.notices import Kind, notices
+from dsn2pds.survey.model import Survey
+from dsn2pds.survey.raw_files import RawFile
+
+NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.newer_than_configs)
+"""Configs of format version 1 were written while files of these formats were still passed over as unknown."""
+
+
+def skip_unconfigured_formats(survey: Survey, surveyed: list[RawFile], listed_tapes: Set[str]) -> Survey:
+    """A new format's failure stops a build only if the tape index asks for the file."""
+    unasked = {file.path for file in surveyed if file.format in NEW_FORMATS and file.name not in listed_tapes}
+    skipped = [each for each in survey.failures if each.paths and unasked.issuperset(each.paths)]
+    causes = {path: each.message.removeprefix(f"{path}: ") for each in skipped for path in each.paths}
+    for copy, original in survey.duplicates:
+        if original.parts[0].path in causes:
+            causes[copy.parts[0].path] = causes[original.parts[0].path]
+    warnings = [f"{each.message.removesuffix('.')}. It is passed over." for each in skipped]
+    return replace(
+        survey,
+        recordings=[each for each in survey.recordings if each.parts[0].path not in causes],
+        duplicates=[pair for pair in survey.duplicates if pair[1].parts[0].path not in causes],
+        failures=[each for each in survey.failures if each not in skipped],
+        passed_over=survey.passed_over | causes,
+        warnings=survey.warnings + notices(Kind.NOT_ARCHIVED, warnings),
+    )

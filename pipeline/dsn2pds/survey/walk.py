@@ -1,0 +1,142 @@
+"""Everything that one file on disk holds, found layer by layer."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from dsn2pds.containers import archives, limits, unpacking
+from dsn2pds.containers.layers import Framed, Stream
+from dsn2pds.errors import InputError
+from dsn2pds.formats import identity, recognise_at_once
+from dsn2pds.records.source import HEAD_NBYTES, plain_name
+from dsn2pds.survey import detect_framing
+from dsn2pds.survey.stream_contents import Finding, find
+
+_TAPE_FILES_TRIED = 200
+T = TypeVar("T")
+MapMembers = Callable[[Callable[[archives.Entry], list[T]], list[archives.Entry]], Iterable[list[T]]]
+
+
+@dataclass(frozen=True)
+class Walk(Generic[T]):
+    """`keep` takes what is wanted from each finding, whose unpacked bytes can then be let go."""
+
+    keep: Callable[[Finding], T]
+    map_members: MapMembers[T] = map
+
+    def through(self, stream: Stream) -> list[T]:
+        """A container comes before what it holds."""
+        try:
+            return self._open(stream, 0)
+        except limits.LimitError as error:
+            return [self.keep(Finding(stream, error=str(error), is_unopened=True))]
+
+    def _open(self, packed: Stream, depth: int) -> list[T]:
+        try:
+            stream = unpacking.without_compression(packed)
+            head = stream.reader.read(0, unpacking.SIGNATURE_NBYTES)
+            if listing := archives.list_members(stream, head):
+                return self._archive(stream, listing, depth)
+            if kind := archives.unread_kind(head):
+                reason = f"{kind}, which is not read"
+                warning = f"{stream.path}: is {reason}. If it holds raw data, unpack it first."
+                return [self.keep(Finding(stream, passed_over=reason, warnings=(warning,)))]
+            return self._tape(stream, head, depth) or self._files(stream, _read(stream, head), depth)
+        except limits.LimitError:
+            raise
+        except InputError as error:
+            return [self.keep(Finding(packed, error=str(error), is_unopened=True))]
+
+    def _archive(self, stream: Stream, listing: archives.Listing, depth: int) -> list[T]:
+        _enter(stream, len(listing.entries), depth)
+        # Only the outermost archive shares out its members: a task that waited for others could block their pool.
+        inner = replace(self, map_members=map)
+        results = self.map_members(lambda entry: inner._member(stream, entry, depth + 1), listing.entries)
+        members = [each for result in results for each in result]
+        finding = Finding(
+            stream,
+            error=f"{stream.path}: {'; '.join(listing.faults[:5])}. Copy it again." if listing.faults else None,
+            passed_over="" if members or listing.faults else "an empty archive",
+            warnings=tuple(f"{stream.path}: {note}" for note in listing.notes),
+            members=len(members),
+            member_nbytes=min(sum(entry.member.nbytes for entry in listing.entries), stream.reader.nbytes),
+        )
+        return [self.keep(finding), *members]
+
+    def _member(self, archive: Stream, entry: archives.Entry, depth: int) -> list[T]:
+        try:
+            stream = unpacking.open_member(archive, entry)
+        except limits.LimitError:
+            raise
+        except InputError as error:
+            stored = archive.inside(replace(entry.member, pieces=()))
+            message = None if entry.passed_over else str(error)
+            return [self.keep(Finding(stored, error=message, passed_over=entry.passed_over, is_unopened=True))]
+        return self._open(stream, depth)
+
+    def _tape(self, stream: Stream, head: bytes, depth: int) -> list[T]:
+        """Framing is only undone for raw data: a supplied Fortran file, say, is archived as it is."""
+        style = unpacking.sure_style(head)
+        try:
+            files = unpacking.tape_files(stream, style) if style else []
+        except InputError:
+            if find(stream).format:
+                raise
+            return []
+        findings = (Finding(each) if _is_packed(each) else detect_framing.best_unframed(find(each)) for each in files)
+        first = list(itertools.islice(findings, _TAPE_FILES_TRIED))
+        if not any(each.format or _is_packed(each.stream) for each in first):
+            return []
+        return self._files(stream, [*first, *findings], depth)
+
+    def _files(self, image: Stream, findings: list[Finding], depth: int) -> list[T]:
+        if findings[0].stream is image:
+            return [self.keep(findings[0])]
+        _enter(image, len(findings), depth - (not findings[1:] and bool(findings[0].format)))
+        recordings = [each for each in findings if each.format]
+        members = []
+        for each in findings:
+            if each.format:
+                members.append(self.keep(_named_as(image, each) if findings[1:] and not recordings[1:] else each))
+            elif _is_packed(each.stream):
+                members += self._open(each.stream, depth + 1)
+            else:
+                members.append(self.keep(replace(each, identity=_identify(each.stream))))
+        if not findings[1:]:
+            return members
+        return [self.keep(Finding(image, members=len(members), member_nbytes=image.reader.nbytes)), *members]
+
+
+def _read(stream: Stream, head: bytes) -> list[Finding]:
+    if not (found := recognise_at_once(head)) and (known := _identify(stream)):
+        return [Finding(stream, identity=known)]
+    plain = find(stream, found)
+    is_text = not plain.format and b"\0" not in head
+    return [plain] if is_text else detect_framing.best_reading(plain)
+
+
+def _identify(stream: Stream) -> identity.Identity | None:
+    head = stream.reader.read(0, HEAD_NBYTES)
+    return identity.identify(str(stream.path), head, lambda: stream.reader.read(0, identity.MAX_NBYTES))
+
+
+def _is_packed(stream: Stream) -> bool:
+    return unpacking.is_packed(stream.reader.read(0, 512))
+
+
+def _enter(container: Stream, count: int, depth: int) -> None:
+    if depth >= limits.MOST_NESTING:
+        raise InputError(f"{container.path}: lies inside {limits.MOST_NESTING} containers already. Unpack them first.")
+    if container.allowance:
+        container.allowance.take_members(count)
+
+
+def _named_as(image: Stream, only: Finding) -> Finding:
+    """An image's only recording, beside tape labels or the like, takes the image's name."""
+    name, layers = plain_name(image.path.name), only.stream.layers
+    renamed = [
+        replace(each, name=name) if isinstance(each, Framed) and each.name else each
+        for each in layers[len(image.layers) :]
+    ]
+    return replace(only, stream=replace(only.stream, path=image.path / name, layers=(*image.layers, *renamed)))

@@ -1,0 +1,1 @@
+"""What people type and save: text encodings, YAML, dates, and the kinds of value that settings take."""

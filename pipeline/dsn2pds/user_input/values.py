@@ -1,0 +1,63 @@
+"""The kinds of value that settings take."""
+
+import datetime as dt
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+
+from dsn2pds.user_input.dates import parse_time
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def matching(pattern: str, rule: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(f"{text!r} must be {rule}")
+        return text
+
+    return AfterValidator(check)
+
+
+def _time(value: Any) -> Any:
+    return parse_time(value) if isinstance(value, str) else value
+
+
+def _as_list(value: Any) -> Any:
+    return [part for part in value.split(";") if part.strip()] if isinstance(value, str) else value
+
+
+LOWER = BeforeValidator(_lower)
+LISTED = BeforeValidator(_as_list)
+_AS_TEXT = WithJsonSchema({"type": "string"})
+_NOT_RESERVED = matching("(?!bundle|collection|readme).*", "a name that PDS4 does not reserve")
+Id = Annotated[str, LOWER, matching("[a-z0-9][a-z0-9_]{0,26}", "up to 27 of a-z, 0-9 and _"), _NOT_RESERVED]
+Lid = Annotated[str, LOWER, matching("urn(:[a-z0-9._-]+){3,5}", "a logical identifier, urn:..., with no version")]
+FileName = Annotated[
+    str, LOWER, matching(r"[a-z0-9][a-z0-9_]{0,26}\.(?!xml|lblx)[a-z0-9]{1,4}", "like name_1.txt"), _NOT_RESERVED
+]
+Name = Annotated[str, AfterValidator(lambda text: " ".join(text.split())), Field(min_length=1, max_length=200)]
+TITLED = BeforeValidator(lambda value: value.strip().title() if isinstance(value, str) else value)
+Text = Annotated[str, Field(min_length=1, max_length=3500)]
+Time = Annotated[dt.datetime, BeforeValidator(_time), _AS_TEXT]
+Date = Annotated[dt.date, BeforeValidator(lambda v: parse_time(v).date() if isinstance(v, str) else v), _AS_TEXT]
+Count = Annotated[int, Field(ge=1, le=10**7)]
+Doi = Annotated[str, matching(r"10\.[!-~]+/[!-~]+", "a DOI such as 10.1000/182")]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True, defer_build=True)
+
+
+class Window(Section):
+    start: Time
+    stop: Time
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.stop <= self.start:
+            raise ValueError("stop must be later than start")
+        return self
