@@ -3,10 +3,11 @@
 import copy
 import functools
 from collections.abc import Iterator
+from dataclasses import replace
 
 from dsn2pds.pds4.xml import Element, in_bytes, leaf, node
 from dsn2pds.records.columns import BinaryTable
-from dsn2pds.records.layout import Field, Layout, Repeat
+from dsn2pds.records.layout import WORD_BITS, Field, Layout, Repeat
 
 _NAN = {32: "0x7FFFFFFF", 64: "0x7FFFFFFFFFFFFFFF"}
 
@@ -36,19 +37,23 @@ def counts(members: list[Element]) -> list[Element]:
 
 
 def _members(layout: Layout, odd_text: frozenset[str]) -> Iterator[Element]:
-    """Fields that do not fill 1, 2, 4 or 8 whole bytes are gathered up to the next byte boundary."""
+    """Fields for which PDS4 has no type are gathered up to the next byte boundary."""
     packed: list[Field] = []
     for item in layout.items:
         start = layout.start_bit[item.name]
         if isinstance(item, Repeat):
             yield _group(item, start // 8 + 1)
-        elif not packed and (item.bits in (8, 16, 32, 64) or item.kind == "text") and item.name not in odd_text:
+        elif not packed and _has_a_type(item) and item.name not in odd_text:
             yield _field(item, start // 8 + 1)
         else:
             packed.append(item)
             if (start + item.bits) % 8 == 0:
                 yield _container(packed, layout.start_bit[packed[0].name] // 8 + 1)
                 packed = []
+
+
+def _has_a_type(field: Field) -> bool:
+    return field.kind == "text" or (field.bits in WORD_BITS and field.kind != "bcd")
 
 
 def _group(repeat: Repeat, location: int) -> Element:
@@ -71,11 +76,12 @@ def _meaning(field: Field) -> list[Element]:
 
 
 def _field(field: Field, location: int) -> Element:
-    size = "Byte" if field.bits == 8 else f"MSB{field.bits // 8}"
+    order = "LSB" if field.is_swapped else "MSB"
+    size = "Byte" if field.bits == 8 else f"{order}{field.bits // 8}"
     data_type = {
         "unsigned": f"Unsigned{size}",
         "signed": f"Signed{size}",
-        "float": "IEEE754MSBSingle" if field.bits == 32 else "IEEE754MSBDouble",
+        "float": f"IEEE754{order}Single" if field.bits == 32 else f"IEEE754{order}Double",
         "text": "ASCII_String",
     }[field.kind]
     return node(
@@ -89,9 +95,19 @@ def _field(field: Field, location: int) -> Element:
     )
 
 
+def _as_declared(field: Field) -> list[Field]:
+    """The field, or else its pieces, of which the first tells what they mean together."""
+    if not field.pieces:
+        return [field]
+    first, *others = (piece for _, piece in field.pieces)
+    scale = "" if field.scale == "1" else f" Its scaling factor is {field.scale}."
+    unit = f" Its unit is {field.unit}." if field.unit else ""
+    return [replace(first, description=f"{first.description} {field.name}: {field.description}{scale}{unit}"), *others]
+
+
 def _container(fields: list[Field], location: int) -> Element:
     bits, end = [], 0
-    for field in fields:
+    for field in (piece for whole in fields for piece in _as_declared(whole)):
         bits.append(
             node(
                 "Field_Bit",

@@ -28,6 +28,8 @@ class Column:
     formula: str | None = None
     special: tuple[str, str] | None = None
     """The name and text of a PDS4 special constant."""
+    is_uint64: bool = False
+    """Such integers may pass the range of PDS4's ASCII_Integer."""
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,14 @@ def column_of(item: Field | Joined) -> Column:
         return Column(item.name, "text", item.bits // 8, item.description, formula=item.name)
     if isinstance(item, Field) and item.kind == "float":
         special = ("missing_constant", NOT_A_NUMBER_TEXT)
-        return Column(item.name, "float", 24, item.description, item.unit, 16, formula=item.name, special=special)
+        formula = _as_joined(item).formula
+        return Column(item.name, "float", 24, item.description, item.unit, 16, formula=formula, special=special)
     joined = _as_joined(item)
-    kind: Literal["decimal", "integer"] = "decimal" if joined.decimals else "integer"
+    if isinstance(item, Field) and item.is_uint64 and item.scale == "1":
+        return Column(
+            item.name, "integer", joined.width, item.description, item.unit, formula=item.name, is_uint64=True
+        )
+    kind: Literal["decimal", "integer"] = "decimal" if joined.decimals or joined.is_wide else "integer"
     return Column(item.name, kind, joined.width, item.description, item.unit, joined.decimals, formula=joined.formula)
 
 
@@ -100,9 +107,11 @@ def values_of(items: Iterable[Field | Joined], stored: Columns) -> Columns:
     for item in items:
         if isinstance(item, Field) and item.scale == "1":
             values[item.name] = stored[item.name]
+        elif isinstance(item, Field) and item.kind == "float":
+            values[item.name] = stored[item.name] * float(item.factor)
         else:
             exact = _as_joined(item).join(stored)
-            values[item.name] = exact if exact.decimals else exact.whole
+            values[item.name] = exact if exact.decimals or exact.is_wide else exact.whole
     return values
 
 

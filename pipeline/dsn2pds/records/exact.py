@@ -66,7 +66,8 @@ class Joined:
 
     @property
     def formula(self) -> str:
-        return " + ".join(part.name if part.factor == 1 else f"{part.factor:f} * {part.name}" for part in self.parts)
+        terms = (part.formula if part.factor == 1 else f"{part.factor:f} * {part.formula}" for part in self.parts)
+        return " + ".join(terms)
 
     @property
     def width(self) -> int:
@@ -75,7 +76,16 @@ class Joined:
 
     @functools.cached_property
     def _extremes(self) -> list[int]:
-        return [sum(part.limits[end] * self._weight(part) for part in self.parts) for end in (0, 1)]
+        return [
+            sum(end(limit * self._weight(part) for limit in part.limits) for part in self.parts) for end in (min, max)
+        ]
+
+    @functools.cached_property
+    def is_wide(self) -> bool:
+        """Whether the whole part, or the fraction before its carry, can pass 63 bits."""
+        unit = 10**self.decimals
+        fraction = sum(max(map(abs, part.limits)) * (self._weight(part) % unit) for part in self.parts)
+        return max(unit, fraction, *(abs(extreme) // unit for extreme in self._extremes)) >= 2**63
 
     def _weight(self, part: Field) -> int:
         """In units of the last decimal place. Decimal arithmetic would round to 28 digits."""
@@ -85,10 +95,9 @@ class Joined:
         unit = 10**self.decimals
         whole: Any = 0
         fraction: Any = 0
-        is_wide = max(unit, *(abs(extreme) // unit for extreme in self._extremes)) >= 2**63
         for part in self.parts:
             whole_weight, fraction_weight = divmod(self._weight(part), unit)
-            values = stored[part.name].astype(object) if is_wide else stored[part.name]
+            values = stored[part.name].astype(object) if self.is_wide else stored[part.name]
             whole, fraction = whole + values * whole_weight, fraction + values * fraction_weight
         carry = fraction // unit
         return Exact(whole + carry, fraction - carry * unit, self.decimals)
