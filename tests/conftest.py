@@ -1,11 +1,12 @@
+import fcntl
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+from support import run
 
 SEEDED = not os.environ.get("DSN2PDS_EXPLORE")
 settings.register_profile(
@@ -49,8 +50,25 @@ def _no_user_settings(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def demo_bundle(tmp_path_factory, _no_user_settings):
+def made_once(tmp_path_factory, _no_user_settings):
+    """`made_once(name, make)` gives a folder that `make(folder)` has filled, once for all of a run's workers."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def folder_of(name, make):
+        folder, finished = shared / f"once_{name}", shared / f"once_{name}.finished"
+        with (shared / f"once_{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not finished.exists():
+                folder.mkdir(exist_ok=True)
+                make(folder)
+                finished.touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def demo_bundle(made_once):
     """The folder of the demo's bundle. Copy it before changing it."""
-    out = tmp_path_factory.mktemp("demo")
-    subprocess.run([sys.executable, "-m", "dsn2pds", "demo", "--out", str(out)], check=True)
-    return out / "dsn2pds_demo"
+    return made_once("demo", lambda out: run("demo", "--out", out)) / "dsn2pds_demo"

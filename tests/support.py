@@ -5,7 +5,6 @@ import hashlib
 import json
 import random
 import struct
-import subprocess
 import sys
 from pathlib import Path
 
@@ -13,6 +12,7 @@ import yaml
 from lxml import etree
 
 from dsn2pds.resources import CONFIGS
+from warm_parent import run_module
 
 SAMPLES = Path(__file__).parent / "samples"
 REAL_RECORD = (SAMPLES / "vc134_record1.odr").read_bytes()
@@ -24,7 +24,7 @@ NAMESPACE = {None: "http://pds.nasa.gov/pds4/pds/v1"}
 
 def run(*arguments, status=0, **options):
     """Runs dsn2pds as a user would, and gives all that it printed."""
-    done = subprocess.run([*PROGRAM, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+    done = run_module("dsn2pds", *arguments, **options)
     output = done.stdout + done.stderr
     assert "Traceback" not in output
     assert done.returncode in (status if isinstance(status, tuple) else (status,)), output

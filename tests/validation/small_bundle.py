@@ -3,11 +3,10 @@
 import hashlib
 import re
 import struct
-import subprocess
-import sys
 from pathlib import Path
 
 from dsn2pds.validation import validate
+from warm_parent import run_module
 
 LID = "urn:nasa:pds:small"
 CRLF, LF = "Carriage-Return Line-Feed", "Line-Feed"
@@ -266,7 +265,7 @@ def codes(report, severity="error"):
 
 
 def dsn2pds(*arguments):
-    return subprocess.run([sys.executable, "-m", "dsn2pds", *map(str, arguments)], capture_output=True, text=True)
+    return run_module("dsn2pds", *arguments)
 
 
 def pdf(drawing=b"0 g 10 10 50 50 re f", claim=True, title="A plot", extra=None):
