@@ -1,7 +1,7 @@
 """How a format describes its ASCII and binary tables to the table and label writers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from dsn2pds.records.exact import Joined
@@ -93,10 +93,9 @@ def column_of(item: Field | Joined) -> Column:
         formula = _as_joined(item).formula
         return Column(item.name, "float", 24, item.description, item.unit, 16, formula=formula, special=special)
     joined = _as_joined(item)
-    if isinstance(item, Field) and item.is_uint64 and item.scale == "1":
-        return Column(
-            item.name, "integer", joined.width, item.description, item.unit, formula=item.name, is_uint64=True
-        )
+    if isinstance(item, Field) and item.scale == "1":
+        column = Column(item.name, "integer", joined.width, item.description, item.unit, formula=item.formula)
+        return replace(column, is_uint64=item.is_uint64)
     kind: Literal["decimal", "integer"] = "decimal" if joined.decimals or joined.is_wide else "integer"
     return Column(item.name, kind, joined.width, item.description, item.unit, joined.decimals, formula=joined.formula)
 
