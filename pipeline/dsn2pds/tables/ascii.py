@@ -124,6 +124,9 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
         _as_items(cells[:, :, -4:])[...] = texts.take(values.view(np.uint8))
         return
     lowest, highest = int(values.min()), int(values.max())
+    if max(-lowest, highest) >= 2**63 - 1:  # the slow way, where int64 would overflow
+        cells[...] = np.char.rjust(values.astype("S"), column.width).view(np.uint8).reshape(cells.shape)
+        return
     small = max(-_LARGEST_LOOKED_UP, 1 - 10 ** (column.width - 1)), min(_LARGEST_LOOKED_UP, 10**column.width - 1)
     fits = max(len(str(lowest)), len(str(highest))) <= column.width
     few = fits and highest - lowest <= values.size // 8

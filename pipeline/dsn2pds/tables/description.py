@@ -63,7 +63,7 @@ def describe_table(table: Table, file: Written, unchecked: frozenset[str] = froz
 
 def _describe_column(column: Column, start: int, separator: int, unchecked: bool) -> FieldDescription:
     data_type, form = {
-        "integer": ("ASCII_Integer", f"%{column.width}d"),
+        "integer": ("ASCII_NonNegative_Integer" if column.is_uint64 else "ASCII_Integer", f"%{column.width}d"),
         "decimal": ("ASCII_Real", f"%{column.width}.{column.decimals}f"),
         "float": ("ASCII_Real", f"%{column.width}.{column.decimals}E"),
         "text": ("ASCII_String", f"%{column.width}s"),
