@@ -57,6 +57,9 @@ class Config(Section):
         "{spacecraft}_{antenna}{band}{polarization}_{time}{channel}"
     )
     templates: str | None = Field(None, description="A folder whose files replace the shipped templates of that name.")
+    archive_guide: bool = Field(
+        False, description="Whether the bundle gets a generated guide, product index and table of passes."
+    )
     ignore: Annotated[list[Name], LISTED] = Field([], description="Shell patterns of raw files to pass over.")
     restore: Restore = Field(default_factory=lambda: Restore())
     formats: dict[str, dict[str, Any]] = Field({}, description="Settings by format.")

@@ -60,6 +60,8 @@ class AncillaryProduct:
     measured_from: list[str] = field(default_factory=list)
     """The binaries."""
     calibration: CalibrationProduct | None = None
+    generated: bool = False
+    """Whether it is the archive guide or one of its tables, which are made from the rest of the bundle."""
 
     @property
     def key(self) -> str:
