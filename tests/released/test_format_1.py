@@ -1,37 +1,55 @@
-"""What users stored with commit a24ed0e, or wrote against it, still works. make_fixture.sh tells how it made these."""
+"""What users stored with commits a24ed0e and d1e8c6f, or wrote against them, still works.
+
+make_a24ed0e.sh and make_d1e8c6f.sh tell how each release made its archive.
+"""
 
 import inspect
 import json
+import runpy
 import tarfile
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import dsn2pds
+from dsn2pds.cli import app
 from support import SAMPLES, Project, checksums, label_texts, read_report, run
 
-DATA_FILES = (".odr", ".tdf", ".rsr", ".tab", ".hdr", ".txt")
+HERE = Path(__file__).parent
+DATA_FILES = (".odr", ".tdf", ".odf", ".rsr", ".tab", ".hdr", ".txt", ".ion", ".tro", ".wea")
 FLAGS = {
     "demo": "--out --cores",
     "init": "--out --bundle-id --force",
-    "build": "--raw --out --ancillary --partial --previous --cores --dry-run --no-validate",
+    "build": "--raw --out --ancillary --partial --previous --cores --dry-run --no-validate --force",
     "inspect": "--record --json",
     "simulate": "--out --records",
-    "validate": "--json --skip-content --skip-context --schemas --nasa --checksums --cores",
+    "validate": "--json --skip-content --skip-context --schemas --nasa --checksums --cores --members "
+    "--add-context-products",
     "compare": "--json --cores",
-    "package": "--out --since --schemas --cores",
+    "package": "--out --since --schemas --cores --force --add-context-products",
     "schemas fetch": "--schemas --model --for --mirror",
     "tools install": "",
 }
 
 
-@pytest.fixture
-def stored(tmp_path):
-    project = Project(tmp_path, {})
-    with tarfile.open(Path(__file__).with_name("format_1.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="data")
+def unpack(release, folder):
+    project = Project(folder, {})
+    with tarfile.open(HERE / f"{release}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
     return project
+
+
+@pytest.fixture
+def a24ed0e(tmp_path):
+    return unpack("a24ed0e", tmp_path)
+
+
+@pytest.fixture
+def d1e8c6f(tmp_path):
+    """Its output folder holds version 2.0, which withdrew a memo; first/ holds 1.0. It has its own templates."""
+    return unpack("d1e8c6f", tmp_path)
 
 
 def data_files(bundle):
@@ -46,7 +64,8 @@ def keys_of(value, place=""):
     return {key for name, item in items for key in (f"{place}.{name}", *keys_of(item, f"{place}.{name}"))}
 
 
-def test_its_config_rebuilds_its_output_folder_in_place(stored):
+def test_the_config_of_a24ed0e_rebuilds_its_output_folder_in_place(a24ed0e):
+    stored = a24ed0e
     names, before, report = checksums(stored.bundle).keys(), data_files(stored.bundle), stored.report
     (stored.bundle / "data" / "vc001a.odr").write_bytes(b"changed since")
     old_rules = ["archive_recordings:mem_mb=777", "archive_recordings:runtime=99", "write_labels:mem_mb=888"]
@@ -61,7 +80,8 @@ def test_its_config_rebuilds_its_output_folder_in_place(stored):
     assert not (stored.out / "trial_report" / ".work" / "receipts").exists()
 
 
-def test_its_bundle_validates_packs_and_serves_as_the_earlier_release(stored, tmp_path):
+def test_the_bundle_of_a24ed0e_validates_packs_and_serves_as_the_earlier_release(a24ed0e, tmp_path):
+    stored = a24ed0e
     assert json.loads(run("validate", stored.bundle, "--json", status=(0, 3)))["errors"] == 0
     run("build", stored.config, "--raw", stored.raw, "--out", tmp_path / "next", "--previous", stored.bundle)
     second = tmp_path / "next" / "trial"
@@ -73,13 +93,50 @@ def test_its_bundle_validates_packs_and_serves_as_the_earlier_release(stored, tm
     assert list((tmp_path / "delivery").glob("*.tar.gz"))
 
 
+def test_the_config_and_templates_of_d1e8c6f_rebuild_its_output_folder_in_place(d1e8c6f):
+    stored, first = d1e8c6f, d1e8c6f.folder / "first" / "trial"
+    names, before, report = checksums(stored.bundle).keys(), data_files(stored.bundle), stored.report
+    assert "is version 2.0" in stored.build(status=2)
+    (stored.bundle / "data" / "vc001a.odr").write_bytes(b"changed since")
+    assert "vc001a.odr: was changed by hand" in stored.build("--previous", first, validate=True)
+    assert len(before) > 30 and before.items() <= data_files(stored.bundle).items()
+    assert names <= checksums(stored.bundle).keys()
+    assert stored.report["validation"]["errors"] == 0 and stored.report["format_version"] == 1
+    assert keys_of(report) <= keys_of(stored.report)
+    assert label_texts(stored.bundle / "bundle_trial.xml", "Modification_Detail/version_id") == ["1.0", "2.0"]
+
+
+def test_the_bundle_of_d1e8c6f_validates_packs_and_serves_as_the_earlier_release(d1e8c6f, tmp_path):
+    stored, third = d1e8c6f, tmp_path / "next" / "trial"
+    assert json.loads(run("validate", stored.bundle, "--json", status=(0, 3)))["errors"] == 0
+    run("package", stored.bundle, "--since", tmp_path / "first" / "trial", "--out", tmp_path / "second delivery")
+    assert list((tmp_path / "second delivery").glob("*.tar.gz"))
+
+    stored.config.write_text(stored.config.read_text().replace("templates: templates", ""))
+    stored.config.write_text(stored.config.read_text().replace("2026-02-01", "2026-03-01"))
+    run("build", stored.config, "--raw", stored.raw, "--out", third.parent, "--previous", stored.bundle)
+    assert read_report(third)["validation"]["errors"] == 0
+    assert data_files(stored.bundle).items() <= data_files(third).items()
+    versions = {each["label"]: each["version"] for each in read_report(third)["products"]}
+    assert {versions[each["label"]][:2] for each in stored.report["products"]} == {"1."}
+    assert label_texts(third / "bundle_trial.xml", "Modification_Detail/version_id")[:2] == ["1.0", "2.0"]
+    run("package", third, "--since", stored.bundle, "--out", tmp_path / "third delivery")
+
+
+def test_the_api_reads_what_that_of_d1e8c6f_read(d1e8c6f):
+    then = json.loads((d1e8c6f.folder / "api_values.json").read_text())
+    now = runpy.run_path(HERE / "api_values.py")["api_values"](d1e8c6f.raw)
+    assert len(then) > 500 and {key: now.get(key) for key in then} == then
+    assert dsn2pds.read(d1e8c6f.raw / "5336021a_first704.rsr", dlf=d1e8c6f.raw).dlf_files == []
+
+
 @pytest.mark.parametrize("command", FLAGS)
-def test_its_flags(command):
-    words = run(*command.split(), "--help").replace(",", " ").split()
+def test_their_flags(command):
+    words = CliRunner().invoke(app, [*command.split(), "--help"]).output.replace(",", " ").split()
     assert [flag for flag in FLAGS[command].split() if flag not in words] == []
 
 
-def test_its_api():
+def test_the_api_of_a24ed0e():
     assert {"Carrier", "InputError", "RawFile", "measure_carrier", "read"} <= set(dsn2pds.__all__)
     tape = dsn2pds.read(path=SAMPLES / "vc134_record1.odr")
     assert (tape.format, tape.problems, list(tape.tables), list(tape.bands)) == ("redr", [], ["headers"], ["S", "X"])

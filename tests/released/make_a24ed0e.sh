@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Writes format_1.tar.xz: raw files, a config, an index and an output folder, as commit a24ed0e made them.
+# Writes a24ed0e.tar.xz: raw files, a config, an index and an output folder, as commit a24ed0e made them.
 # Run it with that commit's dsn2pds on the PYTHONPATH. The tapes are simulated; the TDF and RSR records are real.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
@@ -25,4 +25,4 @@ ancillary_products:
 YAML
 python -m dsn2pds build my.yaml --raw raw --out out --no-validate
 rm -r out/trial_report/logs/snakemake.log out/trial_report/.work/run/.snakemake
-tar --create --xz --sort name --owner 0 --group 0 --numeric-owner --file "$here/format_1.tar.xz" -- *
+tar --create --xz --sort name --owner 0 --group 0 --numeric-owner --file "$here/a24ed0e.tar.xz" -- *
