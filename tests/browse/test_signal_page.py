@@ -1,13 +1,21 @@
 """The signal page, as drawn from simulated samples whose powers are known."""
 
-import numpy as np
-import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+import re
 
-from dsn2pds.browse import page, signal_page
+import numpy as np
+import pypdfium2
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dsn2pds.browse import signal_page
+from dsn2pds.browse.axes import ticks
 from dsn2pds.browse.page import Caption
+from dsn2pds.browse.sheet import Box
+from dsn2pds.browse.signal_page import HISTOGRAM_BOX, POWER_BOX, SPECTRA_BOX
 from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.records.model import Band
+from dsn2pds.validation.pdfa import check_pdf
 from support import pdf_text
 
 RATE, RECORD_NS, DEVIATION = 10_000, 20_000_000, 14
@@ -24,41 +32,102 @@ def statistics_of(seconds, replaced=(), amplitude=20, deviation=DEVIATION):
     return statistics
 
 
-def shown(statistics):
-    with page.page_style():
-        sheet = signal_page.SignalSheet()
-        sheet.show(statistics, CAPTION)
-    return sheet.figure
+def words_of(pdf):
+    """Each piece of text with its box, as PDFium finds them."""
+    text = pypdfium2.PdfDocument(pdf)[0].get_textpage()
+    found = re.finditer(r"\S+", text.get_text_range())
+    boxes = {each: np.array([text.get_charbox(n) for n in range(*each.span())]) for each in found}
+    return [(each[0], Box(*box[:, :2].min(axis=0), *box[:, 2:].max(axis=0))) for each, box in boxes.items()]
 
 
-def axes_labelled(figure, words):
-    (axes,) = (each for each in figure.axes if each.get_visible() and words in each.get_ylabel())
-    return axes
+def scale(pdf, region, vertical=True):
+    """The numbers printed in a region, and a function that reads a place off them."""
+    numbers = [
+        (box.centre[vertical], float(word))
+        for word, box in words_of(pdf)
+        if re.fullmatch(r"-?[\d.]+", word)
+        and region.left < box.centre[0] < region.right
+        and region.bottom < box.centre[1] < region.top
+    ]
+    places, values = np.transpose(numbers)
+    return values.tolist(), np.poly1d(np.polyfit(places, values, 1))
+
+
+def left_of(box):
+    return Box(box.left - 35, box.bottom - 4, box.left, box.top + 4)
+
+
+def below(box):
+    return Box(box.left - 4, box.bottom - 16, box.right + 4, box.bottom - 4)
+
+
+def pixels_of(pdf):
+    """Red, green and blue, from the bottom row up, at four pixels a point."""
+    return np.asarray(pypdfium2.PdfDocument(pdf)[0].render(scale=4).to_pil().convert("RGB"))[::-1].astype(int)
+
+
+def ink_in(pdf, box):
+    """Where the curves are, in points."""
+    pixels = pixels_of(pdf)
+    y, x = (np.array(np.nonzero(pixels[..., 2] - pixels[..., 0] > 40)) + 0.5) / 4
+    inside = (box.left < x) & (x < box.right) & (box.bottom < y) & (y < box.top)
+    return x[inside], y[inside]
 
 
 def test_a_single_spectrum_has_an_axis_of_power_density():
-    heights = axes_labelled(shown(statistics_of(6)), "(dB above 1 DN²/Hz)").lines[0].get_ydata()
-    assert np.nanmedian(heights) == pytest.approx(10 * np.log10(DEVIATION**2 / (RATE / 2)), abs=0.2)
+    pdf = signal_page.draw(statistics_of(6), CAPTION)
+    (x, y), (_, decibels) = ink_in(pdf, SPECTRA_BOX), scale(pdf, left_of(SPECTRA_BOX))
+    assert decibels(np.median(y)) == pytest.approx(10 * np.log10(DEVIATION**2 / (RATE / 2)), abs=0.3)
+    assert scale(pdf, below(SPECTRA_BOX), vertical=False)[1](x[y.argmax()]) == pytest.approx(2.5, abs=0.02)
 
 
 def test_a_peak_read_off_the_decibel_scale_is_the_true_one():
-    figure = shown(statistics_of(40))
-    stack, scale = axes_labelled(figure, "Time from start"), axes_labelled(figure, "(dB)")
-    peak = stack.transData.transform((2.5, stack.lines[0].get_ydata()[:513].max()))
+    pdf = signal_page.draw(statistics_of(40), CAPTION)
+    _, seconds = scale(pdf, left_of(SPECTRA_BOX))
+    levels, decibels = scale(pdf, Box(SPECTRA_BOX.right, SPECTRA_BOX.bottom, SPECTRA_BOX.right + 25, SPECTRA_BOX.top))
+    # The scale starts at the first trace, and the highest peak is on that of 30 s later.
+    peak = ink_in(pdf, SPECTRA_BOX)[1].max() - 30 / seconds.coefficients[0]
     noise_in_a_bin = DEVIATION**2 / (RATE / 2) * 1.5 * RATE / 1024  # a Hann window is 1.5 bins wide
-    assert scale.transData.inverted().transform(peak)[1] == pytest.approx(10 * np.log10(200 / noise_in_a_bin), abs=0.3)
-    assert scale.get_yticks().tolist() == [0, 10, 20, 30]
+    assert decibels(peak) == pytest.approx(10 * np.log10(200 / noise_in_a_bin), abs=0.3)
+    assert levels == [0, 10, 20, 30]
+
+
+def test_the_histogram_and_the_power_read_as_those_of_the_noise():
+    pdf = signal_page.draw(statistics_of(40, amplitude=0), CAPTION)
+    highest_share = scale(pdf, left_of(HISTOGRAM_BOX))[1](ink_in(pdf, HISTOGRAM_BOX)[1].max())
+    assert highest_share == pytest.approx(100 / (DEVIATION * np.sqrt(2 * np.pi)), rel=0.03)
+    power = scale(pdf, left_of(POWER_BOX))[1](np.median(ink_in(pdf, POWER_BOX)[1]))
+    assert power == pytest.approx(DEVIATION**2, rel=0.01)
+
+
+def test_the_power_is_not_joined_across_a_gap_and_a_lone_second_is_seen():
+    pdf = signal_page.draw(statistics_of(40, [*range(500, 1000), *range(1050, 1500)]), CAPTION)
+    seconds = scale(pdf, below(POWER_BOX), vertical=False)[1](ink_in(pdf, POWER_BOX)[0])
+    assert set(seconds.astype(int).tolist()) == {*range(10), 20, *range(30, 40)}
 
 
 @pytest.mark.parametrize("record", [1, 9998])
 def test_a_replacement_at_either_end_stands_clear_of_the_frame(record):
-    figure = shown(statistics_of(200, [record]))
-    canvas = FigureCanvasAgg(figure)
-    with page.page_style():
-        canvas.draw()
-    box, pixels = axes_labelled(figure, "Power (DN").bbox, np.asarray(canvas.buffer_rgba())[::-1].astype(int)
-    inside = pixels[int(box.y0) + 2 : int(box.y1) - 2, int(box.x0) + 4 : int(box.x1) - 4]
+    left, bottom, right, top = (4 * edge for edge in POWER_BOX)
+    pixels = pixels_of(signal_page.draw(statistics_of(200, [record]), CAPTION))
+    inside = pixels[bottom + 8 : top - 8, left + 12 : right - 12]
     assert (inside[..., 0] - inside[..., 2] > 50).any(axis=1).mean() > 0.9
+
+
+@given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e7))
+def test_ticks_are_few_and_within_the_limits_and_each_says_its_value(low, span):
+    found = ticks(low, low + span)
+    assert 2 <= len(found) <= 7
+    for value, text in found.items():
+        assert low - span / 1e4 <= value <= low + span * 1.0001
+        assert float(text) == pytest.approx(value, abs=span / 1e4) and text != "-0"
+
+
+def test_any_caption_stays_text_and_the_page_stays_pdfa(tmp_path):
+    caption = Caption("\u0141\u00f3d\u017a (ET) \\ \u6728", [("Source", "a) Tj\nb")], "two\nlines", "0")
+    (tmp_path / "page.pdf").write_bytes(pdf := signal_page.draw(statistics_of(1), caption))
+    assert " ".join(word for word, _ in words_of(pdf)).startswith("\u0141\u00f3d\u017a (ET) \\ ? two lines")
+    assert check_pdf(tmp_path / "page.pdf").verdict == "pass"
 
 
 def test_samples_that_do_not_vary_are_said_to_have_no_spectrum(tmp_path):

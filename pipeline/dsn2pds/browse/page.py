@@ -1,18 +1,21 @@
-"""What every browse page shares: its style, its caption, and saving as PDF/A-1b."""
+"""What every browse page shares: its style, its caption, and saving as PDF/A-1b.
+
+Matplotlib is imported only for a page that is drawn with it.
+"""
 
 import io
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
 import pikepdf
 import pikepdf.pdfa
 from lxml import etree
-from matplotlib.backends.backend_pdf import FigureCanvasPdf
-from matplotlib.figure import Figure
 
 from dsn2pds.browse import font
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 INK, ACCENT, ALERT, RULE = "#1f3b73", "#c2571a", "#c1121f", "#d9d9d9"
 PAGE_INCHES = (11, 8.5)
@@ -47,19 +50,23 @@ class Caption:
 
 def page_style() -> AbstractContextManager[None]:
     """Matplotlib's own defaults and ours, whatever the user's settings say."""
+    import matplotlib as mpl
+
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
     return mpl.rc_context(defaults | _STYLE | {"font.family": font.family()})
 
 
-def new_figure() -> Figure:
+def new_figure() -> "Figure":
+    from matplotlib.backends.backend_pdf import FigureCanvasPdf
+    from matplotlib.figure import Figure
+
     figure = Figure(PAGE_INCHES)
     FigureCanvasPdf(figure)
     return figure
 
 
-def archival_pdf(figure: Figure, title: str, content_id: str) -> bytes:
-    """The page holds no date, so that it stays the same from one release to the next."""
-    drawn, finished = io.BytesIO(), io.BytesIO()
+def archival_pdf(figure: "Figure", title: str, content_id: str) -> bytes:
+    drawn = io.BytesIO()
     canvas: Any = figure.canvas
     canvas.print_pdf(drawn, metadata={"CreationDate": None})  # savefig would lay the page out twice
     with pikepdf.open(drawn) as pdf:
@@ -71,17 +78,23 @@ def archival_pdf(figure: Figure, title: str, content_id: str) -> bytes:
             del resources[name]
         del pdf.trailer["/Info"]
         pikepdf.pdfa.prepare(pdf, "1b")
-        pdf.Root.Metadata.write(_metadata(title, content_id))
-        for key in ("/Info", "/ID"):
-            if key in pdf.trailer:
-                del pdf.trailer[key]
-        pdf.save(
-            finished,
-            force_version="1.4",
-            object_stream_mode=pikepdf.ObjectStreamMode.disable,
-            deterministic_id=True,
-            fix_metadata_version=False,
-        )
+        return saved_as_pdfa(pdf, title, content_id)
+
+
+def saved_as_pdfa(pdf: pikepdf.Pdf, title: str, content_id: str) -> bytes:
+    """`pdf` has been through `pikepdf.pdfa.prepare`. The file holds no date, so every release gives the same."""
+    pdf.Root.Metadata.write(_metadata(title, content_id))
+    for key in ("/Info", "/ID"):
+        if key in pdf.trailer:
+            del pdf.trailer[key]
+    finished = io.BytesIO()
+    pdf.save(
+        finished,
+        force_version="1.4",
+        object_stream_mode=pikepdf.ObjectStreamMode.disable,
+        deterministic_id=True,
+        fix_metadata_version=False,
+    )
     return finished.getvalue()
 
 
