@@ -11,7 +11,7 @@ from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.ancillary.reading import on_disk
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.errors import InputError
-from dsn2pds.files import Written
+from dsn2pds.files import Written, new_md5
 
 
 class PdfVerdict(Protocol):
@@ -31,6 +31,8 @@ class Checked:
     """Lines for the user: each table's records, and its fields' names, types and units."""
     products: dict[str, list[str]] = field(default_factory=dict)
     """By product id, the files that `archive` will write. Complete only if there is no fault."""
+    md5s: dict[str, str] = field(default_factory=dict)
+    """Of each of those files."""
 
 
 def check(entry: Ancillary, files: list[SuppliedFile], judge_pdf: Callable[[Path], PdfVerdict]) -> Checked:
@@ -43,6 +45,7 @@ def check(entry: Ancillary, files: list[SuppliedFile], judge_pdf: Callable[[Path
         try:
             for product in archiver.archive(group):
                 checked.products.setdefault(product.id, []).extend(each.file.name for each in product.files)
+                checked.md5s |= {each.file.name: each.file.md5 for each in product.files}
             if group[0].name.endswith(".pdf"):
                 checked.warnings += _require_pdfa(group[0], judge_pdf)
         except InputError as error:
@@ -51,7 +54,10 @@ def check(entry: Ancillary, files: list[SuppliedFile], judge_pdf: Callable[[Path
 
 
 def _discard(name: str, pieces: Iterable[Piece]) -> Written:
-    return Written(name, 0, "")
+    md5 = new_md5()
+    for piece in pieces:
+        md5.update(piece)
+    return Written(name, 0, md5.hexdigest())
 
 
 def _require_pdfa(file: SuppliedFile, judge_pdf: Callable[[Path], PdfVerdict]) -> list[str]:
