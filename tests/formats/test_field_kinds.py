@@ -25,7 +25,7 @@ FIELDS = {
     Field("high", 3, "Bits."): 5,
     Field("low", 5, "Bits.", "signed"): -2,
     Field("odd", 24, "Three bytes.", "signed", scale="0.5"): -70_000,
-    Field("long", 64, "Eight bytes."): 2**62 + 1,
+    Field("long", 64, "Eight bytes."): 2**64 - 1,
     Field("fine", 64, "Eight bytes.", scale="0.001"): 2**64 - 3,
     Field("debt", 64, "Eight bytes.", "signed"): -(2**62) - 1,
     Field("digits", 56, "Digits.", "bcd", "Hz", "0.000001"): 45796589477760,
@@ -43,7 +43,7 @@ def record_in(order):
     def whole(value, nbytes):
         return value.to_bytes(nbytes, order, signed=value < 0)
 
-    numbers = [(0x1234, 2), (0b101_11110, 1), (-70_000, 3), (2**62 + 1, 8), (2**64 - 3, 8), (-(2**62) - 1, 8)]
+    numbers = [(0x1234, 2), (0b101_11110, 1), (-70_000, 3), (2**64 - 1, 8), (2**64 - 3, 8), (-(2**62) - 1, 8)]
     tail = struct.pack((">" if order == "big" else "<") + "dfhh", 1234.5, -0.375, -300, 7)
     data = b"RDEF" + b"".join(whole(*number) for number in numbers) + whole(0x45796589477760, 7) + tail
     return np.frombuffer(data, np.uint8)[None]
@@ -96,11 +96,11 @@ def test_the_label_is_valid_and_an_independent_reader_finds_the_values(order, tm
     label = write_product(tmp_path, order)
     assert validate(label, schemas=schemas, skip_context=True).findings == []
     binary = read_with_pds4_tools(label)["records"]
-    assert [binary[name][0] for name in ("word", "long", "debt", "single")] == [0x1234, 2**62 + 1, -(2**62) - 1, -0.375]
+    assert [binary[name][0] for name in ("word", "long", "debt", "single")] == [0x1234, 2**64 - 1, -(2**62) - 1, -0.375]
     assert binary["sample"].tolist() == [[-300, 7]]
     cells = [Decimal(cell) for cell in (tmp_path / "a.tab").read_text().split(",")[4:10]]
     assert cells == [
-        *(-35_000, 2**62 + 1, Decimal("18446744073709551.613"), -(2**62) - 1),
+        *(-35_000, 2**64 - 1, Decimal("18446744073709551.613"), -(2**62) - 1),
         *(Decimal("45796589.477760"), pytest.approx(Decimal("1.2345"))),
     ]
 

@@ -1,13 +1,9 @@
 """Reading a config and its tape index, with every fault named by its line."""
 
-import difflib
-import typing
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-from pydantic import BaseModel, ValidationError
 
 from dsn2pds import resources
 from dsn2pds.config.citation_notes import citation_warnings
@@ -19,6 +15,8 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.records.source import matches
 from dsn2pds.user_input import yaml_source
+from dsn2pds.user_input.paths import beside
+from dsn2pds.user_input.problems import dotted, line_of, model_problems, refusal, unknown_key
 from dsn2pds.user_input.text import read_text
 from dsn2pds.user_input.yaml_source import Location
 
@@ -37,7 +35,7 @@ class LoadedConfig:
     @property
     def added_context_products(self) -> Path | None:
         name = self.config.context.add_context_products
-        return _beside(self.path, name) if name else None
+        return beside(self.path, name) if name else None
 
     @property
     def templates(self) -> Path | None:
@@ -62,16 +60,16 @@ def load_config(path: Path) -> LoadedConfig:
     if version.isdecimal() and len(version) < 9 and int(version) > FORMAT_VERSION:
         raise InputError(f"{path}: has format_version {version}, from a later dsn2pds than this one. Upgrade dsn2pds.")
     unfound = _complete_context(path, data.get("context"), lines)
-    problems = [(_line(place, lines), f"{_dotted(place)}: {cause}") for place, cause in unfound.items()]
-    problems += _problems(Config, data, (), lines, excused=unfound)
+    problems = [(line_of(place, lines), f"{dotted(place)}: {cause}") for place, cause in unfound.items()]
+    problems += model_problems(Config, data, (), lines, reported=unfound)
     if not problems:
         config = Config.model_validate(data)
         problems = list(_format_problems(config, lines))
     if problems:
-        raise InputError("\n".join(f"{path}, line {line}: {text}" for line, text in sorted(set(problems))))
+        raise refusal(path, problems)
     warnings += citation_warnings(config)
-    index = read_index(_beside(path, config.tape_index), warnings.append) if config.tape_index else None
-    placeholders = [f"line {_line(place, lines)}: {_dotted(place)}" for place in _placeholders(data, ())]
+    index = read_index(beside(path, config.tape_index), warnings.append) if config.tape_index else None
+    placeholders = [f"line {line_of(place, lines)}: {dotted(place)}" for place in _placeholders(data, ())]
     loaded = LoadedConfig(path, config, index, warnings, placeholders, lines)
     if loaded.templates and not loaded.templates.is_dir():
         raise InputError(f"{path}, line {lines['templates',]}: {loaded.templates}: no such folder")
@@ -93,85 +91,32 @@ def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> d
         return {}
     name = context.get("add_context_products")
     try:
-        declared = registry.read_declared([_beside(path, name.strip())] if isinstance(name, str) and name else [])
+        declared = registry.read_declared([beside(path, name.strip())] if isinstance(name, str) and name else [])
     except InputError as error:
         raise InputError(f"{path}, line {lines['context', 'add_context_products']}: {error}") from error
     return dict(complete_targets(context, declared))
-
-
-def _line(place: Location, lines: dict[Location, int]) -> int:
-    return next(lines[place[:depth]] for depth in range(len(place), -1, -1) if place[:depth] in lines)
-
-
-def _beside(config_path: Path, name: str) -> Path:
-    """A config typed on Windows may differ from the file's name in case and slashes."""
-    path = config_path.parent / name
-    if not path.is_file():
-        wanted = config_path.parent / name.replace("\\", "/")
-        others = wanted.parent.iterdir() if wanted.parent.is_dir() else ()
-        return next((other for other in others if other.name.lower() == wanted.name.lower()), path)
-    return path
 
 
 def _format_problems(config: Config, lines: dict[Location, int]) -> Iterator[tuple[int, str]]:
     for name, given in config.formats.items():
         place: Location = ("formats", name)
         if name not in all_formats():
-            yield lines[place], _unknown_key(place, list(all_formats()))
+            yield lines[place], unknown_key(place, list(all_formats()))
             continue
         model, overrides = all_formats()[name].settings, given.get("overrides", [])
-        yield from _problems(model, {key: value for key, value in given.items() if key != "overrides"}, place, lines)
+        yield from model_problems(
+            model, {key: value for key, value in given.items() if key != "overrides"}, place, lines
+        )
         place = (*place, "overrides")
         if not (
             isinstance(overrides, list)
             and all(isinstance(o, dict) and isinstance(o.get("files"), str) for o in overrides)
         ):
-            yield lines[place], f"{_dotted(place)} must be a list, and each entry needs a pattern under `files`"
+            yield lines[place], f"{dotted(place)} must be a list, and each entry needs a pattern under `files`"
             continue
         for number, override in enumerate(overrides):
             changes = {key: value for key, value in override.items() if key != "files"}
-            yield from _problems(model, changes, (*place, number), lines)
-
-
-def _problems(
-    model: type[BaseModel], data: Any, base: Location, lines: dict[Location, int], excused: Container[Location] = ()
-) -> Iterator[tuple[int, str]]:
-    try:
-        model.model_validate(data)
-    except ValidationError as failure:
-        errors = failure.errors()
-        misspelt = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
-        for error in errors:
-            place = (*base, *error["loc"])
-            line = _line(place, lines)
-            if error["type"] == "extra_forbidden":
-                yield line, _unknown_key(place, _keys_at(model, error["loc"][:-1]))
-            elif error["type"] != "missing":
-                cause = "should hold keys and values" if error["type"] == "model_type" else error["msg"]
-                yield line, f"{_dotted(place) or 'config'}: {cause.removeprefix('Value error, ')}"
-            elif error["loc"][:-1] not in misspelt and place[:-1] not in excused:
-                yield line, f"{_dotted(place)} is needed, but is missing or empty"
-
-
-def _unknown_key(place: Location, known: list[str]) -> str:
-    near = difflib.get_close_matches(str(place[-1]), known, 1, 0.5)
-    return f"unknown key {_dotted(place)!r}; " + (f"did you mean {near[0]!r}?" if near else f"use {', '.join(known)}")
-
-
-def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
-    def inner(annotation: Any) -> Any:
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            return annotation
-        return next(filter(None, map(inner, typing.get_args(annotation))), None)
-
-    for step in location:
-        if step in model.model_fields:
-            model = inner(model.model_fields[str(step)].annotation) or model
-    return list(model.model_fields)
-
-
-def _dotted(place: Location) -> str:
-    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).removeprefix(".")
+            yield from model_problems(model, changes, (*place, number), lines)
 
 
 def _placeholders(value: Any, place: Location) -> Iterator[Location]:
