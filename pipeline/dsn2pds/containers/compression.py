@@ -12,17 +12,28 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from dsn2pds.containers import limits
-from dsn2pds.containers.readers import RangeReader, chunks_of
+from dsn2pds.containers.readers import after_zeros
 from dsn2pds.errors import InputError
 from dsn2pds.records.source import Reader
 
 _INPUT_NBYTES, _OUTPUT_NBYTES = 1 << 17, 1 << 20
 _MOST_DICTIONARY_NBYTES = 1 << 28
 _SIGNATURES = {"gzip": rb"\x1f\x8b\x08", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\x00"}
+_USUAL_SIGNATURES = {"gzip": b"\x1f\x8b\x08", "bzip2": b"BZh91AY&SY", "xz": b"\xfd7zXZ\x00"}
+SIGNATURE_NBYTES = 16
+_FAULTS = (OSError, EOFError, zlib.error, lzma.LZMAError)
+
+
+class LeftoversError(InputError):
+    """The compressed data are whole, and end at `offset`, but the file goes on."""
+
+    def __init__(self, path: Path, offset: int) -> None:
+        super().__init__(f"{path}: has other bytes after its compressed data, which end at byte {offset:,}")
+        self.offset = offset
 
 
 class _Inflater:
-    """zlib's decompressor, with the manners of the other two."""
+    """zlib's decompressor, with the interface of those of bz2 and lzma."""
 
     def __init__(self, window_bits: int) -> None:
         self._zlib = zlib.decompressobj(window_bits)
@@ -50,39 +61,50 @@ def method_of(head: bytes) -> str | None:
 
 def decompressed(packed: Reader, method: str, path: Path, nbytes: int | None = None) -> Iterator[bytes]:
     """`nbytes` is the size that a zip file declares: its streams need not mark their own end."""
-    done = 0
+    done, start = 0, 0
     try:
-        for chunk, used in _streams(packed, method):
-            done += len(chunk)
-            if done > limits.allowed_nbytes(used):
-                raise limits.too_large(path)
-            yield chunk
-            if nbytes is not None and done >= nbytes:
+        while True:
+            for chunk, end in _one_stream(packed, method, start):
+                done += len(chunk)
+                if done > limits.allowed_nbytes(end):
+                    raise limits.too_large(path)
+                yield chunk
+                if nbytes is not None and done >= nbytes:
+                    return
+            # Streams may follow one another, with zeros between them.
+            start = after_zeros(packed, end)
+            if start == packed.nbytes or method not in _SIGNATURES:
                 return
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            if not _is_stream(packed, method, start):
+                raise LeftoversError(path, end)
+    except _FAULTS as error:
         raise InputError(f"{path}: cannot be read past byte {done:,} ({method}: {error}). Copy it again.") from error
 
 
-def _streams(packed: Reader, method: str) -> Iterator[tuple[bytes, int]]:
-    """Each chunk, with how much input has been used. Streams may follow one another, with zeros between them."""
-    position, data = 0, b""
+def _one_stream(packed: Reader, method: str, position: int, data: bytes = b"") -> Iterator[tuple[bytes, int]]:
+    """Each chunk, with the offset up to which the input is used. `data` comes before what lies at `position`."""
     if method == "lzma":
         # A zip member has 4 bytes before the 5 of properties, where a .lzma file has a size of 8 after them.
         position, data = 9, packed.read(4, 5) + b"\xff" * 8
-    while True:
-        decompressor = _DECOMPRESSORS[method]()
-        while not decompressor.eof:
-            if decompressor.needs_input and not data:
-                if not (data := packed.read(position, _INPUT_NBYTES)):
-                    raise EOFError("the compressed data are cut short")
-                position += len(data)
-            yield decompressor.decompress(data, _OUTPUT_NBYTES), position
-            data = b""
-        if data := decompressor.unused_data.lstrip(b"\0"):
-            continue
-        for chunk in chunks_of(RangeReader(packed, position, packed.nbytes)):
-            position += len(chunk)
-            if data := chunk.lstrip(b"\0"):
+    decompressor = _DECOMPRESSORS[method]()
+    while not decompressor.eof:
+        if decompressor.needs_input and not data:
+            if not (data := packed.read(position, _INPUT_NBYTES)):
+                raise EOFError("the compressed data are cut short")
+            position += len(data)
+        chunk, data = decompressor.decompress(data, _OUTPUT_NBYTES), b""
+        yield chunk, position - len(decompressor.unused_data)
+
+
+def _is_stream(packed: Reader, method: str, start: int) -> bool:
+    """Whether a further stream starts here. One that lacks only its signature is damage, and no leftover."""
+    if method_of(packed.read(start, SIGNATURE_NBYTES)) == method:
+        return True
+    signature, done = _USUAL_SIGNATURES[method], 0
+    try:
+        for chunk, end in _one_stream(packed, method, start + len(signature), signature):
+            if (done := done + len(chunk)) > limits.allowed_nbytes(end):
                 break
-        else:
-            return
+    except _FAULTS:
+        return False
+    return True

@@ -95,9 +95,15 @@ def undone(layers: Sequence[Layer]) -> str:
     return ", then ".join(filter(None, (layer.undone for layer in layers)))
 
 
+def not_read(where: str, offset: int, nbytes: int) -> str:
+    """The note on bytes that a container's own definition leaves outside it."""
+    return f"what {where} ({counted(nbytes, 'byte')} from byte {offset:,}) is not read"
+
+
 def framings(layers: Sequence[Layer]) -> list[Framed]:
-    """The file's own, not those of an archive that holds it."""
-    own = max((index for index, layer in enumerate(layers) if isinstance(layer, Member)), default=0)
+    """The file's own, not those of an archive or tape image that holds it."""
+    named = [index for index, layer in enumerate(layers) if isinstance(layer, Member | Framed) and layer.name]
+    own = max(named, default=0)
     return [layer for layer in layers[own:] if isinstance(layer, Framed)]
 
 
@@ -126,6 +132,11 @@ class Stream:
         return stream
 
     @property
+    def key(self) -> str:
+        """The same wherever and whenever these same bytes are opened."""
+        return files.digest(repr((self.file.absolute(), files.stamp(self.file), self.layers)))
+
+    @property
     def source(self) -> Source:
         return Source(self.path, self.unreadable, self.reader)
 
@@ -137,9 +148,9 @@ class Stream:
         match layer:
             case Member():
                 reader, path = RangeReader(self.reader, layer.offset, layer.nbytes), path / layer.name
-                marks = _carried(marks, [Blocks(layer.offset, 1, layer.nbytes, layer.nbytes + 1)])
+                marks = _marks_within(marks, [Blocks(layer.offset, 1, layer.nbytes, layer.nbytes + 1)])
                 if layer.pieces:
-                    reader = spool.spooled(self._charged(_with_holes(reader, layer.pieces)), path)
+                    reader = spool.spooled(self._within_allowance(_with_holes(reader, layer.pieces)), path)
                     marks = [(0, reader.nbytes)] if marks else []
             case Compressed(method="stored"):
                 reader = self.reader
@@ -147,7 +158,7 @@ class Stream:
                 reader, marks = self._decompressed(layer), []
             case Framed():
                 reader, path = BlockReader(self.reader, layer.blocks), path / layer.name
-                marks = _carried(marks, layer.blocks)
+                marks = _marks_within(marks, layer.blocks)
                 as_found = RangeReader(self.as_found or self.reader, layer.start, layer.stop - layer.start)
                 if self.as_found and not layer.name:
                     as_found = self.as_found
@@ -157,13 +168,12 @@ class Stream:
         return Stream(self.file, path, reader, layers, _joined([*marks, *unreadable]), self.allowance, as_found)
 
     def _decompressed(self, layer: Compressed) -> Reader:
-        chunks = self._charged(compression.decompressed(self.reader, layer.method, self.path, layer.nbytes))
+        chunks = self._within_allowance(compression.decompressed(self.reader, layer.method, self.path, layer.nbytes))
         if not layer.holds_files:
             return spool.spooled(chunks, self.path)
-        key = files.digest(repr((self.file.absolute(), files.stamp(self.file), self.layers)))
-        return spool.kept(key, chunks, self.path)
+        return spool.kept(self.key, chunks, self.path)
 
-    def _charged(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    def _within_allowance(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
             if self.allowance:
                 self.allowance.take_bytes(len(chunk), len(self.layers))
@@ -196,7 +206,9 @@ def _with_holes(stored: Reader, pieces: Sequence[tuple[int, int]]) -> Iterator[b
         position, used = offset + nbytes, used + nbytes
 
 
-def _carried(marks: Sequence[tuple[int, int]], blocks: Sequence[Blocks]) -> list[tuple[int, int]]:
+def _marks_within(marks: Sequence[tuple[int, int]], blocks: Sequence[Blocks]) -> list[tuple[int, int]]:
+    """Where the marked stretches lie once the blocks are joined."""
+
     def place(offset: int) -> int:
         return sum(each.bytes_before(offset) for each in blocks)
 

@@ -8,8 +8,8 @@ from dsn2pds import files
 from dsn2pds.containers import archives, unpacking
 from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.containers.limits import Allowance
+from dsn2pds.containers.listing import Entry
 from dsn2pds.errors import InputError
-from dsn2pds.records.source import HEAD_NBYTES
 
 
 def file_on_disk(path: str | Path) -> Path:
@@ -43,15 +43,13 @@ def nearest_stream(path: Path) -> Stream:
         unpacked = unpacking.without_compression(stream)
         steps = path.relative_to(stream.path).parts
         entries = _entries(file, files.stamp(file), unpacked.layers)
-        if entry := next(filter(None, (entries.get("/".join(steps[: n + 1])) for n in range(len(steps)))), None):
-            stream = unpacking.open_member(unpacked, entry)
+        names = ["/".join(steps[: n + 1]) for n in range(len(steps))]
+        if name := next((name for name in names if name in entries), None):
+            stream = unpacking.open_member(unpacked, entries[name])
             continue
-        style = unpacking.sure_style(unpacked.reader.read(0, HEAD_NBYTES))
-        inner = [
-            each
-            for each in (unpacking.tape_files(unpacked, style) if style else [])
-            if each.path in (path, *path.parents)
-        ]
+        style = unpacking.sure_style(unpacked.reader)
+        tape_files = unpacking.tape_files(unpacked, style) if style else []
+        inner = [each for each in tape_files if path.is_relative_to(each.path)]
         if not inner:
             break
         stream = inner[0]
@@ -59,7 +57,7 @@ def nearest_stream(path: Path) -> Stream:
 
 
 @functools.lru_cache(16)
-def _entries(file: Path, stamp: str, layers: tuple[Layer, ...]) -> dict[str, archives.Entry]:
+def _entries(file: Path, stamp: str, layers: tuple[Layer, ...]) -> dict[str, Entry]:
     stream = Stream.of(file, layers)
     listing = archives.list_members(stream, stream.reader.read(0, unpacking.SIGNATURE_NBYTES))
     return {entry.member.name: entry for entry in listing.entries} if listing else {}

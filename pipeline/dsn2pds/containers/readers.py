@@ -10,6 +10,8 @@ import numpy as np
 
 from dsn2pds.records.source import BLOCK_NBYTES, Reader
 
+_ZEROS_STEP_NBYTES = 1 << 15
+
 
 @dataclass(frozen=True)
 class Blocks:
@@ -130,3 +132,15 @@ class AsFile(io.BytesIO):
 
 def chunks_of(reader: Reader) -> Iterator[bytes]:
     return (reader.read(offset, BLOCK_NBYTES) for offset in range(0, reader.nbytes, BLOCK_NBYTES))
+
+
+def after_zeros(reader: Reader, position: int) -> int:
+    while data := reader.read(position, _ZEROS_STEP_NBYTES):
+        if rest := data.lstrip(b"\0"):
+            return position + len(data) - len(rest)
+        position += len(data)
+    return position
+
+
+def is_zero(reader: Reader) -> bool:
+    return after_zeros(reader, 0) == reader.nbytes

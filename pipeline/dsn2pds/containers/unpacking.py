@@ -4,12 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsn2pds.containers import archives, compression, limits, tape_images
-from dsn2pds.containers.layers import Compressed, Framed, Stream
-from dsn2pds.containers.readers import MemoryReader
+from dsn2pds.containers.layers import Compressed, Framed, Stream, not_read
+from dsn2pds.containers.listing import Entry
+from dsn2pds.containers.readers import Blocks, MemoryReader
 from dsn2pds.errors import InputError
 from dsn2pds.records.source import Reader, plain_name
 
 SIGNATURE_NBYTES = 1 << 16
+_compressed_ends: dict[str, int] = {}
+"""Of the streams that proved to have bytes after their end, as only decompressing the whole can show that."""
 
 
 def is_packed(head: bytes) -> bool:
@@ -17,14 +20,28 @@ def is_packed(head: bytes) -> bool:
 
 
 def without_compression(stream: Stream) -> Stream:
-    while method := compression.method_of(stream.reader.read(0, 16)):
+    while method := compression.method_of(stream.reader.read(0, compression.SIGNATURE_NBYTES)):
         if sum(isinstance(layer, Compressed) for layer in stream.layers) >= limits.MOST_COMPRESSIONS:
             raise InputError(f"{stream.path}: is compressed over {limits.MOST_COMPRESSIONS} times. Unpack it first.")
-        stream = stream.inside(Compressed(method, _holds_files(stream.reader, method, stream.path)))
+        layer = Compressed(method, _holds_files(stream.reader, method, stream.path))
+        try:
+            stream = _without_leftovers(stream, method).inside(layer)
+        except compression.LeftoversError as leftovers:
+            _compressed_ends[stream.key] = leftovers.offset
+            stream = _without_leftovers(stream, method).inside(layer)
     return stream
 
 
-def open_member(archive: Stream, entry: archives.Entry) -> Stream:
+def _without_leftovers(packed: Stream, method: str) -> Stream:
+    """They count as framing, and so are set aside."""
+    if (end := _compressed_ends.get(packed.key)) is None:
+        return packed
+    nbytes, where = packed.reader.nbytes, f"follows the end of its {method} stream"
+    note = not_read(where, end, nbytes - end)
+    return packed.inside(Framed(f"what {where}", (Blocks.one(0, end),), 0, nbytes, notes=(note,)))
+
+
+def open_member(archive: Stream, entry: Entry) -> Stream:
     if entry.error or entry.passed_over:
         raise InputError(f"{archive.path / entry.member.name}: {entry.error or f'is {entry.passed_over}'}")
     stream = archive.inside(entry.member)
@@ -35,9 +52,9 @@ def open_member(archive: Stream, entry: archives.Entry) -> Stream:
     return stream
 
 
-def sure_style(head: bytes) -> tape_images.Style | None:
+def sure_style(reader: Reader) -> tape_images.Style | None:
     """The framing that a file opens with, if it is of a kind that does not fit by chance."""
-    return next((style for style in tape_images.SURE_STYLES if tape_images.opens_with(MemoryReader(head), style)), None)
+    return next((style for style in tape_images.SURE_STYLES if tape_images.opens_with(reader, style)), None)
 
 
 def tape_files(stream: Stream, style: tape_images.Style, *, is_a_guess: bool = False) -> list[Stream]:
@@ -48,8 +65,10 @@ def tape_files(stream: Stream, style: tape_images.Style, *, is_a_guess: bool = F
         raise InputError(f"{stream.path}: {error}. Take its files out of it first.") from error
     streams = []
     for number, file in enumerate(image.files, 1):
-        name = f"{plain_name(stream.path.name).replace('.', '_')}_{number}" * bool(image.files[1:])
-        title = f"file {number} of {len(image.files)}; {image.title}" if name else image.title
+        name, title = "", image.title
+        if len(image.files) > 1:
+            name = f"{plain_name(stream.path.name).replace('.', '_')}_{number}"
+            title = f"file {number} of {len(image.files)}; {image.title}"
         layer = Framed(title, tuple(file.blocks), file.start, file.stop, name, tuple(file.notes))
         streams.append(stream.inside(layer, file.unreadable))
     return streams
@@ -63,4 +82,4 @@ def _holds_files(packed: Reader, method: str, path: Path) -> bool:
                 break
     except InputError:
         pass  # met again, and reported, when the whole is unpacked
-    return is_packed(head) or bool(sure_style(head))
+    return is_packed(head) or bool(sure_style(MemoryReader(head)))

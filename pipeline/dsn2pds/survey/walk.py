@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from dsn2pds.containers import archives, limits, unpacking
-from dsn2pds.containers.layers import Framed, Stream
+from dsn2pds.containers.layers import Framed, Stream, framings
+from dsn2pds.containers.listing import Entry, Listing
 from dsn2pds.errors import InputError
 from dsn2pds.formats import identity, recognise_at_once
 from dsn2pds.records.source import HEAD_NBYTES, plain_name
@@ -15,7 +16,7 @@ from dsn2pds.survey.stream_contents import Finding, find
 
 _TAPE_FILES_TRIED = 200
 T = TypeVar("T")
-MapMembers = Callable[[Callable[[archives.Entry], list[T]], list[archives.Entry]], Iterable[list[T]]]
+MapMembers = Callable[[Callable[[Entry], list[T]], list[Entry]], Iterable[list[T]]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,15 @@ class Walk(Generic[T]):
         try:
             return self._open(stream, 0)
         except limits.LimitError as error:
-            return [self.keep(Finding(stream, error=str(error), is_unopened=True))]
+            return [self._kept(Finding(stream, error=str(error), is_unopened=True))]
+
+    def _kept(self, finding: Finding) -> T:
+        """A recording carries the notes on its framing. For any other file they become warnings."""
+        if finding.format:
+            return self.keep(finding)
+        stream = finding.stream
+        notes = [f"{stream.path}: {note}" for layer in framings(stream.layers) for note in layer.notes]
+        return self.keep(replace(finding, warnings=(*finding.warnings, *notes)))
 
     def _open(self, packed: Stream, depth: int) -> list[T]:
         try:
@@ -41,14 +50,14 @@ class Walk(Generic[T]):
             if kind := archives.unread_kind(head):
                 reason = f"{kind}, which is not read"
                 warning = f"{stream.path}: is {reason}. If it holds raw data, unpack it first."
-                return [self.keep(Finding(stream, passed_over=reason, warnings=(warning,)))]
-            return self._tape(stream, head, depth) or self._files(stream, _read(stream, head), depth)
+                return [self._kept(Finding(stream, passed_over=reason, warnings=(warning,)))]
+            return self._tape(stream, depth) or self._files(stream, _read(stream, head), depth)
         except limits.LimitError:
             raise
         except InputError as error:
-            return [self.keep(Finding(packed, error=str(error), is_unopened=True))]
+            return [self._kept(Finding(packed, error=str(error), is_unopened=True))]
 
-    def _archive(self, stream: Stream, listing: archives.Listing, depth: int) -> list[T]:
+    def _archive(self, stream: Stream, listing: Listing, depth: int) -> list[T]:
         _enter(stream, len(listing.entries), depth)
         # Only the outermost archive shares out its members: a task that waited for others could block their pool.
         inner = replace(self, map_members=map)
@@ -62,9 +71,9 @@ class Walk(Generic[T]):
             members=len(members),
             member_nbytes=min(sum(entry.member.nbytes for entry in listing.entries), stream.reader.nbytes),
         )
-        return [self.keep(finding), *members]
+        return [self._kept(finding), *members]
 
-    def _member(self, archive: Stream, entry: archives.Entry, depth: int) -> list[T]:
+    def _member(self, archive: Stream, entry: Entry, depth: int) -> list[T]:
         try:
             stream = unpacking.open_member(archive, entry)
         except limits.LimitError:
@@ -72,12 +81,12 @@ class Walk(Generic[T]):
         except InputError as error:
             stored = archive.inside(replace(entry.member, pieces=()))
             message = None if entry.passed_over else str(error)
-            return [self.keep(Finding(stored, error=message, passed_over=entry.passed_over, is_unopened=True))]
+            return [self._kept(Finding(stored, error=message, passed_over=entry.passed_over, is_unopened=True))]
         return self._open(stream, depth)
 
-    def _tape(self, stream: Stream, head: bytes, depth: int) -> list[T]:
+    def _tape(self, stream: Stream, depth: int) -> list[T]:
         """Framing is only undone for raw data: a supplied Fortran file, say, is archived as it is."""
-        style = unpacking.sure_style(head)
+        style = unpacking.sure_style(stream.reader)
         try:
             files = unpacking.tape_files(stream, style) if style else []
         except InputError:
@@ -92,20 +101,22 @@ class Walk(Generic[T]):
 
     def _files(self, image: Stream, findings: list[Finding], depth: int) -> list[T]:
         if findings[0].stream is image:
-            return [self.keep(findings[0])]
-        _enter(image, len(findings), depth - (not findings[1:] and bool(findings[0].format)))
-        recordings = [each for each in findings if each.format]
+            return [self._kept(findings[0])]
+        is_single, recordings = len(findings) == 1, [each for each in findings if each.format]
+        # The framing of one recording is no further level of nesting.
+        _enter(image, len(findings), depth - 1 if is_single and recordings else depth)
+        takes_image_name = not is_single and len(recordings) == 1
         members = []
         for each in findings:
             if each.format:
-                members.append(self.keep(_named_as(image, each) if findings[1:] and not recordings[1:] else each))
+                members.append(self._kept(_named_as(image, each) if takes_image_name else each))
             elif _is_packed(each.stream):
                 members += self._open(each.stream, depth + 1)
             else:
-                members.append(self.keep(replace(each, identity=_identify(each.stream))))
-        if not findings[1:]:
+                members.append(self._kept(replace(each, identity=_identify(each.stream))))
+        if is_single:
             return members
-        return [self.keep(Finding(image, members=len(members), member_nbytes=image.reader.nbytes)), *members]
+        return [self._kept(Finding(image, members=len(members), member_nbytes=image.reader.nbytes)), *members]
 
 
 def _read(stream: Stream, head: bytes) -> list[Finding]:
