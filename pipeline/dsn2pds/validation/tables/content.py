@@ -39,6 +39,7 @@ def _check_blocks(table: Table, blocks: Iterable[Block], relation: Relation | No
     for block in blocks:
         if isinstance(block, FixedBlock) and gaps is not None:
             _check_endings(block, gaps, log)
+            _check_multibyte(block, log)
         _check_fields(block, rules, relation)
 
 
@@ -69,6 +70,15 @@ def _check_endings(block: FixedBlock, gaps: Array, log: Log) -> None:
         log.error(ending_code(table), ending_message(table), record=record, detail=detail, count=count)
     else:
         _check_gaps(records.take(gaps, axis=1), block.first, log)
+
+
+def _check_multibyte(block: FixedBlock, log: Log) -> None:
+    if block.records.max() > 127:
+        found = block.records.max(axis=1) > 127
+        message = "is not ASCII, so NASA's validate, which counts characters and not bytes, fails its record_length"
+        log.warning(
+            "table.multibyte_record", message, record=block.first + int(found.argmax()) + 1, count=int(found.sum())
+        )
 
 
 def _check_gaps(gaps: Array, records_before: int, log: Log) -> None:

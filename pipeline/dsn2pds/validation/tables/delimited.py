@@ -11,7 +11,7 @@ from dsn2pds.validation.report import Log, Severity, plural
 from dsn2pds.validation.tables.decimals import Array, Mask
 from dsn2pds.validation.tables.layout import MAX_RECORD_BYTES, Field, Table
 
-LF, CR, QUOTE, SPACE = b'\n\r" '
+LF, CR, QUOTE, SPACE, BACKSLASH = b'\n\r" \\'
 MAX_PADDED_BYTES = 8 * 2**20
 
 
@@ -79,6 +79,8 @@ class DelimitedReader:
         self._check_lines(data, line_starts, line_ends, feeds)
 
         breaks, balanced = self._field_breaks(data, feeds)
+        if BACKSLASH in lines:
+            self._check_backslashes(data, breaks, feeds)
         counts = np.diff(np.searchsorted(breaks, feeds), prepend=-1)
         expected = self.table.record_length
         self._flag(~balanced, "validation.invalid_field_value", "a double quote is not closed within the record")
@@ -107,6 +109,13 @@ class DelimitedReader:
         if limit is not None:
             message = f"the record is longer than maximum_record_length, {limit}"
             self._flag(feeds + 1 - starts > limit, "table.record_length_mismatch", message)
+
+    def _check_backslashes(self, data: Array, breaks: Array, feeds: Array) -> None:
+        after = np.flatnonzero(data == BACKSLASH) + 1
+        escaped = after[(data[after] == QUOTE) | (np.isin(after, breaks) & (data[after] != LF))]
+        if len(rows := np.searchsorted(feeds, escaped)):
+            message = "NASA's validate takes a backslash before a delimiter or a quote for an escape, and fails it"
+            self.log.warning("table.backslash_escape", message, record=self.records + int(rows[0]) + 1, count=len(rows))
 
     def _field_breaks(self, data: Array, feeds: Array) -> tuple[Array, Mask]:
         """Where fields end, and which records have their quotes in pairs."""

@@ -20,6 +20,7 @@ from dsn2pds.validation.tables.times import TIME_SHAPES, parse_times
 from dsn2pds.validation.tables.vocabulary import vocabulary_of
 
 LINE_FEED = "table.line_feed_in_record"
+_NAN_OR_INFINITY = re.compile(rb"\s*+[+-]?(?:nan|inf|infinity)\s*+", re.IGNORECASE)
 _IS_CONTROL = np.array([byte < 32 and byte not in BLANKS for byte in range(256)])
 _SPECIFIER_SHAPES = {
     "d": rb"[+-]?9+",
@@ -129,6 +130,9 @@ class FieldRules:
         if field.data_type.endswith("_String") and self.table.kind != "Binary":
             control = _IS_CONTROL[cells.matrix].max(axis=1)
             yield Fault(control, "warning", "validation.invalid_field_value", "holds a control character")
+        if field.data_type == "UTF8_String":
+            message = "NASA's validate allows NaN and INF in no string type but ASCII_String"
+            yield Fault(good & cells.where_shape(_NAN_OR_INFINITY.fullmatch), "warning", "table.nan_in_text", message)
         if self.table.kind != "Binary":
             yield from (fault._replace(where=fault.where & good) for fault in self._format_faults(cells))
         if self.bounds:
