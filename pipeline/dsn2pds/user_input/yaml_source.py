@@ -62,7 +62,7 @@ def _plain(path: Path, node: yaml.Node, location: Location, lines: dict[Location
         return [_plain(path, item, (*location, index), lines) for index, item in enumerate(node.value)]
     if isinstance(node, yaml.MappingNode):
         mapping = {}
-        for key_node, value_node in node.value:
+        for key_node, value_node in _with_merged(path, node, len(location)):
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, yaml.ScalarNode):
                 raise InputError(f"{path}, line {line}: a key must be plain text; put quotes around braces")
@@ -77,3 +77,27 @@ def _plain(path: Path, node: yaml.Node, location: Location, lines: dict[Location
         raise InputError(f"{path}, line {node.start_mark.line + 1}: holds a control character, which a label cannot")
     empty = not getattr(node, "style", None) and node.value.lower() in ("", "~", "null")
     return None if empty else node.value
+
+
+def _with_merged(path: Path, node: yaml.MappingNode, depth: int) -> list[tuple[yaml.Node, yaml.Node]]:
+    """A mapping's keys and values, with those that `<<` brings in. Its own win, then those of the earlier source."""
+    pairs = [pair for pair in node.value if not _is_merge(pair[0])]
+    merged = [value for key, value in node.value if _is_merge(key)]
+    sources = [each for value in merged for each in (value.value if isinstance(value, yaml.SequenceNode) else [value])]
+    for source in dict.fromkeys(sources):
+        if not isinstance(source, yaml.MappingNode):
+            raise InputError(f"{path}, line {node.start_mark.line + 1}: `<<` takes an alias of keys and values")
+        if depth > MAX_DEPTH:
+            raise InputError(f"{path}, line {node.start_mark.line + 1}: its aliases expand too far")
+        source.value = _with_merged(path, source, depth + 1)  # Kept, so that each is worked out once.
+        taken = {_key_text(key) for key, _ in pairs}
+        pairs += [pair for pair in source.value if _key_text(pair[0]) not in taken]
+    return pairs
+
+
+def _is_merge(key: yaml.Node) -> bool:
+    return key.value == "<<" and not getattr(key, "style", None)
+
+
+def _key_text(key: yaml.Node) -> str | None:
+    return key.value.strip().lower() if isinstance(key, yaml.ScalarNode) else None
