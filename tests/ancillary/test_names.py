@@ -34,6 +34,10 @@ def found_in(folder, supplied, entry):
         ("text", ["setup.xml"], ["setup.txt"]),
         ("table", ["log.xlsx"], ["log.csv"]),
         ("binary", ["DUMP"], ["dump.dat"]),
+        ("document", ["AUX.TXT", "prn", "auxiliary.pdf"], ["item.txt", "item_2.txt", "auxiliary.pdf"]),
+        ("binary", ["a.out"], ["item.out"]),
+        ("text", ["PDS4_PDS_1G00.xsd"], ["item.xsd"]),
+        ("text", ["catalog.xml"], ["catalog.txt"]),
     ],
 )
 def test_archive_names(kind, given, archived):
@@ -87,3 +91,26 @@ def test_faulty_columns(tmp_path):
     faults = check(entry, found_in(tmp_path, {"b.dat": "abcd"}, entry).files, check_pdf).faults
     causes = ["`width` must be 4", "such as UnsignedMSB2", "past the `record_length`"]
     assert all(cause in fault for cause, fault in zip(causes, faults, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"id": "catalog"}, "label named catalog.xml"),
+        ({"id": "pds4_pds_1"}, "label named pds4_pds_1.xml"),
+        ({"id": "com1"}, "label named com1.xml"),
+        ({"collection": "aux"}, "folder named 'aux'"),
+        ({"collection": "core"}, "folder named 'core'"),
+        ({"collection": "notes_"}, "folder named 'notes_'"),
+        ({"archive_name": "nul"}, "file named nul.txt"),
+        ({"archive_name": "a b"}, "file named a b.txt"),
+        ({"archive_name": "a.pdf"}, "only a table's"),
+    ],
+)
+def test_a_chosen_name_that_pds4_forbids_is_refused(settings, message):
+    with pytest.raises(ValidationError, match=message):
+        Ancillary(**entry_of(["a.txt"]).model_dump(exclude_defaults=True) | settings)
+
+
+def test_a_table_may_be_given_another_extension():
+    assert entry_of(["log.tab"], "table", archive_name="Log.csv").archive_names == ["log.csv"]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dsn2pds.config.authors import Authors
-from dsn2pds.config.supplied_names import archive_names, given_name, is_archival
+from dsn2pds.config.supplied_names import archive_names, folder_name, given_name, is_archival, label_name
 from dsn2pds.user_input.values import LISTED, LOWER, Count, Date, Id, Name, Section, Text, Window
 
 _MARK_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab", "|": "bar", " ": "space", ".": "point"}
@@ -24,6 +24,7 @@ def _mark_name(value: Any) -> Any:
 _MARK = BeforeValidator(_mark_name)
 _ONLY_FOR_TABLES = ("heading_lines", "footer_lines", "delimiter", "decimal_mark", "date_order", "sheet")
 Lines = Annotated[int, Field(ge=0, le=10**6)]
+ProductId = Annotated[Id, AfterValidator(label_name)]
 
 
 class TableColumn(Section):
@@ -60,21 +61,23 @@ class TableSettings(Section):
 
 
 class Twin(Section):
-    id: Id
+    id: ProductId
     title: Name
 
 
 class Ancillary(TableSettings):
-    id: Id
-    collection: Id
+    id: ProductId
+    collection: Annotated[Id, AfterValidator(folder_name)]
     kind: Annotated[Literal["text", "table", "binary", "document", "antenna_pointing"], LOWER]
     files: Annotated[list[Annotated[str, AfterValidator(given_name)]], LISTED] = Field(
         min_length=1,
         description="Names under --ancillary, with or without folders. A document may list several editions; one is "
         "enough.",
     )
-    archive_name: Id | None = Field(
-        None, description="The files' name in the archive, less the extension. By default, derived from their own."
+    archive_name: Annotated[str, LOWER] | None = Field(
+        None,
+        description="The files' name in the archive; only a table's may have an extension. By default, derived from "
+        "their own.",
     )
     title: Name
     description: Text
@@ -109,6 +112,13 @@ class Ancillary(TableSettings):
             raise ValueError(f"{stray[0]} applies to kind table, not to kind {self.kind}")
         if len({name.casefold() for name in self.files}) < len(self.files):
             raise ValueError("files lists one name twice")
+        if "." in (self.archive_name or "") and self.kind != "table":
+            raise ValueError("only a table's archive_name may have an extension")
+        if wrong := [name for name in self.archive_names if not is_archival(name)]:
+            raise ValueError(
+                f"PDS4 does not allow a file named {wrong[0]} here (Standards Reference 6C.1). Give an archive_name of "
+                "up to 27 of a-z, 0-9 and _ that it does not reserve."
+            )
         placed = {value is not None for column in self.columns for value in (column.start, column.width)}
         if len(placed) > 1:
             raise ValueError("give start and width for all columns, or for none")
