@@ -87,7 +87,8 @@ def plan_calibrations(
 def _free_id(file: RawFile, calibration: Calibration, taken: set[str]) -> str:
     """The file's own name where PDS4 allows it and it is free; else one made from what it holds."""
     medium, site = calibration.medium, calibration.sites[0] if len(calibration.sites) == 1 else "mm"
-    dated = f"{medium}_{site}_{times.id_text(calibration.start)[:7]}_{times.id_text(calibration.stop)[:7]}"
+    days = [times.id_text(end)[:7] for end in (calibration.start, calibration.stop) if end is not None]
+    dated = f"{medium}_{site}_{'_'.join(days) or 'undated'}"
     summed = (f"{dated[:15]}{file.md5[:length]}" for length in range(6, 12))
     choices = itertools.chain([re.sub("[^a-z0-9]+", "_", file.name.lower()).strip("_"), dated], summed)
     chosen = next(each for each in choices if is_archival(f"{each}.txt") and f"calib_{medium}/{each}" not in taken)
@@ -99,7 +100,8 @@ def _entry(product_id: str, calibration: Calibration) -> Ancillary:
     subject = _SUBJECTS[calibration.medium]
     subject += f" for spacecraft {listed(calibration.spacecraft)}" * bool(calibration.spacecraft)
     subject += f" at {calibration.site_names}" * bool(calibration.sites)
-    when = f" from {times.calendar_text(calibration.start)} to {times.calendar_text(calibration.stop)}"
+    ends = [times.calendar_text(end) for end in (calibration.start, calibration.stop) if end is not None]
+    when = f" from {ends[0]} to {ends[1]}" if ends else ", with no time limits"
     return Ancillary(
         id=product_id,
         collection=f"calib_{calibration.medium}",
