@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dsn2pds.browse import signal_page, tracking_page
+from dsn2pds.browse import signal_page
 from dsn2pds.browse.page import Caption
 from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.files import digest
@@ -34,6 +34,8 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
     kept = earlier.read_bytes() if earlier and earlier.is_file() else b""
     kept *= content_id.encode() in kept
     if not band:
+        from dsn2pds.browse import tracking_page  # matplotlib is slow to import, and tapes do not need it
+
         points = tracking_page.TrackingPoints()
         for block in blocks:
             for panel, columns in found.points(block, contents):
