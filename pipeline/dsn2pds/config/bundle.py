@@ -2,11 +2,13 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AliasChoices, BeforeValidator, Field, WithJsonSchema
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, WithJsonSchema
 
 from dsn2pds.config.authors import Authors
 from dsn2pds.config.citation import AnyDoi, Fundings, Keywords, NamedLicense, References
 from dsn2pds.user_input.values import LISTED, LOWER, Date, Lid, Name, Section, Text, matching
+
+Reason = Annotated[Text, AfterValidator(lambda text: " ".join(text.split()))]
 
 
 class Bundle(Section):
@@ -23,6 +25,7 @@ class Bundle(Section):
         None, validation_alias=AliasChoices("license", "licence"), description="The terms of use, such as CC0-1.0."
     )
     release_date: Date = Field(description="Goes into new and changed labels. The clock is never read.")
+    release_note: Reason | None = Field(None, description="Goes into the history of the bundle's next version, once.")
     information_model: Annotated[
         Literal["1.16", "1.24"],
         BeforeValidator(lambda value: str(value).strip().removesuffix(".0.0")),

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from dsn2pds.config.ancillary import AncillaryProducts
-from dsn2pds.config.bundle import Bundle
+from dsn2pds.config.bundle import Bundle, Reason
 from dsn2pds.config.simulation import Simulation
 from dsn2pds.context.model import Context
 from dsn2pds.user_input.values import LISTED, LOWER, TITLED, Id, Name, Section, Text
@@ -43,7 +43,15 @@ class Collection(Section):
 
 class Withdrawal(Section):
     product: Annotated[Name, LOWER] = Field(description="A product id, or a whole LID.")
-    reason: Text
+    reason: Reason
+
+
+class Correction(Section):
+    product: Annotated[Name, LOWER] = Field(description="A product id, or a whole LID.")
+    reason: Reason = Field(description="Goes into the history of the product's next version, once.")
+    file: Annotated[str, Field(min_length=1)] | None = Field(
+        None, description="The raw file that now stands for the product, if its start time has moved."
+    )
 
 
 class Config(Section):
@@ -66,6 +74,7 @@ class Config(Section):
     collections: dict[Id, Collection] = Field({}, description="Type and description, where the defaults do not suit.")
     ancillary_products: AncillaryProducts = Field([])
     withdrawn: list[Withdrawal] = Field([], description="Products of an earlier release that are left out from now on.")
+    corrections: list[Correction] = Field([], description="Why released products have changed.")
     simulation: Simulation = Field(default_factory=lambda: Simulation(), description="Read only by `simulate`.")
 
     @model_validator(mode="after")

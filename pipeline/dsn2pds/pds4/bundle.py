@@ -12,6 +12,7 @@ from dsn2pds.pds4.context import Coverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
 from dsn2pds.pds4.products import BROWSE, Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
+from dsn2pds.pds4.release import Release
 from dsn2pds.pds4.templates import README, Templates
 from dsn2pds.pds4.versions import Change, Released, stamp_version
 from dsn2pds.pds4.xml import Element, leaf, node
@@ -42,6 +43,8 @@ class Member:
     change: Change
     coverage: Coverage | None
     simulated: bool
+    why: str = ""
+    """It has a new version; empty if it has none."""
 
 
 def collection_kind(config: Config, name: str) -> tuple[str, str]:
@@ -74,6 +77,7 @@ class LabelWriter:
     scratch: Path
     templates: Templates
     earlier: dict[str, Released]
+    release: Release = field(default_factory=Release)
     written: list[Written] = field(default_factory=list)
 
     def product(self, draft: Draft) -> Member:

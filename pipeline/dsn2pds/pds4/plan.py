@@ -8,6 +8,7 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
 from dsn2pds.pds4.naming import Names
 from dsn2pds.pds4.products import BROWSE
+from dsn2pds.pds4.release import Release
 from dsn2pds.pds4.versions import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import SetAside
@@ -93,6 +94,7 @@ class BundlePlan:
     context_products: list[str] = field(default_factory=list)
     refused: bool = False
     """Whether some input was refused, so that the bundle cannot be whole."""
+    release: Release = field(default_factory=Release)
 
     @property
     def products(self) -> list[Product]:
