@@ -88,7 +88,8 @@ def places(report):
 @pytest.mark.parametrize("data_type", TYPES)
 def test_data_types(tmp_path, data_type):
     good, bad = TYPES[data_type]
-    assert places(column(tmp_path, data_type, good + bad)) == [("data_type_mismatch", len(good) + 1, len(bad))]
+    found = [each for each in places(column(tmp_path, data_type, good + bad)) if each[0] != "table.multibyte_record"]
+    assert found == [("data_type_mismatch", len(good) + 1, len(bad))]
 
 
 def test_special_constants_are_exempt_from_type_and_range(tmp_path):

@@ -41,6 +41,10 @@ class FileDescription:
     records: int = 0
     record_nbytes: int = 0
     fields: list[FieldDescription] = field(default_factory=list)
+    offset: int = 0
+    """Where its heading begins, or else its table."""
+    later_tables: list["FileDescription"] = field(default_factory=list)
+    """Those that follow it in the same file."""
 
 
 def describe_table(table: Table, file: Written, unchecked: frozenset[str] = frozenset()) -> FileDescription:
