@@ -91,12 +91,30 @@ TIME_TAG = Joined(
     f"Items 1-2. Time tag, {_CLOCK}.",
     "s",
 )
+_DOPPLER_MEANING = (
+    "Doppler (11-13), in Hz, is a reference frequency less the received one, averaged over the compression time, "
+    "whose middle is the time tag. Its sign is such that it rises as the spacecraft recedes faster. The received sky "
+    "frequency is M x reference_frequency - observable. For one-way Doppler (11), M goes by downlink_band: 1 for S, "
+    "11/3 for X, 176/27 for Ku and 209/15 for Ka. For two- and three-way Doppler (12, 13), M is the turnaround ratio "
+    "from exciter_band to downlink_band: S to S 240/221, S to X 880/221, S to Ka 3344/221, X to S 240/749, X to X "
+    "880/749, X to Ka 3344/749. From Ka to Ka it differs between spacecraft; the PDS3 labels give 14/15. Where "
+    "mode_flag is 0 the receiver was ramped, and the mean of the receiving station's ramps over the compression time "
+    "takes the place of reference_frequency. Total-count phase (21-23) is Doppler summed over time, in cycles."
+)
+_RANGE_MEANING = (
+    "Sequential range (36, 37) is the signal's round-trip delay in range units (RU), modulo 2**(6 + item 15). An RU "
+    "is 2 cycles of an S-band uplink, or 2 x 749/221 cycles of an X-band one: about 0.94 ns. The station's calibrated "
+    "delay and the spacecraft's delay have been subtracted, and the Z correction for the antenna's optics added. Tone "
+    "range (41) is in ns, less the whole seconds in item 15."
+)
+_OTHER_MEANINGS = (
+    "Wideband VLBI (5, 6) is the difference in a signal's delay to two stations, in ns. Narrowband VLBI is the "
+    "difference in its phase, in cycles (2, 4), or in its frequency, in Hz (1, 3; some PDS3 labels say cycles). "
+    "Angles (51-58) are the antenna's pointing, in degrees."
+)
 OBSERVABLE = _signed(
     "observable",
-    f"Items 4-5. The measurement. {_VARIES} Doppler (11-13) is in Hz, averaged over the compression time; total-count "
-    "phase (21-23) in cycles; sequential range (36, 37) in range units, modulo the length of the code, with station "
-    "and spacecraft delays taken out; tone range (41) in ns, less the whole seconds in item 15; angles (51-58) in "
-    "degrees; wideband VLBI (5, 6) in ns; narrowband VLBI in cycles (2, 4) or Hz (1, 3; some PDS3 labels say cycles).",
+    f"Items 4-5 of TRK-2-18. The measurement. {_VARIES} {_DOPPLER_MEANING} {_RANGE_MEANING} {_OTHER_MEANINGS}",
     None,
 )
 REFERENCE_FREQUENCY = Joined(
@@ -105,8 +123,9 @@ REFERENCE_FREQUENCY = Joined(
         Field("reference_frequency_high", 22, "Item 18. Reference frequency: high part.", unit="Hz", scale="16777.216"),
         Field("reference_frequency_low", 24, "Item 19. Reference frequency: low part.", unit="Hz", scale="0.001"),
     ),
-    f"Items 18-19. {_VARIES} For one-way Doppler or phase, the spacecraft's frequency; for other ramped data, the "
-    "receiver's; else the transmitter's. 0 for angles.",
+    f"Items 18-19. {_VARIES} For one-way Doppler or phase, the spacecraft's nominal frequency, scaled to S band. For "
+    "other ramped data the receiver's, and else the transmitter's, as an uplink frequency in exciter_band. It may "
+    "change within a pass, and the Doppler observable then jumps. 0 for angles.",
     "Hz",
 )
 ORBIT_DATA = Layout(
