@@ -21,6 +21,8 @@ class FileFacts:
     """A table's columns in which a character was replaced."""
     signal: dict[str, Any] = field(default_factory=dict)
     """What a plot shows, in brief, as report.json has it."""
+    panels: list[str] = field(default_factory=list)
+    """The titles of the panels that a tracking file's plot has."""
     thumbnail: str = ""
     """Of a plot, for the review page."""
     supplied: list[SuppliedProduct] = field(default_factory=list)

@@ -1,8 +1,11 @@
 """File areas, and the objects that describe texts, tables and documents."""
 
+from pathlib import Path
+
 from dsn2pds.files import Written
 from dsn2pds.pds4.binary_objects import counts
-from dsn2pds.pds4.xml import Element, in_bytes, leaf, node
+from dsn2pds.pds4.versions import Released
+from dsn2pds.pds4.xml import Element, in_bytes, leaf, node, parse, tag
 from dsn2pds.tables.description import FieldDescription, FileDescription
 
 
@@ -24,7 +27,11 @@ def file_area(described: FileDescription, area: str = "File_Area_Observational")
             leaf("parsing_standard_id", described.standard),
             leaf("description", "Lines above the table."),
         )
-    content = _stream_text(described) if described.kind == "text" else _table(described)
+    if described.kind == "text":
+        content = _stream_text(described)
+    else:
+        # The schema allows no table without records, so a heading may stand alone.
+        content = _table(described) if described.records or heading is None else None
     return node(area, file_element(described.file), heading, content)
 
 
@@ -37,6 +44,16 @@ def plot_area(file: Written, title: str, description: str) -> Element:
         leaf("description", description),
     )
     return node("File_Area_Browse", file_element(file), image)
+
+
+def released_plot_description(earlier: Released | None, file: Written) -> str:
+    """What the earlier release's label said of a plot with these very bytes; else empty."""
+    if earlier is None or earlier.files.get(file.name) != file.md5:
+        return ""
+    for area in parse(Path(earlier.path).read_bytes()).iter(tag("File_Area_Browse")):
+        if area.findtext(f"{tag('File')}/{tag('file_name')}", "").strip() == file.name:
+            return area.findtext(f"{tag('Encoded_Image')}/{tag('description')}", "")
+    return ""
 
 
 def edition(described: FileDescription) -> Element:

@@ -5,21 +5,24 @@ from typing import Any
 
 from dsn2pds import times
 from dsn2pds.ancillary import pointing
+from dsn2pds.ancillary.calibration import CalibrationProduct
 from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.authors import Author
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
-from dsn2pds.pds4 import provenance
+from dsn2pds.pds4 import provenance, references
 from dsn2pds.pds4.binary_objects import table_binary
 from dsn2pds.pds4.context import Coverage, context_elements, coverage_of, time_coordinates
-from dsn2pds.pds4.file_objects import edition, file_area, file_element, plot_area
+from dsn2pds.pds4.file_objects import edition, file_area, file_element, plot_area, released_plot_description
 from dsn2pds.pds4.naming import Names
+from dsn2pds.pds4.versions import Released
 from dsn2pds.pds4.xml import Element, node, reference
 from dsn2pds.records.columns import BinaryTable
 from dsn2pds.restore.recording import Recording
+from dsn2pds.survey.label_check import Credit
 from dsn2pds.tables.description import FileDescription, describe_table
-from dsn2pds.wording import counted, listed
+from dsn2pds.wording import counted
 
 BROWSE = "browse"
 _SUPPLEMENTAL = "File_Area_Observational_Supplemental"
@@ -54,11 +57,19 @@ class RecordingFiles:
     files: dict[str, Written]
     companions: list[FileDescription] = field(default_factory=list)
     odd_text: list[str] = field(default_factory=list)
+    panels: list[str] = field(default_factory=list)
+    """The titles of those on a tracking file's page."""
 
 
 def data_product(
-    config: Config, recording: Recording, names: Names, made: RecordingFiles, duplicates: list[str]
+    config: Config,
+    recording: Recording,
+    names: Names,
+    made: RecordingFiles,
+    duplicates: list[str],
+    credit: Credit | None = None,
 ) -> Draft:
+    credit = credit or Credit()
     found, contents, odd_text = recording.format, recording.contents, frozenset(made.odd_text)
     binary_tables = [table_binary(table, odd_text) for table in found.binary_tables(contents)]
     areas = [node("File_Area_Observational", file_element(made.files[names.binary]), *binary_tables)]
@@ -78,28 +89,34 @@ def data_product(
             f" It holds {counted(replaced, 'replacement record')}, fabricated for the archive and with no data."
         )
     coverage = _coverage(config, recording)
+    cited = references.documents(config, found.name, recording.observation.start)
+    cited += references.configured_documents(config, cited)
+    cited.append(reference(f"{config.bundle.lid}:{BROWSE}:{names.product}", "data_to_browse"))
+    cited += references.pds3_sources(credit.sources, "raw")
     return Draft(
         "observational.xml",
         found.collection,
         names.product,
         title,
         description,
-        provenance.origin(recording, duplicates),
+        f"{provenance.origin(recording, duplicates)} {credit.sentence}".strip(),
         coverage,
         recording.observation.simulated,
         values={"purpose": "Science", "level": "Raw"},
-        inserts=_observation(config, coverage, [(lid, "data_to_document") for lid in config.bundle.documents], areas),
+        inserts=_observation(config, coverage, cited, areas),
     )
 
 
-def browse_product(config: Config, recording: Recording, names: Names, made: RecordingFiles) -> Draft:
+def browse_product(
+    config: Config, recording: Recording, names: Names, made: RecordingFiles, earlier: Released | None = None
+) -> Draft:
+    """A plot that was copied from the `earlier` release keeps the description that it had there."""
     found, coverage = recording.format, _coverage(config, recording)
-    tracking_plot = f"Against time and by station: {listed(panel.title.lower() for panel in found.panels)}."
     areas = [
         plot_area(
             made.files[name],
             f"{band}-band plots" if band else "Tracking plots",
-            _SIGNAL_PLOT if band else tracking_plot,
+            released_plot_description(earlier, made.files[name]) or (_SIGNAL_PLOT if band else _tracking_plot(made)),
         )
         for band, name in names.plots.items()
     ]
@@ -107,7 +124,7 @@ def browse_product(config: Config, recording: Recording, names: Names, made: Rec
     title = provenance.title(recording, config, "Browse plots of ")
     inserts = {
         "times": [time_coordinates(coverage)],
-        "references": _references([(source, "browse_to_data")]),
+        "references": references.reference_list([reference(source, "browse_to_data")]),
         "files": areas,
     }
     origin = f"Drawn from {source}."
@@ -115,9 +132,20 @@ def browse_product(config: Config, recording: Recording, names: Names, made: Rec
     return Draft("browse.xml", BROWSE, names.product, title, f"{title}.", origin, coverage, simulated, inserts=inserts)
 
 
-def supplied_product(config: Config, entry: Ancillary, product: SuppliedProduct, purpose: str) -> Draft:
-    title = f"Simulated: {product.title}" if product.simulated else product.title
-    draft = Draft("document.xml", entry.collection, product.id, title, entry.description, product.origin)
+def _tracking_plot(made: RecordingFiles) -> str:
+    if not made.panels:
+        return "A summary of the file, which holds no measurement to plot."
+    return f"Panels, against time and by station: {'; '.join(made.panels)}."
+
+
+def supplied_product(
+    config: Config,
+    entry: Ancillary,
+    product: SuppliedProduct,
+    purpose: str,
+    calibration: CalibrationProduct | None = None,
+) -> Draft:
+    draft = Draft("document.xml", entry.collection, product.id, _title(product), entry.description, product.origin)
     draft.simulated, draft.authors = product.simulated, entry.authors
     if entry.kind == "document":
         draft.values = {"publication_date": entry.publication_date, "editions": len(product.files)}
@@ -129,11 +157,14 @@ def supplied_product(config: Config, entry: Ancillary, product: SuppliedProduct,
     areas = [
         _pointing_area(product, each) if product.pointing_record_nbytes else file_area(each) for each in product.files
     ]
-    sources = [(f"{config.bundle.lid}:{name}", "data_to_raw_product") for name in product.related]
+    cited = [reference(f"{config.bundle.lid}:{name}", "data_to_raw_product") for name in product.related]
+    if calibration:
+        cited += references.documents(config, calibration.calibration.medium, start)
+        cited += references.pds3_sources(calibration.credit.sources, "derived")
     draft.template, draft.values = "observational.xml", {"purpose": purpose, "level": "Derived"}
     coverage = coverage_of(config.context, start, stop, product.spacecraft, product.antennas)
     draft.coverage = replace(coverage, levels=frozenset({"Derived"}))
-    draft.inserts = _observation(config, draft.coverage, sources, areas)
+    draft.inserts = _observation(config, draft.coverage, cited, areas)
     return draft
 
 
@@ -157,6 +188,18 @@ def measured_product(
     )
 
 
+def generated_table(entry: Ancillary, product: SuppliedProduct) -> Draft:
+    """The product index or the table of passes."""
+    draft = Draft("ancillary.xml", entry.collection, product.id, _title(product), entry.description, product.origin)
+    draft.simulated = product.simulated
+    draft.inserts = {"files": [file_area(each, "File_Area_Ancillary") for each in product.files]}
+    return draft
+
+
+def _title(product: SuppliedProduct) -> str:
+    return f"Simulated: {product.title}" if product.simulated else product.title
+
+
 def _pointing_area(product: SuppliedProduct, described: FileDescription) -> Element:
     layout = pointing.layout(product.pointing_record_nbytes)
     table = BinaryTable(str(described.key), described.title, described.description, layout, 0, described.records)
@@ -169,15 +212,11 @@ def _coverage(config: Config, recording: Recording) -> Coverage:
 
 
 def _observation(
-    config: Config, coverage: Coverage, links: list[tuple[str, str]], areas: list[Element]
+    config: Config, coverage: Coverage, cited: list[Element], areas: list[Element]
 ) -> dict[str, list[Element]]:
     return {
         "times": [time_coordinates(coverage)],
         "context": context_elements(config.context, coverage, "data"),
-        "references": _references(links),
+        "references": references.reference_list(cited),
         "files": areas,
     }
-
-
-def _references(links: list[tuple[str, str]]) -> list[Element]:
-    return [node("Reference_List", *(reference(lid, kind) for lid, kind in links))] if links else []

@@ -2,6 +2,8 @@
 
 import copy
 import functools
+import textwrap
+import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,11 +17,15 @@ from dsn2pds import resources
 from dsn2pds.errors import InputError
 from dsn2pds.files import digest
 from dsn2pds.pds4 import xml
+from dsn2pds.pds4.references import merge_reference_lists
 from dsn2pds.pds4.xml import Element
 from dsn2pds.user_input.text import read_text
+from dsn2pds.wording import counted
 
-_LABELS = ("observational.xml", "browse.xml", "document.xml", "collection.xml", "bundle.xml")
-README = "bundle_readme.txt"
+_LABELS = ("observational.xml", "browse.xml", "document.xml", "ancillary.xml", "collection.xml", "bundle.xml")
+README, GUIDE = "bundle_readme.txt", "archive_guide.txt"
+_GUIDE_SECTIONS = "archive_guide/*.txt"
+_LINE_WIDTH, _LONGEST_TEXT_NBYTES = 78, 1 << 20
 _SCHEMA_CODES = {"1.16": "1G00", "1.24": "1O00"}
 _SCHEMA_ADDRESS = "https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_{}.{}"
 _REQUIRED = ("Identification_Area/version_id", "Identification_Area/Modification_History")
@@ -28,6 +34,7 @@ _JINJA = SandboxedEnvironment(undefined=jinja2.StrictUndefined, trim_blocks=True
 
 class Templates:
     def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
         self._paths = {name: locate(folder, name) for name in (*_LABELS, README)}
         self._trees = {}
         for name in _LABELS:
@@ -41,8 +48,7 @@ class Templates:
         return digest(b"".join(path.read_bytes() for path in self._paths.values()))
 
     def text(self, name: str, values: Mapping[str, Any]) -> str:
-        with self._blaming(name):
-            return _JINJA.from_string(read_text(self._paths[name], 1 << 20, lambda _: None)).render(values)
+        return render_text(self._folder, name, values)
 
     def label(self, name: str, values: Mapping[str, Any], inserts: Mapping[str, list[Element]]) -> Element:
         root = copy.deepcopy(self._trees[name])
@@ -59,6 +65,7 @@ class Templates:
             parent = instruction.getparent()
             place = parent.index(instruction)
             parent[place : place + 1] = [each for each in inserts[instruction.text.strip()] if each is not None]
+        merge_reference_lists(root)
         return root
 
     @contextmanager
@@ -71,6 +78,44 @@ class Templates:
 
 def locate(folder: Path | None, name: str) -> Path:
     return folder / name if folder and (folder / name).is_file() else resources.TEMPLATES / name
+
+
+def guide_digest(folder: Path | None) -> str:
+    """Of the guide's templates. They are apart from the labels', so that an edit to them redoes the guide alone."""
+    sections = [path for each in (resources.TEMPLATES, folder) if each for path in sorted(each.glob(_GUIDE_SECTIONS))]
+    return digest(b"".join(path.name.encode() + path.read_bytes() for path in (locate(folder, GUIDE), *sections)))
+
+
+def render_text(folder: Path | None, name: str, values: Mapping[str, Any]) -> str:
+    """Fills a text template, which may include others."""
+
+    def load(wanted: str) -> tuple[str, str, None] | None:
+        path = locate(folder, "/".join(jinja2.loaders.split_template_path(wanted)))
+        if not path.is_file():
+            return None
+        return read_text(path, _LONGEST_TEXT_NBYTES, lambda _: None), str(path), None
+
+    environment = _JINJA.overlay(loader=jinja2.FunctionLoader(load))
+    environment.filters = {**_JINJA.filters, "paragraph": _paragraph, "counted": counted}
+    try:
+        return environment.get_template(name).render(values)
+    except jinja2.TemplateError as error:
+        # Jinja gives each template that it was in a frame of the traceback.
+        frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename.endswith(".txt")]
+        file, line = (frames[-1].filename, f" (line {frames[-1].lineno})") if frames else (locate(folder, name), "")
+        raise InputError(f"{file}: the template cannot be used: {error}{line}") from error
+
+
+def _paragraph(text: str, first_indent: int = 0, later_indent: int | None = None) -> str:
+    """Wraps each line of a text. An identifier is never broken."""
+    wrapper = textwrap.TextWrapper(
+        _LINE_WIDTH,
+        " " * first_indent,
+        " " * (first_indent if later_indent is None else later_indent),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return "\n".join(wrapper.fill(line) for line in text.splitlines())
 
 
 def name_schemas(root: Element, information_model: str) -> None:

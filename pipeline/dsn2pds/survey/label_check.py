@@ -28,6 +28,10 @@ class Credit:
     targets: list[str] = field(default_factory=list)
     hosts: list[str] = field(default_factory=list)
     missions: list[str] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    """Each as DATA_SET_ID:PRODUCT_ID (Data Provider's Handbook, E.2.6.1.2)."""
+    doubts: list[str] = field(default_factory=list)
+    """Those of its sentences that say where the label and the data disagree."""
 
     def narrow(self, config: Config) -> Config:
         """Without the `by_label` targets that the label does not name, if it names any of the config's."""
@@ -77,10 +81,7 @@ def check_labels(surveyed: list[RawFile], survey: Survey) -> dict[str, Credit]:
         if label.unreadable:
             text = f"its {listed(label.unreadable)} cannot be read as PDS3"
             survey.warnings.append(Notice(Kind.PDS3_LABEL, label_file.path, text))
-        sentence = _sentence(label, name, differences, is_foreign)
-        credits[file.path] = (
-            Credit(sentence) if is_foreign else Credit(sentence, label.targets, label.hosts, label.missions)
-        )
+        credits[file.path] = (_foreign_credit if is_foreign else _credit)(label, name, differences)
     for copy, original in survey.duplicates:
         if (credit := credit_for(copy, credits)).sentence and not credit_for(original, credits).sentence:
             credits[original.parts[0].path] = credit
@@ -94,6 +95,8 @@ def credit_for(recording: Recording, credits: dict[str, Credit]) -> Credit:
         [name for each in own for name in each.targets],
         [name for each in own for name in each.hosts],
         [name for each in own for name in each.missions],
+        [source for each in own for source in each.sources],
+        [doubt for each in own for doubt in each.doubts],
     )
 
 
@@ -124,7 +127,7 @@ def _pairs(surveyed: list[RawFile]) -> Iterator[tuple[RawFile, Pds3Label, RawFil
             [file for file in beside if file in namesakes],
             beside,
             [file for file in namesakes if file.format or file.identity],
-            named * (len(named) == 1),
+            named if len(named) == 1 else [],
             namesakes,
         ]
         rank, files = next(((rank, files) for rank, files in enumerate(choices) if files), (0, []))
@@ -172,7 +175,7 @@ def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
 def _station_differences(label: Pds3Label, data: _DataFacts, by_complex: bool) -> Iterator[str]:
     claimed = set(map(site_of, label.stations) if by_complex else label.stations)
     if claimed and data.stations and claimed != set(data.stations):
-        word = "station" + "s" * (len(data.stations) > 1)
+        word = "stations" if len(data.stations) > 1 else "station"
         yield f"its DSN_STATION_NUMBER is {listed(label.stations)}, but the data are of {word} {listed(data.stations)}"
 
 
@@ -196,15 +199,25 @@ def _count_differences(label: Pds3Label, file: RawFile, calibration: Calibration
             yield f"its {table.name} has ROWS = {table.rows:,}, but the data have {counted(run.count, 'record')} there"
 
 
-def _sentence(label: Pds3Label, name: str, differences: list[str], is_foreign: bool) -> str:
+def _product_in_words(label: Pds3Label) -> str:
     product = f"product {label.product_id}" if label.product_id else "a product"
-    source = product + (f" of data set {listed(label.data_sets)}" if label.data_sets else "")
-    if is_foreign:
-        return (
-            f"The PDS3 label found with {name} is that of {source}, but was written for another file: "
-            f"{'; '.join(differences)}. Nothing is taken from it."
-        )
-    sentences = [f"By its PDS3 label, {name} is {source}."] if label.product_id or label.data_sets else []
+    return f"{product} of data set {listed(label.data_sets)}" if label.data_sets else product
+
+
+def _credit(label: Pds3Label, name: str, differences: list[str]) -> Credit:
+    sentences, sources, doubts = [], [], []
+    if label.product_id or label.data_sets:
+        sentences.append(f"By its PDS3 label, {name} is {_product_in_words(label)}.")
+        product = label.product_id or (label.file_names[0] if len(label.file_names) == 1 else name)
+        sources = [f"{data_set}:{product}" for data_set in label.data_sets] or [product]
     if differences:
-        sentences.append(f"The PDS3 label of {name} is not followed where the data differ: {'; '.join(differences)}.")
-    return " ".join(sentences)
+        doubts.append(f"The PDS3 label of {name} is not followed where the data differ: {'; '.join(differences)}.")
+    return Credit(" ".join(sentences + doubts), label.targets, label.hosts, label.missions, sources, doubts)
+
+
+def _foreign_credit(label: Pds3Label, name: str, differences: list[str]) -> Credit:
+    doubt = (
+        f"The PDS3 label found with {name} is that of {_product_in_words(label)}, but was written for another file: "
+        f"{'; '.join(differences)}. Nothing is taken from it."
+    )
+    return Credit(doubt, doubts=[doubt])

@@ -1,0 +1,54 @@
+"""The DSN's document for each format, and its revisions in PDS."""
+
+from dataclasses import dataclass
+
+from dsn2pds import times
+
+_BUNDLE = "urn:nasa:pds:radiosci.documentation"
+
+
+@dataclass(frozen=True)
+class FormatDocument:
+    title: str
+    collection: str = ""
+    revisions: tuple[str, ...] = ()
+    """The date of each, which is also its product id. None is known for some formats."""
+
+    def lid(self, start: int | None) -> str | None:
+        """That of the latest revision that is not after the data; for data before them all, the earliest."""
+        if not self.revisions:
+            return None
+        day = self.revisions[-1] if start is None else times.calendar_text(start)[:10]
+        revision = max((each for each in self.revisions if each <= day), default=self.revisions[0])
+        return f"{_BUNDLE}:{self.collection}:{revision}"
+
+
+def _module(name: str, subject: str, *revisions: str) -> FormatDocument:
+    return FormatDocument(f"DSN document 820-013, module {name}: {subject}", f"dsn.{name.lower()}", revisions)
+
+
+_MEDIA = _module("TRK-2-23", "media calibrations", "2000-05-31")
+FORMAT_DOCUMENTS = {
+    "redr": FormatDocument("The PDS radio science note on the REDR format", "dsn.redr", ("2021-07-31",)),
+    "rsc116": _module("RSC-11-6", "medium-band open-loop tapes"),
+    "rsc119p": _module("RSC-11-9P", "open-loop tapes from Parkes", "1982-03-01"),
+    "tdf": _module("TRK-2-25", "archival tracking data files", "1977-05-19", "1986-01-21", "1988-10-15", "1996-07-31"),
+    "odf": _module(
+        "TRK-2-18", "orbit data files", "1988-01-15", "1988-10-15", "1996-08-15", "2000-06-15", "2008-02-29"
+    ),
+    "tnf": _module(
+        "TRK-2-34",
+        "tracking and navigation files",
+        "2002-12-15",
+        "2008-02-29",
+        "2013-11-07",
+        "2015-10-27",
+        "2017-05-03",
+    ),
+    "rsr": _module("0159-Science", "the Radio Science Receiver", "2001-02-28", "2008-02-29", "2009-05-18"),
+    "olr": _module("0222-Science", "the Open Loop Receiver"),
+    "ion": _MEDIA,
+    "tro": _MEDIA,
+    "wea": _module("TRK-2-24", "weather data"),
+}
+"""By the name of a format, or the medium of a calibration."""

@@ -1,0 +1,1 @@
+"""What lets a bundle explain itself: the archive guide, the product index and the table of passes."""

@@ -1,0 +1,111 @@
+"""The product index and the table of passes, as delimited tables."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PurePosixPath
+
+from anyascii import anyascii
+
+from dsn2pds import times
+from dsn2pds.files import write_file
+from dsn2pds.pds4.bundle import Member
+from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product
+from dsn2pds.pds4.products import BROWSE
+from dsn2pds.tables.description import CRLF, FieldDescription, FileDescription
+from dsn2pds.wording import printable
+
+Row = Mapping[str, object]
+_TEXT, _TIME, _INTEGER = "ASCII_String", "ASCII_Date_Time_YMD_UTC", "ASCII_Integer"
+_INDEX_FIELDS = [
+    FieldDescription(name, data_type, description=description)
+    for name, data_type, description in (
+        ("lid", "ASCII_LID", "The product's logical identifier. Its collection's inventory gives its version."),
+        ("label", _TEXT, "The path of its label, from the top of the bundle."),
+        ("title", _TEXT, "Its title."),
+        ("format", _TEXT, "The format of a data product's records."),
+        ("start", _TIME, "When its data begin (UTC)."),
+        ("stop", _TIME, "When its data end (UTC)."),
+        ("spacecraft", _TEXT, "DSN numbers of the spacecraft that it is for."),
+        ("stations", _TEXT, "DSN numbers of its antennas; for a calibration, of its complexes."),
+        ("bands", _TEXT, "A data product's bands."),
+        ("records", _INTEGER, "How many records a data product has."),
+        ("replacement_records", _INTEGER, "How many of those were fabricated for the archive, and hold no data."),
+        ("files", _TEXT, "Its files, which lie beside its label."),
+        ("raw_files", _TEXT, "The raw files that it was made from, as its label names them."),
+        ("pds3_sources", _TEXT, "The PDS3 products that those files were, as DATA_SET_ID:PRODUCT_ID."),
+    )
+]
+# PDS DSV 1 has no way to write a quote within a value, and NASA's validate takes a backslash for an escape.
+_UNWRITABLE = str.maketrans('"\\', "'/")
+
+
+def write_index(plan: BundlePlan, members: Mapping[str, Member], path: Path, scratch: Path) -> FileDescription:
+    """`members` are by the paths of their labels."""
+    rows = sorted((row for each in plan.products for row in _index_rows(plan, each, members)), key=_label_of)
+    about = "Semicolons part the items of a list. A value that does not apply, or is not known, is empty."
+    return _write(_INDEX_FIELDS, rows, about, path, scratch)
+
+
+def _label_of(row: Row) -> str:
+    return str(row["label"])
+
+
+def _index_rows(plan: BundlePlan, product: Product, members: Mapping[str, Member]) -> Iterator[Row]:
+    for label, files in product.labels.items():
+        row = {"lid": plan.lid_of(label), "label": label, "files": [PurePosixPath(file).name for file in files]}
+        if isinstance(product, AncillaryProduct) and product.generated:
+            yield {**row, "title": product.entry.title}
+        else:
+            yield {**row, **_from_label(members[label]), **_from_raw_files(product, label)}
+
+
+def _from_label(member: Member) -> Row:
+    if (coverage := member.coverage) is None:
+        return {"title": member.title}
+    return {
+        "title": member.title,
+        "start": None if coverage.start is None else times.calendar_text(coverage.start),
+        "stop": None if coverage.stop is None else times.calendar_text(coverage.stop),
+        "spacecraft": sorted(coverage.spacecraft),
+        "stations": sorted({number for number, _, _ in coverage.antennas}),
+    }
+
+
+def _from_raw_files(product: Product, label: str) -> Row:
+    if isinstance(product, AncillaryProduct):
+        found = product.calibration
+        return {"raw_files": [found.source.name], "pds3_sources": found.credit.sources} if found else {}
+    if label.startswith(f"{BROWSE}/"):
+        return {}
+    recording = product.recording
+    return {
+        "format": recording.format.title,
+        "bands": recording.observation.bands,
+        "records": recording.contents.records,
+        "replacement_records": sum(each.count for each in recording.replacements),
+        "raw_files": [part.name for part in recording.parts],
+        "pds3_sources": product.credit.sources,
+    }
+
+
+def _write(fields: list[FieldDescription], rows: list[Row], about: str, path: Path, scratch: Path) -> FileDescription:
+    heading, body = ",".join(field.name for field in fields) + "\r\n", io.StringIO()
+    csv.writer(body).writerows([_cell(row.get(field.name)) for field in fields] for row in rows)
+    return FileDescription(
+        write_file(path, (heading + body.getvalue()).encode(), scratch),
+        "delimited",
+        description=about,
+        key=path.stem,
+        line_ending=CRLF,
+        header_nbytes=len(heading),
+        records=len(rows),
+        fields=fields,
+    )
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    text = ";".join(map(str, value)) if isinstance(value, list) else str(value)
+    return " ".join(anyascii(printable(text)).translate(_UNWRITABLE).split())
