@@ -139,3 +139,23 @@ def test_a_page_does_not_depend_on_the_pages_before_it():
     pages = [statistics_of(1), statistics_of(30, [3]), statistics_of(1, amplitude=0, deviation=0), statistics_of(90)]
     forward = [signal_page.draw(each, CAPTION) for each in pages]
     assert [signal_page.draw(each, CAPTION) for each in pages[::-1]] == forward[::-1]
+
+
+@pytest.mark.parametrize(
+    ("dtype", "lowest", "highest", "mean"),
+    [
+        ("i1", -128, 127, -9),
+        ("u1", 0, 255, 140),
+        ("u1", 0, 63, 30),
+        (">u2", 0, 65535, 60000),
+        ("<i2", -32768, 32767, 5),
+    ],
+)
+def test_statistics_of_each_kind_of_sample_are_those_of_numpy(dtype, lowest, highest, mean):
+    samples = np.rint(np.random.default_rng(2).normal(mean, 3, (100, 199))).astype(dtype)
+    statistics = SignalStatistics(Band("X", 9950, lowest, highest), 0, 100 * RECORD_NS, RECORD_NS)
+    for index in np.split(np.arange(100), [33]):
+        statistics.add(index * RECORD_NS, samples[index], np.zeros(len(index), bool))
+    assert (statistics.mean, statistics.deviation) == pytest.approx((samples.mean(), samples.std()), rel=1e-5)
+    assert statistics.power()[1].mean() == pytest.approx(samples.var(), rel=1e-5)
+    assert statistics.histogram.tolist() == np.histogram(samples, np.arange(lowest, highest + 2))[0].tolist()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from PIL import Image
 
 from dsn2pds.records.finder import stretches
 from dsn2pds.records.model import Band
@@ -29,6 +30,8 @@ class SignalStatistics:
         self.fabricated_seconds: list[float] = []
         points, spectra = (math.ceil(self.seconds / each) for each in (self.power_seconds, self.spectrum_seconds))
         self._counts, self._squares, self._sums = np.zeros(points), np.zeros(points), np.zeros(points, complex)
+        self._level = 0
+        """Taken from each sample before it is summed or squared."""
         self._spectra = np.zeros((spectra, SEGMENT if band.is_complex else SEGMENT // 2 + 1))
         self._segments = np.zeros(spectra)
         self._rest: Any = np.empty(0, np.float32)
@@ -42,12 +45,20 @@ class SignalStatistics:
         if not len(samples):
             return
         self._count_values(samples)
-        values = samples if self.band.is_complex else samples.astype(np.float32)
+        if self.band.is_complex:
+            values = samples
+        else:
+            # Single precision would lose the noise of 16-bit samples beside a large mean.
+            if not self.sample_count:
+                self._level = int(samples[0].mean())
+            values = samples.astype(np.float32)
+            values -= self._level
         parts = values.view(np.float32)
         point = self._bins(instants, self.power_seconds, len(self._counts))
-        np.add.at(self._counts, point, values.shape[1])
-        np.add.at(self._sums, point, np.einsum("ij->i", values))
-        np.add.at(self._squares, point, np.einsum("ij,ij->i", parts, parts))
+        # With any other type than the totals', `at` takes a path that is many times slower.
+        np.add.at(self._counts, point, float(values.shape[1]))
+        np.add.at(self._sums, point, np.einsum("ij->i", values).astype(complex))
+        np.add.at(self._squares, point, np.vecdot(parts, parts).astype(float))
         # A spectrum is never taken across a gap, which would smear the carrier.
         jumps = np.abs(np.diff(instants, prepend=self._next_instant - self._record_ns) - self._record_ns)
         broken = jumps > self._record_ns // 2
@@ -64,11 +75,15 @@ class SignalStatistics:
 
     @property
     def mean(self) -> complex:
+        return self._level + self._mean_from_level
+
+    @property
+    def _mean_from_level(self) -> complex:
         return complex(self._sums.sum() / max(self.sample_count, 1))
 
     @property
     def deviation(self) -> float:
-        return math.sqrt(max(self._squares.sum() / max(self.sample_count, 1) - abs(self.mean) ** 2, 0))
+        return math.sqrt(max(self._squares.sum() / max(self.sample_count, 1) - abs(self._mean_from_level) ** 2, 0))
 
     @property
     def to_density(self) -> float:
@@ -77,7 +92,8 @@ class SignalStatistics:
 
     def power(self) -> tuple[Any, Any]:
         """Mid times in seconds, and mean squares after removing the mean of the whole recording; NaN with no data."""
-        squares = self._squares - 2 * (self._sums * self.mean.conjugate()).real + self._counts * abs(self.mean) ** 2
+        mean = self._mean_from_level
+        squares = self._squares - 2 * (self._sums * mean.conjugate()).real + self._counts * abs(mean) ** 2
         power = np.maximum(squares, 0) / np.where(self._counts, self._counts, np.nan)
         return self._middles(len(power), self.power_seconds), power
 
@@ -123,10 +139,10 @@ class SignalStatistics:
         return np.clip((instants - self._start) // (seconds * SECOND), 0, count - 1)
 
     def _count_values(self, samples: Any) -> None:
-        if samples.dtype.itemsize == 1 and samples.size % 2 == 0:
-            # Counting pairs halves the work.
-            pairs = np.bincount(samples.reshape(-1).view(np.uint16), minlength=1 << 16).reshape(256, 256)
-            self.histogram += np.roll(pairs.sum(axis=0) + pairs.sum(axis=1), -self.band.lowest)
+        if samples.dtype.itemsize == 1:
+            # Pillow counts bytes four times as fast as `bincount`, which first widens each to 64 bits.
+            counts = np.array(Image.fromarray(samples.view(np.uint8)).histogram())
+            self.histogram += counts[np.arange(self.band.lowest, self.band.highest + 1, self.band.step)]
         else:
             parts = samples.view(np.float32) if self.band.is_complex else samples
             places = (parts.ravel().astype(np.intp) - self.band.lowest) // self.band.step

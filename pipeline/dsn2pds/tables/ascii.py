@@ -110,6 +110,13 @@ def _number_texts(lowest: int, highest: int, width: int) -> Any:
     return _as_items(np.ascontiguousarray(_right_justified(np.abs(numbers), numbers < 0, width, "a table")))
 
 
+@functools.cache
+def _byte_texts(dtype: np.dtype[Any], together: int) -> Any:
+    """For every value of `together` bytes read as one number, the texts of those bytes as one item."""
+    numbers = np.arange(256**together, dtype=f"u{together}").view(dtype).astype(np.int64)
+    return _number_texts(-128, 255, 4)[numbers + 128].view(f"u{4 * together}")
+
+
 def _as_items(text: Any) -> Any:
     """Each cell as one array item, which numpy moves far faster than separate bytes."""
     width = text.shape[-1]
@@ -119,9 +126,10 @@ def _as_items(text: Any) -> Any:
 def _write_integers(cells: Any, values: Any, column: Column) -> None:
     values = values.reshape(cells.shape[:2])
     if values.dtype.itemsize == 1 and column.width >= 4:
-        # Samples: every value fits in the last four characters, and is found by its own byte.
-        texts = np.roll(_number_texts(-128, 127, 4), 128) if values.dtype.kind == "i" else _number_texts(0, 255, 4)
-        _as_items(cells[:, :, -4:])[...] = texts.take(values.view(np.uint8))
+        # Samples: every value fits in the last four characters. Looking up two at a time halves the work.
+        together = 1 if column.repeat % 2 else 2
+        places = np.ascontiguousarray(values).view(f"u{together}")
+        _as_items(cells[:, :, -4:])[...] = _byte_texts(values.dtype, together).take(places).view(np.uint32)
         return
     lowest, highest = int(values.min()), int(values.max())
     if max(-lowest, highest) >= 2**63 - 1:  # the slow way, where int64 would overflow
