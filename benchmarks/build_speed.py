@@ -1,16 +1,15 @@
-"""Builds a full-size simulated Voyager bundle on two cores, and times it against copying and checksumming it.
+"""Builds a full-size simulated Voyager bundle on two cores, in turns with an earlier commit and with the floor.
 
     python benchmarks/build_speed.py [--work DIR] [--repeats N] [--config NAME] [--against COMMIT]
 
-Needs 11 GB of disk, or 13 GB for voyager2_jupiter. The floor is `cp -r` of the bundle, then `md5sum` of the copy in two
+Needs 11 GB of disk, or 15 GB for voyager2_jupiter. The floor is `cp -r` of the bundle, then `md5sum` of the copy in two
 processes. It runs twice in a row, as a first copy also pays for getting fresh memory from the kernel. The best run of
-each kind is kept. With --against, that commit's build is timed too, and must give the same data files, as must plain
-`snakemake`.
+each kind is kept. It fails unless both commits give the same data files.
 """
 
 import argparse
+import compileall
 import hashlib
-import os
 import re
 import shutil
 import subprocess
@@ -19,7 +18,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from dsn2pds.resources import CONFIGS, ROOT, SNAKEFILE
+from dsn2pds.resources import ROOT
 from measuring import DSN2PDS, Measurement, measure, use_two_cores
 
 MD5_IN_TWO = 'find "$1" -type f -print0 | xargs -0 -P 2 -n 16 md5sum'
@@ -33,11 +32,13 @@ def time_floor(bundle: Path, copy: Path) -> float:
 
 
 def data_checksums(bundle: Path) -> dict[str, str]:
+    """Of the binaries and the tables, signal tables included: all but labels, inventories, plots and documents."""
     sums = {}
-    for path in bundle.glob("data/*"):
-        if path.suffix != ".xml":
+    for path in bundle.glob("*/*"):
+        is_document = path.parent.name == "document" or path.suffix == ".pdf"
+        if not (is_document or path.suffix == ".xml" or path.name.startswith("collection_")):
             with path.open("rb") as file:
-                sums[path.name] = hashlib.file_digest(file, "md5").hexdigest()
+                sums[str(path.relative_to(bundle))] = hashlib.file_digest(file, "md5").hexdigest()
     return sums
 
 
@@ -46,6 +47,7 @@ def check_out(commit: str, folder: Path) -> tuple[str, ...]:
     folder.mkdir()
     files = subprocess.run(["git", "-C", ROOT, "archive", commit], check=True, capture_output=True).stdout
     subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+    compileall.compile_dir(folder / "pipeline", quiet=1)
     return ("env", f"PYTHONPATH={folder / 'pipeline'}", *DSN2PDS)
 
 
@@ -56,51 +58,55 @@ def seconds_by_rule(logs: Path) -> Counter[str]:
     return seconds
 
 
-def show(title: str, runs: list[float], floor: float) -> None:
-    each = ", ".join(f"{seconds:.1f}" for seconds in runs)
-    print(f"{title:<20} {min(runs):.1f} s = {min(runs) / floor:.2f} x floor  (runs: {each})")
+def show(title: str, text: str) -> None:
+    print(f"{title:<20} {text}")
 
 
-def run(work: Path, name: str, repeats: int, against: str | None) -> None:
+def show_builds(title: str, runs: list[Measurement], floor: float) -> float:
+    """Gives the best time."""
+    best, each = min(runs, key=lambda run: run.seconds), ", ".join(f"{run.seconds:.1f}" for run in runs)
+    show(title, f"{best.seconds:.1f} s = {best.seconds / floor:.2f} x floor  (runs: {each})")
+    show("  processor time", f"{best.user_seconds:.1f} s user, {best.system_seconds:.1f} s system")
+    show("  largest process", f"{max(run.peak_mb for run in runs):.0f} MB")
+    return best.seconds
+
+
+def show_idle_build(work: Path, command: tuple[object, ...]) -> None:
+    (work / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
+    empty_run = (*SNAKEMAKE, "-s", work / "Snakefile", "-d", work)
+    empty, idle = (min(measure(*each).seconds for _ in range(3)) for each in (empty_run, command))
+    show("nothing to do", f"{idle:.2f} s = {idle / empty:.2f} x an empty Snakemake run ({empty:.2f} s)")
+
+
+def run(work: Path, name: str, repeats: int, against: str) -> None:
     raw, out = work / "raw", work / "out"
     bundle = out / f"{name.replace('_', '_rss_')}_raw"
     arguments = ("build", name, "--raw", raw, "--out", out, "--no-validate", "--cores", 2)
     measure(*DSN2PDS, "simulate", name, "--out", raw)
-    other = check_out(against, work / "other") if against else None
+    earlier_program = check_out(against, work / "earlier")
 
-    def fresh(*command: object) -> Measurement:
+    def build(program: tuple[str, ...]) -> Measurement:
         shutil.rmtree(out, ignore_errors=True)
-        return measure(*command)
+        return measure(*program, *arguments)
 
-    builds, others, floors, expected = [], [], [], {}
+    builds, earlier_builds, floors, expected = [], [], [], {}
     for _ in range(repeats):
-        if other:
-            others.append(fresh(*other, *arguments).seconds)
-            expected = expected or data_checksums(bundle)
-        builds.append(fresh(*DSN2PDS, *arguments))
+        earlier_builds.append(build(earlier_program))
+        expected = expected or data_checksums(bundle)
+        builds.append(build(DSN2PDS))
         floors += [time_floor(bundle, work / "copy") for _ in range(2)]
-    rules, size = seconds_by_rule(Path(f"{bundle}_report/logs")), sum(p.stat().st_size for p in bundle.rglob("*.*"))
-    (work / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
-    empty_run = (*SNAKEMAKE, "-s", work / "Snakefile", "-d", work)
-    empty, idle = (min(measure(*command).seconds for _ in range(5)) for command in (empty_run, (*DSN2PDS, *arguments)))
 
-    floor, best = min(floors), min(each.seconds for each in builds)
-    print(f"{'bundle':<20} {size / 1e9:.2f} GB, simulated")
-    show("floor", floors, floor)
-    show("build", [each.seconds for each in builds], floor)
-    print(f"{'largest process':<20} {max(each.peak_mb for each in builds):.0f} MB")
-    print(f"{'in jobs, last build':<20} {', '.join(f'{rule} {s:.1f} s' for rule, s in rules.most_common())}")
-    print(f"{'nothing to do':<20} {idle:.2f} s = {idle / empty:.2f} x an empty Snakemake run ({empty:.2f} s)")
-    if other:
-        show(f"build at {against}", others, floor)
-        print(f"{'ours over that':<20} {best / min(others):.2f}")
-        ours = data_checksums(bundle)
-        os.chdir(work)
-        settings = (f"raw={raw}", f"out={out}", "validate=false")
-        fresh(*SNAKEMAKE, "-s", SNAKEFILE, "--configfile", CONFIGS / f"{name}.yaml", "--config", *settings)
-        if not expected == ours == data_checksums(bundle):
-            sys.exit(f"the data files differ from those of {against}")
-        print(f"{'data files':<20} {len(ours)}, the same from {against}, from this build and from plain snakemake")
+    show("bundle", f"{sum(path.stat().st_size for path in bundle.rglob('*.*')) / 1e9:.2f} GB, simulated")
+    show("floor", f"{min(floors):.1f} s  (runs: {', '.join(f'{seconds:.1f}' for seconds in floors)})")
+    earlier = show_builds(f"build at {against}", earlier_builds, min(floors))
+    ours = show_builds("build", builds, min(floors))
+    rules = seconds_by_rule(Path(f"{bundle}_report/logs"))
+    show("  in jobs, last run", ", ".join(f"{rule} {seconds:.1f} s" for rule, seconds in rules.most_common()))
+    show(f"build over {against}", f"{ours / earlier:.2f}")
+    show_idle_build(work, (*DSN2PDS, *arguments))
+    if differing := sorted({file for file, _ in expected.items() ^ data_checksums(bundle).items()}):
+        sys.exit(f"these data files differ from those of {against}: {', '.join(differing)}")
+    show("data files", f"{len(expected)}, the same from both")
 
 
 if __name__ == "__main__":
@@ -108,7 +114,7 @@ if __name__ == "__main__":
     parser.add_argument("--work", type=Path, help="A folder on the disk to measure. By default, the temporary folder.")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--config", choices=["voyager1_jupiter", "voyager2_jupiter"], default="voyager1_jupiter")
-    parser.add_argument("--against", metavar="COMMIT", help="Also build with this commit of the project.")
+    parser.add_argument("--against", metavar="COMMIT", default="d1e8c6f", help="By default, the last release.")
     given = parser.parse_args()
     use_two_cores()
     with tempfile.TemporaryDirectory(dir=given.work) as folder:

@@ -16,6 +16,8 @@ DSN2PDS = (sys.executable, "-m", "dsn2pds")
 class Measurement:
     seconds: float
     peak_mb: float
+    user_seconds: float
+    system_seconds: float
 
 
 def measure(*command: object) -> Measurement:
@@ -26,7 +28,8 @@ def measure(*command: object) -> Measurement:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"failed: {' '.join(map(str, command))}")
-    return Measurement(time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+    peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Measurement(time.perf_counter() - began, peak_mb, usage.ru_utime, usage.ru_stime)
 
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:
