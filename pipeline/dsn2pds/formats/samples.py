@@ -11,20 +11,28 @@ from dsn2pds.records.model import Block
 SAMPLES_A_ROW = 20
 
 
-def sample_table(band: str, records: int, samples_a_record: int, fields: str, description: str) -> Table:
-    """`fields` names the binary's fields that hold the samples, in time order."""
+def _samples_a_row(samples_a_record: int) -> int:
+    """Fewer than usual where a record would not fill its last row, as padding would pass for samples."""
+    return next(count for count in range(SAMPLES_A_ROW, 0, -1) if samples_a_record % count == 0)
+
+
+def sample_table(
+    band: str, records: int, samples_a_record: int, fields: str, description: str, title: str = ""
+) -> Table:
+    """`fields` names the binary's fields that hold the samples, in time order. `title` names the receiver."""
+    title, a_row = title or f"{band}-band", _samples_a_row(samples_a_record)
     place = "Place of the row's first sample among the record's samples of this band, from 0."
     columns = (
         record_number(records, least_width=8),
-        Column("first_sample", "integer", 8, place, formula=f"{SAMPLES_A_ROW} * row"),
-        Column("sample", "integer", 7, description, "DN", repeat=SAMPLES_A_ROW, formula=f"sequence({fields})"),
+        Column("first_sample", "integer", 8, place, formula=f"{a_row} * row"),
+        Column("sample", "integer", 7, description, "DN", repeat=a_row, formula=f"sequence({fields})"),
     )
     return Table(
         f"{band.lower()}_samples",
-        f"{band}-band samples",
-        f"The {band}-band receiver samples in time order, {SAMPLES_A_ROW} a row and {samples_a_record} a record.",
+        f"{title} samples",
+        f"The {title} receiver samples in time order, {a_row} a row and {samples_a_record} a record.",
         columns,
-        rows=records * samples_a_record // SAMPLES_A_ROW,
+        rows=records * samples_a_record // a_row,
         band=band,
         separator="",
         holds_samples=True,
@@ -33,9 +41,10 @@ def sample_table(band: str, records: int, samples_a_record: int, fields: str, de
 
 
 def sample_rows(block: Block, samples: Any) -> Columns:
-    rows_a_record = samples.shape[1] // SAMPLES_A_ROW
+    a_row = _samples_a_row(samples.shape[1])
+    rows_a_record = samples.shape[1] // a_row
     return {
         "record_number": np.repeat(block.numbers, rows_a_record),
-        "first_sample": np.tile(np.arange(rows_a_record) * SAMPLES_A_ROW, len(samples)),
-        "sample": samples.reshape(-1, SAMPLES_A_ROW),
+        "first_sample": np.tile(np.arange(rows_a_record) * a_row, len(samples)),
+        "sample": samples.reshape(-1, a_row),
     }

@@ -53,6 +53,13 @@ class Field:
         return 0, (1 << self.bits) - 1
 
     @property
+    def writable_limits(self) -> tuple[int, int]:
+        if self.kind != "bcd":
+            return self.limits
+        more_digits, first_bits = divmod(self.bits - 1, 4)
+        return 0, min(2 << first_bits, 10) * 10**more_digits - 1
+
+    @property
     def is_integer(self) -> bool:
         return self.kind not in ("float", "text")
 
@@ -233,9 +240,7 @@ class Layout:
         return stored.astype(np.float64) if field.kind == "float" else stored.copy()
 
     def _pack(self, field: Field, records: Records, values: Any) -> None:
-        low, high = field.limits
-        if field.kind == "bcd":
-            high = min(1 << (field.bits - 1) % 4 + 1, 10) * 10 ** ((field.bits - 1) // 4) - 1
+        low, high = field.writable_limits
         if values.size and (values.min() < low or values.max() > high):
             raise ValueError(f"{field.name}: a value does not fit in {field.bits} bits")
         bits = values.astype(np.uint64)
