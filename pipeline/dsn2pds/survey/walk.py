@@ -129,7 +129,7 @@ def _read(stream: Stream, head: bytes) -> list[Finding]:
 
 def _identify(stream: Stream) -> identity.Identity | None:
     head = stream.reader.read(0, HEAD_NBYTES)
-    return identity.identify(str(stream.path), head, lambda: stream.reader.read(0, identity.MAX_NBYTES))
+    return identity.identify(str(stream.path), head, lambda: stream.reader.read(0, stream.reader.nbytes))
 
 
 def _is_packed(stream: Stream) -> bool:
