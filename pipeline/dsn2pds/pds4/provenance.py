@@ -12,12 +12,13 @@ from dsn2pds.wording import counted, listed, numbered, span
 
 SIMULATED_NOTICE = "SIMULATED DATA: made by a computer program, in whole or in part; not a mission's measurements."
 _MOST_GAPS_LISTED = 1000
-_POLARIZATIONS = {"r": "RCP", "l": "LCP", "u": ""}
+_POLARIZATIONS = {"r": "RCP", "l": "LCP", "u": "", "m": ""}
 
 
 def subject(recording: Recording, config: Config, band: str = "") -> str:
     """Spacecraft, antennas, bands, targets and kind of data."""
-    seen, bands = recording.observation, [band] if band else recording.observation.bands
+    seen = recording.observation.of(band)
+    bands = seen.bands
     parts = [
         "Simulated" * seen.simulated,
         spacecraft_of(recording, config).name,

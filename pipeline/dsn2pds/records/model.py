@@ -1,6 +1,6 @@
 """What a format finds in a file, and tells the later stages about it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from pydantic import TypeAdapter
@@ -72,6 +72,16 @@ class Block:
     slots: Integers
 
 
+@dataclass(frozen=True)
+class Receiver:
+    """One of the receivers whose samples share a tape's records."""
+
+    antenna: int
+    band: str
+    polarization: str
+    channel: str = ""
+
+
 @dataclass
 class Observation:
     """Who recorded what, and when. Times are instants, and None when unknown."""
@@ -93,6 +103,16 @@ class Observation:
     notes: list[str] = field(default_factory=list)
     measured_until: int | None = None
     """When the last measurement ends, if that is after `stop`, the last record's time tag."""
+    receivers: dict[str, Receiver] = field(default_factory=dict)
+    """By the name of their `Band`, where they may differ in more than their band. Polarization is `m` if mixed."""
+
+    def of(self, band: str | None) -> "Observation":
+        """What one `Band` observed; all of it, for no name."""
+        if one := self.receivers.get(band or ""):
+            return replace(
+                self, antennas=[one.antenna], bands=[one.band], polarization=one.polarization, channel=one.channel
+            )
+        return replace(self, bands=[band]) if band else self
 
     @property
     def end(self) -> int | None:
