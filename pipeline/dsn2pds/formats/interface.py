@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, field_validator
 
+from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.records.columns import BinaryTable, Table
 from dsn2pds.records.finder import Marker
 from dsn2pds.records.layout import Columns, Layout, Records
@@ -82,6 +83,10 @@ class Format(ABC):
 
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
         """Points for the panels, by key: columns `time`, `value`, `station` and, as byte strings, any `band`."""
+        return iter(())
+
+    def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
+        """The block's Doppler and ramps, from which passes and their noise are found."""
         return iter(())
 
 

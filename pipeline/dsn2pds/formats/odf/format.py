@@ -7,8 +7,9 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
+from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import FileFormat
-from dsn2pds.formats.odf import alignment, points, scan, tables
+from dsn2pds.formats.odf import alignment, doppler, points, scan, tables
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import RECORD_NBYTES, Kind
 from dsn2pds.records.columns import BinaryTable, Table
@@ -82,6 +83,10 @@ class Odf(FileFormat):
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
         yield from points.of_orbit_data(tables.rows_of(Kind.ORBIT_DATA, block, contents))
         yield from points.of_ramps(tables.rows_of(Kind.RAMPS, block, contents))
+
+    def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
+        yield doppler.of_orbit_data(self.rows(block, contents, "orbit_data"))
+        yield doppler.of_ramps(self.rows(block, contents, "ramps"))
 
 
 def _adjoining_joined(runs: list[Run]) -> list[Run]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from dsn2pds import times
+from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import FileFormat
-from dsn2pds.formats.tdf import binary, framing, kinds, points, scan, tables
+from dsn2pds.formats.tdf import binary, doppler, framing, kinds, points, scan, tables
 from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.records.columns import BinaryTable, Table
 from dsn2pds.records.layout import Columns
@@ -69,6 +70,11 @@ class Tdf(FileFormat):
 
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
         return points.points_of(block, TdfFacts.of(contents))
+
+    def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
+        for key in doppler.TABLES:
+            if key in TdfFacts.of(contents).rows:
+                yield doppler.of_table(key, self.rows(block, contents, key))
 
 
 FORMAT = Tdf()
