@@ -55,6 +55,7 @@ def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, li
         elif file.format and file.contents:
             groups[file.format, file.path].append(file)
         else:
+            survey.warnings += notices(Kind.CONTAINER, file.warnings)
             unread.append(file)
     for group in groups.values():
         found = all_formats()[str(group[0].format)]
