@@ -46,7 +46,7 @@ class Identity:
 
 
 def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity | None:
-    """`read_all` is called only for what looks like a calibration and is longer than `head`."""
+    """`read_all` is called only if `head` is of a calibration, and may not be all of it."""
     if kind := known_kind(head):
         return Identity(known_kind=kind)
     may_be_calibration = bool(_CALIBRATION_WORDS.search(head, 0, 1 << 16))
@@ -54,9 +54,11 @@ def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity 
     labelled = notation.opens_a_label(_text(head[:8000])) or (named_as_label and b"DATA_SET_ID" in head.upper())
     if not (labelled or may_be_calibration):
         return None
-    text = _text(read_all() if may_be_calibration and len(head) >= HEAD_NBYTES else head)
-    body = text[notation.label_length(text) :] if labelled else text
-    if may_be_calibration and (calibration := read_calibration(body)):
+    text, body = _text(head), text_after_label(head)
+    calibration = read_calibration(body) if may_be_calibration else None
+    if calibration and len(head) >= HEAD_NBYTES:
+        calibration = read_calibration(text_after_label(read_all()))
+    if calibration:
         return Identity(calibration, read_label(text) if labelled else None)
     # A label with more after it is the top of a document, or of data that we do not know.
     if labelled and (named_as_label or not body.strip(" \t\r\n\0\x1a")):
@@ -64,5 +66,14 @@ def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity 
     return None
 
 
+def text_after_label(data: bytes) -> str:
+    """With LF line endings, and without any PDS3 label at the top."""
+    text = _text(data)
+    return text[notation.label_length(text) :] if notation.opens_a_label(text[:8000]) else text
+
+
 def _text(data: bytes) -> str:
-    return re.sub("\r+\n?", "\n", data.removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
+    text = data.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+    while "\r\r" in text:
+        text = text.replace("\r\r", "\r")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -72,7 +72,12 @@ COLUMNS = (
     PassColumn("product", "text", "The id of the data product."),
     *LINK_COLUMNS,
     PassColumn("ionosphere", "real", _SHARE.format("ionosphere calibrations cover for this station and spacecraft")),
-    PassColumn("troposphere", "real", _SHARE.format("wet or dry troposphere calibrations cover for this station")),
+    PassColumn(
+        "troposphere",
+        "real",
+        _SHARE.format("wet or dry troposphere calibrations cover for this station")
+        + " Those that are power series only correct a seasonal model, which the DSN delivers apart.",
+    ),
     PassColumn("weather", "real", _SHARE.format("weather readings, at most an hour apart, cover for this complex")),
 )
 

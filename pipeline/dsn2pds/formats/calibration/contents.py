@@ -1,35 +1,46 @@
 """What the text of a media calibration (TRK-2-23) or weather file (TRK-2-24) says of itself."""
 
 import datetime as dt
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
 from dsn2pds import times
+from dsn2pds.formats.calibration import clock, commands, weather
+from dsn2pds.formats.time_spans import Span, merged
 from dsn2pds.wording import counted, listed
 
 Medium = Literal["ion", "tro", "wea"]
 COMPLEXES = {10: "Goldstone", 40: "Canberra", 60: "Madrid"}
 _ELSEWHERE = (47, 48, 49)  # Narrabri, Usuda and Parkes have numbers among Canberra's.
 
-# Spaces mean nothing in a command (TRK-2-23, 3.1), so these patterns are for text without them.
-_COMMAND = re.compile(r"ADJUST\([^()]{0,80}\)(?:(?!ADJUST)[A-Z]{2,12}\([^()]{0,800}\)){1,12}\.?")
-_ELEMENT = re.compile(r"([A-Z]+)\(([^()]*)\)")
-_COMMAND_TIME = re.compile(r"(\d\d)/(\d\d?)/(\d\d?)(?:,(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?)?)?)?", re.ASCII)
-_MEDIA: dict[str, Medium] = {"CHPART": "ion", "WETNUPART": "tro", "DRYNUPART": "tro"}
+LONGEST_BREAK: dict[Medium, int] = {"ion": times.SECOND, "tro": times.SECOND, "wea": 3600 * times.SECOND}
+"""That still counts as covered. Commands begin 1 ms after the last ends, and weather is usually read every 30 min."""
 
-_DAY = re.compile(r"^[ \t]*DATE: *(\d\d)(\d\d)(\d\d) +DOY: *(\d{1,3}) +DSS[ :-]*(\d{1,3})\b", re.MULTILINE | re.ASCII)
-_READING = re.compile(r"^[ \t]*(\d{1,4})(?:[ \t]+[-+*.\d]+){1,8}[ \t]*$", re.MULTILINE | re.ASCII)
-_HEADING = re.compile(r"^[ \t]*(?:TIME\b|\(HHMM\)|-{4}|#)", re.MULTILINE)
-_FILLED_LINE = re.compile(r"^[ \t]*[^\s\0\x1a]", re.MULTILINE)
+
+@dataclass(frozen=True)
+class Scope:
+    """What a calibration applies to."""
+
+    medium: Medium
+    places: tuple[int, ...]
+    """Complexes, as 10, 40 and 60, and single stations; none for all."""
+    spacecraft: tuple[int, ...] = ()
+    """None for all."""
+    doppler: bool = True
+    """False if it is for other data alone, such as range or a quasar's VLBI."""
+
+    def includes(self, station: int, spacecraft: int) -> bool:
+        here = not self.places or station in self.places or site_of(station) in self.places
+        return here and (not self.spacecraft or spacecraft in self.spacecraft)
 
 
 @dataclass(frozen=True)
 class Calibration:
     medium: Medium
-    start: int
-    stop: int
+    start: int | None
+    stop: int | None
+    """The earliest and latest time in the text; None if it has none."""
     sites: list[int]
     """Complexes, as 10, 40 and 60, and any stations outside them."""
     spacecraft: list[int]
@@ -37,6 +48,7 @@ class Calibration:
     """Commands, or weather readings."""
     lines: int
     notes: list[str] = field(default_factory=list)
+    covers: list[tuple[Scope, list[Span]]] = field(default_factory=list)
 
     @property
     def site_names(self) -> str:
@@ -47,9 +59,10 @@ class Calibration:
         return counted(self.entries, "reading" if self.medium == "wea" else "calibration")
 
     def facts(self) -> dict[str, str]:
+        ends = [times.ordinal_text(end) for end in (self.start, self.stop) if end is not None]
         facts = {
             "Holds": self.entries_text,
-            "Time span": f"{times.ordinal_text(self.start)} to {times.ordinal_text(self.stop)}",
+            "Time span": " to ".join(ends) or "no limits",
             "Sites": self.site_names,
             "Spacecraft": listed(self.spacecraft),
             "Notes": "; ".join(self.notes),
@@ -63,51 +76,24 @@ def site_of(station: int) -> int:
 
 
 def read_calibration(text: str) -> Calibration | None:
-    """None unless most of the text is in the format: the specifications, which volumes carry, quote examples of it."""
-    text = re.sub("\r+\n?", "\n", text)
+    """None unless most of the text is in the format: the specifications, which volumes carry, quote examples of it.
+
+    Its lines end in LF.
+    """
     return _read_weather(text) or _read_commands(text)
 
 
-def _lines(text: str) -> int:
-    return text.count("\n") + (not text.rstrip("\0\x1a").endswith("\n"))
-
-
-def _moment(year: str, month: str, day: str, hour: str = "", minute: str = "", second: str = "") -> dt.datetime:
-    """Both specifications begin their century in 1969."""
-    clock = (int(part or 0) for part in (hour, minute, second))
-    date = dt.datetime(int(year) + (1900 if int(year) >= 69 else 2000), int(month), int(day))
-    hours, minutes, seconds = clock
-    if minutes > 59 or seconds > 60 or (hours, minutes, seconds) > (24, 0, 0):
-        raise ValueError("no such time of day")
-    return date + dt.timedelta(hours=hours, minutes=minutes, seconds=seconds)
-
-
-def _command_time(text: str) -> dt.datetime:
-    if not (found := _COMMAND_TIME.fullmatch(text)):
-        raise ValueError(text)
-    *parts, fraction = found.groups("")
-    return _moment(*parts) + dt.timedelta(microseconds=int(fraction.ljust(6, "0")[:6]))
-
-
 def _read_commands(text: str) -> Calibration | None:
-    compact = re.sub(r"#[^\n]*|[\s\0\x1a]+", "", text).upper()
-    commands = _COMMAND.findall(compact)
-    if 2 * sum(map(len, commands)) <= len(compact):
+    compact = commands.compacted(text)
+    if not commands.is_mostly_commands(compact):
         return None
     media = Counter[Medium]()
-    moments, sites, spacecraft = [], set(), set()
-    for command in commands:
-        elements = dict(_ELEMENT.findall(command))
-        try:
-            medium = _MEDIA[elements["MODEL"]]
-            start, stop = (_command_time(elements.get("AT") or elements[end]) for end in ("FROM", "TO"))
-        except (KeyError, ValueError):
-            continue
-        if start <= stop and command.endswith("."):
-            media[medium] += 1
-            moments += [start, stop]
-            sites |= {site_of(int(n)) for n in re.findall("[0-9]{1,3}", elements.get("DSN", ""))}
-            spacecraft |= {int(n) for n in re.findall("[0-9]{1,4}", elements.get("SCID", ""))}
+    limits: dict[Scope, list[dt.datetime]] = defaultdict(list)
+    for command in commands.commands_in(compact):
+        medium: Medium = "ion" if command.model == commands.IONOSPHERE else "tro"
+        media[medium] += 1
+        scope = Scope(medium, command.places, command.spacecraft, command.adjusts_doppler)
+        limits[scope] += [command.start, command.stop]
     if not media:
         return None
     notes = []
@@ -116,10 +102,16 @@ def _read_commands(text: str) -> Calibration | None:
         notes.append(f"{counted(unread, 'command')} could not be read, and did not count toward the time span")
     if len(media) > 1:
         notes.append(f"it mixes ionosphere ({media['ion']:,}) and troposphere ({media['tro']:,}) calibrations")
-    span = times.from_datetime(min(moments)), times.from_datetime(max(moments))
-    return Calibration(
-        media.most_common(1)[0][0], *span, sorted(sites), sorted(spacecraft), media.total(), _lines(text), notes
-    )
+    covers = []
+    for scope, moments in limits.items():
+        ends = clock.instants(moments).tolist()
+        covers.append((scope, merged(zip(ends[::2], ends[1::2], strict=True), LONGEST_BREAK[scope.medium])))
+    given = [moment for moments in limits.values() for moment in moments if clock.EARLIEST < moment < clock.LATEST]
+    start, stop = clock.instants([min(given), max(given)]).tolist() if given else (None, None)
+    sites = sorted({site_of(place) for scope in limits for place in scope.places})
+    spacecraft = sorted({number for scope in limits for number in scope.spacecraft})
+    medium = media.most_common(1)[0][0]
+    return Calibration(medium, start, stop, sites, spacecraft, media.total(), _lines(text), notes, covers)
 
 
 def _ends_early(text: str) -> bool:
@@ -129,28 +121,22 @@ def _ends_early(text: str) -> bool:
 
 
 def _read_weather(text: str) -> Calibration | None:
-    days = list(_DAY.finditer(text))
-    if not days:
+    if (lines := weather.lines_besides_headings(text)) is None:
         return None
-    ends = [day.start() for day in days[1:]] + [len(text)]
-    clocks = [_READING.findall(text, day.end(), end) for day, end in zip(days, ends, strict=True)]
-    known_lines, lines = len(days) + len(_HEADING.findall(text)), len(_FILLED_LINE.findall(text))
-    if 2 * (known_lines + sum(map(len, clocks))) <= lines:
+    readings, by_site = 0, defaultdict[int, list[Span]](list)
+    for day in weather.days_in(text):
+        readings += len(day.moments)
+        instants = clock.instants(day.moments).tolist()
+        by_site[site_of(day.station)] += merged(zip(instants, instants, strict=True), LONGEST_BREAK["wea"])
+    if not readings:
         return None
-    moments, sites, readings = [], set(), 0
-    for day, tags in zip(days, clocks, strict=True):
-        minutes = [n // 100 * 60 + n % 100 for n in map(int, tags) if n <= 2400 and n % 100 < 60]
-        try:
-            midnight = _moment(*day.group(1, 2, 3))
-        except ValueError:
-            continue
-        if minutes and midnight.timetuple().tm_yday == int(day[4]):
-            moments += [midnight + dt.timedelta(minutes=end(minutes)) for end in (min, max)]
-            sites.add(site_of(int(day[5])))
-            readings += len(minutes)
-    if not moments:
-        return None
-    unread = lines - known_lines - readings
-    notes = [f"{counted(unread, 'line')} could not be read or dated, and did not count toward the time span"]
-    span = times.from_datetime(min(moments)), times.from_datetime(max(moments))
-    return Calibration("wea", *span, sorted(sites), [], readings, _lines(text), notes if unread > 0 else [])
+    notes = []
+    if (unread := lines - readings) > 0:
+        notes.append(f"{counted(unread, 'line')} could not be read or dated, and did not count toward the time span")
+    covers = [(Scope("wea", (site,)), merged(spans, LONGEST_BREAK["wea"])) for site, spans in by_site.items()]
+    start, stop = min(spans[0][0] for _, spans in covers), max(spans[-1][1] for _, spans in covers)
+    return Calibration("wea", start, stop, sorted(by_site), [], readings, _lines(text), notes, covers)
+
+
+def _lines(text: str) -> int:
+    return text.count("\n") + (not text.rstrip("\0\x1a").endswith("\n"))
