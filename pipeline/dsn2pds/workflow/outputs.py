@@ -109,12 +109,13 @@ class Outputs(dict[str, Output]):
 
     def _labels(self, product: Product, content: object) -> Iterator[Output]:
         for label, files in product.labels.items():
-            earlier = self.plan.earlier.get(self.plan.lid_of(label))
-            yield self._file(label, product, (content, self._style, earlier and earlier.md5), _LABEL_NBYTES, *files)
+            lid = self.plan.lid_of(label)
+            history = self.plan.earlier[lid].md5 if lid in self.plan.earlier else None, self.plan.release.about(lid)
+            yield self._file(label, product, (content, self._style, history), _LABEL_NBYTES, *files)
 
     def _of_bundle(self, members: str) -> Iterator[Output]:
         plan, home = self.plan, self.folders.bundle_id
-        released = [each.md5 for each in plan.earlier.values()]
+        released = [each.md5 for each in plan.earlier.values()], plan.release
         for name in self.collections:
             labels = [label for label in self.labels if name == CONTEXT or label.startswith(f"{name}/")]
             content = digest_of(self._style, labels, released, plan.refused)

@@ -79,7 +79,7 @@ def validate_bundle(outputs: Outputs, name: str) -> None:
 def _writer(outputs: Outputs) -> LabelWriter:
     plan, folders = outputs.plan, outputs.folders
     templates = _templates(Path(plan.templates) if plan.templates else None)
-    return LabelWriter(plan.config, folders.bundle, folders.scratch, templates, plan.earlier)
+    return LabelWriter(plan.config, folders.bundle, folders.scratch, templates, plan.earlier, plan.release)
 
 
 def _facts(outputs: Outputs, names: list[str]) -> list[FileFacts]:
