@@ -31,7 +31,7 @@ wildcard_constraints:
     **build.constraints,
 
 
-ruleorder: archive_ancillary > measure_signal > restore_tape > write_table > draw_plot
+ruleorder: archive_ancillary > measure_signal > write_guide > restore_tape > write_table > draw_plot
 
 
 onstart:
@@ -119,6 +119,16 @@ rule measure_signal:
     priority: 2  # the longest job must not be the last
     group: "ancillary"
     run: build.run(steps.measure_signal, output, log)
+
+
+rule write_guide:
+    """Write the archive guide, the product index or the table of passes, from the other products."""
+    input: products=build.product_files
+    output: file="<bundle>/{generated}", facts="<facts>/{generated}.json"
+    log: "<logs>/write_guide/{generated}.log"
+    params: content=build.content, version=build.version
+    localrule: True
+    run: build.run(steps.write_guide, output, log)
 
 
 rule label_product:

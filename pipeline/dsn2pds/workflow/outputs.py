@@ -9,15 +9,16 @@ from dsn2pds.containers import file_on_disk
 from dsn2pds.errors import InputError
 from dsn2pds.pds4.bundle import CONTEXT, bundle_label_name, inventory_names
 from dsn2pds.pds4.facts import FileFacts
+from dsn2pds.pds4.guide.products import inputs_of
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
-from dsn2pds.pds4.templates import README, Templates
+from dsn2pds.pds4.templates import README, Templates, guide_digest
 from dsn2pds.restore.recording import Recording
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.storage import digest_of, load
 
 _LABEL_NBYTES, _PLOT_NBYTES = 100_000, 150_000
-_SETTINGS_OF_LABELS = {"bundle", "context", "collections"}
+_SETTINGS_OF_LABELS = {"bundle", "context", "collections", "archive_guide"}
 
 
 @dataclass
@@ -43,13 +44,15 @@ class Output:
 class Outputs(dict[str, Output]):
     def __init__(self, plan: BundlePlan, folders: Folders) -> None:
         self.plan, self.folders = plan, folders
-        templates = Templates(Path(plan.templates) if plan.templates else None)
+        self._templates = Path(plan.templates) if plan.templates else None
+        templates = Templates(self._templates)
         self._style = digest_of(plan.config.model_dump(include=_SETTINGS_OF_LABELS), templates.digest)
         self._binaries = {each.binary: digest_of(_without_paths(each.recording)) for each in plan.recordings}
         self.labels = [label for product in plan.products for label in product.labels]
         self.collections = sorted({CONTEXT, *(label.partition("/")[0] for label in self.labels)})
         outputs = [output for product in plan.recordings for output in self._of_recording(product)]
-        outputs += [output for extra in plan.ancillary for output in self._of_ancillary(extra)]
+        outputs += [output for extra in plan.ancillary if not extra.generated for output in self._of_ancillary(extra)]
+        outputs += self._of_generated(digest_of([each.content for each in outputs if each.is_label]))
         outputs += self._of_bundle(digest_of([each.content for each in outputs if each.is_label]))
         paths = Counter(path for output in outputs for path in output.paths)
         if twice := [path for path, count in paths.items() if count > 1]:
@@ -106,6 +109,15 @@ class Outputs(dict[str, Output]):
         for name in (name for files in product.labels.values() for name in files):
             yield replace(self._file(name, product, content, nbytes, *product.measured_from), raw=raw)
         yield from self._labels(product, content)
+
+    def _of_generated(self, members: str) -> Iterator[Output]:
+        plan = self.plan
+        for product in (each for each in plan.ancillary if each.generated):
+            ((label, (name,)),) = product.labels.items()
+            earlier = plan.earlier.get(plan.lid_of(label))
+            content = (members, plan.config, plan.missing, guide_digest(self._templates), earlier and earlier.md5)
+            yield self._file(name, product, content, _LABEL_NBYTES, *inputs_of(plan, product))
+            yield from self._labels(product, content)
 
     def _labels(self, product: Product, content: object) -> Iterator[Output]:
         for label, files in product.labels.items():

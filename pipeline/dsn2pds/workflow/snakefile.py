@@ -56,7 +56,8 @@ class Rules:
             "binary": rf"{data}\.{binary}",
             "table": rf"(?![^/]+/collection_){data}\.(?!xml)[a-z]+",
             "plot": rf"{BROWSE}/[^/]+\.pdf",
-            "supplied": _any_of(name for each, name in extra if not each.measured_from),
+            "supplied": _any_of(name for each, name in extra if not (each.measured_from or each.generated)),
+            "generated": _any_of(name for each, name in extra if each.generated),
             "signal": _any_of(name for each, name in extra if each.measured_from),
             "product": "[^/]+/(?!collection_)[^/]+",
             "collection": "[^/.]+",
@@ -88,7 +89,11 @@ class Rules:
         return 2 + (output.nbytes + sum(self._outputs[name].nbytes for name in output.inputs)) // _NBYTES_A_MINUTE
 
     def group_of_product(self, wildcards: Any) -> str:
-        return "ancillary" if isinstance(self._output(wildcards).product, AncillaryProduct) else "recordings"
+        product = self._output(wildcards).product
+        if not isinstance(product, AncillaryProduct):
+            return "recordings"
+        # The guide waits for the other labels, so in a group with any of them it would wait for itself.
+        return product.key if product.generated else "ancillary"
 
     def run(self, step: Step, output: Any, log: Any) -> None:
         checked = output[0].partition("/.work/checks/")[2].removesuffix(".json")

@@ -14,6 +14,7 @@ from dsn2pds.workflow.steps.labels import (
     validate_bundle,
     validate_product,
     write_collection,
+    write_guide,
 )
 
 __all__ = [
@@ -27,5 +28,6 @@ __all__ = [
     "validate_bundle",
     "validate_product",
     "write_collection",
+    "write_guide",
     "write_table",
 ]

@@ -6,15 +6,16 @@ from typing import cast
 
 from dsn2pds import validation
 from dsn2pds.errors import InputError
-from dsn2pds.pds4 import products, provenance
-from dsn2pds.pds4.bundle import LabelWriter, Member, collection_kind
+from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.bundle import LabelWriter, Member
+from dsn2pds.pds4.drafts import draft_label
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
+from dsn2pds.pds4.guide.products import write_generated
+from dsn2pds.pds4.plan import AncillaryProduct, Product
 from dsn2pds.pds4.templates import Templates
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 
-_PURPOSES = {"Calibration": "Calibration", "Geometry": "Observation Geometry"}
 _templates = functools.cache(Templates)
 
 
@@ -23,27 +24,15 @@ class NotWhole(Exception):
 
 
 def label_product(outputs: Outputs, name: str) -> FileFacts:
-    config, product, facts = outputs.plan.config, outputs[name].product, _facts(outputs, outputs[name].inputs)
-    if isinstance(product, RecordingProduct):
-        config = product.credit.narrow(config)
-        made = products.RecordingFiles(
-            {each.written[0].name: each.written[0] for each in facts},
-            [each.companion for each in facts if each.companion],
-            sorted({column for each in facts for column in each.odd_text}),
-        )
-        if name.startswith(f"{products.BROWSE}/"):
-            draft = products.browse_product(config, product.recording, product.names, made)
-        else:
-            draft = products.data_product(config, product.recording, product.names, made, product.duplicates)
-            draft.origin = f"{draft.origin} {product.credit.sentence}".strip()
-    else:
-        extra = cast(AncillaryProduct, product)
-        entry, config = extra.entry, extra.calibration.credit.narrow(config) if extra.calibration else config
-        supplied = next(each for each in facts[0].supplied if each.id == Path(name).stem)
-        purpose = _PURPOSES.get(collection_kind(config, entry.collection)[0], "Science")
-        draft = products.supplied_product(config, entry, supplied, purpose)
-    writer = _writer(outputs)
+    output, writer = outputs[name], _writer(outputs)
+    draft = draft_label(outputs.plan, cast(Product, output.product), name, _facts(outputs, output.inputs))
     return FileFacts(writer.written, member=writer.product(draft))
+
+
+def write_guide(outputs: Outputs, name: str) -> FileFacts:
+    output, folders = outputs[name], outputs.folders
+    facts = dict(zip(output.inputs, _facts(outputs, output.inputs), strict=True))
+    return write_generated(outputs.plan, cast(AncillaryProduct, output.product), facts, folders.bundle, folders.scratch)
 
 
 def write_collection(outputs: Outputs, name: str) -> FileFacts:
