@@ -10,17 +10,28 @@ import numpy as np
 from pydantic import ValidationError
 
 from dsn2pds import times
+from dsn2pds.containers import read_file
+from dsn2pds.containers.layers import undone
+from dsn2pds.containers.paths import nearest_stream
+from dsn2pds.containers.unpacking import without_compression
 from dsn2pds.errors import InputError
+from dsn2pds.formats.calibration.contents import Calibration
+from dsn2pds.formats.calibration.tables import command_table, weather_table
 from dsn2pds.formats.companions import sky_frequency
+from dsn2pds.formats.identity import identify, text_after_label
+from dsn2pds.quality.passes import find_passes
+from dsn2pds.quality.table import link_arrays
 from dsn2pds.records.columns import Column
 from dsn2pds.records.exact import Exact
 from dsn2pds.records.model import Band, Block
+from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.survey.companions import complete
 from dsn2pds.survey.opening import open_raw
+from dsn2pds.wording import listed
 
 
 def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":
-    """Open a raw file in any known format, in any known container. `settings` are those of the format in a config.
+    """Open a raw file or a calibration, in any known container. `settings` are those of the format in a config.
 
     For an RSR file in MRO mode, `dlf` may name its DLF or a folder to search; the default is its own folder or archive.
     """
@@ -29,6 +40,12 @@ def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":
     except ValidationError as error:
         faults = "; ".join(f"{each['loc'][0]}: {each['msg']}" for each in error.errors())
         raise InputError(f"{path}: {faults}") from error
+    except InputError:
+        if not (calibration := _calibration_at(Path(path))):
+            raise
+    if settings:
+        raise InputError(f"{path}: is a calibration, which takes no setting. Leave out {listed(settings)}.")
+    return _CalibrationFile(Path(path), calibration)
 
 
 class RawFile:
@@ -44,7 +61,7 @@ class RawFile:
 
     @property
     def format(self) -> str:
-        """redr, rsc116, rsr, tdf or odf."""
+        """The name of its format, as in a config; or ion, tro or wea for a calibration."""
         return self._format.name
 
     @property
@@ -64,13 +81,13 @@ class RawFile:
 
     @property
     def tables(self) -> list[str]:
-        """The names that `table` takes for this file."""
+        """The tables of this file's records. `table` takes these names, and "passes"."""
         return list(self._tables)
 
     @property
     def bands(self) -> list[str]:
         """The bands that have samples."""
-        return [band.name for band in self._format.bands(self._contents)]
+        return [band.name for band in self._bands()]
 
     @functools.cached_property
     def header(self) -> dict[str, Any]:
@@ -79,8 +96,10 @@ class RawFile:
 
     def table(self, name: str, *, exact: bool = False) -> dict[str, Any]:
         """An array for each column, in physical units. With `exact`, decimal columns hold Decimal, not float."""
-        if name not in self._tables:
-            raise KeyError(f"{name!r} is not a table of this file; it has {', '.join(self._tables)}")
+        if name == "passes":
+            doppler = (each for block in self._blocks() for each in self._format.doppler(block, self._contents))
+            return link_arrays(find_passes(doppler))
+        self._require_table(name)
         table, filled = self._tables[name], 0
         result: dict[str, Any] = {}
         for block in self._blocks():
@@ -127,19 +146,73 @@ class RawFile:
         `seconds_after` is the time since the record's time tag. NaN where not known.
         """
         name = self._band(band).name
+        for argument, value in (("recorded_hz", recorded_hz), ("seconds_after", seconds_after)):
+            self._require_one_a_record(argument, value)
         tuned = [sky_frequency(self._format, block, self._contents, name, seconds_after) for block in self._blocks()]
         return np.concatenate(tuned) + recorded_hz
+
+    def _require_table(self, name: str) -> None:
+        if name not in self.tables:
+            raise KeyError(f"{name!r} is not a table of this file; it has {', '.join(self.tables)}")
+
+    def _require_one_a_record(self, argument: str, value: Any) -> None:
+        records = self._tables["headers"].rows
+        if records > 1 and np.ndim(value) and np.shape(value)[-1] not in (1, records):
+            raise ValueError(
+                f"{argument} needs one value, or one for each of the {records:,} records, but has "
+                f"{np.shape(value)[-1]:,}. Repeat a value of each second for that second's records, as with "
+                "numpy.repeat, or take it to the records' times with numpy.interp."
+            )
 
     def _blocks(self) -> Iterator[Block]:
         return self._opened.blocks()
 
+    def _bands(self) -> list[Band]:
+        return self._format.bands(self._contents)
+
     def _band(self, name: str | None) -> Band:
-        bands = [
-            band for band in self._format.bands(self._contents) if name is None or band.name.lower() == name.lower()
-        ]
+        bands = [band for band in self._bands() if name is None or band.name.lower() == name.lower()]
         if len(bands) != 1:
             raise ValueError(f"name one of this file's bands: {', '.join(self.bands) or 'it has no samples'}")
         return bands[0]
+
+
+class _CalibrationFile(RawFile):
+    """An ionosphere, troposphere or weather file, which has one table and no samples."""
+
+    def __init__(self, path: Path, calibration: Calibration) -> None:
+        self._path, self._calibration, self._companions = path, calibration, []
+
+    @property
+    def format(self) -> str:
+        return self._calibration.medium
+
+    @property
+    def problems(self) -> list[str]:
+        return list(self._calibration.notes)
+
+    @property
+    def undone(self) -> str:
+        return undone(without_compression(nearest_stream(self._path)).layers)
+
+    @property
+    def tables(self) -> list[str]:
+        return ["weather" if self.format == "wea" else "calibrations"]
+
+    def table(self, name: str, *, exact: bool = False) -> dict[str, Any]:
+        self._require_table(name)
+        return (weather_table if name == "weather" else command_table)(text_after_label(read_file(self._path)))
+
+    def _bands(self) -> list[Band]:
+        return []
+
+
+def _calibration_at(path: Path) -> Calibration | None:
+    try:
+        identity = identify(str(path), read_file(path, HEAD_NBYTES), lambda: read_file(path))
+    except InputError:
+        return None
+    return identity.calibration if identity else None
 
 
 def _as_array(values: Any, column: Column, exact: bool) -> Any:
@@ -150,5 +223,5 @@ def _as_array(values: Any, column: Column, exact: bool) -> Any:
     if column.kind == "text":
         # Latin-1 bytes are their own code points, so widening them decodes them.
         codes = np.ascontiguousarray(values, f"S{column.width}").view(np.uint8)
-        return codes.astype(np.uint32).view(f"U{column.width}")
+        return np.strings.strip(codes.astype(np.uint32).view(f"U{column.width}"), " ").astype(f"U{column.width}")
     return values
