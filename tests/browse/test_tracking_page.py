@@ -3,6 +3,7 @@ import pytest
 
 from dsn2pds.browse import page, tracking_page
 from dsn2pds.survey.opening import open_raw
+from odf_records import odf, orbit
 from tdf_records import DOPPLER, FILE_ID, NOISE, RAMP, RANGE, file_id_1977, older, packed, tag
 
 CAPTION = page.Caption("A title", [("Product", "p"), ("Records", "3"), ("Source", "SIM ATDF")], "", "id")
@@ -10,15 +11,13 @@ CAPTION = page.Caption("A title", [("Product", "p"), ("Records", "3"), ("Source"
 
 @pytest.fixture
 def drawn(tmp_path, monkeypatch):
-    """The figure of a TDF file's page."""
+    """The figure of a tracking file's page."""
     monkeypatch.setattr(page, "archival_pdf", lambda figure, *_: figure)
 
     def draw(*records):
         (tmp_path / "file").write_bytes(b"".join(records))
         file, points = open_raw(tmp_path / "file", {}), tracking_page.TrackingPoints()
-        for block in file.blocks():
-            for panel, columns in file.format.points(block, file.contents):
-                points.add(panel, columns)
+        points.gather(file.format, file.contents, file.blocks())
         return tracking_page.draw(points, file.format.panels, file.format.observe(file.contents).start, CAPTION)
 
     return draw
@@ -54,12 +53,26 @@ def test_stations_and_bands_are_told_apart_and_each_fact_stands_alone(drawn):
     assert {"Records", "3", "Source", "SIM ATDF"} <= {text.get_text() for text in figure.texts}
 
 
-def test_many_points_are_thinned_evenly_across_blocks():
-    series = tracking_page.Series()
+def test_many_points_are_thinned_across_blocks_and_no_wild_one_is_lost():
+    series, values = tracking_page.Series(), np.arange(100_000.0)
+    values[[7, 33_951, 33_952, 99_999]] = [-5e5, 5e5, -4e5, 7e5]
     for block in np.array_split(np.arange(100_000), 37):
-        series.add(block, block)
-    assert series.total == 100_000
-    assert series.values.tolist() == list(range(0, 100_000, 64))
+        series.add(block, values[block])
+    assert series.total == 100_000 and len(series.values) < 2400
+    assert series.even_sample.tolist() == list(range(0, 100_000, 128))
+    assert {7, 33_951, 33_952, 99_999} < set(series.instants) and (series.values == values[series.instants]).all()
+
+
+def test_the_noise_panel_rings_outliers_and_the_top_one_marks_a_new_reference(drawn):
+    hertz = 9000 + np.random.default_rng(1).normal(0, 0.01, 5000)
+    hertz[1001] += 3
+    records = [orbit(n, (int(each), int(each % 1 * 1e9)), item_21=100) for n, each in enumerate(hertz)]
+    records[3000:] = [record[:25] + bytes([record[25] ^ 1]) + record[26:] for record in records[3000:]]
+    top, noise = drawn(odf(records)).axes
+    assert noise.get_title("right") == "1 outlier; the largest, record 1007, is 3 Hz off"
+    (ring,) = (line for line in noise.lines if line.get_fillstyle() == "none")
+    assert (ring.get_xdata()[0] * 60, ring.get_ydata()[0]) == pytest.approx((1001, 3), rel=0.03)
+    assert top.lines[-1].get_xdata().tolist() == [50] and top.get_ylim()[1] < 10
 
 
 def test_a_wild_value_is_marked_at_the_edge_and_does_not_flatten_the_rest(drawn):

@@ -2,6 +2,7 @@
 
 import itertools
 import textwrap
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,17 +10,28 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.markers import TICKUP
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dsn2pds import times
 from dsn2pds.browse import font, page
 from dsn2pds.browse.page import ALERT, RULE, Caption
+from dsn2pds.formats.doppler import DopplerData
+from dsn2pds.formats.interface import Format
+from dsn2pds.quality.noise import FINEST_HZ
+from dsn2pds.quality.passes import NEW_REFERENCE, OUTLIERS, SCATTER, Pass, find_passes
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Panel
+from dsn2pds.records.model import Block, Contents, Panel
 from dsn2pds.times import Integers
 from dsn2pds.wording import counted
 
-_MOST_POINTS = 3000
+NOISE = Panel(SCATTER, "Doppler noise and outliers", "Differences (Hz)")
+_MOST_GROUPS = 800
+_DOPPLER_PANELS = ("doppler", "one_way", SCATTER)
+"""The keys of those that come first. Changes of reference frequency are marked on the top one."""
+_NOISE_AXIS = (0.1, 2000)
+"""From the least noise times the one, to the greatest times the other. A larger value is drawn at the top."""
+_GREY = "#555555"
 _MOST_IN_LEGEND = 36
 _MOST_PANELS_IN_A_COLUMN = 5
 _LARGEST_IN_FULL = 1e8
@@ -30,6 +42,14 @@ _TIME_UNITS = (("days", 86_400), ("h", 3600), ("min", 60))
 _LEFT, _RIGHT, _LINE = 0.12, 0.86, 0.018
 _FOOTER_COLUMNS = ((0.04, 0.135, 36), (0.37, 0.465, 36), (0.68, 0.775, 36))
 """Where each column's names and values begin, and how many characters a value's line holds."""
+_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
+    SCATTER: ("Noise of a link", {"color": "black", "linewidth": 1.2}),
+    OUTLIERS: ("Outlier", {"color": ALERT, "marker": "o", "markersize": 5, "fillstyle": "none", "linestyle": ""}),
+    NEW_REFERENCE: ("New reference\nfrequency", {"color": "black", "marker": TICKUP, "markersize": 8, "linestyle": ""}),
+}
+
+Clock = Callable[[Any], Any]
+"""From instants to the time axis."""
 
 
 class Link(NamedTuple):
@@ -43,24 +63,52 @@ class Link(NamedTuple):
 
 @dataclass
 class Series:
-    """Every `stride`-th point, so that neither memory nor the PDF grows with the file."""
+    """The first, lowest and highest of every `stride` points: the PDF stays small, and no wild point is lost."""
 
+    places: Integers = field(default_factory=lambda: np.empty(0, np.int64))
     instants: Integers = field(default_factory=lambda: np.empty(0, np.int64))
     values: Any = field(default_factory=lambda: np.empty(0))
     stride: int = 1
     total: int = 0
 
+    @property
+    def even_sample(self) -> Any:
+        return self.values[self.places % self.stride == 0]
+
     def add(self, instants: Integers, values: Any) -> None:
-        chosen = slice(-self.total % self.stride, None, self.stride)
-        self.instants, self.values = np.append(self.instants, instants[chosen]), np.append(self.values, values[chosen])
+        places = np.append(self.places, self.total + np.arange(len(values)))
         self.total += len(values)
-        while len(self.values) > _MOST_POINTS:
-            self.instants, self.values, self.stride = self.instants[::2], self.values[::2], 2 * self.stride
+        instants, values = np.append(self.instants, instants), np.append(self.values, values)
+        while self.total > _MOST_GROUPS * self.stride:
+            self.stride *= 2
+        kept = places % self.stride == 0
+        firsts = np.flatnonzero(kept)
+        for extreme in (np.minimum, np.maximum):
+            reached = np.flatnonzero(values == extreme.reduceat(values, firsts)[places // self.stride])
+            kept[reached[np.searchsorted(reached, firsts)]] = True
+        self.places, self.instants, self.values = places[kept], instants[kept], values[kept]
 
 
 class TrackingPoints:
     def __init__(self) -> None:
         self.panels: dict[str, dict[Link, Series]] = {}
+        self.passes: list[Pass] = []
+
+    def gather(self, found: Format, contents: Contents, blocks: Iterable[Block]) -> None:
+        """One reading of the file gives both its points and its passes."""
+
+        def doppler() -> Iterator[DopplerData]:
+            for block in blocks:
+                for panel, columns in found.points(block, contents):
+                    self.add(panel, columns)
+                yield from found.doppler(block, contents)
+
+        self.passes = find_passes(doppler(), self.add)
+
+    def shown(self, panels: tuple[Panel, ...]) -> list[Panel]:
+        """Those of a format's panels that have points, with the noise under the Doppler."""
+        ordered = sorted([*panels, NOISE], key=lambda panel: panel.key not in _DOPPLER_PANELS)
+        return [panel for panel in ordered if panel.key in self.panels]
 
     def add(self, panel: str, points: Columns) -> None:
         """The columns are those of `Format.points`."""
@@ -81,7 +129,7 @@ def draw(points: TrackingPoints, panels: tuple[Panel, ...], start: int | None, c
         figure.text(0.04, 0.955, font.drawable(textwrap.shorten(caption.title, 105)), size=13)
         figure.text(0.04, 0.928, font.drawable(caption.warning), color=ALERT)
         footer_top = _draw_footer(figure, caption.lines)
-        if shown := [panel for panel in panels if panel.key in points.panels]:
+        if shown := points.shown(panels):
             _draw_panels(figure, points, shown, start, footer_top + 0.07)
         else:
             figure.text(0.5, 0.55, "The file holds no tracking measurement to plot.", size=12, ha="center")
@@ -93,7 +141,7 @@ def _draw_footer(figure: Figure, lines: list[tuple[str, str]]) -> float:
     each = max(-(-len(lines) // len(_FOOTER_COLUMNS)), 1)
     columns = [
         [
-            (name * (not number), text)
+            ("" if number else name, text)
             for name, value in lines[place * each : (place + 1) * each]
             for number, text in enumerate(textwrap.wrap(value, width, max_lines=3))
         ]
@@ -103,7 +151,7 @@ def _draw_footer(figure: Figure, lines: list[tuple[str, str]]) -> float:
     figure.add_artist(Line2D([0.04, 0.96], [top, top], color=RULE))
     for (name_x, value_x, _), column in zip(_FOOTER_COLUMNS, columns, strict=True):
         for row, (name, text) in enumerate(column, 1):
-            figure.text(name_x, top - _LINE * row, font.drawable(name), size=8, color="#555555")
+            figure.text(name_x, top - _LINE * row, font.drawable(name), size=8, color=_GREY)
             figure.text(value_x, top - _LINE * row, font.drawable(text), size=8)
     return top
 
@@ -119,6 +167,10 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     origin = (int(instants.min()) if start is None else start) // times.SECOND * times.SECOND
     longest = int(np.abs(instants - origin).max())
     unit, seconds = next((each for each in _TIME_UNITS if longest > 3 * each[1] * times.SECOND), ("s", 1))
+
+    def clock(instants: Any) -> Any:
+        return (instants - origin) / times.SECOND / seconds
+
     across = 1 if len(panels) <= _MOST_PANELS_IN_A_COLUMN else 2
     down = -(-len(panels) // across)
     grid = figure.add_gridspec(
@@ -126,9 +178,14 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     )
     for place, panel in enumerate(panels):
         axes = figure.add_subplot(grid[place % down, place // down], sharex=figure.axes[0] if place else None)
-        series = dict(sorted(points.panels[panel.key].items()))
-        clock = {link: (each.instants - origin) / times.SECOND / seconds for link, each in series.items()}
-        _annotate(axes, panel, *_plot(axes, series, clock, styles), down, across)
+        if panel is NOISE:
+            base, remarks = "", _plot_noise(axes, points, clock, styles)
+        else:
+            base, remarks = _plot(axes, dict(sorted(points.panels[panel.key].items())), clock, styles)
+            axes.yaxis.set_major_locator(MaxNLocator(8 if down < 3 else 4, steps=[1, 2, 5, 10]))
+        if place == 0:
+            _mark_new_references(axes, points, clock)
+        _annotate(axes, panel, base, remarks, down, across)
         if place % down == down - 1 or place == len(panels) - 1:
             axes.set_xlabel(f"Time from {times.ordinal_text(origin)[:17]} UTC ({unit})")
         else:
@@ -136,53 +193,92 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     handles = [Line2D([], [], label=link.label, markersize=5, **styles[link]) for link in links[:_MOST_IN_LEGEND]]
     if more := len(links[_MOST_IN_LEGEND:]):
         handles.append(Line2D([], [], label=f"and {more} more", linestyle=""))
+    for key, (label, style) in _MARKS.items():
+        if key in points.panels:
+            handles.append(Line2D([], [], label=label, **style))
     figure.legend(handles=handles, loc="upper left", bbox_to_anchor=(_RIGHT, 0.895), frameon=False, fontsize=8)
 
 
-def _plot(
-    axes: Axes, series: dict[Link, Series], clock: dict[Link, Any], styles: dict[Link, Any]
-) -> tuple[str, list[str]]:
+def _plot_noise(axes: Axes, points: TrackingPoints, clock: Clock, styles: dict[Link, Any]) -> list[str]:
+    """The size of each difference, the noise of each link and the outliers. Gives remarks on them."""
+    judged = [link for each in points.passes for link in each.links if link.noise]
+    levels = [max(link.noise.hertz, FINEST_HZ) for link in judged if link.noise]
+    floor, ceiling = min(levels) * _NOISE_AXIS[0], max(levels) * _NOISE_AXIS[1]
+    axes.set_yscale("log")
+    axes.set_ylim(floor, ceiling)
+    for link, each in sorted(points.panels[SCATTER].items()):
+        seen = each.values >= floor
+        sizes = np.minimum(each.values[seen], ceiling)
+        axes.plot(clock(each.instants[seen]), sizes, markersize=_dot_size(each), clip_on=False, **styles[link])
+    ends = [(clock(link.start), clock(link.stop), np.nan) for link in judged]
+    axes.plot(np.ravel(ends), np.repeat(levels, 3), **_MARKS[SCATTER][1])
+    for each in points.panels.get(OUTLIERS, {}).values():
+        axes.plot(clock(each.instants), np.minimum(each.values, ceiling), clip_on=False, **_MARKS[OUTLIERS][1])
+    axes.yaxis.set_major_locator(LogLocator(numticks=7))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    remarks = [counted(sum(link.outliers for link in judged), "outlier")]
+    if wildest := [link.wildest[0] for link in judged if link.wildest]:
+        hertz, record = max(wildest)
+        size = f"{hertz:,.0f}" if hertz >= 100 else f"{hertz:.2g}"
+        remarks.append(f"the largest, record {record}, is {size} Hz off")
+    return remarks
+
+
+def _mark_new_references(axes: Axes, points: TrackingPoints, clock: Clock) -> None:
+    style: dict[str, Any] = _MARKS[NEW_REFERENCE][1] | {"transform": axes.get_xaxis_transform()}
+    for each in points.panels.get(NEW_REFERENCE, {}).values():
+        axes.plot(clock(each.instants), np.zeros(len(each.instants)), scaley=False, **style)
+
+
+def _dot_size(series: Series) -> float:
+    return 4.5 if series.total < 60 else 2.5 if series.total < 400 else 1.3
+
+
+def _plot(axes: Axes, series: dict[Link, Series], clock: Clock, styles: dict[Link, Any]) -> tuple[str, list[str]]:
     """Gives any number taken from all values, and remarks on what is not shown."""
     values = np.concatenate([each.values for each in series.values()])
-    low, high = _bulk(values)
+    sample = np.concatenate([each.even_sample for each in series.values()])
+    (low, high), (usual_low, usual_high) = _bulk(sample, reach=5), _bulk(sample, reach=0.5)
     on_scale = values[(values >= low) & (values <= high)]
     base = _scale(axes, on_scale)
     for link, each in series.items():
-        size = 4.5 if len(each.values) < 60 else 2.5 if len(each.values) < 400 else 1.3
+        places, size = clock(each.instants), _dot_size(each)
         above, below = each.values > high, each.values < low
         inside = ~above & ~below
-        axes.plot(clock[link][inside], each.values[inside] - float(base or 0), markersize=size, **styles[link])
+        axes.plot(places[inside], each.values[inside] - float(base or 0), markersize=size, **styles[link])
+        if (apart := inside & ((each.values < usual_low) | (each.values > usual_high))).any():
+            axes.plot(places[apart], each.values[apart] - float(base or 0), markersize=4.5, **styles[link])
         for beyond, edge, marker in ((above, 1, "^"), (below, 0, "v")):
             if beyond.any():
                 style = styles[link] | {"marker": marker, "transform": axes.get_xaxis_transform(), "clip_on": False}
-                axes.plot(clock[link][beyond], np.full(beyond.sum(), edge), markersize=5, scaley=False, **style)
+                axes.plot(places[beyond], np.full(beyond.sum(), edge), markersize=5, scaley=False, **style)
     total, remarks = sum(each.total for each in series.values()), []
     if len(values) < total:
-        remarks.append(f"an even sample of {len(values):,} from {total:,} points")
+        remarks.append(f"{len(values):,} of {total:,} points, extremes kept")
     if len(on_scale) < len(values):
         remarks.append(f"{counted(len(values) - len(on_scale), 'point')} off the scale")
     return base, remarks
 
 
-def _bulk(values: Any) -> tuple[float, float]:
-    """The limits beyond which a few wild values would flatten all the others."""
+def _bulk(values: Any, reach: float) -> tuple[float, float]:
+    """The range of all but a few wild values, widened on each side by `reach` times itself."""
     if len(values) < _FEWEST_TO_TRIM:
         return -np.inf, np.inf
     few = len(values) // 50 + 1
     low, high = np.sort(values)[[few, -few - 1]]
-    return (low - 5 * (high - low), high + 5 * (high - low)) if low < high else (-np.inf, np.inf)
+    return (low - reach * (high - low), high + reach * (high - low)) if low < high else (-np.inf, np.inf)
 
 
 def _annotate(axes: Axes, panel: Panel, base: str, remarks: list[str], down: int, across: int) -> None:
-    axes.set_title(panel.title + f", less {base}" * bool(base), size=10 if across == 1 else 8.5)
+    axes.set_title(f"{panel.title}, less {base}" if base else panel.title, size=10 if across == 1 else 8.5)
     if across == 1:
-        axes.set_title("; ".join(remarks), loc="right", size=8, color="#555555")
+        axes.set_title("; ".join(remarks), loc="right", size=8, color=_GREY)
     elif remarks:
         backing = {"color": "white", "pad": 1}
         axes.text(0.99, 0.96, "; ".join(remarks), transform=axes.transAxes, ha="right", va="top", size=6, bbox=backing)
     axes.set_ylabel(textwrap.fill(panel.axis, 60 // down + 4), size=9 if across == 1 else 8)
     axes.tick_params(labelsize=9 if across == 1 else 7)
-    axes.yaxis.set_major_locator(MaxNLocator(8 if down < 3 else 4, steps=[1, 2, 5, 10]))
     axes.grid(True)
 
 
