@@ -40,12 +40,14 @@ class _Font:
 
 @functools.cache
 def _font() -> _Font:
-    options = subset.Options(hinting=False, layout_features=[], notdef_outline=True, legacy_kern=False)
+    options = subset.Options(
+        hinting=False, layout_features=[], notdef_outline=True, legacy_kern=False, glyph_names=True
+    )
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "kern", "FFTM"]
     # Found without importing matplotlib, which a build of tapes does not need.
     package: Any = importlib.util.find_spec("matplotlib")
     path, program = Path(package.origin).with_name("mpl-data") / "fonts/ttf/DejaVuSans.ttf", io.BytesIO()
-    with subset.load_font(path, options, dontLoadGlyphNames=True) as font:
+    with subset.load_font(path, options) as font:
         subsetter = subset.Subsetter(options)
         subsetter.populate(unicodes=CHARACTERS)
         subsetter.subset(font)

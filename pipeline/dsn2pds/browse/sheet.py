@@ -32,10 +32,12 @@ class Box(NamedTuple):
 
 
 class Sheet:
-    """What is drawn later lies on top. Arrays `x` and `y` are broadcast together, and each row is one shape."""
+    """Later shapes lie on top, and text on them. Arrays `x` and `y` are broadcast together, and each row is one shape."""
 
     def __init__(self) -> None:
-        self._operations: list[str] = []
+        self._shapes: list[str] = []
+        self._texts: list[str] = []
+        self._text_style = ""
 
     def text(
         self,
@@ -52,12 +54,15 @@ class Sheet:
         if text := font.drawable(text.replace("\n", " ")):
             before = _SHARE_BEFORE[align] * font.width(text, size)
             matrix = f"0 1 -1 0 {x:.2f} {y - before:.2f}" if upwards else f"1 0 0 1 {x - before:.2f} {y:.2f}"
-            codes = text.encode("utf-16-be").hex()
-            self._operations.append(f"BT {_rgb(colour)} rg /Text {size} Tf {matrix} Tm [<{codes}>] TJ ET")
+            # Each operator costs the PDF/A check time, so none is repeated without need.
+            if (style := f"{_rgb(colour)} rg /Text {size} Tf") != self._text_style:
+                self._texts.append(style)
+                self._text_style = style
+            self._texts.append(f"{matrix} Tm [<{text.encode('utf-16-be').hex()}>] TJ")
 
     def lines(self, x: Any, y: Any, colour: str = BLACK, width: float = 0.8) -> None:
         """A line is broken where `y` is NaN."""
-        self._paint(x, y, f"{_rgb(colour)} RG {width * _STEPS_A_POINT:g} w 1 J 1 j", "S")
+        self._paint(x, y, f"{_rgb(colour)} RG {width * _STEPS_A_POINT:g} w", "S")
 
     def dots(self, x: Any, y: Any, colour: str, diameter: float) -> None:
         # A line of no length is drawn as its round cap.
@@ -67,9 +72,12 @@ class Sheet:
         self._paint(x, y, f"{_rgb(colour)} rg", "f")
 
     def archival_pdf(self, title: str, content_id: str) -> bytes:
+        scale = 1 / _STEPS_A_POINT
+        drawing = "\n".join([f"q {scale} 0 0 {scale} 0 0 cm 1 J 1 j", *self._shapes, "Q BT", *self._texts, "ET"])
         with pikepdf.open(io.BytesIO(_blank_page())) as pdf:
-            drawing = zlib.compress("\n".join(self._operations).encode(), level=2)
-            pdf.pages[0].Contents = pdf.make_stream(drawing, Filter=pikepdf.Name.FlateDecode)
+            pdf.pages[0].Contents = pdf.make_stream(
+                zlib.compress(drawing.encode(), level=2), Filter=pikepdf.Name.FlateDecode
+            )
             return page.saved_as_pdfa(pdf, title, content_id)
 
     def _paint(self, x: Any, y: Any, style: str, operator: str) -> None:
@@ -80,8 +88,7 @@ class Sheet:
         joined = np.pad(present, ((0, 0), (1, 0)))[:, :-1][present]
         path = "".join(["%d %d l\n" if is_joined else "%d %d m\n" for is_joined in joined.tolist()])
         steps = np.rint(points[present] * _STEPS_A_POINT).astype(int).ravel().tolist()
-        scale = 1 / _STEPS_A_POINT
-        self._operations.append(f"q {scale} 0 0 {scale} 0 0 cm {style}\n{path % tuple(steps)}{operator} Q")
+        self._shapes.append(f"{style}\n{path % tuple(steps)}{operator}")
 
 
 @functools.cache
