@@ -1,7 +1,7 @@
 """The plot of a browse product: drawn anew, or taken from the earlier release if it shows the same."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +11,19 @@ from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.files import digest
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.plan import RecordingProduct
+from dsn2pds.quality.passes import Pass
 from dsn2pds.records.model import Block
 
 # Raise this when plots come to show something else; a later release then redraws them.
-_EDITION = 2
+_SIGNAL_EDITION, _TRACKING_EDITION = 2, 3
 
 
 @dataclass
 class Plot:
     pdf: bytes
     signal: dict[str, Any]
+    passes: list[Pass] = field(default_factory=list)
+    panels: list[str] = field(default_factory=list)
 
 
 def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str, earlier: Path | None) -> Plot:
@@ -28,7 +31,8 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
     recording, title = product.recording, product.plot_titles[band]
     found, contents, seen = recording.format, recording.contents, recording.observation
     lines = provenance.caption_lines(recording, product.names.product)
-    content_id = digest(repr([_EDITION, md5, found.bands(contents), title, lines]))
+    edition = _SIGNAL_EDITION if band else _TRACKING_EDITION
+    content_id = digest(repr([edition, md5, found.bands(contents), title, lines]))
     caption = Caption(title, lines, provenance.SIMULATED_NOTICE * seen.simulated, content_id)
     # Another version of matplotlib draws the same plot in other bytes, which is no reason for a new version.
     kept = earlier.read_bytes() if earlier and earlier.is_file() else b""
@@ -37,10 +41,9 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
         from dsn2pds.browse import tracking_page  # matplotlib is slow to import, and tapes do not need it
 
         points = tracking_page.TrackingPoints()
-        for block in blocks:
-            for panel, columns in found.points(block, contents):
-                points.add(panel, columns)
-        return Plot(kept or tracking_page.draw(points, found.panels, seen.start, caption), {})
+        points.gather(found, contents, blocks)
+        pdf = kept or tracking_page.draw(points, found.panels, seen.start, caption)
+        return Plot(pdf, {}, points.passes, [panel.title for panel in points.shown(found.panels)])
     start, duration = seen.start or 0, (seen.stop or 0) - (seen.start or 0) + seen.record_ns
     stream = next(each for each in found.bands(contents) if each.name == band)
     statistics = SignalStatistics(stream, start, duration, seen.record_ns)
