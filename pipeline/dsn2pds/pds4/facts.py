@@ -6,6 +6,7 @@ from typing import Any
 from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.files import Written
 from dsn2pds.pds4.bundle import Member
+from dsn2pds.quality.passes import Pass
 from dsn2pds.tables.description import FileDescription
 
 
@@ -23,6 +24,8 @@ class FileFacts:
     """What a plot shows, in brief, as report.json has it."""
     panels: list[str] = field(default_factory=list)
     """The titles of the panels that a tracking file's plot has."""
+    passes: list[Pass] = field(default_factory=list)
+    """Found while a tracking file's plot is drawn."""
     thumbnail: str = ""
     """Of a plot, for the review page."""
     supplied: list[SuppliedProduct] = field(default_factory=list)
