@@ -55,7 +55,7 @@ def test_the_demo_report(visit, demo_bundle):
         "#replacements"
     )
     marks = [page.locator(f"rect.{kind}").count() for kind in ("data", "gap", "replacements", "duplicates")]
-    assert marks == [8, 1, 3, 1]
+    assert marks == [9, 1, 3, 1]  # the TDF has a pass at each of two stations
     assert "1 gap 0 build warnings" in " ".join(page.inner_text(".counts").split())
     assert page.locator("svg.signal").first.locator("title").all_text_contents() == [
         "DSS-43 S band RCP",

@@ -3,11 +3,15 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 from typing import Any
 
-LEFT, WIDTH, PLOT_HEIGHT = 110, 870, 150
+from dsn2pds.formats.calibration.contents import COMPLEXES, site_of
+from dsn2pds.quality.coverage import MEDIA
+
+LEFT, WIDTH, PLOT_HEIGHT = 145, 835, 150
 _MOST_PERIODS = 6
 _DAY = 86_400
 _COLOURS = ("#1f3b73", "#e0701a", "#1b9e77", "#b0359b", "#2a8fbd", "#8a7100", "#c1121f")
@@ -25,10 +29,10 @@ class Receiver:
     @property
     def name(self) -> str:
         parts = (
-            f"DSS-{'/'.join(map(str, self.antennas))}" * bool(self.antennas),
-            f"{self.band} band" * (self.band != "U"),
+            f"DSS-{'/'.join(map(str, self.antennas))}" if self.antennas else "",
+            f"{self.band} band" if self.band != "U" else "",
             {"r": "RCP", "l": "LCP"}.get(self.polarization, ""),
-            f"channel {self.channel.strip('_')}" * bool(self.channel),
+            f"channel {self.channel.strip('_')}" if self.channel else "",
         )
         return " ".join(filter(None, parts)) or "unknown receiver"
 
@@ -74,9 +78,14 @@ class Period:
         return round(LEFT + WIDTH * (seconds - self.start) / max(self.stop - self.start, 1e-3), 1)
 
     def mark(self, lane: str, kind: str, start: float, stop: float, text: str) -> None:
-        if self.start <= start <= self.stop:
-            width = max(self.x(min(stop, self.stop)) - self.x(start), 2)
-            self.lanes[lane].append({"kind": kind, "x": self.x(start), "width": round(width, 1), "text": text})
+        if start <= self.stop and stop >= self.start:
+            left = self.x(max(start, self.start))
+            width = max(self.x(min(stop, self.stop)) - left, 2)
+            self.lanes[lane].append({"kind": kind, "x": left, "width": round(width, 1), "text": text})
+
+    def mark_spans(self, lane: str, kind: str, spans: Iterable[Sequence[str]], text: str) -> None:
+        for start, stop in spans:
+            self.mark(lane, kind, _seconds(start), _seconds(stop), f"{text}, {start[:19]} to {stop[:19]}")
 
 
 def periods(report: dict[str, Any]) -> list[Period]:
@@ -84,26 +93,22 @@ def periods(report: dict[str, Any]) -> list[Period]:
         (each for each in report["products"] if "tape" in each and each["start"]), key=lambda each: each["start"]
     )
     result = [Period(_seconds(group[0]["start"]), max(map(_end, group)), group) for group in _grouped(products)]
-    calibrations = [
-        each for each in report["products"] if each["collection"].startswith("calib") and each["start"] and each["stop"]
+    # What a calibration covers is known only where its text was read; any other shows the span of its label.
+    supplied = [
+        each
+        for each in report["products"]
+        if each["collection"].startswith("calib") and each["start"] and each["stop"] and not each.get("medium")
     ]
     for period in result:
         period.ticks = _time_ticks(period)
-        for each in period.products:
-            lane = each["kind"] + (f" DSS-{each['antennas'][0]}" if len(each["antennas"]) == 1 else "")
-            period.mark(lane, "data", _seconds(each["start"]), _end(each), f"{each['tape']}: {each['id']}")
-        for each in calibrations:
-            if (stop := _seconds(each["stop"])) >= (start := max(_seconds(each["start"]), period.start)):
-                period.mark(each["collection"], "calibration", start, stop, each["id"])
+        _mark_sites(period, report.get("calibrated", []))
+        for each in supplied:
+            period.mark_spans(each["collection"], "calibration", [(each["start"], each["stop"])], each["id"])
         for gap in report["gaps"]:
-            if _seconds(gap["start"]) < period.stop - 1e-3:
-                period.mark(
-                    "Gaps",
-                    "gap",
-                    _seconds(gap["start"]),
-                    _seconds(gap["stop"]),
-                    f"{gap['seconds']:g} s after {gap['after']}",
-                )
+            start, stop = _seconds(gap["start"]), _seconds(gap["stop"])
+            if period.start <= start < period.stop - 1e-3:
+                where = "with no Doppler in" if gap.get("kind") == "doppler" else "after"
+                period.mark("Gaps", "gap", start, stop, f"{gap['seconds']:g} s {where} {gap['after']}")
         for lane, key in (("Repairs", "replacements"), ("Duplicates", "duplicates")):
             for each in (each for each in report[key] if each["start"]):
                 period.mark(lane, key, _seconds(each["start"]), _seconds(each["start"]), each["tape"])
@@ -113,6 +118,33 @@ def periods(report: dict[str, Any]) -> list[Period]:
         )
         period.charts = [chart for chart in charts if chart]
     return result
+
+
+def _mark_sites(period: Period, calibrated: list[dict[str, Any]]) -> None:
+    """For each complex, a lane for each of its stations and then one for each medium."""
+    passes = [(product, each) for product in period.products for each in product.get("passes", [])]
+    whole = [product for product in period.products if not product.get("passes")]
+    stations = {each["station"] for _, each in passes} | {n for product in whole for n in product["antennas"]}
+    for product in (product for product in whole if len(product["antennas"]) != 1):
+        _mark_whole(period, product, product["kind"])
+    for site, its_stations in groupby(sorted(stations, key=lambda n: (site_of(n), n)), site_of):
+        for station in its_stations:
+            for product in (product for product in whole if product["antennas"] == [station]):
+                _mark_whole(period, product, f"{product['kind']} DSS-{station}")
+            for product, each in (pair for pair in passes if pair[1]["station"] == station):
+                lane, spans = f"{product['kind']} DSS-{station}", each["doppler"]
+                period.mark_spans(lane, "silence", [(a[1], b[0]) for a, b in pairwise(spans)], "No Doppler")
+                period.mark_spans(lane, "data", spans, f"{product['tape']}: {product['id']}")
+        for medium in MEDIA.values():
+            lane = f"{COMPLEXES.get(site, f'DSS-{site}')} {medium}"
+            for each in (each for each in calibrated if (each["site"], each["medium"]) == (site, medium)):
+                period.mark_spans(lane, "calibration", each["spans"], "Covered")
+            for each in (each for _, each in passes if each["site"] == site):
+                period.mark_spans(lane, "uncovered", each["uncovered"][medium], f"DSS-{each['station']}: not covered")
+
+
+def _mark_whole(period: Period, product: dict[str, Any], lane: str) -> None:
+    period.mark(lane, "data", _seconds(product["start"]), _end(product), f"{product['tape']}: {product['id']}")
 
 
 def _seconds(text: str) -> float:

@@ -14,9 +14,11 @@ from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.notices import Notice
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import bundle_label_name
+from dsn2pds.pds4.passes import pass_rows
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.report.accounting import account_for_inputs
+from dsn2pds.report.coverage import BundleCoverage
 from dsn2pds.report.run import Inputs, Run
 from dsn2pds.survey.recordings import find_gaps
 from dsn2pds.wording import printable
@@ -34,7 +36,11 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
     warnings = (
         inputs.warnings + overlaps + [note for each in plan.recordings for note in provenance.findings(each.recording)]
     )
-    products = [_recording_product(each, run) for each in plan.recordings]
+    coverage = BundleCoverage(plan, run.facts)
+    warnings += coverage.warnings()
+    products = [
+        _recording_product(each, run) | {"passes": coverage.passes(each, run.facts)} for each in plan.recordings
+    ]
     products += [product for each in plan.ancillary if run.is_made(each) for product in _ancillary_products(each, run)]
     refused = [{"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.survey.failures]
     report = {
@@ -61,16 +67,13 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
         "inferred": inputs.inferred,
         "replacements": [replacement for each in plan.recordings for replacement in _replacements(each)],
         "duplicates": _duplicates(plan, inputs),
-        "gaps": [
-            {
-                "start": _time(gap.start),
-                "stop": _time(gap.stop),
-                "seconds": gap.seconds,
-                "after": gap.after,
-                "before": gap.before,
-            }
-            for gap in gaps
-        ],
+        "gaps": sorted(
+            [_gap("records", gap.start, gap.stop, gap.after, gap.before) for gap in gaps]
+            + [_gap("doppler", *span, tape, tape) for tape, span in coverage.gaps()],
+            key=lambda gap: gap["start"],
+        ),
+        "passes": pass_rows(plan, run.facts),
+        "calibrated": coverage.calibrated(),
         "withdrawn": [each.model_dump() for each in plan.config.withdrawn],
         "products": products,
         "inputs": account_for_inputs(plan, inputs, run),
@@ -94,6 +97,11 @@ def _notice(notice: Notice) -> dict[str, Any]:
 
 def _time(moment: int | None) -> str | None:
     return None if moment is None else times.calendar_text(moment)
+
+
+def _gap(kind: str, start: int, stop: int, after: str, before: str) -> dict[str, Any]:
+    span = {"start": _time(start), "stop": _time(stop), "seconds": (stop - start) / times.SECOND}
+    return span | {"after": after, "before": before, "kind": kind}
 
 
 def _product(label: str, run: Run, start: int | None, stop: int | None) -> dict[str, Any]:
@@ -137,6 +145,7 @@ def _ancillary_products(product: AncillaryProduct, run: Run) -> Iterator[dict[st
         kind = "measured" if product.measured_from else product.entry.kind
         yield _product(label, run, each.start, each.stop) | {
             "kind": kind,
+            "medium": product.calibration.calibration.medium if product.calibration else None,
             "files": [asdict(f.file) for f in each.files],
         }
 

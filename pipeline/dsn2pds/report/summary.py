@@ -1,5 +1,6 @@
 """The closing summary of a build."""
 
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,8 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         ],
         "Set aside": [f"{each['path']}: {counted(each['set_aside_bytes'], 'byte')}" for each in set_aside],
         "Duplicates": [f"{listed(tapes)}: the same as {original}" for original, tapes in copies.items()],
-        "Gaps": [f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}" for gap in report["gaps"]],
+        "Gaps": [_gap(gap) for gap in report["gaps"] if gap["kind"] == "records"],
+        "Doppler": _doppler(report),
         "Names, as read": report["names"],
         "Supplied tables, as read": report["inferred"],
         "Missing": report["missing"],
@@ -45,6 +47,32 @@ def section(title: str, items: list[str], most: int | None = None) -> list[str]:
     shown = [f"  {item}" for item in items[:most]]
     rest = [f"  and {len(items) - len(shown):,} more"] if len(items) > len(shown) else []
     return [f"{title}:", *shown, *rest] if items else []
+
+
+def _gap(gap: dict[str, Any]) -> str:
+    return f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}"
+
+
+def _doppler(report: dict[str, Any]) -> list[str]:
+    """A line for each tracking product."""
+    links, silent = defaultdict(list), Counter[str]()
+    for row in report["passes"]:
+        links[row["product"]].append(row)
+    for gap in (gap for gap in report["gaps"] if gap["kind"] == "doppler"):
+        silent[gap["after"]] += gap["seconds"]
+    lines = []
+    for product in (each for each in report["products"] if each.get("passes")):
+        rows, count = links[product["id"]], len(product["passes"])
+        parts = [f"{count:,} {'pass' if count == 1 else 'passes'}"]
+        if judged := sorted((row for row in rows if row["noise_is"]), key=lambda row: row["noise_hz"]):
+            figures = dict.fromkeys(f"{row['noise_hz'] * 1000:g}" for row in (judged[0], judged[-1]))
+            limits = " (with upper limits)" if any(row["noise_is"] == "upper limit" for row in judged) else ""
+            parts.append(f"noise {' to '.join(figures)} mHz{limits}")
+            parts.append(counted(sum(row["outliers"] for row in judged), "outlier"))
+        if seconds := silent[product["tape"]]:
+            parts.append(f"{seconds / 60:,.0f} min with no Doppler")
+        lines.append(f"{product['tape']}: {', '.join(parts)}")
+    return lines
 
 
 def _validation(result: dict[str, Any] | None) -> list[str]:
