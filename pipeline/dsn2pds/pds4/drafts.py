@@ -25,6 +25,7 @@ def _of_recording(plan: BundlePlan, product: RecordingProduct, label: str, facts
         [each.companion for each in facts if each.companion],
         sorted({column for each in facts for column in each.odd_text}),
         [panel for each in facts for panel in each.panels],
+        any(each.passes for each in facts),
     )
     if label.startswith(f"{BROWSE}/"):
         earlier = plan.earlier.get(plan.lid_of(label))

@@ -31,6 +31,8 @@ _SIGNAL_PLOT = (
     "power spectra in dB, stacked with time rising. Lower right: summary. Replacement records are marked, and are left "
     "out of every statistic."
 )
+_THINNING = "Where a panel is thinned, its highest and lowest points are kept."
+_DOPPLER_MARKS = "Ticks mark any changes of the Doppler's reference frequency, and rings any outliers."
 
 
 @dataclass
@@ -59,6 +61,7 @@ class RecordingFiles:
     odd_text: list[str] = field(default_factory=list)
     panels: list[str] = field(default_factory=list)
     """The titles of those on a tracking file's page."""
+    has_doppler: bool = False
 
 
 def data_product(
@@ -67,9 +70,8 @@ def data_product(
     names: Names,
     made: RecordingFiles,
     duplicates: list[str],
-    credit: Credit | None = None,
+    credit: Credit,
 ) -> Draft:
-    credit = credit or Credit()
     found, contents, odd_text = recording.format, recording.contents, frozenset(made.odd_text)
     binary_tables = [table_binary(table, odd_text) for table in found.binary_tables(contents)]
     areas = [node("File_Area_Observational", file_element(made.files[names.binary]), *binary_tables)]
@@ -108,7 +110,7 @@ def data_product(
 
 
 def browse_product(
-    config: Config, recording: Recording, names: Names, made: RecordingFiles, earlier: Released | None = None
+    config: Config, recording: Recording, names: Names, made: RecordingFiles, earlier: Released | None
 ) -> Draft:
     """A plot that was copied from the `earlier` release keeps the description that it had there."""
     found, coverage = recording.format, _coverage(config, recording)
@@ -135,7 +137,8 @@ def browse_product(
 def _tracking_plot(made: RecordingFiles) -> str:
     if not made.panels:
         return "A summary of the file, which holds no measurement to plot."
-    return f"Panels, against time and by station: {'; '.join(made.panels)}."
+    about = f"Panels, against time and by station: {'; '.join(made.panels)}. {_THINNING}"
+    return f"{about} {_DOPPLER_MARKS}" if made.has_doppler else about
 
 
 def supplied_product(
@@ -143,7 +146,7 @@ def supplied_product(
     entry: Ancillary,
     product: SuppliedProduct,
     purpose: str,
-    calibration: CalibrationProduct | None = None,
+    calibration: CalibrationProduct | None,
 ) -> Draft:
     draft = Draft("document.xml", entry.collection, product.id, _title(product), entry.description, product.origin)
     draft.simulated, draft.authors = product.simulated, entry.authors

@@ -7,6 +7,7 @@ from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
 from dsn2pds.files import write_file
+from dsn2pds.pds4 import passes
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.guide import examples, tables, text
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
@@ -30,21 +31,32 @@ _INDEX = Ancillary(
     title="Index of products",
     description="A row for each product of this bundle, with its label, time span, stations, files and sources.",
 )
+_PASSES = Ancillary(
+    id="passes",
+    collection=GUIDE_COLLECTION,
+    kind="table",
+    files=["passes.csv"],
+    title="Table of passes",
+    description="A row for each link of each pass of Doppler in this bundle, with its noise, outliers and gaps, and "
+    "how much of it the bundle's calibrations cover.",
+)
 
 
 def generated_products(config: Config, recordings: list[RecordingProduct]) -> list[AncillaryProduct]:
     if not config.archive_guide:
         return []
-    entries = [_INDEX, _GUIDE]
+    has_tracking_data = any(each.recording.format.panels for each in recordings)
+    entries = [_INDEX, _PASSES, _GUIDE] if has_tracking_data else [_INDEX, _GUIDE]
     return [AncillaryProduct(entry, {entry.id: entry.files}, generated=True) for entry in entries]
 
 
 def inputs_of(plan: BundlePlan, product: AncillaryProduct) -> list[str]:
     """The files of the bundle that a generated product is made from, by their paths there."""
-    if product.entry.id == _INDEX.id:
-        return [label for each in plan.products if not _is_generated(each) for label in each.labels]
-    labels = [label for each in plan.products if each is not product for label in each.labels]
-    return labels + examples.sources(plan)
+    if product.entry.id == _GUIDE.id:
+        labels = [label for each in plan.products if each is not product for label in each.labels]
+        return labels + passes.sources(plan) + examples.sources(plan)
+    labels = [label for each in plan.products if not _is_generated(each) for label in each.labels]
+    return labels + passes.sources(plan) if product.entry.id == _PASSES.id else labels
 
 
 def write_generated(
@@ -57,8 +69,10 @@ def write_generated(
     origin = "Made from the other products of this bundle."
     if entry.id == _INDEX.id:
         described = tables.write_index(plan, members, path, scratch)
+    elif entry.id == _PASSES.id:
+        described = tables.write_passes(passes.pass_rows(plan, facts), path, scratch)
     else:
-        data, origin = text.guide_and_origin(plan, members, bundle)
+        data, origin = text.guide_and_origin(plan, members, passes.pass_rows(plan, facts), bundle)
         standard = "7-Bit ASCII Text" if data.isascii() else "UTF-8 Text"
         described = FileDescription(write_file(path, data, scratch), "document", standard=standard, line_ending=CRLF)
     simulated = any(each.simulated for each in members.values())

@@ -4,14 +4,17 @@ import csv
 import io
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from anyascii import anyascii
 
 from dsn2pds import times
 from dsn2pds.files import write_file
 from dsn2pds.pds4.bundle import Member
+from dsn2pds.pds4.passes import passes_csv
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product
 from dsn2pds.pds4.products import BROWSE
+from dsn2pds.quality.table import COLUMNS, METHOD
 from dsn2pds.tables.description import CRLF, FieldDescription, FileDescription
 from dsn2pds.wording import printable
 
@@ -36,6 +39,11 @@ _INDEX_FIELDS = [
         ("pds3_sources", _TEXT, "The PDS3 products that those files were, as DATA_SET_ID:PRODUCT_ID."),
     )
 ]
+_DATA_TYPES = {"text": _TEXT, "time": _TIME, "integer": _INTEGER, "real": "ASCII_Real"}
+_PASS_FIELDS = [
+    FieldDescription(each.name, _DATA_TYPES[each.kind], description=each.description, unit=each.unit)
+    for each in COLUMNS
+]
 # PDS DSV 1 has no way to write a quote within a value, and NASA's validate takes a backslash for an escape.
 _UNWRITABLE = str.maketrans('"\\', "'/")
 
@@ -44,7 +52,13 @@ def write_index(plan: BundlePlan, members: Mapping[str, Member], path: Path, scr
     """`members` are by the paths of their labels."""
     rows = sorted((row for each in plan.products for row in _index_rows(plan, each, members)), key=_label_of)
     about = "Semicolons part the items of a list. A value that does not apply, or is not known, is empty."
-    return _write(_INDEX_FIELDS, rows, about, path, scratch)
+    names, text = [field.name for field in _INDEX_FIELDS], io.StringIO()
+    csv.writer(text).writerows([names, *([_cell(row.get(name)) for name in names] for row in rows)])
+    return _write(text.getvalue().encode(), _INDEX_FIELDS, about, path, scratch)
+
+
+def write_passes(rows: list[dict[str, Any]], path: Path, scratch: Path) -> FileDescription:
+    return _write(passes_csv(rows), _PASS_FIELDS, METHOD, path, scratch)
 
 
 def _label_of(row: Row) -> str:
@@ -89,17 +103,17 @@ def _from_raw_files(product: Product, label: str) -> Row:
     }
 
 
-def _write(fields: list[FieldDescription], rows: list[Row], about: str, path: Path, scratch: Path) -> FileDescription:
-    heading, body = ",".join(field.name for field in fields) + "\r\n", io.StringIO()
-    csv.writer(body).writerows([_cell(row.get(field.name)) for field in fields] for row in rows)
+def _write(data: bytes, fields: list[FieldDescription], about: str, path: Path, scratch: Path) -> FileDescription:
+    """`data` is a line of names, and then a line a record."""
+    heading, *records = data.splitlines(keepends=True)
     return FileDescription(
-        write_file(path, (heading + body.getvalue()).encode(), scratch),
+        write_file(path, data, scratch),
         "delimited",
         description=about,
         key=path.stem,
         line_ending=CRLF,
         header_nbytes=len(heading),
-        records=len(rows),
+        records=len(records),
         fields=fields,
     )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from dsn2pds import __version__
 from dsn2pds.files import digest
@@ -18,9 +19,11 @@ from dsn2pds.wording import printable
 _ORIGIN = "Written by dsn2pds version {}, from the other products of this bundle."
 
 
-def guide_and_origin(plan: BundlePlan, members: Mapping[str, Member], bundle: Path) -> tuple[bytes, str]:
-    """The guide, and its label's sentence on how it was made. `members` are all the other products."""
-    values, folder = guide_values(plan, members, bundle), Path(plan.templates) if plan.templates else None
+def guide_and_origin(
+    plan: BundlePlan, members: Mapping[str, Member], links: list[dict[str, Any]], bundle: Path
+) -> tuple[bytes, str]:
+    """The guide, and its label's sentence on how it was made. The arguments are those of `guide_values`."""
+    values, folder = guide_values(plan, members, links, bundle), Path(plan.templates) if plan.templates else None
 
     def written_by(version: str) -> tuple[bytes, str]:
         text = printable(render_text(folder, GUIDE, {**values, "software_version": version}))

@@ -16,6 +16,8 @@ from dsn2pds.pds4.context import combined
 from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS
 from dsn2pds.pds4.guide.examples import odf_examples
 from dsn2pds.pds4.plan import BundlePlan, RecordingProduct
+from dsn2pds.quality.coverage import MEDIA
+from dsn2pds.quality.table import METHOD
 from dsn2pds.wording import counted, listed, numbered, span
 
 
@@ -37,8 +39,10 @@ class FormatSection:
     """Empty unless it is a tape format."""
 
 
-def guide_values(plan: BundlePlan, members: Mapping[str, Member], bundle: Path) -> dict[str, Any]:
-    """`members` are the products other than the guide, by the paths of their labels."""
+def guide_values(
+    plan: BundlePlan, members: Mapping[str, Member], links: list[dict[str, Any]], bundle: Path
+) -> dict[str, Any]:
+    """`members` are the products other than the guide, by the paths of their labels; `links` the rows of passes.csv."""
     config, recordings = plan.config, sorted(plan.recordings, key=lambda each: each.key)
     simulated = any(each.simulated for each in members.values())
     labels = [f"{each.collection}/{each.names.product}.xml" for each in recordings] or list(members)
@@ -61,6 +65,7 @@ def guide_values(plan: BundlePlan, members: Mapping[str, Member], bundle: Path) 
         "formats": _format_sections(recordings),
         "odf_examples": odf_examples(plan, bundle),
         "calibrations": _calibrations(plan),
+        "quality": _quality(links) if links else None,
         "findings": _findings(plan, recordings),
     }
 
@@ -104,6 +109,17 @@ def _calibrations(plan: BundlePlan) -> dict[str, Document | None]:
     for found in (each.calibration.calibration for each in plan.ancillary if each.calibration):
         starts[found.medium].append(found.start)
     return {medium: _document(medium, starts[medium]) for medium in sorted(starts)}
+
+
+def _quality(links: list[dict[str, Any]]) -> dict[str, Any]:
+    passes = {(link["product"], link["pass"]): link for link in links}.values()
+    return {
+        "passes": len(passes),
+        "points": sum(link["points"] for link in links),
+        "outliers": sum(link["outliers"] or 0 for link in links),
+        "covered": {medium: sum(each[medium] == 1 for each in passes) for medium in MEDIA.values()},
+        "method": METHOD,
+    }
 
 
 def _findings(plan: BundlePlan, recordings: list[RecordingProduct]) -> dict[str, list[str]]:
