@@ -14,6 +14,7 @@ from dsn2pds.containers import shared_unpacking
 from dsn2pds.context.registry import SAVED_BY_THE_BUILD
 from dsn2pds.files import OutputFile, write_file
 from dsn2pds.notices import Kind, notices
+from dsn2pds.pds4.passes import passes_csv
 from dsn2pds.pds4.templates import locate
 from dsn2pds.pds4.versions import history_of
 from dsn2pds.report.contents import make_report, without_local_paths
@@ -98,6 +99,7 @@ class Build:
             declared.unlink(missing_ok=True)
         pictures = {name: facts.thumbnail for name, facts in self.audit.facts.items() if facts.thumbnail}
         write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)
+        write_file(folders.report / "passes.csv", passes_csv(report["passes"]), folders.scratch)
         with OutputFile(folders.report / "index.html", folders.scratch, keep_same=True) as page:
             for piece in review_page(report, locate(self._loaded.templates, "report.html"), pictures):
                 page.write(piece.encode(errors="replace"))

@@ -65,7 +65,8 @@ def draw_plot(outputs: Outputs, name: str) -> FileFacts:
     earlier = Path(released.path).with_name(Path(name).name) if released else None
     md5 = require_as_written(outputs, product.binary).md5
     plot = draw(product, band, _archived(outputs, product), md5, earlier)
-    return FileFacts([_write(outputs, name, [plot.pdf])], signal=plot.signal, thumbnail=thumbnail(plot.pdf))
+    written, picture = _write(outputs, name, [plot.pdf]), thumbnail(plot.pdf)
+    return FileFacts([written], signal=plot.signal, passes=plot.passes, panels=plot.panels, thumbnail=picture)
 
 
 def archive_ancillary(outputs: Outputs, name: str) -> FileFacts:
