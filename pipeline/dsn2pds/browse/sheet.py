@@ -32,7 +32,7 @@ class Box(NamedTuple):
 
 
 class Sheet:
-    """Later shapes lie on top, and text on them. Arrays `x` and `y` are broadcast together, and each row is one shape."""
+    """Later shapes lie on top, and text on them. Arrays `x` and `y` are broadcast together; each row is a shape."""
 
     def __init__(self) -> None:
         self._shapes: list[str] = []
