@@ -9,7 +9,7 @@ from typing import Any
 
 from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
-from dsn2pds.formats.identity import MAX_NBYTES, identify
+from dsn2pds.formats.identity import identify
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.report import inspection_raw
 from dsn2pds.report.inspection_raw import Number
@@ -81,7 +81,7 @@ def _other_file(path: Path, record: int | None) -> Inspection | None:
         head = read_file(path, HEAD_NBYTES)
     except InputError:
         return None
-    if not (identity := identify(str(path), head, lambda: read_file(path, MAX_NBYTES))):
+    if not (identity := identify(str(path), head, lambda: read_file(path))):
         return _table(path, record)
     if record is not None:
         raise InputError(f"{path}: is {identity.title}, whose records cannot be listed. Leave out --record.")
