@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from dsn2pds.ancillary import table_label
 from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import listed, printable
 
@@ -27,6 +28,8 @@ class SuppliedFile:
     label: str | None = None
     """The path of a PDS3 or PDS4 label beside a table."""
     label_md5: str = ""
+    calibration: Calibration | None = field(default=None, compare=False)
+    """What it covers, if its text is that of a media calibration or a weather file."""
 
     @property
     def identity(self) -> tuple[str, str, str, str]:
@@ -87,9 +90,9 @@ def _supplied(name: str, given: str, file: RawFile, others: list[tuple[tuple[str
     beside = (each for label in _label_names(file.path) for parts, each in others if parts == _parts(label))
     label = next((each for each in beside if each is not file), None)
     original = name if given == name else printable("/".join(PurePosixPath(file.path).parts[-len(_parts(given)) :]))
-    return SuppliedFile(
-        name, original, file.path, file.nbytes, file.md5, label.path if label else None, label.md5 if label else ""
-    )
+    label_path, label_md5 = (label.path, label.md5) if label else (None, "")
+    calibration = file.identity.calibration if file.identity else None
+    return SuppliedFile(name, original, file.path, file.nbytes, file.md5, label_path, label_md5, calibration)
 
 
 def _sought(entry: Ancillary) -> dict[str, str]:
