@@ -3,25 +3,33 @@
     snakemake --configfile CONFIG.yaml --config raw=DIR out=DIR
 
 --config also takes ancillary=DIR, previous=BUNDLE, partial=true, validate=false and force=true. Targets are paths in
-the output folder, such as BUNDLE_ID/data/vc139x.odr.
+the output folder, such as BUNDLE_ID/data/vc139x.odr. As a module it takes the same keys, and `configfile`, as its
+config; its paths then begin with the output folder.
 
 open_build surveys the raw files, which says what products there are. Raw files are `ancient`, as it is their content
 that counts: `params.content` is a digest of their MD5s and of the settings that a job uses. Beside each file a job
-leaves its `facts`, such as the checksum taken while writing, for the labels and the report.
+leaves its `facts`, such as the checksum taken while writing, for the labels and the report. The `plan` is
+what the survey found, saved for jobs that run in a process of their own.
 """
 
 from dsn2pds.workflow import steps
 from dsn2pds.workflow.snakefile import open_build
 
-build = open_build(workflow)
+build = open_build(workflow, config)
+
+if build.workdir:  # a module leaves the working folder to its workflow
+
+    workdir: build.workdir
 
 
-workdir: build.folder
+envvars:
+    "DSN2PDS_RUNS",
 
 
 pathvars:
-    bundle=build.bundle_id,
-    report=f"{build.bundle_id}_report",
+    bundle_id=build.bundle_id,
+    bundle=f"{build.home}<bundle_id>",
+    report="<bundle>_report",
     facts="<report>/.work/facts",
     checks="<report>/.work/checks",
     logs="<report>/logs",
@@ -34,18 +42,6 @@ wildcard_constraints:
 ruleorder: archive_ancillary > measure_signal > write_guide > restore_tape > write_table > draw_plot
 
 
-onstart:
-    build.start()
-
-
-onsuccess:
-    build.finish()
-
-
-onerror:
-    build.finish()
-
-
 rule all:
     input:
         files=build.all_files,
@@ -54,33 +50,33 @@ rule all:
 
 rule restore_tape:
     """Merge a tape's parts and replace its lost records. A file that needs no repair is copied."""
-    input: parts=build.raw_files
+    input: parts=build.raw_files, plan=build.plan
     output: binary="<bundle>/{binary}", facts="<facts>/{binary}.json"
     log: "<logs>/restore_tape/{binary}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     group: "recordings"
     run: build.run(steps.restore_tape, output, log)
 
 
 rule set_aside:
     """Keep bytes that are in no binary beside the report."""
-    input: part=build.raw_files
+    input: part=build.raw_files, plan=build.plan
     output: kept="<report>/set_aside/{kept}", facts="<facts>/{kept}.json"
     log: "<logs>/set_aside/{kept}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     group: "set_aside"
     run: build.run(steps.set_aside, output, log)
 
 
 rule write_table:
     """Write an ASCII table of an archived binary, or the text that names a table's fields."""
-    input: binary=build.binaries
+    input: binary=build.binaries, facts=build.facts, plan=build.plan
     output: table="<bundle>/{table}", facts="<facts>/{table}.json"
     log: "<logs>/write_table/{table}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     priority: 1  # while the binary is still in memory
     group: "recordings"
     run: build.run(steps.write_table, output, log)
@@ -88,11 +84,11 @@ rule write_table:
 
 rule draw_plot:
     """Draw the browse page of one band, or of a tracking file."""
-    input: binary=build.binaries
+    input: binary=build.binaries, facts=build.facts, earlier=build.earlier, plan=build.plan
     output: plot="<bundle>/{plot}", facts="<facts>/{plot}.json"
     log: "<logs>/draw_plot/{plot}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     priority: 1
     group: "recordings"
     run: build.run(steps.draw_plot, output, log)
@@ -100,22 +96,22 @@ rule draw_plot:
 
 rule archive_ancillary:
     """Convert a supplied text, table, binary, calibration or document."""
-    input: supplied=build.raw_files
+    input: supplied=build.raw_files, plan=build.plan
     output: file="<bundle>/{supplied}", facts="<facts>/{supplied}.json"
     log: "<logs>/archive_ancillary/{supplied}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     group: "ancillary"
     run: build.run(steps.archive_ancillary, output, log)
 
 
 rule measure_signal:
     """Measure the carrier in each second of a window, for a signal table that was not supplied."""
-    input: binaries=build.binaries
+    input: binaries=build.binaries, facts=build.facts, plan=build.plan
     output: table="<bundle>/{signal}", facts="<facts>/{signal}.json"
     log: "<logs>/measure_signal/{signal}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     priority: 2  # the longest job must not be the last
     group: "ancillary"
     run: build.run(steps.measure_signal, output, log)
@@ -123,7 +119,7 @@ rule measure_signal:
 
 rule write_guide:
     """Write the archive guide, the product index or the table of passes, from the other products."""
-    input: products=build.product_files
+    input: products=build.product_files, plan=build.plan
     output: file="<bundle>/{generated}", facts="<facts>/{generated}.json"
     log: "<logs>/write_guide/{generated}.log"
     params: content=build.content, version=build.version
@@ -133,11 +129,11 @@ rule write_guide:
 
 rule label_product:
     """Write a product's label, with the version that its content gives it."""
-    input: files=build.product_files
+    input: files=build.product_files, facts=build.facts, earlier=build.earlier, plan=build.plan
     output: label="<bundle>/{product}.xml", facts="<facts>/{product}.xml.json"
     log: "<logs>/label_product/{product}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     priority: 1
     group: build.group_of_product
     run: build.run(steps.label_product, output, log)
@@ -145,11 +141,11 @@ rule label_product:
 
 rule validate_product:
     """Check a product's label against NASA's schemas, and its files against the label."""
-    input: label="<bundle>/{product}.xml", sources=build.source_labels
+    input: label="<bundle>/{product}.xml", files=build.checked_files, plan=build.plan_of_check
     output: check="<checks>/{product}.xml.json"
     log: "<logs>/validate_product/{product}.log"
     params: validator=build.validator
-    resources: mem_mb=500, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes
     priority: 1
     group: "checks"
     run: build.run(steps.validate_product, output, log)
@@ -157,7 +153,7 @@ rule validate_product:
 
 rule write_collection:
     """Write a collection's inventory and label."""
-    input: members=build.member_labels
+    input: members=build.member_labels, plan=build.plan
     output:
         inventory="<bundle>/{collection}/collection_{collection}.csv",
         label="<bundle>/{collection}/collection_{collection}.xml",
@@ -170,11 +166,11 @@ rule write_collection:
 
 rule label_bundle:
     """Write the readme and, last of all, the bundle label."""
-    input: collections=build.collection_labels
+    input: collections=build.collection_labels, plan=build.plan
     output:
         readme="<bundle>/bundle_readme.txt",
-        label="<bundle>/bundle_<bundle>.xml",
-        facts="<facts>/bundle_<bundle>.xml.json",
+        label="<bundle>/bundle_<bundle_id>.xml",
+        facts="<facts>/bundle_<bundle_id>.xml.json",
     log: "<logs>/label_bundle.log"
     params: content=build.content, version=build.version
     localrule: True
@@ -184,10 +180,11 @@ rule label_bundle:
 rule validate_bundle:
     """Check the bundle as a whole, and gather each product's findings."""
     input:
-        label="<bundle>/bundle_<bundle>.xml",
+        label="<bundle>/bundle_<bundle_id>.xml",
         checks=expand("<checks>/{label}.json", label=build.labels),
+        plan=build.plan_of_verdict,
     output: verdict="<report>/validation.json"
     log: "<logs>/validate_bundle.log"
-    params: validator=build.validator, declared=build.declared_context
+    params: validator=build.bundle_validator
     localrule: True
     run: build.run(steps.validate_bundle, output, log)

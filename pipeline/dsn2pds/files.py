@@ -1,8 +1,10 @@
 """Writing files so that each appears under its final name only when whole."""
 
+import contextlib
 import filecmp
 import hashlib
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -54,24 +56,35 @@ class OutputFile:
         self._nbytes = 0
 
     def __enter__(self) -> Self:
-        self._temporary.parent.mkdir(parents=True, exist_ok=True)
-        self._stream = self._temporary.open("wb")
+        with self._naming_the_file():
+            self._temporary.parent.mkdir(parents=True, exist_ok=True)
+            self._stream = self._temporary.open("wb")
         return self
 
     def write(self, data: Any) -> None:
         view = memoryview(data)
         self._md5.update(view)
-        self._stream.write(view)
+        with self._naming_the_file():
+            self._stream.write(view)
         self._nbytes += view.nbytes
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         try:
-            self._stream.close()
-            if error is None and not (self._keep_same and self._is_in_place()):
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-                self._temporary.replace(self._path)
+            with self._naming_the_file():
+                self._stream.close()
+                if error is None and not (self._keep_same and self._is_in_place()):
+                    self._path.parent.mkdir(parents=True, exist_ok=True)
+                    self._temporary.replace(self._path)
         finally:
             self._temporary.unlink(missing_ok=True)
+
+    @contextlib.contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        """A failed write names no file, or the temporary one."""
+        try:
+            yield
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self._path)) from error
 
     def _is_in_place(self) -> bool:
         return self._path.is_file() and filecmp.cmp(self._temporary, self._path, shallow=False)

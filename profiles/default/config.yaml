@@ -1,5 +1,5 @@
-# Snakemake reads this for every run of the Snakefile beside it.
-cores: all
+# For speed and comfort: the bundle is the same without it. Plain `snakemake` reads it as the workflow profile, and
+# `dsn2pds build` puts it beneath the site's profiles.
 keep-going: true
 rerun-incomplete: true
 # dsn2pds holds its own lock, which cannot outlive a killed run.
@@ -10,7 +10,7 @@ max-checksum-file-size: 0
 # Each job's step goes to a worker that stays warm, so Snakemake need start no process for it.
 force-use-threads: true
 scheduler: greedy
+# Weighing every ready job at every turn would make a build's time quadratic in its tapes.
+scheduler-subsample: 16
 # All but source-cache, which would be kept in the home folder; that may not be writable.
 shared-fs-usage: [persistence, input-output, software-deployment, software-deployment-cache, sources, storage-local-copies]
-# On a cluster, how many tapes, files or products share one job.
-group-components: [recordings=10, set_aside=100, ancillary=50, checks=40]

@@ -5,12 +5,12 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 
 import pytest
 
 from dsn2pds.resources import ROOT, SNAKEFILE
-from support import PROGRAM, Project, checksums, later, modified, redr_tape
+from support import Project, checksums, later, modified, redr_tape
+from warm_parent import run_module
 
 pytestmark = pytest.mark.xdist_group("snakemake")
 TAPES = {"VC001A": redr_tape(5), "VC002A": redr_tape(3, later(10)), "VC002B": redr_tape([4, 5, 6], later(10))}
@@ -21,6 +21,7 @@ SETTINGS = {"ancillary_products": [GUIDE | {"description": "G"}, SIGNAL | {"desc
 # From design.md.
 RULES = {"restore_tape", "write_table", "draw_plot", "archive_ancillary", "measure_signal", "label_product"}
 RULES |= {"write_collection", "label_bundle", "validate_bundle"}
+PLAN = "trial_report/.work/plan.json"
 TABLE = "data/vg1j_63sr_1979064t160310.tab"
 
 
@@ -28,11 +29,11 @@ TABLE = "data/vg1j_63sr_1979064t160310.tab"
 def snakemake(request):
     def call(project, *options, status=0, **settings):
         if request.param == "dsn2pds":
-            command = [*PROGRAM, *project.arguments("--", *options)]
+            words = project.arguments("--", *options)
         else:
-            command = [sys.executable, "-m", "snakemake", *options, "-s", SNAKEFILE, "--configfile", project.config]
-            command += ["--config", f"raw={project.raw}", f"out={project.out}"]
-        done = subprocess.run(command, cwd=project.folder, capture_output=True, text=True, timeout=600, **settings)
+            words = [*options, "-s", SNAKEFILE, "--configfile", project.config]
+            words += ["--config", f"raw={project.raw}", f"out={project.out}"]
+        done = run_module(request.param, *words, cwd=project.folder, **settings)
         assert (done.returncode == 0) == (status == 0), done.stdout + done.stderr
         return done
 
@@ -66,7 +67,8 @@ def remade(project, before):
 def test_dry_run(snakemake, fresh):
     shown = snakemake(fresh, "-n").stdout
     assert set(re.findall(r"rule (\w+):", shown)) > RULES and "Would write" not in shown
-    assert f"input: {fresh.raw}/VC002A, {fresh.raw}/VC002B output: trial/data/vc002x.odr" in " ".join(shown.split())
+    inputs = f"{fresh.raw}/VC002A, {fresh.raw}/VC002B, {PLAN}"
+    assert f"input: {inputs} output: trial/data/vc002x.odr" in " ".join(shown.split())
     assert not fresh.out.exists()
 
 
@@ -84,6 +86,8 @@ def test_dag_and_rulegraph_are_dot(snakemake, fresh):
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', rules))
     edges = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", rules)}
     drawn = set(re.findall(r"(\w+) --> (\w+)", (ROOT / "README.md").read_text()))
+    # The README leaves out that a check also reads the files of the label that it checks.
+    edges -= {(rule, "validate_product") for rule, to in edges if to == "label_product"}
     assert {edge for edge in edges if edge[1] != "all"} == {edge for edge in drawn if {*edge} <= {*names.values()}}
 
 
@@ -93,7 +97,9 @@ def test_a_summary_has_a_row_for_each_file(snakemake, built, option):
     files = {row["output_file"].removeprefix("trial/"): row for row in rows if row["output_file"].startswith("trial/")}
     assert files.keys() == checksums(built.bundle).keys() and {row["plan"] for row in rows} == {"no update"}
     assert files[TABLE]["rule"] == "write_table"
-    assert files[TABLE].get("input-file(s)") == (None if option == "--summary" else "trial/data/vc002x.odr")
+    if option == "--detailed-summary":
+        read = {"trial/data/vc002x.odr", "trial_report/.work/facts/data/vc002x.odr.json", PLAN}
+        assert set(files[TABLE]["input-file(s)"].split(",")) == read
 
 
 def test_one_file_as_the_target(snakemake, fresh, original):
@@ -143,7 +149,7 @@ def test_delete_all_output(snakemake, built, original):
 def test_set_resources(snakemake, fresh):
     shown = snakemake(fresh, "-n", "--set-resources", "draw_plot:mem_mb=1234", "write_labels:mem_mb=4321").stdout
     memory = set(re.findall(r"rule (\w+):\n(?: +.*\n)*? +resources: .*mem_mb=(\d+)", shown))
-    assert {("draw_plot", "1234"), ("write_table", "500"), ("label_product", "4321")} < memory
+    assert {("draw_plot", "1234"), ("write_table", "1000"), ("label_product", "4321")} < memory
 
 
 def test_lint(snakemake, fresh):

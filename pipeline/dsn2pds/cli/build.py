@@ -45,4 +45,4 @@ def build(
         dry_run=dry_run,
         force=force,
     )
-    raise typer.Exit(run_build(request, snakemake or []))
+    raise typer.Exit(run_build(request, snakemake or [], cores))

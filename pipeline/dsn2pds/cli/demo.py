@@ -21,4 +21,4 @@ def demo(
 
     config, raw = CONFIGS / "demo.yaml", out.absolute() / "raw"
     simulate(str(config), raw)
-    raise typer.Exit(run_build(Request(config, raw, out.absolute(), cores=cores or all_cores()), []))
+    raise typer.Exit(run_build(Request(config, raw, out.absolute(), cores=cores or all_cores()), [], cores))

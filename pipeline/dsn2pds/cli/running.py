@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import shutil
 import signal
 import sys
 from contextlib import ExitStack
@@ -14,28 +13,28 @@ from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.errors import InputError
 from dsn2pds.report.summary import section, summary
 from dsn2pds.wording import counted, size_text
-from dsn2pds.workflow import launch
 from dsn2pds.workflow.build import Build
 from dsn2pds.workflow.execution import Execution
+from dsn2pds.workflow.launch import Launch
+from dsn2pds.workflow.options import only_looks, parse_options
 from dsn2pds.workflow.planning import Request
-from dsn2pds.workflow.workers import DISK_FULL
 
-_NEARLY_FULL_NBYTES = 1 << 20
 _INTERRUPTED = 130
 
 
-def run_build(request: Request, words: list[str]) -> int:
-    """`words` are Snakemake's options. Gives the exit code."""
-    own_dry_run = request.dry_run and not launch.only_looks(words)
+def run_build(request: Request, words: list[str], cores: int | None = None) -> int:
+    """`words` are Snakemake's options, and `cores` is what --cores said, if it was given. Gives the exit code."""
+    own_dry_run = request.dry_run and not only_looks(words)
     words = [*words, "--dry-run", "--quiet", "rules", "host"] if own_dry_run else words
-    with contextlib.redirect_stderr(io.StringIO()) as said, contextlib.suppress(SystemExit):
-        parsed = None
-        parsed = launch.parse_options(words, request.cores)
-    if parsed is None:  # --help, or options that Snakemake refuses
-        print(*said.getvalue().splitlines()[-1:] if "error" in said.getvalue() else [], file=sys.stderr)
-        return 2 * ("error" in said.getvalue())
+    try:
+        with contextlib.redirect_stderr(io.StringIO()) as said:
+            parsed = parse_options(words, cores)
+    except SystemExit as stop:  # --help, or options that Snakemake refuses
+        if not stop.code:
+            return 0
+        raise InputError(said.getvalue().strip().rpartition("\n")[2]) from None
     options = parsed[1]
-    request = replace(request, dry_run=options.dryrun or launch.only_looks(words))
+    request = replace(request, dry_run=options.dryrun or only_looks(words))
     is_run = not (request.dry_run or options.touch or options.delete_all_output or options.delete_temp_output)
     try:
         with ExitStack() as resources:
@@ -49,47 +48,46 @@ def _ask(request: Request, parsed: tuple[Any, Any], resources: ExitStack, own_dr
     """No job runs, and Snakemake speaks for itself."""
     with progress_bar() as progress:
         build = Build(request, progress, resources)
-    execution = Execution(build.outputs, build, resources)
-    if not launch.run_snakemake(execution, *parsed):
+    launch = Launch(build, resources)
+    if not launch.run_snakemake(*parsed) or launch.execution is None:
         return 1 if parsed[1].lint else 2
-    lines, failures = section("Changed by hand", build.audit.messages), build.inputs.survey.failures
-    if execution.workflow.dryrun:
-        jobs = execution.due()
-        names = set(jobs.values()) - {""}
-        work = f"{counted(len(jobs), 'job')} to run, writing about {size_text(build.require_room_for(names))}"
-        products = (build.outputs[name].product for name in names if not build.outputs[name].is_label)
-        lines = section("Would write", sorted({each.key.replace(".", "/") for each in products if each}))
-        lines += section("Names, as read", names_as_read(build.plan.config))
-        lines += section("Supplied tables, as read", build.inputs.inferred) + section("Missing", build.plan.missing)
-        lines += section("Warnings", list(map(str, build.inputs.warnings))) + section(
-            "Would fail", [f.message for f in failures]
-        )
-        lines.append(f"Dry run: {work if jobs else 'nothing to be done'}. Nothing was changed.")
-    print(*lines, sep="\n", end="\n" * bool(lines), file=sys.stdout if own_dry_run else sys.stderr)
-    return 2 if failures and execution.workflow.dryrun else 0
+    is_dry_run = parsed[1].dryrun and launch.execution.engine.has_jobs
+    lines = _dry_run_lines(build, launch.execution) if is_dry_run else section("Changed by hand", build.audit.messages)
+    for line in lines:
+        print(line, file=sys.stdout if own_dry_run else sys.stderr)
+    return 2 if build.inputs.survey.failures and is_dry_run else 0
+
+
+def _dry_run_lines(build: Build, execution: Execution) -> list[str]:
+    jobs = execution.jobs()
+    names = build.outputs.made_at(jobs)
+    work = f"{counted(len(jobs), 'job')} to run, writing about {size_text(build.require_room_for(names))}"
+    products = (build.outputs[name].product for name in names if not build.outputs[name].is_label)
+    sections = {
+        "Would write": sorted({each.key.replace(".", "/") for each in products if each}),
+        "Names, as read": names_as_read(build.plan.config),
+        "Supplied tables, as read": build.inputs.inferred,
+        "Missing": build.plan.missing,
+        "Warnings": [str(each) for each in build.inputs.warnings],
+        "Would fail": [each.message for each in build.inputs.survey.failures],
+    }
+    lines = [line for title, items in sections.items() for line in section(title, items)]
+    return [*lines, f"Dry run: {work if jobs else 'nothing to be done'}. Nothing was changed."]
 
 
 def _run(request: Request, parsed: tuple[Any, Any], resources: ExitStack) -> int:
-    reports: list[dict[str, Any]] = []
-    stops: list[BaseException] = []
+    interrupted = False
     with progress_bar() as progress:
         build = Build(request, progress, resources)
-        execution = Execution(build.outputs, build, resources, on_finish=reports.append)
-
-        def check() -> None:
-            try:
-                build.require_room_for(set(execution.due().values()) - {""})
-            except InputError as error:
-                stops.append(error)
-                raise
+        launch = Launch(build, resources)
 
         def interrupt(*_: object) -> None:
-            stops.append(KeyboardInterrupt())
-            if execution.workers:
-                execution.workers.stop()
+            nonlocal interrupted
+            interrupted = True
+            if launch.execution and launch.execution.workers:
+                launch.execution.workers.stop()
             raise KeyboardInterrupt  # Snakemake catches it, and cancels any cluster jobs
 
-        execution.on_start = check
         if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
             signal.signal(signal.SIGINT, interrupt)
         log = build.folders.report / "logs" / "snakemake.log"
@@ -98,14 +96,14 @@ def _run(request: Request, parsed: tuple[Any, Any], resources: ExitStack) -> int
             _Log(log.open("wb", buffering=0), "utf-8", "backslashreplace") as stream,
             contextlib.redirect_stderr(stream),
         ):
-            succeeded = launch.run_snakemake(execution, *parsed)
-    if stops:
-        raise stops[0]
-    if not execution.runs_jobs or not (succeeded or execution.started):
+            succeeded = launch.run_snakemake(*parsed)
+        if interrupted:
+            raise KeyboardInterrupt
+        report = launch.execution.report() if launch.execution else None
+    if launch.execution is None or report is None:
         print(log.read_text("utf-8"), end="", file=sys.stderr)
         return 0 if succeeded else 2
-    execution.finish()
-    return _close(build, reports[0], succeeded, launch.is_plain_run(execution.workflow))
+    return _close(build, report, succeeded, launch.execution.engine.is_plain_run)
 
 
 class _Log(io.TextIOWrapper):
@@ -118,7 +116,6 @@ class _Log(io.TextIOWrapper):
 
 def _close(build: Build, report: dict[str, Any], succeeded: bool, is_plain: bool) -> int:
     folders = build.folders
-    full = shutil.disk_usage(folders.report).free < _NEARLY_FULL_NBYTES
     try:
         build.write_report(report)
     except OSError as error:
@@ -131,6 +128,5 @@ def _close(build: Build, report: dict[str, Any], succeeded: bool, is_plain: bool
         print(f"error: {counted(len(failures), 'failure')}, listed above. The first: {first}", file=sys.stderr)
         return 2 if all(failure["input_at_fault"] for failure in failures) else 1
     if not succeeded and not invalid:
-        cause = DISK_FULL if full else f"a job ended before its work was done; see {folders.report / 'logs'}"
-        print(f"error: {folders.out}: {cause}.", file=sys.stderr)
+        print(f"error: {folders.out}: Snakemake stopped early; see {folders.report / 'logs'}.", file=sys.stderr)
     return 0 if succeeded and not invalid else 1

@@ -11,6 +11,8 @@ from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 
+_TO_CHANGE_A_LABEL = " To change a label or the readme, change the config, or copy its template and set `templates`."
+
 
 class Audit:
     """A file is read only if its size or times differ from when it was last known to be sound."""
@@ -29,7 +31,8 @@ class Audit:
                 self.facts[name] = facts
                 for path, stamp, written in zip(output.paths, stamps, facts.written, strict=True):
                     self._sound[path] = stamp
-                    doubtful += [(name, path, written.md5)] * (known.get(path) != stamp)
+                    if known.get(path) != stamp:
+                        doubtful.append((name, path, written.md5))
             elif facts or any(stamps):
                 self.unrecorded.add(name)
         with ThreadPoolExecutor(cores) as pool:
@@ -41,11 +44,13 @@ class Audit:
 
     @property
     def messages(self) -> list[str]:
-        label = " To change a label or the readme, change the config, or copy its template and set `templates`."
-        return [
-            f"{path}: was changed by hand, and is made again from the raw files.{label * self._outputs[name].is_label}"
-            for path, name in self.changed.items()
-        ]
+        messages = []
+        for path, name in self.changed.items():
+            message = f"{path}: was changed by hand, and is made again from the raw files."
+            if self._outputs[name].is_label:
+                message += _TO_CHANGE_A_LABEL
+            messages.append(message)
+        return messages
 
     def take_in(self, made: set[str], due: set[str]) -> None:
         """After a run, in which the jobs of `made` finished and those of the rest of `due` did not."""
@@ -57,7 +62,8 @@ class Audit:
                 for path, file in zip(self._outputs[name].paths, self._outputs.files(name), strict=True):
                     if _is_untouched(file, self._outputs.facts_path(name)):
                         self._sound[path] = _stamp(file)
-        storage.save(self._path, self._sound, self._outputs.folders.scratch)
+        with contextlib.suppress(OSError):  # on a full disk, the next run reads the files instead
+            storage.save(self._path, self._sound, self._outputs.folders.scratch)
 
 
 def require_as_written(outputs: Outputs, name: str) -> Written:

@@ -1,6 +1,8 @@
-"""One build, from the lock to the report. `dsn2pds build` and plain `snakemake` both go through it."""
+"""One build, from the lock to the report. Every way in goes through it."""
 
+import contextlib
 import json
+import os
 import shutil
 import tempfile
 from contextlib import ExitStack
@@ -26,9 +28,11 @@ from dsn2pds.workflow import locking, storage
 from dsn2pds.workflow.audit import Audit
 from dsn2pds.workflow.outputs import Outputs
 from dsn2pds.workflow.planning import Request, make_plan
+from dsn2pds.workflow.saved_plan import save_plan
 
-VERDICT = "validation.json"
 _STATE_OF_FIRST_RELEASE = ("receipts", "run")
+# Held back while jobs run, so that a report can be written after they have filled the disk.
+_REPORT_NBYTES, _REPORT_NBYTES_AN_OUTPUT = 500_000, 5_000
 
 
 class Build:
@@ -50,12 +54,16 @@ class Build:
             resources.enter_context(shared_unpacking(folders.work / "unpacked"))
         elif not folders.work.is_dir():  # so that Snakemake leaves nothing where nothing was built
             self.workdir = Path(resources.enter_context(tempfile.TemporaryDirectory()))
+            write_file(self.workdir / folders.relative(folders.plan), b"", self.workdir)
         self.plan, self.inputs = make_plan(request, self._loaded, folders, progress)
         self.outputs = Outputs(self.plan, folders)
         output.refuse_foreign_files(folders, self.outputs.paths)
         progress("Looking at the output folder", 0, 1)
         self.audit = Audit(self.outputs, request.cores)
         self.inputs.warnings += notices(Kind.CHANGED_BY_HAND, self.audit.messages)
+        self._reserve = folders.scratch / "room_for_the_report"
+        if not request.dry_run:
+            save_plan(self.plan, folders)
 
     def require_room_for(self, due: set[str]) -> int:
         """Refuses a run that would lose a release's history or fill the disk. Gives the size of what is due."""
@@ -70,20 +78,30 @@ class Build:
         return needed
 
     def begin(self, due: set[str]) -> None:
-        if due:
-            (self.folders.report / VERDICT).unlink(missing_ok=True)
-            output.clear_way(self.folders, self.outputs.paths)
+        """Before the first job. `due` are the outputs that are to be made."""
+        self.require_room_for(due)
+        if not due:
+            return
+        if any(self.outputs.files(name)[0].is_relative_to(self.folders.bundle) for name in due):
+            output.remove_bundle_label(self.folders)
             self.audit.facts.pop(self.folders.bundle_label.name, None)
+        output.clear_way(self.folders, self.outputs.paths)
+        nbytes = _REPORT_NBYTES + _REPORT_NBYTES_AN_OUTPUT * len(self.outputs)
+        with contextlib.suppress(OSError), self._reserve.open("wb") as file:
+            for _ in range(nbytes // _REPORT_NBYTES):
+                file.write(os.urandom(_REPORT_NBYTES))  # a file system might compress zeros away
 
     def report(self, made: set[str], due: set[str], failures: list[JobFailure]) -> dict[str, Any]:
         outputs, folders = self.outputs, self.folders
+        self._reserve.unlink(missing_ok=True)
         self.audit.take_in(made, due)
         current = {n: f for n, f in self.audit.facts.items() if outputs[n].is_label or f.content == outputs[n].content}
-        on_nodes = filter(None, (storage.load(path, JobFailure) for path in sorted(folders.scratch.glob("*.failure"))))
         products = (outputs[name].product for name in made if not outputs[name].is_label)
-        verdicts = (storage.load(folder / VERDICT, dict[str, Any]) for folder in (folders.scratch, folders.report))
+        verdicts = (
+            storage.load(path, dict[str, Any]) for path in (folders.verdict, folders.scratch / folders.verdict.name)
+        )
         rebuilt = sorted({each.key for each in products if each})
-        run = Run(current, list(dict.fromkeys([*failures, *on_nodes])), rebuilt, next(filter(None, verdicts), None))
+        run = Run(current, failures, rebuilt, next(filter(None, verdicts), None))
         if folders.bundle_label.is_file():
             (folders.work / "history.json").unlink(missing_ok=True)
         return make_report(self.plan, self.inputs, run if self.request.validate else replace(run, verdict=None))

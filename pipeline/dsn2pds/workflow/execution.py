@@ -1,116 +1,109 @@
 """What happens before, during and after Snakemake's jobs."""
 
-import functools
-import os
 import threading
-import time
-from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from dsn2pds.workflow import locking, storage
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from dsn2pds.workflow import locking
 from dsn2pds.workflow.build import Build
+from dsn2pds.workflow.engine import Engine
+from dsn2pds.workflow.failures import Failures
 from dsn2pds.workflow.outputs import Outputs
-from dsn2pds.workflow.workers import Step, Workers
+from dsn2pds.workflow.workers import Step, Workers, attempt
 
 # For the time left: a job costs about as much as writing this many bytes, besides what it does write or read.
 _JOB_AS_NBYTES = 10_000_000
+# Each is logged once the graph of jobs is built, and before the first job runs.
+_STARTING = (LogEvent.RESOURCES_INFO, LogEvent.RUN_INFO, LogEvent.JOB_STARTED)
 
 
-@dataclass
 class Execution:
-    outputs: Outputs
-    build: Build | None
-    """None on a cluster's node, which only runs jobs."""
-    resources: ExitStack
-    workflow: Any = None
-    on_start: Callable[[], None] = lambda: None
-    on_finish: Callable[[dict[str, Any]], None] = lambda report: None
-    workers: Workers | None = None
-    started: bool = False
-    _due: dict[Any, str] = field(default_factory=dict)
-    _starting: threading.Lock = field(default_factory=threading.Lock)
-    _ended: threading.Event = field(default_factory=threading.Event)
+    """A job is known here by its first output, as a path in the output folder."""
 
-    @property
-    def runs_jobs(self) -> bool:
-        """Known only once Snakemake has begun on the graph of jobs."""
-        workflow = self.workflow
-        return bool(workflow and workflow.executor_plugin and not (workflow.dryrun or workflow.touch))
+    def __init__(
+        self, outputs: Outputs, build: Build | None, resources: ExitStack, engine: Engine, home: str = ""
+    ) -> None:
+        self.outputs, self.engine, self._resources = outputs, engine, resources
+        self.build = build
+        """None in a process that only runs jobs, as on a cluster's node."""
+        self.given_home = home
+        """What stands before such a path in the rules: nothing, or the output folder and a slash."""
+        self.home = engine.with_prefix(home)
+        """The same in Snakemake's jobs, where a module's `prefix` has been added."""
+        self.workers: Workers | None = None
+        self.started = False
+        self._due: dict[str, Any] = {}
+        self._failures = Failures(outputs, self.home)
+        self._latest = ""
+        self._ended = threading.Event()
+        resources.callback(self._ended.set)
 
-    def prepare(self) -> None:
-        if self.runs_jobs and not self.build and not self.workers and self.workflow.local_exec:
-            # Snakemake does not hand force-use-threads on to a group job, and would start itself anew for each step.
-            self.workflow.execution_settings.use_threads = True
-            self.resources.enter_context(locking.join_jobs(self.outputs.folders))
-            self._start_workers(self.workflow.cores, len(self.workflow.dag_settings.target_jobs))
+    def jobs(self, *, only_due: bool = True) -> dict[str, Any]:
+        """Those of Snakemake's jobs that are ours."""
+        found = self.engine.jobs(only_due=only_due).items()
+        inside = {path.removeprefix(self.home): job for path, job in found if path.startswith(self.home)}
+        return {path: job for path, job in inside.items() if self.outputs.name_of(path)}
 
-    def due(self) -> dict[Any, str]:
-        """Snakemake's jobs that are to run, each with the name of its output; "" for a check."""
-        names = {output.paths[0]: name for name, output in self.outputs.items()}
-        jobs = self.workflow.dag.needrun_jobs(exclude_finished=False)
-        return {job: names.get(job.output[0], "") for job in jobs if job.output}
+    def follow(self, record: Any) -> None:
+        """Takes each record that Snakemake logs."""
+        event = getattr(record, "event", None)
+        if event in _STARTING and self.engine.runs_jobs:
+            self._start()
+        elif event == LogEvent.JOB_INFO and record.output:
+            self._latest = record.output[0].removeprefix(self.home)
+        self._failures.follow(record)
 
-    def start(self) -> None:
-        with self._starting:
-            if self.started or not self.build or not self.runs_jobs:
-                return
-            self._due, workflow, folders = self.due(), self.workflow, self.outputs.folders
-            self.on_start()
-            self.build.begin(set(self._due.values()) - {""})
-            self.started = True
-            if workflow.local_exec:
-                # Weighing every ready job at every turn would make a build's time quadratic in its tapes.
-                workflow.scheduler.subsample = workflow.scheduler.subsample or 8 + 4 * workflow.cores
-                workflow.scheduler.job_rate_limiter = None
-            else:
-                storage.save(folders.work / "plan.json", self.outputs.plan, folders.scratch)
-            self._start_workers(workflow.cores if workflow.local_exec else 1, len(self._due))
+    def run(self, step: Step, path: str, log: str) -> str | None:
+        """Why the step failed, if it did."""
+        name = self.outputs.name_of(path)
+        if self.workers:
+            stopped = self.workers.run(step, name, log)
+        else:  # Snakemake has started a process for this one job
+            with locking.join_jobs(self.outputs.folders):
+                stopped = attempt(self.outputs, step, name, log)
+        if stopped:
+            self._failures.add(path, stopped)
+        return stopped.reason if stopped else None
+
+    def report(self) -> dict[str, Any] | None:
+        """How the run ended; None if it was none that makes our files."""
+        self._ended.set()
+        if not self.build or not self.engine.runs_jobs:
+            return None
+        # Jobs that are due and were never started have been refused, or were interrupted.
+        if not self.started and self.jobs():
+            return None
+        if not self._due and not self.jobs(only_due=False):
+            return None
+        unfinished = {path for path, job in self._due.items() if not self.engine.has_finished(job)}
+        due, made = (self.outputs.made_at(paths) for paths in (self._due, self._due.keys() - unfinished))
+        return self.build.report(made, due, self._failures.of(unfinished))
+
+    def _start(self) -> None:
+        if self.started:
+            return
+        self._due = self.jobs()
+        if self.build:
+            self.build.begin(self.outputs.made_at(self._due))
+        elif self._due:
+            self._resources.enter_context(locking.join_jobs(self.outputs.folders))
+        self.started = True
+        if count := min(self.engine.threads, len(self._due)):
+            self.workers = Workers(self.outputs, count)
+            self._resources.callback(self.workers.close)
+        if self.build and self._due:
             threading.Thread(target=self._show_progress, args=(self.build,), daemon=True).start()
 
-    def run(self, step: Step, name: str, log: str) -> str | None:
-        self.start()  # in case of --no-hooks
-        if self.workers is None:
-            raise RuntimeError("a job ran outside a build")
-        return self.workers.run(step, name, log)
-
-    def finish(self) -> None:
-        """Reports on the run, once."""
-        if self.build and self.runs_jobs and not self._ended.is_set():
-            self._ended.set()
-            made = {name for job, name in self._due.items() if self.workflow.dag.finished(job)}
-            failures = self.workers.failures if self.workers else []
-            self.on_finish(self.build.report(made - {""}, set(self._due.values()), failures))
-
-    def marker(self, cause: str) -> str:
-        return self.outputs.folders.relative(_renewed(self.outputs.folders.work / cause, id(self)))
-
-    def _start_workers(self, cores: int, jobs: int) -> None:
-        self.workers = Workers(self.outputs, max(min(cores, jobs), 1))
-        self.resources.callback(self.workers.close)
-
     def _show_progress(self, build: Build) -> None:
-        outputs, dag = self.outputs, self.workflow.dag
-        left, subjects = {}, {}
-        for job, name in self._due.items():
-            output = outputs.get(name or f"{job.wildcards_dict.get('product')}.xml")
-            read = sum(outputs[each].nbytes for each in output.inputs) if output and not output.is_label else 0
-            left[job] = _JOB_AS_NBYTES + (read + output.nbytes if output else 0)
-            subjects[job] = output.product.title if output and output.product else "the bundle"
+        left = {path: _JOB_AS_NBYTES + self.outputs.nbytes_handled(self.outputs.name_of(path)) for path in self._due}
         total = sum(left.values())
         while not self._ended.wait(0.25):
-            left = {job: cost for job, cost in left.items() if not dag.finished(job)}
-            running = (
-                job for each in self.workflow.scheduler.running.copy() for job in (each if each.is_group() else [each])
-            )
-            if job := next((each for each in running if each in left), None):
-                verb = "Validating" if job.rule.name.startswith("validate") else "Archiving"
-                build.progress(f"{verb} {subjects[job]}", total - sum(left.values()), total)
-
-
-@functools.cache
-def _renewed(path: Path, run: int) -> Path:
-    path.write_text(f"{os.getpid()} {time.time()}\n")
-    return path
+            left = {path: cost for path, cost in left.items() if not self.engine.has_finished(self._due[path])}
+            if name := self.outputs.name_of(self._latest):
+                product = self.outputs[name].product if name in self.outputs else None
+                verb = "Archiving" if self._latest in self.outputs.paths else "Validating"
+                build.progress(
+                    f"{verb} {product.title if product else 'the bundle'}", total - sum(left.values()), total
+                )

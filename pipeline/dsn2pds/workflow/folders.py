@@ -47,6 +47,19 @@ class Folders:
         """Lists every file that a build here may have written. No other file is ever replaced or deleted."""
         return self.work / "ledger.json"
 
+    @property
+    def plan(self) -> Path:
+        return self.work / "plan.json"
+
+    @property
+    def verdict(self) -> Path:
+        return self.report / "validation.json"
+
+    @property
+    def validator(self) -> Path:
+        """Holds a digest of the schemas, tools and code that gave the verdict."""
+        return self.work / "validator.json"
+
     def relative(self, path: Path) -> str:
         return path.relative_to(self.out).as_posix()
 
@@ -95,7 +108,8 @@ def read_ledger(folders: Folders) -> set[str]:
 def refuse_foreign_files(folders: Folders, planned: set[str]) -> None:
     found, owned = [], read_ledger(folders)
     for parent, subfolders, names in os.walk(folders.bundle):
-        links, home = [name for name in subfolders if Path(parent, name).is_symlink()], folders.relative(Path(parent))
+        home = folders.relative(Path(parent))
+        links = [name for name in subfolders if Path(parent, name).is_symlink()]
         found += [f"{home}/{name}" for name in [*names, *links] if not is_litter(name)]
     found += [path for path in planned - owned if os.path.lexists(folders.out / path)]
     if foreign := sorted(set(found) - owned):
@@ -112,8 +126,10 @@ def refuse_lost_history(folders: Folders, previous: str | None) -> None:
     if history and history != ["1.0"]:
         needed = history[-2:][0]
         if previous is None or version_order(previous) < version_order(needed):
-            outcome = f"against version {previous} would erase part of" if previous else "with no --previous would drop"
-            outcome += " its history" if previous else " it to 1.0 and erase its history"
+            if previous:
+                outcome = f"against version {previous} would erase part of its history"
+            else:
+                outcome = "with no --previous would drop it to 1.0 and erase its history"
             raise InputError(
                 f"{folders.bundle}: is version {history[-1]}, and a build {outcome}. Pass --previous with the folder "
                 f"of version {needed}, or pass --force to build it so all the same."
@@ -130,14 +146,18 @@ def require_space(folders: Folders, needed: int, replaced: list[str]) -> None:
         )
 
 
+def remove_bundle_label(folders: Folders) -> None:
+    """From here on, nobody can take the folder for a finished bundle."""
+    if history := history_of(folders.bundle_label):
+        storage.save(folders.work / "history.json", history, folders.scratch)
+    folders.bundle_label.unlink(missing_ok=True)
+    folders.verdict.unlink(missing_ok=True)
+
+
 def clear_way(folders: Folders, planned: set[str]) -> None:
     """Claims the planned files, and removes those of products that are gone. Safe to repeat after a crash."""
     owned = read_ledger(folders)
     storage.save(folders.ledger, sorted(owned | planned), folders.scratch)
-    if history := history_of(folders.bundle_label):
-        storage.save(folders.work / "history.json", history, folders.scratch)
-    # From here on, nobody can take the folder for a finished bundle.
-    folders.bundle_label.unlink(missing_ok=True)
     for path in owned - planned:
         (folders.out / path).unlink(missing_ok=True)
     for parent in {(folders.out / path).parent for path in owned - planned} - {folders.bundle}:

@@ -1,7 +1,8 @@
 """Every output of the Snakefile's rules: its path, and the files and settings that it is made from."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from dsn2pds.restore.recording import Recording
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.storage import digest_of, load
 
+# Snakemake would read these in a path as a wildcard or a path variable, or could not print it.
+NOT_PLAIN = re.compile(r"[{}<>\x00-\x1f\ud800-\udfff]|\s$")
 _LABEL_NBYTES, _PLOT_NBYTES = 100_000, 150_000
 _SETTINGS_OF_LABELS = {"bundle", "context", "collections", "archive_guide"}
 
@@ -61,6 +64,28 @@ class Outputs(dict[str, Output]):
             )
         self.paths = set(paths)
         super().__init__((output.name, output) for output in outputs)
+        self._names = {output.paths[0]: output.name for output in outputs}
+        self._names |= {folders.relative(self.check_path(label)): label for label in self.labels}
+        self._names[folders.relative(folders.verdict)] = folders.verdict.name
+
+    def name_of(self, path: str) -> str:
+        """The name that its step takes, for the job whose first output this is; "" if it is no job of ours."""
+        return self._names.get(path, "")
+
+    def made_at(self, paths: Iterable[str]) -> set[str]:
+        """The outputs of these jobs. A check makes none."""
+        return {self._names[path] for path in paths if path in self.paths}
+
+    def subject(self, name: str) -> str:
+        """What the report names when this output's job fails."""
+        product = self[name].product if name in self else None
+        return product.key if product else name
+
+    def nbytes_handled(self, name: str) -> int:
+        """About how much an output's job reads and writes."""
+        if name not in self or self[name].is_label:
+            return _LABEL_NBYTES
+        return self[name].nbytes + sum(self[each].nbytes for each in self[name].inputs)
 
     def files(self, name: str) -> list[Path]:
         return [self.folders.out / path for path in self[name].paths]

@@ -4,44 +4,49 @@ import contextlib
 import os
 import re
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
-from snakemake.io import IOFile, ancient
+from snakemake.io import ancient
 
 from dsn2pds import validation
-from dsn2pds.files import file_digest
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4.plan import AncillaryProduct
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.workflow import launch, storage
 from dsn2pds.workflow.execution import Execution
-from dsn2pds.workflow.outputs import Output
+from dsn2pds.workflow.outputs import NOT_PLAIN, Output
+from dsn2pds.workflow.steps.labels import validator_digest
 from dsn2pds.workflow.workers import Step
 
 # A slow shared disk, at a tenth of a local one's speed.
 _NBYTES_A_MINUTE = 1_000_000_000
-# Snakemake would read these in a path as a wildcard or a path variable, or could not print it.
-_NOT_PLAIN = re.compile(r"[{}<>\x00-\x1f\ud800-\udfff]|\s$")
+# A step's worker stays under 500 MB. On a node Snakemake adds two processes: one for the job, one for its Slurm step.
+_MEMORY_MB = 500 + 2 * 250
 
 
-def open_build(workflow: Any) -> "Rules":
-    return Rules(launch.attach(workflow))
+def open_build(workflow: Any, config: Mapping[str, Any]) -> "Rules":
+    return Rules(launch.attach(workflow, config))
 
 
 class Rules:
+    """Paths are given as from `home`, and Snakemake adds any `prefix` of a module."""
+
     def __init__(self, execution: Execution) -> None:
-        self._execution, self._outputs = execution, execution.outputs
-        self.start, self.finish = execution.start, execution.finish
+        self._execution, self._engine, self._outputs = execution, execution.engine, execution.outputs
         outputs, build = execution.outputs, execution.build
-        self.folder, self.bundle_id = build.workdir if build else outputs.folders.out, outputs.folders.bundle_id
+        self.bundle_id, self.mem_mb = outputs.folders.bundle_id, _MEMORY_MB
+        self.home = execution.given_home
+        self.workdir = (build.workdir if build else outputs.folders.out) if self._engine.may_change_folder else None
         self.validates = not build or build.request.validate
-        self.labels, self.all_files = outputs.labels, sorted(outputs.paths)
+        self.labels, self.all_files = outputs.labels, [self.home + path for path in sorted(outputs.paths)]
         self.version, self.validator = storage.program_version(), validation.fingerprint()
-        self.declared_context = [file_digest(Path(path)) for path in outputs.plan.context_products]
-        self._names = {outputs[name].paths[0]: name for name in outputs}
+        self.bundle_validator = validator_digest(outputs)
+        plan = outputs.folders.relative(outputs.folders.plan)
+        self._plan, self._has_plan = self.home + plan, Path(self.workdir or "", execution.home + plan).exists()
+        self._markers: set[str] = set()
 
     @property
     def constraints(self) -> dict[str, str]:
@@ -65,23 +70,51 @@ class Rules:
         }
 
     def raw_files(self, wildcards: Any) -> list[str]:
-        output = self._output(wildcards)
-        return [ancient(name) for path in output.raw if (name := self._nameable(path))] + self._doubts(output)
+        return self._given(self._output(wildcards).raw)
 
     def binaries(self, wildcards: Any) -> list[str]:
-        output = self._output(wildcards)
-        return [self._outputs[name].paths[-1] for name in output.inputs] + self._doubts(output)
+        return [self.home + self._outputs[name].paths[-1] for name in self._output(wildcards).inputs]
 
     product_files = member_labels = collection_labels = binaries
 
-    def source_labels(self, wildcards: Any) -> list[str]:
-        """A converted table is checked against the binary of its twin."""
+    def facts(self, wildcards: Any) -> list[str]:
+        """Of the files that a job is made from. Each comes with its file, whose time is the one that counts."""
+        return [ancient(self._path(self._outputs.facts_path(name))) for name in self._output(wildcards).inputs]
+
+    def earlier(self, wildcards: Any) -> list[str]:
+        """The label or plot of the earlier release, which the job compares with its own."""
+        output, plan = self._output(wildcards), self._outputs.plan
+        labels = output.product.labels.items() if output.product and plan.earlier else ()
+        label = next((label for label, files in labels if output.name in (label, *files)), None)
+        released = plan.earlier.get(plan.lid_of(label)) if label else None
+        if not released:
+            return []
+        path = Path(released.path)
+        return self._given([path if output.is_label else path.with_name(Path(output.name).name)])
+
+    def checked_files(self, wildcards: Any) -> list[str]:
+        """The files of a product. A converted table is also checked against its twin's label and binary."""
         output = self._output(wildcards)
         labels = list(output.product.labels) if isinstance(output.product, AncillaryProduct) else [output.name]
-        return [self._outputs[name].paths[0] for name in labels[: labels.index(output.name)]]
+        sources = labels[: labels.index(output.name)]
+        names = [*sources, *(name for label in (*sources, output.name) for name in self._outputs[label].inputs)]
+        return [self.home + self._outputs[name].paths[0] for name in names]
+
+    def plan(self, wildcards: Any) -> list[str]:
+        return self._plan_input(self._why_stale(self._output(wildcards)))
+
+    def plan_of_check(self, wildcards: Any) -> list[str]:
+        """A check that is out of date is redone by `validate_bundle`, whatever Snakemake makes of its parameters."""
+        return self._plan_input(None)
+
+    def plan_of_verdict(self, wildcards: Any) -> list[str]:
+        folders, build = self._outputs.folders, self._execution.build
+        if not build or self._engine.only_touches or not folders.verdict.is_file():
+            return self._plan_input(None)
+        is_current = storage.load(folders.validator, str) == self.bundle_validator
+        return self._plan_input(None if is_current else "checked_by_other_rules")
 
     def content(self, wildcards: Any) -> str:
-        self._execution.prepare()
         return self._output(wildcards).content
 
     def minutes(self, wildcards: Any) -> int:
@@ -96,42 +129,72 @@ class Rules:
         return product.key if product.generated else "ancillary"
 
     def run(self, step: Step, output: Any, log: Any) -> None:
-        checked = output[0].partition("/.work/checks/")[2].removesuffix(".json")
-        name = self._names.get(output[0]) or checked or Path(output[0]).name
-        if error := self._execution.run(step, name, log[0]):
+        if error := self._execution.run(step, output[0].removeprefix(self._execution.home), log[0]):
             raise WorkflowError(error)
 
     def _output(self, wildcards: Any) -> Output:
-        self._execution.prepare()
-        name = next(iter(wildcards), self._outputs.folders.bundle_label.name) + ".xml" * hasattr(wildcards, "product")
+        name = next(iter(wildcards), self._outputs.folders.bundle_label.name)
+        if hasattr(wildcards, "product"):
+            name += ".xml"
         if name not in self._outputs:
             raise WorkflowError(f"{name} is not a file of this bundle; --summary lists them.")
         return self._outputs[name]
 
-    def _nameable(self, path: str) -> str | None:
-        """A raw file that Snakemake cannot take is left out of the inputs; its checksum still drives the job."""
+    def _path(self, path: Path) -> str:
+        return self.home + str(path).removeprefix(os.path.join(self._outputs.folders.out, ""))  # noqa: PTH118
+
+    def _given(self, paths: Iterable[str | Path]) -> list[str]:
+        """Files that no job makes. It is their checksums that count, and not their times."""
+        return [ancient(name) for path in paths if (name := self._nameable(Path(path)))]
+
+    def _nameable(self, path: Path) -> str | None:
+        """A file that Snakemake cannot take is left out of the inputs; its checksum still drives the job."""
         with contextlib.suppress(OSError):
             # Snakemake fails a job whose output is older than its input, as after a wrong clock.
-            if max(os.stat(path).st_mtime, os.lstat(path).st_mtime) < time.time():  # noqa: PTH116
-                forms = (path, os.path.relpath(Path(path).resolve(), self.folder.resolve()))
-                return next((each for each in forms if not _NOT_PLAIN.search(each)), None)
+            if max(path.stat().st_mtime, path.lstat().st_mtime) < time.time():
+                if not NOT_PLAIN.search(str(path)):
+                    return str(path)
+                relative = os.path.relpath(path.resolve(), Path.cwd())
+                if not self._engine.is_guest and not NOT_PLAIN.search(relative):
+                    return relative
         return None
 
-    def _doubts(self, output: Output) -> list[str]:
-        """A new input, named for the cause, if Snakemake would wrongly take the output for sound."""
+    def _why_stale(self, output: Output) -> str | None:
+        """Why an output must be made again, where Snakemake might take it for sound."""
         build, name = self._execution.build, output.name
-        if build is None or self._execution.workflow.touch:
-            return []
+        if build is None or self._engine.only_touches:
+            return None
         if name in build.audit.changed.values():
-            return [self._execution.marker("changed_by_hand")]
+            return "changed_by_hand"
+        if name in build.audit.unrecorded:
+            return "not_on_record"
         facts = build.audit.facts.get(name)
-        if facts and (facts.content, facts.version) != (output.content, self.version):
-            # --touch may vouch for a label or a new version, but not for a data file made from other bytes.
-            params = self._execution.workflow.persistence.params(IOFile(output.paths[0]))
-            touched = params and facts.content != output.content and repr(output.content) in params
-            if params is None or (touched and not output.is_label):
-                return [self._execution.marker("made_from_other_input")]
-        return [self._execution.marker("not_on_record")] if name in build.audit.unrecorded else []
+        if facts is None or (facts.content, facts.version) == (output.content, self.version):
+            return None
+        recorded = self._engine.recorded_params(self._execution.home + output.paths[0])
+        if repr(output.content) in recorded and repr(self.version) in recorded:
+            # --touch may pass a label or a new version, but not a data file that was made from other bytes.
+            return None if output.is_label or facts.content == output.content else "made_from_other_input"
+        if build.request.dry_run and recorded and self._engine.compares_params:
+            return None  # Snakemake gives the better reason
+        return "made_from_other_input"
+
+    def _plan_input(self, why_stale: str | None) -> list[str]:
+        """The plan is new in each run, so a job is due unless it is `ancient`, whatever --rerun-triggers are in force.
+
+        A dry run saves no plan. There, a new input that is named for the cause has the same effect.
+        """
+        build = self._execution.build
+        plan = [ancient(self._plan)] if self._has_plan else []
+        if not why_stale:
+            return plan
+        if not build or not build.request.dry_run:
+            return [self._plan]
+        marker = build.folders.work / why_stale
+        if why_stale not in self._markers:
+            self._markers.add(why_stale)
+            marker.write_text(f"{time.time()}\n")
+        return [*plan, self._path(marker)]
 
 
 def _any_of(names: Iterable[str]) -> str:

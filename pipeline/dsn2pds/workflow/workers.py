@@ -16,6 +16,7 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
 from pathlib import Path
 
 from dsn2pds import files
@@ -33,13 +34,24 @@ _MOST_OUTPUTS_TO_FORK = 2000
 _outputs: Outputs
 
 
+@dataclass(frozen=True)
+class Stopped:
+    """Why a step did not finish."""
+
+    reason: str
+    failure: JobFailure | None = None
+    """None if the report gives the cause already."""
+
+
+_INTERRUPTED = Stopped("interrupted")
+
+
 class Workers:
     """A pool for each worker, so that one that is killed fails only its own job."""
 
     def __init__(self, outputs: Outputs, count: int) -> None:
         self._outputs, self._idle = outputs, queue.LifoQueue[ProcessPoolExecutor]()
         self._stopped = False
-        self.failures: list[JobFailure] = []
         # What is loaded by now stays to the end. The collector would walk it again and again, here and in each fork.
         gc.freeze()
         # Forked now, while no job's thread is running, they need import and load nothing again. But a fork also
@@ -48,27 +60,17 @@ class Workers:
         for _ in range(count):
             self._idle.put(self._new("fork" if may_fork else "spawn"))
 
-    def run(self, step: Step, name: str, log: str) -> str | None:
-        """Why the step failed, if it did."""
+    def run(self, step: Step, name: str, log: str) -> Stopped | None:
         pool = self._idle.get()
         try:
-            outcome = "interrupted" if self._stopped else pool.submit(_attempt, step, name, Path(log)).result()
+            return _INTERRUPTED if self._stopped else pool.submit(_attempt_in_worker, step, name, log).result()
         except BrokenProcessPool:
             if self._stopped:
-                return "interrupted"
-            outcome = JobFailure(
-                _subject(self._outputs, name), f"{name}: its job was killed, perhaps for lack of memory"
-            )
+                return _INTERRUPTED
             pool = self._new("spawn")
+            return _failed(self._outputs, name, f"{name}: its job was killed, perhaps for lack of memory")
         finally:
             self._idle.put(pool)
-        if isinstance(outcome, JobFailure):
-            self.failures.append(outcome)
-            with contextlib.suppress(OSError):  # for the report, if this is a cluster's node
-                scratch = self._outputs.folders.scratch
-                storage.save(scratch / f"{files.digest(name)}.failure", outcome, scratch)
-            return outcome.message
-        return outcome
 
     def stop(self) -> None:
         self._stopped = True
@@ -88,7 +90,6 @@ class Workers:
 def _start(outputs: Outputs) -> None:
     global _outputs
     _outputs, tempfile.tempdir = outputs, str(outputs.folders.scratch)
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it does without a writable home, but says so
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # Snakemake lets running jobs finish
     threading.Thread(target=_exit_with_parent, daemon=True).start()
@@ -100,28 +101,41 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _attempt(step: Step, name: str, log: Path) -> JobFailure | str | None:
-    began, subject, details = time.monotonic(), _subject(_outputs, name), ""
-    outcome: JobFailure | str | None = None
+def _attempt_in_worker(step: Step, name: str, log: str) -> Stopped | None:
+    return attempt(_outputs, step, name, log)
+
+
+def attempt(outputs: Outputs, step: Step, name: str, log: str) -> Stopped | None:
+    """Runs a step in this process, and leaves its facts and its log."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it does without a writable home, but says so
+    began, stopped, details = time.monotonic(), None, ""
     try:
-        if facts := step(_outputs, name):
-            _record(_outputs, name, facts)
+        if facts := step(outputs, name):
+            _record(outputs, name, facts)
     except NotWhole as error:
-        outcome = str(error)
+        stopped = Stopped(str(error))
     except InputError as error:
-        outcome = JobFailure(subject, str(error), input_at_fault=True)
+        stopped = missing_input(outputs, name) or _failed(outputs, name, str(error), input_at_fault=True)
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-        outcome = JobFailure(subject, f"{_outputs.folders.out}: {DISK_FULL}" if full else f"{name}: {error}")
+        cause = DISK_FULL if error.errno in (errno.ENOSPC, errno.EDQUOT) else error.strerror or str(error)
+        place = error.filename or (outputs.files(name)[0] if name in outputs else name)
+        stopped = missing_input(outputs, name) or _failed(outputs, name, f"{place}: {cause}")
     except Exception as error:  # noqa: BLE001 (a fault of ours on one tape must not cost the others)
-        outcome, details = (
-            JobFailure(subject, f"{name}: a fault in dsn2pds ({error!r}); see {log}"),
-            traceback.format_exc(),
-        )
-    said = outcome.message if isinstance(outcome, JobFailure) else outcome or "done"
+        stopped = _failed(outputs, name, f"{name}: a fault in dsn2pds ({error!r}); see {log}")
+        details = traceback.format_exc()
+    said = f"{name}: {stopped.reason if stopped else 'done'} ({time.monotonic() - began:.3f} s)"
     with contextlib.suppress(OSError):
-        log.write_text(f"{details}{name}: {said} ({time.monotonic() - began:.3f} s)\n", errors="backslashreplace")
-    return outcome
+        Path(log).write_text(f"{details}{said}\n", errors="backslashreplace")
+    return stopped
+
+
+def missing_input(outputs: Outputs, name: str) -> Stopped | None:
+    """Names a raw or supplied file of this output that has gone since the survey."""
+    for path in outputs[name].raw if name in outputs else []:
+        if not Path(path).exists():
+            message = f"{path}: vanished while the build was running. Put it back, and build again."
+            return _failed(outputs, name, message, input_at_fault=True)
+    return None
 
 
 def _record(outputs: Outputs, name: str, facts: FileFacts) -> None:
@@ -132,6 +146,5 @@ def _record(outputs: Outputs, name: str, facts: FileFacts) -> None:
     storage.save(outputs.facts_path(name), facts, outputs.folders.scratch)
 
 
-def _subject(outputs: Outputs, name: str) -> str:
-    product = outputs[name].product if name in outputs else None
-    return product.key if product else name
+def _failed(outputs: Outputs, name: str, message: str, *, input_at_fault: bool = False) -> Stopped:
+    return Stopped(message, JobFailure(outputs.subject(name), message, input_at_fault))

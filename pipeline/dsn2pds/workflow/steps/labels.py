@@ -6,6 +6,7 @@ from typing import cast
 
 from dsn2pds import validation
 from dsn2pds.errors import InputError
+from dsn2pds.files import file_digest
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import LabelWriter, Member
 from dsn2pds.pds4.drafts import draft_label
@@ -56,6 +57,7 @@ def validate_product(outputs: Outputs, name: str) -> None:
 
 def validate_bundle(outputs: Outputs, name: str) -> None:
     folders, declared = outputs.folders, [Path(path) for path in outputs.plan.context_products]
+    validator = validator_digest(outputs)
     saved = map(outputs.check_path, outputs.labels)
     report = validation.validate(folders.bundle, saved=saved, context_products=declared, cores=1)
     # Snakemake removes the output of a job that fails, and the report needs the findings.
@@ -63,6 +65,13 @@ def validate_bundle(outputs: Outputs, name: str) -> None:
     storage.save((folders.scratch if failed else folders.report) / name, report.to_dict(), folders.scratch)
     if failed:
         raise NotWhole("the bundle has errors; see the report")
+    storage.save(folders.validator, validator, folders.scratch)
+
+
+def validator_digest(outputs: Outputs) -> str:
+    """Of all besides the bundle that decides its verdict."""
+    declared = [file_digest(Path(path)) for path in outputs.plan.context_products]
+    return storage.digest_of(validation.fingerprint(), declared)
 
 
 def _writer(outputs: Outputs) -> LabelWriter:
