@@ -18,6 +18,9 @@ bundle:
 tape_index: {{ tape_index | quoted }}
 
 {% endif %}
+# Adds a generated guide, product index and table of passes to the bundle: see docs/guide.md.
+archive_guide: true
+
 # At most 27 characters come out. {tape} may be used too.
 product_id: {{ product_id | quoted }}
 

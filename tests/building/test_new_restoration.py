@@ -225,5 +225,5 @@ def test_the_page_on_adding_a_format_works_as_written(tmp_path, schemas):
 
 @pytest.mark.parametrize("word", ["voyager", "jupiter"])
 def test_no_mission_is_named_outside_the_configs(word):
-    sources = [*(ROOT / "pipeline").rglob("*.py"), *(ROOT / "templates").iterdir(), ROOT / "Snakefile"]
+    sources = [*(ROOT / "pipeline").rglob("*.py"), *(ROOT / "templates").rglob("*.*"), ROOT / "Snakefile"]
     assert [path.name for path in sources if word in path.read_text().lower()] == []

@@ -50,18 +50,16 @@ class CalibrationProduct:
 def plan_calibrations(
     surveyed: list[RawFile], config: Config, survey: Survey, credits: dict[str, Credit]
 ) -> list[CalibrationProduct]:
-    """Takes those that it plans out of `survey.passed_over`, and adds its warnings."""
+    """Takes those that it plans out of `survey.passed_over`, and adds its warnings.
+
+    Their ids are those of a first release.
+    """
     alike: dict[str, list[tuple[RawFile, Calibration]]] = defaultdict(list)
     for file in surveyed:
         if file.identity and file.identity.calibration and not matches(file.path, config.ignore):
             alike[file.md5].append((file, file.identity.calibration))
     known = {each.number for each in config.context.spacecraft}
-    taken = {
-        f"{entry.collection}/{name.partition('.')[0]}"
-        for entry in config.ancillary_products
-        for name in (entry.id, *entry.archive_names)
-    }
-    products = []
+    products, taken = [], supplied_names(config)
     for group in alike.values():
         file, calibration = next((pair for pair in group if pair[0].path in credits), group[0])
         copies = [other.path for other, _ in group if other is not file]
@@ -79,12 +77,21 @@ def plan_calibrations(
         credit = credits.get(file.path, Credit())
         labelled = [s.number for s in config.context.spacecraft if any(same_name(h, s.name) for h in credit.hosts)]
         spacecraft = sorted(known & set(calibration.spacecraft)) or labelled
-        entry = _entry(_free_id(file, calibration, taken), calibration)
+        entry = _entry(free_id(part_of(file), calibration, taken), calibration)
         products.append(CalibrationProduct(entry, part_of(file), calibration, spacecraft, credit, copies))
     return products
 
 
-def _free_id(file: RawFile, calibration: Calibration, taken: set[str]) -> str:
+def supplied_names(config: Config) -> set[str]:
+    """As collection/base, the names that no calibration may take."""
+    return {
+        f"{entry.collection}/{name.partition('.')[0]}"
+        for entry in config.ancillary_products
+        for name in (entry.id, *entry.archive_names)
+    }
+
+
+def free_id(file: Part, calibration: Calibration, taken: set[str]) -> str:
     """The file's own name where PDS4 allows it and it is free; else one made from what it holds."""
     medium, site = calibration.medium, calibration.sites[0] if len(calibration.sites) == 1 else "mm"
     days = [times.id_text(end)[:7] for end in (calibration.start, calibration.stop) if end is not None]
@@ -114,8 +121,7 @@ def _entry(product_id: str, calibration: Calibration) -> Ancillary:
 
 def archive_calibration(product: CalibrationProduct, folder: Path, scratch: Path) -> SuppliedProduct:
     entry, source, calibration = product.entry, product.source, product.calibration
-    with source.open() as content:
-        text, changes = _as_stream_text(content.read(0, source.nbytes))
+    text, changes = archived_text(source)
     sentences = [
         f"Made from the raw file {printable(Path(source.path).name)} ({source.nbytes} bytes, MD5 {source.md5}).",
         f"No value was changed, but {listed(changes)}." if changes else "The text is that file's, byte for byte.",
@@ -143,9 +149,10 @@ def archive_calibration(product: CalibrationProduct, folder: Path, scratch: Path
     )
 
 
-def _as_stream_text(data: bytes) -> tuple[bytes, list[str]]:
+def archived_text(source: Part) -> tuple[bytes, list[str]]:
     """The bytes as they are, unless PDS4 could not describe them as text; and what had to change."""
-    changes = []
+    with source.open() as content:
+        data, changes = bytes(content.read(0, source.nbytes)), []
     if padding := len(data) - len(data.rstrip(b"\0\x1a")):
         data = data[:-padding]
         changes.append(f"{counted(padding, 'byte')} of padding at the end {'were' if padding > 1 else 'was'} dropped")

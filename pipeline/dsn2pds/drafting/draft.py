@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from collections import Counter
 from pathlib import Path
 
 from dsn2pds import times
@@ -18,13 +17,12 @@ from dsn2pds.formats import all_formats
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.naming import product_id, safe_base
+from dsn2pds.pds4.naming import BY_TAPE_NAME, rivals_for_ids, safe_base
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.label_check import check_labels
 from dsn2pds.survey.model import Survey
 from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
 from dsn2pds.survey.recordings import collect, find_gaps
-from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.wording import listed, printable
 
 _USUAL_PATTERN: str = Config.model_fields["product_id"].default
@@ -125,14 +123,10 @@ def _short_name(context: Context) -> str:
 
 
 def _id_pattern(survey: Survey, context: Context) -> str:
-    """Another than the usual one where that would give two products one id. A build parts ODFs by itself."""
+    """Another than the usual one where that would give two products one id."""
     codes = {each.number: each.code for each in context.spacecraft}
-    ids = Counter(
-        product_id(_USUAL_PATTERN, codes[each.observation.spacecraft], each)
-        for each in survey.recordings
-        if each.format_name not in NEW_FORMATS
-    )
-    return "{tape}_{band}" if max(ids.values(), default=0) > 1 and not survey.open_settings else _USUAL_PATTERN
+    clash = rivals_for_ids(_USUAL_PATTERN, codes, survey.recordings) and not survey.open_settings
+    return BY_TAPE_NAME if clash else _USUAL_PATTERN
 
 
 def _unarchived(surveyed: list[RawFile], raw: Path) -> list[Unarchived]:

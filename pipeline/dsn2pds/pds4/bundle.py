@@ -4,17 +4,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dsn2pds.config.model import Config
-from dsn2pds.files import Written, write_file
+from dsn2pds.files import Written, digest, write_file
 from dsn2pds.formats import all_formats
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
 from dsn2pds.pds4.context import Coverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
+from dsn2pds.pds4.history import NEWS_HEADING, History
 from dsn2pds.pds4.products import BROWSE, Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
-from dsn2pds.pds4.release import Release
+from dsn2pds.pds4.release import Release, note_text
+from dsn2pds.pds4.released import Released
 from dsn2pds.pds4.templates import README, Templates
-from dsn2pds.pds4.versions import Change, Released, stamp_version
+from dsn2pds.pds4.versions import Change, Circumstances, Versioned, stamp_version
 from dsn2pds.pds4.xml import Element, leaf, node
 from dsn2pds.tables.description import CRLF, FileDescription
 from dsn2pds.wording import counted, listed
@@ -44,7 +46,7 @@ class Member:
     coverage: Coverage | None
     simulated: bool
     why: str = ""
-    """It has a new version; empty if it has none."""
+    """Why it has a new version, if it has."""
 
 
 def collection_kind(config: Config, name: str) -> tuple[str, str]:
@@ -82,7 +84,8 @@ class LabelWriter:
 
     def product(self, draft: Draft) -> Member:
         lid = f"{self.config.bundle.lid}:{draft.collection}:{draft.id}"
-        return self._write(draft, lid, f"{draft.collection}/{draft.id}.xml")
+        label = self._label(draft, lid, self._circumstances(lid, draft))
+        return self._save_label(label, lid, f"{draft.collection}/{draft.id}.xml", draft)
 
     def collection(self, name: str, products: list[Member]) -> Member:
         """`products` are its members; for the context collection, all those of the bundle."""
@@ -100,10 +103,10 @@ class LabelWriter:
             "context": [context_area(config.context, combined(coverages), "collection")] if coverages else [],
             "files": [file_element(inventory)],
         }
-        change, earlier = self._members_change(lid, members), self.earlier.get(lid)
-        if not change and earlier and inventory.md5 not in earlier.files.values():
-            change = Change.MAJOR  # other secondary members
-        return self._write(draft, lid, label_name, change)
+        given = self._circumstances(lid, draft, members)
+        if not given.members and given.earlier and inventory.md5 not in given.earlier.files.values():
+            given.members, given.members_text = Change.MAJOR, "Its secondary members changed."
+        return self._save_label(self._label(draft, lid, given), lid, label_name, draft)
 
     def bundle(
         self,
@@ -120,11 +123,15 @@ class LabelWriter:
             {"name": name, "description": collection_kind(config, name)[1], "count": self._count(name, products)}
             for name in collections
         ]
-        values = {"bundle": bundle, "notices": notices, "collections": overview, "withdrawn": config.withdrawn}
+        changes, history = {each.lid: each.change for each in (*collections.values(), *products)}, self._history
+        values = {
+            "bundle": bundle,
+            "notices": notices,
+            "collections": overview,
+            "withdrawn": history.withdrawn(changes),
+        }
+        values["archive_guide"] = config.archive_guide
         text = self.templates.text(README, values | {"missing": missing, "repaired": repaired})
-        readme = self._save(README, text.replace("\n", "\r\n").encode())
-        standard = "7-Bit ASCII Text" if text.isascii() else "UTF-8 Text"
-        described = FileDescription(readme, "text", "Overview of the bundle", standard=standard, line_ending=CRLF)
 
         description = f"{_PARTIAL_NOTICE} {bundle.description}" if missing else bundle.description
         draft = Draft("bundle.xml", "", "", bundle.title, description, simulated=simulated)
@@ -132,14 +139,39 @@ class LabelWriter:
             node("External_Reference", leaf("doi", work.doi), leaf("reference_text", work.text))
             for work in bundle.references
         ]
+        given = self._circumstances(bundle.lid, draft, list(collections.values()))
+        given.reasons = [note_text(self.release.note)] if self.release.note else []
+        given.closing = history.to_remember(bundle.lid, changes)
         draft.inserts = {
             "context": [context_area(config.context, _coverage(products), "bundle")],
             "references": [node("Reference_List", *cited)] if cited else [],
-            "files": [file_area(described, "File_Area_Text")],
             "members": [self._entry(name, member) for name, member in collections.items()],
         }
-        change = self._members_change(bundle.lid, list(collections.values()))
-        return self._write(draft, bundle.lid, bundle_label_name(config), change)
+
+        def label_with(readme: str) -> tuple[Versioned, bytes]:
+            data = _readme_bytes(readme)
+            standard = "7-Bit ASCII Text" if readme.isascii() else "UTF-8 Text"
+            file = Written(README, len(data), digest(data))
+            described = FileDescription(file, "text", "Overview of the bundle", standard=standard, line_ending=CRLF)
+            draft.inserts["files"] = [file_area(described, "File_Area_Text")]
+            return self._label(draft, bundle.lid, given)
+
+        # The earlier readme's news stay for as long as its version does.
+        readme = text + self._earlier_news(given.earlier)
+        if self.release.note or (label := label_with(readme))[0].change:
+            readme = text + history.news(changes)
+            label = label_with(readme)
+        self._save(README, _readme_bytes(readme))
+        return self._save_label(label, bundle.lid, bundle_label_name(config), draft)
+
+    @property
+    def _history(self) -> History:
+        return History(self.earlier, self.release)
+
+    def _earlier_news(self, bundle: Released | None) -> str:
+        path = Path(bundle.path).parent / next(iter(bundle.files), README) if bundle else None
+        text = path.read_text("utf-8", "replace") if path and path.is_file() else ""
+        return "".join(text.partition(NEWS_HEADING)[1:])
 
     def _secondary(self, name: str, products: list[Member]) -> list[str]:
         if name == CONTEXT:
@@ -154,11 +186,19 @@ class LabelWriter:
         self.written.append(write_file(self.folder / path, data, self.scratch))
         return self.written[-1]
 
-    def _members_change(self, parent: str, members: list[Member]) -> Change:
-        earlier = {lid for lid in self.earlier if lid.rpartition(":")[0] == parent}
-        if earlier - {member.lid for member in members}:
-            return Change.MAJOR
-        return max((member.change for member in members), default=Change.NONE)
+    def _circumstances(self, lid: str, draft: Draft, members: list[Member] | None = None) -> Circumstances:
+        given = Circumstances(
+            self.config.bundle.release_date.isoformat(),
+            self.earlier.get(lid),
+            self.release.withdrawal_of(lid),
+            self.release.reasons.get(lid, []),
+            draft.origin,
+            is_upgrade=self.release.is_upgrade,
+            has_own_date=bool(draft.values.get("publication_date")),
+        )
+        if members is not None:
+            given.members, given.members_text = self._history.of_members(lid, {m.lid: m.change for m in members})
+        return given
 
     def _entry(self, name: str, collection: Member) -> Element:
         return node(
@@ -168,19 +208,25 @@ class LabelWriter:
             leaf("reference_type", f"bundle_has_{collection_kind(self.config, name)[0].lower()}_collection"),
         )
 
-    def _write(self, draft: Draft, lid: str, path: str, members: Change | None = None) -> Member:
+    def _label(self, draft: Draft, lid: str, given: Circumstances) -> tuple[Versioned, bytes]:
         bundle = self.config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
         values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
         root = cited_label(self.templates, draft, bundle, values)
         templates.name_schemas(root, bundle.information_model)
-        dated = bool(draft.values.get("publication_date"))
-        stamped = stamp_version(
-            root, self.earlier.get(lid), bundle.release_date.isoformat(), draft.origin, members, dated
+        stamped = stamp_version(root, given)
+        return stamped, stamped.unchanged_label or templates.serialize(root, bundle.information_model)
+
+    def _save_label(self, label: tuple[Versioned, bytes], lid: str, path: str, draft: Draft) -> Member:
+        stamped, data = label
+        self._save(path, data)
+        return Member(
+            lid, stamped.version, draft.title, path, stamped.change, draft.coverage, draft.simulated, stamped.why
         )
-        label = stamped.unchanged_label or templates.serialize(root, bundle.information_model)
-        self._save(path, label)
-        return Member(lid, stamped.version, draft.title, path, stamped.change, draft.coverage, draft.simulated)
+
+
+def _readme_bytes(text: str) -> bytes:
+    return text.replace("\n", "\r\n").encode()
 
 
 def _members_of(collection: str, products: list[Member]) -> list[Member]:

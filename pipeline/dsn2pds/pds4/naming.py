@@ -2,20 +2,28 @@
 
 import itertools
 import re
-from collections.abc import Container
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from anyascii import anyascii
 
 from dsn2pds import times
 from dsn2pds.config.model import Config
+from dsn2pds.config.supplied_names import is_prohibited
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
+from dsn2pds.pds4.released import Released
 from dsn2pds.restore.recording import Recording
+from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 
 LONGEST_BASE = 27
+BY_TAPE_NAME = "{tape}_{band}"
 _TIME_LETTERS = "tabcdefghijkmnpqrsuvwxyz"
 _RESERVED = ("bundle", "collection", "readme")
+
+Base = Callable[[str | None], str]
+"""The start of a product's file names, for one band or for None."""
 
 
 @dataclass
@@ -31,6 +39,10 @@ class Names:
     @property
     def data_files(self) -> list[str]:
         return [self.binary, *self.companions, *self.tables.values(), *self.legends.values()]
+
+    @property
+    def made_from_id(self) -> list[str]:
+        return [f"{self.product}.xml", *self.tables.values(), *self.legends.values(), *self.plots.values()]
 
 
 def spacecraft_of(recording: Recording, config: Config) -> Spacecraft:
@@ -64,50 +76,137 @@ def product_id(pattern: str, code: str, recording: Recording, band: str | None =
     )
 
 
-def name_files(recording: Recording, config: Config, taken: set[str], taken_ids: Container[str] = ()) -> Names:
-    """`taken` holds the names already given to binaries, and gains this recording's.
+def rivals_for_ids(pattern: str, codes: dict[int, str], recordings: list[Recording]) -> dict[str, list[Recording]]:
+    """By id, the recordings that `pattern` would give the same one; none unless BY_TAPE_NAME would part them all.
 
-    If the id is among `taken_ids`, another letter stands for the t in its time.
+    `codes` are the spacecraft's, by number. Files of the newer formats are always parted by a letter.
     """
-    found, code = recording.format, spacecraft_of(recording, config).code
-    tables, pattern = found.tables(recording.contents), config.product_id
-    if any(len(product_id(pattern, code, recording, table.band) + table.suffix) > LONGEST_BASE for table in tables):
-        # A station's number of three digits must not cost the product; the label names the station.
-        pattern = pattern.replace("{antenna}", "uu") if max(recording.observation.antennas or [0]) > 99 else pattern
-    free = (each for each in _TIME_LETTERS if product_id(pattern, code, recording, None, each) not in taken_ids)
-    letter = next(free, "t")
+    by_id = defaultdict(list)
+    for each in recordings:
+        if each.format_name not in NEW_FORMATS and each.observation.spacecraft in codes:
+            by_id[product_id(pattern, codes[each.observation.spacecraft], each)].append(each)
+    rivals = {name: group for name, group in by_id.items() if group[1:]}
+    if not rivals or any(len({safe_base(each.tape) for each in group}) < len(group) for group in rivals.values()):
+        return {}
+    fit = not any(_first_not_allowed(_derived(each, _base(BY_TAPE_NAME, "", each))) for each in recordings)
+    return rivals if fit else {}
 
-    def base(band: str | None = None, suffix: str = "") -> str:
-        name = product_id(pattern, code, recording, band, letter) + suffix
-        if not _allowed(name):
+
+def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
+    """A new product's names. `taken` holds the names of other products' files and labels, and gains these.
+
+    If the id is not free, another letter stands for the t in its time; an id with no time gets a number.
+    """
+    for base in _choices(recording, config):
+        names = _derived(recording, base)
+        if name := _first_not_allowed(names):
             raise InputError(
                 f"{recording.parts[0].path}: would be archived as {name!r} ({len(name)} characters), but a name has at "
                 f"most {LONGEST_BASE} and begins with no _ or reserved word. Change product_id or the "
                 "spacecraft's code."
             )
-        return name
+        if taken.isdisjoint(names.made_from_id):
+            break
+    return _with_own_names(names, recording, taken, {})
+
+
+def keep_names(recording: Recording, config: Config, taken: set[str], data: Released, plots: Iterable[str]) -> Names:
+    """A released product's names, whatever the config and the raw files would now make them."""
+    usual = next(_choices(recording, config))
+    # The names of its plots show where the band's letter stands in its id.
+    stems = [stem for name in plots if len(stem := name.rpartition(".")[0]) == len(data.id)]
+    places = {place for stem in stems for place, letter in enumerate(stem) if letter != data.id[place]}
+
+    def base(band: str | None) -> str:
+        if band is None or (not places and usual(band) == usual(None)):
+            return data.id
+        letter = band[0].lower()
+        if places:
+            return "".join(letter if place in places else each for place, each in enumerate(data.id))
+        return usual(band) if usual(None) == data.id else f"{data.id}_{letter}"
+
+    return _with_own_names(_derived(recording, base), recording, taken, data.files)
+
+
+def kept_file_names(files: dict[str, str], released: dict[str, str]) -> dict[str, str]:
+    """The released name of each of a product's files that has one. Both arguments give MD5s by name."""
+    kept = {name: name for name in files if name in released}
+    rules: list[Callable[[str, str], bool]] = [
+        lambda name, old: files[name] == released[old],
+        lambda name, old: name.rpartition(".")[2] == old.rpartition(".")[2],
+    ]
+    for fits in rules:
+        for name, old in itertools.product(files, released):
+            if name not in kept and old not in kept.values() and fits(name, old):
+                kept[name] = old
+    return kept
+
+
+def _choices(recording: Recording, config: Config) -> Iterator[Base]:
+    pattern, code = config.product_id, spacecraft_of(recording, config).code
+    too_long = _first_not_allowed(_derived(recording, _base(pattern, code, recording)))
+    if too_long and max(recording.observation.antennas, default=0) > 99:
+        # A station's number of three digits must not cost the product; the label names the station.
+        pattern = pattern.replace("{antenna}", "uu")
+    for letter in _TIME_LETTERS if "{time}" in pattern else "t":
+        yield _base(pattern, code, recording, letter)
+    for number in itertools.count(2):
+        yield _base(f"{pattern}_{number}", code, recording)
+
+
+def _base(pattern: str, code: str, recording: Recording, letter: str = "t") -> Base:
+    return lambda band: product_id(pattern, code, recording, band, letter)
+
+
+def _derived(recording: Recording, base: Base) -> Names:
+    """All but the names of the binary and its companions."""
+    tables = recording.format.tables(recording.contents)
+    bands = [band.name for band in recording.format.bands(recording.contents)]
+    return Names(
+        base(None),
+        "",
+        [],
+        {table.key: f"{base(table.band)}{table.suffix}.{table.extension}" for table in tables},
+        {table.key: f"{base(table.band)}{table.suffix}.txt" for table in tables if table.has_legend},
+        {band: f"{base(band or None)}.pdf" for band in bands or [""]},
+    )
+
+
+def _with_own_names(names: Names, recording: Recording, taken: set[str], released: dict[str, str]) -> Names:
+    """The binary and its companions keep their released names; else they take their raw files' if those will do."""
+    found = recording.format
+    taken.update(names.made_from_id)
 
     def own_name(name: str, extension: str) -> str:
-        """The raw file's name where PDS4 allows it and it is free; else the product's."""
-        numbered = (f"{base()[: LONGEST_BASE - 6]}_{n}" for n in itertools.count(2))
-        choices = itertools.chain([safe_base(name), base()], numbered)
+        numbered = (f"{names.product[: LONGEST_BASE - 6]}_{n}" for n in itertools.count(2))
+        choices = itertools.chain([safe_base(name), names.product], numbered)
         chosen = next(
-            f"{each}.{extension}" for each in choices if _allowed(each) and f"{each}.{extension}" not in taken
+            f"{each}.{extension}"
+            for each in choices
+            if _allowed(each, extension) and f"{each}.{extension}" not in taken
         )
         taken.add(chosen)
         return chosen
 
     binary = f"{recording.tape}x" if recording.verbatim is None else recording.parts[recording.verbatim].name
-    bands = [band.name for band in found.bands(recording.contents)]
-    return Names(
-        base(),
-        own_name(binary, found.extension),
-        [own_name(part.name, str(found.companion_extension)) for part in recording.companions],
-        {table.key: f"{base(table.band, table.suffix)}.{table.extension}" for table in tables},
-        {table.key: f"{base(table.band, table.suffix)}.txt" for table in tables if table.has_legend},
-        {band: f"{base(band)}.pdf" for band in bands or [""]},
+    kept_binary = next((name for name in released if name.endswith(f".{found.extension}")), None)
+    names.binary = kept_binary or own_name(binary, found.extension)
+    extension = str(found.companion_extension)
+    kept = kept_file_names(
+        {f"{part.path}.{extension}": part.md5 for part in recording.companions},
+        {name: md5 for name, md5 in released.items() if name.endswith(f".{extension}")},
     )
+    names.companions = [
+        kept.get(f"{part.path}.{extension}") or own_name(part.name, extension) for part in recording.companions
+    ]
+    return names
 
 
-def _allowed(base: str) -> bool:
-    return 0 < len(base) <= LONGEST_BASE and not base.startswith((*_RESERVED, "_"))
+def _first_not_allowed(names: Names) -> str | None:
+    parted = (name.rpartition(".") for name in names.made_from_id)
+    return next((base for base, _, extension in parted if not _allowed(base, extension)), None)
+
+
+def _allowed(base: str, extension: str) -> bool:
+    fits = 0 < len(base) <= LONGEST_BASE and not base.startswith((*_RESERVED, "_"))
+    return fits and not is_prohibited(f"{base}.{extension}")

@@ -9,7 +9,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.pds4.naming import Names
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.release import Release
-from dsn2pds.pds4.versions import Released
+from dsn2pds.pds4.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import SetAside
 from dsn2pds.survey.label_check import Credit
@@ -26,6 +26,12 @@ class RecordingProduct:
     duplicates: list[str] = field(default_factory=list)
     set_aside: dict[str, SetAside] = field(default_factory=dict)
     """By the name of its file beside the report."""
+    md5: str = ""
+    """Of the binary, if there is an earlier release to hold it against."""
+    is_as_released: bool = False
+    """Whether the earlier release has the same binary, at the same times."""
+    released_plots: dict[str, str] = field(default_factory=dict)
+    """The MD5 of each, by name."""
 
     @property
     def collection(self) -> str:
@@ -99,6 +105,10 @@ class BundlePlan:
     @property
     def products(self) -> list[Product]:
         return [*self.recordings, *self.ancillary]
+
+    @property
+    def lids(self) -> list[str]:
+        return [self.lid_of(label) for product in self.products for label in product.labels]
 
     def lid_of(self, label: str) -> str:
         return f"{self.config.bundle.lid}:{label.removesuffix('.xml').replace('/', ':')}"

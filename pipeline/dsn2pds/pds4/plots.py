@@ -1,5 +1,6 @@
 """The plot of a browse product: drawn anew, or taken from the earlier release if it shows the same."""
 
+import html
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,9 +14,6 @@ from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.plan import RecordingProduct
 from dsn2pds.quality.passes import Pass
 from dsn2pds.records.model import Block
-
-# Raise this when plots come to show something else; a later release then redraws them.
-_SIGNAL_EDITION, _TRACKING_EDITION = 2, 3
 
 
 @dataclass
@@ -31,12 +29,8 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
     recording, title = product.recording, product.plot_titles[band]
     found, contents, seen = recording.format, recording.contents, recording.observation
     lines = provenance.caption_lines(recording, product.names.product)
-    edition = _SIGNAL_EDITION if band else _TRACKING_EDITION
-    content_id = digest(repr([edition, md5, found.bands(contents), title, lines]))
-    caption = Caption(title, lines, provenance.SIMULATED_NOTICE * seen.simulated, content_id)
-    # Another version of matplotlib draws the same plot in other bytes, which is no reason for a new version.
-    kept = earlier.read_bytes() if earlier and earlier.is_file() else b""
-    kept *= content_id.encode() in kept
+    notice = provenance.SIMULATED_NOTICE if seen.simulated else ""
+    caption, kept = Caption(title, lines, notice, md5), _released_plot(product, title, earlier)
     if not band:
         from dsn2pds.browse import tracking_page  # matplotlib is slow to import, and tapes do not need it
 
@@ -51,3 +45,13 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
         samples = found.samples(block, contents, band)
         statistics.add(found.instants(block, contents), samples, found.fabricated(block.records))
     return Plot(kept or signal_page.draw(statistics, caption), statistics.overview())
+
+
+def _released_plot(product: RecordingProduct, title: str, earlier: Path | None) -> bytes:
+    """Other software draws the same plot in other bytes, which is no reason for a new version."""
+    if earlier is None or not product.is_as_released or not earlier.is_file():
+        return b""
+    pdf = earlier.read_bytes()
+    # Every release has put the title in the metadata, as plain XML.
+    has_same_title = f">{html.escape(title, quote=False)}</rdf:li>".encode() in pdf
+    return pdf if has_same_title and digest(pdf) == product.released_plots.get(earlier.name) else b""

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from dsn2pds.pds4.released import Released
 
+_COLONS_OF_A_COLLECTION = "urn:nasa:pds:bundle:collection".count(":")
+
 
 @dataclass
 class Withdrawn:
@@ -21,7 +23,9 @@ class Release:
     withdrawals: list[Withdrawn] = field(default_factory=list)
     absent: dict[str, Released] = field(default_factory=dict)
     """By LID, all that this release or any before it withdrew, even if it comes back now."""
-    reasons: dict[str, str] = field(default_factory=dict)
+    on_record: set[str] = field(default_factory=set)
+    """The text of each withdrawal that the bundle's history already holds."""
+    reasons: dict[str, list[str]] = field(default_factory=dict)
     """By LID, those of the corrections that no earlier release has given."""
     note: str = ""
     """Empty if an earlier release has given it."""
@@ -39,9 +43,6 @@ class Release:
     def about(self, lid: str) -> tuple[object, ...]:
         """All that one product's label takes from here."""
         return self.withdrawal_of(lid), self.reasons.get(lid), self.is_upgrade
-
-
-_COLONS_OF_A_COLLECTION = "urn:nasa:pds:bundle:collection".count(":")
 
 
 def correction_text(lid: str, reason: str) -> str:

@@ -2,22 +2,26 @@
 
 import copy
 import enum
-import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from lxml import etree
 
-from dsn2pds.errors import InputError
-from dsn2pds.files import digest
+from dsn2pds import __version__
 from dsn2pds.pds4 import xml
+from dsn2pds.pds4.earlier_release import DETAILS, HISTORY, VERSION, read_label, summarise, text_at
+from dsn2pds.pds4.earlier_release import history_of as history_of
+from dsn2pds.pds4.earlier_release import version_order as version_order
+from dsn2pds.pds4.released import Released as Released
 from dsn2pds.pds4.xml import Element, find, leaf, node
+from dsn2pds.wording import listed
 
-_VERSION = "Identification_Area/version_id"
-_HISTORY = "Identification_Area/Modification_History"
 # What a release stamps on a label, as against what the label says.
-_STAMPS = (_VERSION, _HISTORY, "Identification_Area/Citation_Information/publication_year")
-_MAX_LABEL_NBYTES = 128 << 20
+_STAMPS = (VERSION, HISTORY, "Identification_Area/Citation_Information/publication_year")
+# Their children are named one by one.
+_AREAS = ("Identification_Area", "Citation_Information", "Observation_Area", "Context_Area", "Document")
+_PLAIN_NAMES = {"Primary_Result_Summary": "Primary_Result_Summary (purpose and provenance)"}
 
 
 class Change(enum.IntEnum):
@@ -26,136 +30,140 @@ class Change(enum.IntEnum):
     MAJOR = 2
 
 
-@dataclass(frozen=True)
-class Released:
-    """A label of the earlier release."""
+@dataclass
+class Circumstances:
+    """What a label's history needs to know, beyond the label itself."""
 
-    path: str
-    md5: str
-    files: dict[str, str] = field(default_factory=dict)
-    """The MD5 that it states for each file."""
+    date: str
+    earlier: Released | None = None
+    withdrawn: Released | None = None
+    """What it was before a withdrawal."""
+    reasons: list[str] = field(default_factory=list)
+    origin: str = ""
+    members: Change | None = None
+    """Of a collection or the bundle; a product's own change is told by its files."""
+    members_text: str = ""
+    closing: list[str] | None = None
+    """For the bundle alone: the lines that end the description of a new version, after one that names dsn2pds."""
+    is_upgrade: bool = False
+    has_own_date: bool = True
+    """A document's publication date is content only if it is not simply the release date."""
 
 
 @dataclass(frozen=True)
 class Versioned:
     version: str
     change: Change
+    why: str = ""
     unchanged_label: bytes | None = None
 
 
-def read_release(folder: Path, bundle_lid: str) -> dict[str, Released]:
-    """Every label of a finished bundle, by LID."""
-    if not folder.is_dir():
-        raise InputError(f"{folder}: no such folder")
-    release = {}
-    for path in sorted(path for pattern in ("[!.]*.xml", "[!.]*.lblx") for path in folder.rglob(pattern)):
-        root, data = _read_label(path)
-        if (lid := _text(root, "Identification_Area/logical_identifier")) and f"{lid}:".startswith(f"{bundle_lid}:"):
-            if lid in release or not re.fullmatch(r"\d+\.\d+", _text(root, _VERSION)):
-                raise InputError(f"{path}: its LID occurs twice in the earlier release, or its version is not M.n")
-            release[lid] = Released(str(path), digest(data), _stated_files(root))
-    if bundle_lid not in release:
-        raise InputError(
-            f"{folder}: holds no bundle label for {bundle_lid}, so it is not an earlier release of this bundle"
-        )
-    return release
-
-
-def history_of(label: Path) -> list[str]:
-    """The versions that a label has had, the present one last; none if it cannot be read."""
-    try:
-        root = _read_label(label)[0]
-    except (InputError, OSError):
-        return []
-    found = root.iterfind(f"{_HISTORY}/Modification_Detail/version_id", {None: xml.NAMESPACE})
-    versions = {(each.text or "").strip() for each in found} | {_text(root, _VERSION)}
-    return sorted((each for each in versions if re.fullmatch(r"\d+\.\d+", each)), key=version_order)
-
-
-def version_order(version: str) -> list[int]:
-    return [int(part) for part in version.split(".")]
-
-
-def stamp_version(
-    root: Element,
-    earlier: Released | None,
-    date: str,
-    origin: str,
-    change: Change | None = None,
-    fixed_date: bool = True,
-) -> Versioned:
-    """Sets the label's version and history.
-
-    `change` is that of a collection's or bundle's members; a product's own is told by its files. A document's
-    publication date is content only if it is `fixed_date`, and not simply the release date.
-    """
-    version, details, what = "1.0", [], f"First version. {origin}"
-    if earlier is None:
-        change = Change.MAJOR
+def stamp_version(root: Element, given: Circumstances) -> Versioned:
+    """Sets the label's version and history."""
+    details: list[Element] = []
+    if given.earlier is None:
+        change, (version, what) = Change.MAJOR, _first_version(given.withdrawn)
+        sentences = [what, given.origin]
     else:
-        old, data = _read_label(Path(earlier.path))
-        if not fixed_date and (published := find(root, "Document/publication_date")) is not None:
-            published.text = _text(old, "Document/publication_date") or published.text
-        if _content(root) == _content(old):
-            return Versioned(_text(old, _VERSION), Change.NONE, data)
-        change, what = _what_changed(root, earlier, change, origin)
-        major, minor = map(int, _text(old, _VERSION).split("."))
+        old, data = read_label(Path(given.earlier.path))
+        if not given.has_own_date and (published := find(root, "Document/publication_date")) is not None:
+            published.text = text_at(old, "Document/publication_date") or published.text
+        if _content(_without_stamps(root)) == _content(_without_stamps(old)):
+            return Versioned(given.earlier.version, Change.NONE, "", data)
+        change, sentences = _what_changed(root, old, given.earlier, given)
+        major, minor = version_order(given.earlier.version)
         version = f"{major + 1}.0" if change == Change.MAJOR else f"{major}.{minor + 1}"
-        details = list(old.iterfind(f"{_HISTORY}/Modification_Detail", {None: xml.NAMESPACE}))
+        details = old.findall(DETAILS, {None: xml.NAMESPACE})
+    why = " ".join(filter(None, [*map(as_sentence, given.reasons), *sentences]))
+    lines = [why] if given.closing is None else [why, f"Made with dsn2pds {__version__}.", *given.closing]
     latest = node(
         "Modification_Detail",
-        leaf("modification_date", date),
+        leaf("modification_date", given.date),
         leaf("version_id", version),
-        leaf("description", what.strip()),
+        leaf(
+            "description",
+            "\n".join(lines),
+        ),
     )
-    root.find(_VERSION, {None: xml.NAMESPACE}).text = version
-    root.find(_HISTORY, {None: xml.NAMESPACE})[:] = [*details, latest]
-    return Versioned(version, change)
+    root.find(VERSION, {None: xml.NAMESPACE}).text = version
+    root.find(HISTORY, {None: xml.NAMESPACE})[:] = [*details, latest]
+    return Versioned(version, change, why.removesuffix(given.origin).strip())
 
 
-def _what_changed(root: Element, earlier: Released, members: Change | None, origin: str) -> tuple[Change, str]:
-    if members:
-        return (
-            members,
-            "Members were added, withdrawn or given new data."
-            if members == Change.MAJOR
-            else "Labels of members changed.",
-        )
-    stated = _stated_files(root)
-    if members is not None or sorted(stated.values()) == sorted(earlier.files.values()):
-        return Change.MINOR, "The description changed; the data did not."
-    changed = [name for name, md5 in stated.items() if earlier.files.get(name) != md5]
-    removed = [name for name in earlier.files if name not in stated]
-    lists = [
-        f"{what}: {', '.join(names)}."
-        for what, names in (("New or changed files", changed), ("Removed", removed))
-        if names
+def as_sentence(text: str) -> str:
+    return text if text.rstrip("\"')").endswith((".", "!", "?")) else f"{text}."
+
+
+def _first_version(withdrawn: Released | None) -> tuple[str, str]:
+    if withdrawn is None:
+        return "1.0", "First version."
+    version = f"{int(withdrawn.version.partition('.')[0]) + 1}.0"
+    if withdrawn.is_version_known:
+        return version, f"Restored, after its withdrawal at version {withdrawn.version}."
+    return version, "An earlier release may have withdrawn this LID, at a version that it did not record."
+
+
+def _what_changed(root: Element, old: Element, earlier: Released, given: Circumstances) -> tuple[Change, list[str]]:
+    now = summarise(root)
+    changed = [name for name, md5 in now.files.items() if earlier.files.get(name) != md5]
+    removed = [name for name in earlier.files if name not in now.files]
+    parts = _changed_parts(root, old, {*changed, *removed})
+    upgrade = f"dsn2pds {__version__}, which did not make the earlier release"
+    if given.members:
+        sentences = [given.members_text, _naming("Changed in the label", parts)]
+        return given.members, [*sentences, f"Written by {upgrade}." if given.is_upgrade else ""]
+    has_new_data = given.members is None and sorted(now.files.values()) != sorted(earlier.files.values())
+    sentences = [
+        *(
+            f"The raw file {earlier.raw_files[md5]} is now called {name}."
+            for md5, name in now.raw_files.items()
+            if earlier.raw_files.get(md5, name) != name
+        ),
+        _naming("New or changed files", changed),
+        _naming("Removed", removed),
+        _naming("Changed in the label", parts),
+        "" if has_new_data else "The data did not change.",
     ]
-    return Change.MAJOR, " ".join([*lists, origin])
+    if given.is_upgrade and now.raw_files.keys() == earlier.raw_files.keys():
+        sentences.append(f"Made from the same raw data by {upgrade}." if now.raw_files else f"Written by {upgrade}.")
+    return (Change.MAJOR, [*sentences, given.origin]) if has_new_data else (Change.MINOR, sentences)
 
 
-def _read_label(path: Path) -> tuple[Element, bytes]:
-    if path.stat().st_size > _MAX_LABEL_NBYTES:
-        raise InputError(f"{path}: is larger than the limit of {_MAX_LABEL_NBYTES:,} bytes for a label")
-    data = path.read_bytes()
-    try:
-        return xml.parse(data), data
-    except etree.XMLSyntaxError as error:
-        raise InputError(f"{path}: this label of the earlier release cannot be read: {error}") from error
+def _naming(what: str, names: list[str]) -> str:
+    return f"{what}: {listed(names)}." if names else ""
 
 
-def _text(element: Element, path: str) -> str:
-    return element.findtext(path, "", {None: xml.NAMESPACE}).strip()
+def _changed_parts(root: Element, old: Element, changed_files: set[str]) -> list[str]:
+    """Leaves out the descriptions of `changed_files`, which follow from the files."""
+    now, before = _parts(_without_stamps(root), changed_files), _parts(_without_stamps(old), changed_files)
+    names = [name for name in now | before if now.get(name) != before.get(name)]
+    return names + (["the schemas that it names"] if dict(root.attrib) != dict(old.attrib) else [])
 
 
-def _stated_files(root: Element) -> dict[str, str]:
-    files = root.iter(xml.tag("File"), xml.tag("Document_File"))
-    return {_text(each, "file_name"): _text(each, "md5_checksum").lower() for each in files}
+def _parts(area: Element, skipped_files: set[str]) -> dict[str, list[object]]:
+    parts: dict[str, list[object]] = defaultdict(list)
+    for child in area.iterfind("{*}*"):
+        name, file = etree.QName(child).localname, text_at(child, "*/file_name")
+        if name in _AREAS:
+            inner = _parts(child, skipped_files)
+        elif file:
+            inner = {} if file in skipped_files else {f"the description of {file}": _content(child)}
+        elif name == "description":
+            inner = {f"the description in {etree.QName(area).localname}": _content(child)}
+        else:
+            inner = {} if name == "Bundle_Member_Entry" else {_PLAIN_NAMES.get(name, name): _content(child)}
+        for key, content in inner.items():
+            parts[key] += content
+    return parts
 
 
-def _content(root: Element) -> list[object]:
+def _without_stamps(root: Element) -> Element:
     root = copy.deepcopy(root)
     for path in _STAMPS:
         if (stamp := find(root, path)) is not None:
             stamp.getparent().remove(stamp)
+    return root
+
+
+def _content(root: Element) -> list[object]:
     return [(each.tag, len(each), sorted(each.attrib.items()), (each.text or "").split()) for each in root.iter("{*}*")]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from dsn2pds import times, validation
+from dsn2pds import validation
 from dsn2pds.ancillary.calibration import plan_calibrations
 from dsn2pds.ancillary.checking import Checked
 from dsn2pds.ancillary.finding import Wanted
@@ -12,8 +12,12 @@ from dsn2pds.config.loading import LoadedConfig
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.notices import Kind, notices
+from dsn2pds.pds4 import release_checks
+from dsn2pds.pds4.earlier_release import EarlierRelease, read_release
+from dsn2pds.pds4.guide.products import generated_products
+from dsn2pds.pds4.identities import Identities
 from dsn2pds.pds4.plan import BundlePlan
-from dsn2pds.pds4.versions import read_release
+from dsn2pds.pds4.withdrawals import Withdrawals
 from dsn2pds.report.run import Inputs
 from dsn2pds.survey import index_check
 from dsn2pds.survey.label_check import check_labels
@@ -24,7 +28,7 @@ from dsn2pds.survey.unconfigured_formats import skip_unconfigured_formats
 from dsn2pds.wording import listed
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders, refuse_inputs_inside
-from dsn2pds.workflow.products import AncillaryList, calibration_product, is_withdrawn, recording_products
+from dsn2pds.workflow.products import AncillaryList, calibration_products, recording_products
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def make_plan(
     request: Request, loaded: LoadedConfig, folders: Folders, progress: Progress
 ) -> tuple[BundlePlan, Inputs]:
     config, cache = loaded.config, folders.work / "survey.json"
-    earlier = read_release(request.previous, config.bundle.lid) if request.previous else {}
+    earlier = read_release(request.previous, config.bundle.lid) if request.previous else EarlierRelease()
     known, version = storage.load(cache, _Known), storage.program_version() + validation.fingerprint()
     known = known if known and known.version == version else _Known(version, [], {})
     listed_tapes = {name for each in loaded.index or [] for name in (each.tape, tape_id(each.tape))}
@@ -63,31 +67,45 @@ def make_plan(
 
     credits = check_labels(unclaimed, survey)
     calibrations = plan_calibrations(unclaimed, config, survey, credits)
-    named = recording_products(config, survey, credits)
+    identities = Identities(config, earlier)
+    identities.match(survey, calibrations)
+    named, calibrated = recording_products(identities, survey, credits), calibration_products(identities, calibrations)
     survey = inputs.survey = skip_unconfigured_formats(survey, unclaimed, listed_tapes)
-    recordings = [each for each in named if not is_withdrawn(config, each.names.product)]
-    inputs.withdrawn = [each for each in named if is_withdrawn(config, each.names.product)]
+    withdrawals = Withdrawals(identities, [*named, *calibrated])
+    recordings = [each for each in named if not withdrawals.take_out(each)]
+    inputs.withdrawn = [each for each in named if withdrawals.take_out(each)]
     absent, surprises = index_check.check_index(loaded.index, survey) if loaded.index is not None else ([], [])
     seen = [each.recording.observation for each in recordings]
     context = check_context(loaded, {each.spacecraft for each in seen}, {a for each in seen for a in each.antennas})
     inputs.warnings += notices(Kind.CONFIG, loaded.warnings + context.warnings) + survey.warnings + surprises
     if not request.validate:
         inputs.warnings += notices(Kind.CONFIG, context.refusals)
-    ancillary = AncillaryList(known.checks)
+    ancillary = AncillaryList(identities, known.checks)
     for entry in config.ancillary_products:
-        if not is_withdrawn(config, entry.id):
+        if not withdrawals.take_out_supplied(entry, inputs.supplied_files, inputs.ancillary):
             ancillary.add(entry, inputs, recordings)
-    ancillary.products += [calibration_product(c) for c in calibrations if not is_withdrawn(config, c.entry.id)]
+    for product in ancillary.products:
+        withdrawals.leave_out_twin(product)
+    ancillary.products += [each for each in calibrated if not withdrawals.take_out(each)]
+    ancillary.products += generated_products(config, recordings)
     if not request.dry_run:
         storage.save(cache, _Known(version, surveyed, ancillary.checks), folders.scratch)
 
-    missing = [index_check.describe_missing(each, survey) for each in absent if not _was_withdrawn(loaded, each.start)]
+    missing = [index_check.describe_missing(each, survey) for each in withdrawals.still_missing(absent)]
+    missing += ancillary.missing
     templates, stamps = str(loaded.templates) if loaded.templates else None, {f.file: f.stamp for f in surveyed}
-    plan = BundlePlan(config, recordings, ancillary.products, earlier, templates, missing + ancillary.missing, stamps)
+    plan = BundlePlan(config, recordings, ancillary.products, earlier.labels, templates, missing, stamps)
     plan.context_products = [str(loaded.added_context_products)] if loaded.added_context_products else []
-    refusals = context.refusals * request.validate + _open_settings(loaded, survey) + _gaps_in_input(request, plan)
+    plan.release, warnings = release_checks.plan_release(plan, identities, withdrawals)
+    moved, replaced = release_checks.check_supplied(plan, identities, ancillary.md5s)
+    inputs.warnings += warnings + replaced
+    refusals = [*context.refusals] if request.validate else []
+    refusals += _open_settings(loaded, survey) + _gaps_in_input(request, plan)
+    refusals += [f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, identities)]
     # A bad tape stops only itself, and supplied files then fail beside it; alone, they stop the build before any job.
-    refusals += [] if survey.failures or ancillary.faults else _vanishing(plan)
+    if not (survey.failures or ancillary.faults):
+        refusals += [f"{loaded.path}: {text}" for text in identities.refusals + moved]
+        refusals += release_checks.refuse_vanishing(plan, identities)
     stop = bool(refusals or (ancillary.faults and not survey.failures))
     survey.failures += ancillary.faults
     if stop:
@@ -119,10 +137,6 @@ def _survey(
     return Inputs(request.raw, root, raw_files, list(supplied.values()), survey, loaded.placeholders), tapes
 
 
-def _was_withdrawn(loaded: LoadedConfig, start: int | None) -> bool:
-    return start is not None and any(times.id_text(start) in each.product for each in loaded.config.withdrawn)
-
-
 def _open_settings(loaded: LoadedConfig, survey: Survey) -> list[str]:
     """One message for the config, not one for each of a thousand tapes."""
     refusals = []
@@ -149,11 +163,3 @@ def _gaps_in_input(request: Request, plan: BundlePlan) -> list[str]:
         if plan.recordings or any(each.calibration for each in plan.ancillary)
         else [f"{request.raw}: holds no raw file that can be archived"]
     )
-
-
-def _vanishing(plan: BundlePlan) -> list[str]:
-    root, kept = f"{plan.config.bundle.lid}:", {plan.lid_of(label) for each in plan.products for label in each.labels}
-    released = {lid for lid in plan.earlier if lid.startswith(root) and ":" in lid.removeprefix(root)}
-    gone = [f"  {lid}" for lid in sorted(released - kept) if not is_withdrawn(plan.config, lid)]
-    cure = "Supply their files, or list each under `withdrawn` in the config, with a reason."
-    return ["these products of the earlier release would vanish:", *gone, cure] if gone else []
