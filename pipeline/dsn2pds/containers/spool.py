@@ -29,7 +29,7 @@ def shared_unpacking(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        del os.environ[_FOLDER_VARIABLE]
+        os.environ.pop(_FOLDER_VARIABLE, None)  # two modules of one workflow may both have set it
         _kept.clear()
         shutil.rmtree(folder, ignore_errors=True)
 
