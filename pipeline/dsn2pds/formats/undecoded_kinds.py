@@ -21,6 +21,8 @@ class KnownKind:
         )
 
 
+_TDM_AS_TEXT = rb"\A\s*CCSDS_TDM_VERS\s*="
+_TDM_AS_XML = rb"""(?s:\A(\xef\xbb\xbf)?\s*(?=<).*?<(\w+:)?tdm\s[^>]*\bid\s*=\s*["']CCSDS_TDM_VERS["'])"""
 KNOWN_KINDS = {
     "tnf": KnownKind(
         "a TNF (DSN tracking and navigation file, TRK-2-34)",
@@ -29,7 +31,7 @@ KNOWN_KINDS = {
         "data_tnf",
     ),
     "rdef": KnownKind("an RDEF open-loop recording (DSN 0222-Science)", rb"\ARDEF.{0,7}\0", "binary", "data_rdef"),
-    "tdm": KnownKind("a CCSDS Tracking Data Message (TDM)", rb"\A\s*CCSDS_TDM_VERS\s*=", "text", "data_tdm"),
+    "tdm": KnownKind("a CCSDS Tracking Data Message (TDM)", _TDM_AS_TEXT + b"|" + _TDM_AS_XML, "text", "data_tdm"),
     "eop": KnownKind("an Earth orientation (EOP) file (TRK-2-21)", rb"(?m)^ *EOPLBL *=", "text", "calib_eop"),
     # C997 is the RSR, which may be damaged at its start and sound further on.
     "sfdu": KnownKind(

@@ -1,0 +1,1 @@
+"""OLR: recordings of the DSN's Open Loop Receiver (820-013, 0222-Science), a form of CCSDS RDEF."""
