@@ -34,19 +34,48 @@ _ENVIRONMENT = dict(os.environ)
 _one_at_a_time = threading.Lock()
 
 
-def run_module(module, *arguments, cwd=None, env=None, **options):
+def run_module(module, *arguments, cwd=None, env=None, before="", **options):
     """What `subprocess.run` gives, with the output as text. Where a fork would differ, Python is started afresh."""
-    command = [sys.executable, "-m", module, *map(str, arguments)]
-    environment = {name: str(value) for name, value in (os.environ if env is None else env).items()}
-    if options or _read_at_start(environment) != _read_at_start(_ENVIRONMENT):
+    if options or _read_at_start(os.environ if env is None else env) != _read_at_start(_ENVIRONMENT):
+        assert not before, "only a fork runs it"
         options |= {"capture_output": True, "text": True, "timeout": TIMEOUT_SECONDS}
-        return subprocess.run(command, cwd=cwd, env=environment, **options)
-    with _one_at_a_time, tempfile.TemporaryDirectory() as folder:
-        streams = [Path(folder, "stdout"), Path(folder, "stderr")]
-        request = [command[2:], str(Path(cwd or ".").absolute()), environment, _umask(), list(map(str, streams))]
+        return subprocess.run([sys.executable, "-m", module, *map(str, arguments)], cwd=cwd, env=env, **options)
+    fork = Fork(module, *arguments, cwd=cwd, env=env, before=before)
+    try:
+        streams = fork.communicate()
+    except KeyboardInterrupt:
+        os.killpg(fork.pid, signal.SIGKILL)
+        raise
+    return subprocess.CompletedProcess([module, *arguments], fork.returncode, *streams)
+
+
+class Fork:
+    """Like `subprocess.Popen` with `start_new_session`. `before` is code that it runs first, to bring about a fault."""
+
+    def __init__(self, module, *arguments, cwd=None, env=None, before=""):
+        self.returncode = None
+        self._folder = tempfile.TemporaryDirectory()
+        self._streams = [f"{self._folder.name}/{name}" for name in ("stdout", "stderr")]
+        environment = {name: str(value) for name, value in (os.environ if env is None else env).items()}
+        folder = str(Path(cwd or ".").absolute())
+        self.pid = _ask("start", [module, *map(str, arguments)], folder, environment, _umask(), self._streams, before)
+
+    def poll(self):
+        if self.returncode is None:
+            self.returncode = _ask("wait", self.pid, os.WNOHANG)
+        return self.returncode
+
+    def communicate(self):
+        if self.returncode is None:
+            self.returncode = _ask("wait", self.pid, 0)
+        with self._folder:
+            return [Path(stream).read_text() for stream in self._streams]
+
+
+def _ask(*request):
+    with _one_at_a_time:
         print(json.dumps(request), file=_parent().stdin, flush=True)
-        status = int(_parent().stdout.readline())
-        return subprocess.CompletedProcess(command, status, *(stream.read_text() for stream in streams))
+        return json.loads(_parent().stdout.readline())
 
 
 def _read_at_start(environment):
@@ -79,16 +108,23 @@ def _warm_up():
     gc.enable()
 
 
-def _fork_for_each_request():
-    """Returns only in a fork, with the request that it is to run."""
+def _serve():
+    """Returns only in a fork, with what it is to run."""
     for line in sys.stdin:
-        if not (child := os.fork()):
-            return json.loads(line)
-        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        verb, *details = json.loads(line)
+        if verb == "wait":
+            ended, status = os.waitpid(*details)
+            answer = os.waitstatus_to_exitcode(status) if ended else None
+        elif not (answer := os.fork()):
+            return details
+        print(json.dumps(answer), flush=True)
     os._exit(0)
 
 
-def _run_request(words, folder, environment, umask, streams):
+def _run_in_fork(words, folder, environment, umask, streams, before):
+    os.setsid()
+    # A shell's background job ignores SIGINT, and the fork would inherit that from the test run.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.alarm(TIMEOUT_SECONDS)
     for number, path in enumerate([os.devnull, *streams]):
         with Path(path).open("w" if number else "r") as stream:
@@ -98,6 +134,7 @@ def _run_request(words, folder, environment, umask, streams):
     os.environ.clear()
     os.environ.update(environment)
     sys.argv[:] = words
+    exec(before, {})
     try:
         runpy.run_module(words[0], run_name="__main__", alter_sys=True)
     except SystemExit as stop:
@@ -118,4 +155,4 @@ def _exit(status):
 
 if __name__ == "__main__":
     _warm_up()
-    _run_request(*_fork_for_each_request())
+    _run_in_fork(*_serve())
