@@ -17,6 +17,7 @@ from dsn2pds.pds4.bundle import bundle_label_name
 from dsn2pds.pds4.passes import pass_rows
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
+from dsn2pds.report import changes
 from dsn2pds.report.accounting import account_for_inputs
 from dsn2pds.report.coverage import BundleCoverage
 from dsn2pds.report.run import Inputs, Run
@@ -37,7 +38,8 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
         inputs.warnings + overlaps + [note for each in plan.recordings for note in provenance.findings(each.recording)]
     )
     coverage = BundleCoverage(plan, run.facts)
-    warnings += coverage.warnings()
+    members = [each.member for each in run.facts.values()]
+    warnings += coverage.warnings() + changes.unused_corrections(plan, members)
     products = [
         _recording_product(each, run) | {"passes": coverage.passes(each, run.facts)} for each in plan.recordings
     ]
@@ -74,7 +76,8 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
         ),
         "passes": pass_rows(plan, run.facts),
         "calibrated": coverage.calibrated(),
-        "withdrawn": [each.model_dump() for each in plan.config.withdrawn],
+        "withdrawn": changes.withdrawals(plan),
+        "changes": changes.changes(plan, members),
         "products": products,
         "inputs": account_for_inputs(plan, inputs, run),
         "software": {"dsn2pds": __version__, "python": platform.python_version()}

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
+from dsn2pds.report.changes import change_lines, withdrawal_lines
 from dsn2pds.report.grouping import warning_lines
 from dsn2pds.wording import counted, listed, spans
 
@@ -26,6 +27,8 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         "Names, as read": report["names"],
         "Supplied tables, as read": report["inferred"],
         "Missing": report["missing"],
+        **change_lines(report["changes"], bundle["lid"]),
+        "Withdrawn": withdrawal_lines(report["withdrawn"]),
     }
     lines = [line for title, items in sections.items() for line in section(title, items, _MOST_LINES)]
     lines += warning_lines(report)
