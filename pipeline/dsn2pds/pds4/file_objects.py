@@ -18,21 +18,24 @@ def file_element(file: Written) -> Element:
 
 
 def file_area(described: FileDescription, area: str = "File_Area_Observational") -> Element:
-    heading = None
-    if described.header_nbytes:
-        heading = node(
-            "Header",
-            in_bytes("offset", 0),
-            in_bytes("object_length", described.header_nbytes),
-            leaf("parsing_standard_id", described.standard),
-            leaf("description", "Lines above the table."),
-        )
+    objects = [part for each in (described, *described.later_tables) for part in _objects(each)]
+    return node(area, file_element(described.file), *objects)
+
+
+def _objects(described: FileDescription) -> list[Element]:
     if described.kind == "text":
-        content = _stream_text(described)
-    else:
-        # The schema allows no table without records, so a heading may stand alone.
-        content = _table(described) if described.records or heading is None else None
-    return node(area, file_element(described.file), heading, content)
+        return [_stream_text(described)]
+    if not described.header_nbytes:
+        return [_table(described)]
+    heading = node(
+        "Header",
+        in_bytes("offset", described.offset),
+        in_bytes("object_length", described.header_nbytes),
+        leaf("parsing_standard_id", described.standard),
+        leaf("description", "Lines above the table."),
+    )
+    # The schema allows no table without records, so a heading may stand alone.
+    return [heading, _table(described)] if described.records else [heading]
 
 
 def plot_area(file: Written, title: str, description: str) -> Element:
@@ -83,7 +86,7 @@ def _table(described: FileDescription) -> Element:
     opening = [
         leaf("name", described.title),
         leaf("local_identifier", described.key),
-        in_bytes("offset", described.header_nbytes),
+        in_bytes("offset", described.offset + described.header_nbytes),
     ]
     records, description = leaf("records", described.records), leaf("description", described.description)
     ending = leaf("record_delimiter", described.line_ending) if kind != "Binary" else None
