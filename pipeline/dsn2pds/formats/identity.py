@@ -10,7 +10,6 @@ from dsn2pds.formats.pds3.label import Pds3Label, read_label
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS, known_kind
 from dsn2pds.records.source import HEAD_NBYTES
 
-MAX_NBYTES = 50_000_000
 CALIBRATION_TITLES = {
     "ion": "an ionosphere calibration (TRK-2-23)",
     "tro": "a troposphere calibration (TRK-2-23)",

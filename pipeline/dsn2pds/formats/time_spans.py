@@ -1,7 +1,9 @@
 """Sets of stretches of time, each a first and a last instant."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import pairwise
+from operator import itemgetter
 
 Span = tuple[int, int]
 
@@ -17,8 +19,10 @@ def merged(spans: Iterable[Span], slack: int = 0) -> list[Span]:
     return joined
 
 
-def clipped(spans: Iterable[Span], start: int, stop: int) -> list[Span]:
-    return [(max(first, start), min(last, stop)) for first, last in spans if first <= stop and last >= start]
+def clipped(spans: list[Span], start: int, stop: int) -> list[Span]:
+    """What lies from `start` to `stop` of spans that are merged."""
+    within = spans[bisect_left(spans, start, key=itemgetter(1)) : bisect_right(spans, stop, key=itemgetter(0))]
+    return [(max(first, start), min(last, stop)) for first, last in within]
 
 
 def between(spans: Iterable[Span]) -> list[Span]:

@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from dsn2pds import times
 from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import BundlePlan, RecordingProduct
+from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.quality.coverage import MEDIA, Coverage
 from dsn2pds.quality.passes import Pass
@@ -24,11 +24,16 @@ def passes_of(product: RecordingProduct, facts: Mapping[str, FileFacts]) -> list
     return facts[name].passes if (name := _tracking_plot(product)) in facts else []
 
 
-def calibrations_of(plan: BundlePlan) -> Iterator[tuple[str, Calibration]]:
+def calibrations_in(product: AncillaryProduct) -> list[Calibration]:
+    """Whether it was found among the raw files, or is listed in the config."""
+    if product.calibration:
+        return [product.calibration.calibration]
+    return [file.calibration for file in product.supplied if file.calibration]
+
+
+def calibrations_of(plan: BundlePlan) -> list[tuple[str, Calibration]]:
     """Each with the id of its product."""
-    for product in plan.ancillary:
-        if product.calibration:
-            yield product.entry.id, product.calibration.calibration
+    return [(product.entry.id, each) for product in plan.ancillary for each in calibrations_in(product)]
 
 
 def pass_rows(plan: BundlePlan, facts: Mapping[str, FileFacts]) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.notices import Notice
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import bundle_label_name
-from dsn2pds.pds4.passes import pass_rows
+from dsn2pds.pds4.passes import calibrations_in, pass_rows
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
 from dsn2pds.report import changes
@@ -40,9 +40,7 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
     coverage = BundleCoverage(plan, run.facts)
     members = [each.member for each in run.facts.values()]
     warnings += coverage.warnings() + changes.unused_corrections(plan, members)
-    products = [
-        _recording_product(each, run) | {"passes": coverage.passes(each, run.facts)} for each in plan.recordings
-    ]
+    products = [_recording_product(each, run) | {"passes": coverage.passes(each)} for each in plan.recordings]
     products += [product for each in plan.ancillary if run.is_made(each) for product in _ancillary_products(each, run)]
     refused = [{"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.survey.failures]
     report = {
@@ -148,7 +146,7 @@ def _ancillary_products(product: AncillaryProduct, run: Run) -> Iterator[dict[st
         kind = "measured" if product.measured_from else product.entry.kind
         yield _product(label, run, each.start, each.stop) | {
             "kind": kind,
-            "medium": product.calibration.calibration.medium if product.calibration else None,
+            "medium": next((found.medium for found in calibrations_in(product)), None),
             "files": [asdict(f.file) for f in each.files],
         }
 

@@ -31,14 +31,15 @@ class _Observed:
 
 class BundleCoverage:
     def __init__(self, plan: BundlePlan, facts: Mapping[str, FileFacts]) -> None:
+        self._facts = facts
         self._products = [(product, passes_of(product, facts)) for product in plan.recordings]
-        self._calibrations = list(calibrations_of(plan))
+        self._calibrations = calibrations_of(plan)
         self._coverage = Coverage(calibration for _, calibration in self._calibrations)
         self._whole_products = [each for product in plan.recordings for each in _observed(product, [])]
         self._by_pass = [each for product, passes in self._products for each in _observed(product, passes)]
         self._data_span = _overall(each.span for each in self._whole_products)
 
-    def passes(self, product: RecordingProduct, facts: Mapping[str, FileFacts]) -> list[dict[str, Any]]:
+    def passes(self, product: RecordingProduct) -> list[dict[str, Any]]:
         spacecraft = product.recording.observation.spacecraft
         return [
             {
@@ -49,7 +50,7 @@ class BundleCoverage:
                     name: _as_text(self._coverage.uncovered(medium, each, spacecraft)) for medium, name in MEDIA.items()
                 },
             }
-            for each in passes_of(product, facts)
+            for each in passes_of(product, self._facts)
         ]
 
     def gaps(self) -> Iterator[tuple[str, Span]]:
@@ -106,7 +107,7 @@ class BundleCoverage:
                 stretched.append(f"on to {_day(calibration.stop)}")
             if stretched:
                 text += f" ({_day(first)} to {_day(last)}), and stretches the bundle's time span {listed(stretched)}"
-            yield f"{text}. If it is here by mistake, list its file under `ignore`."
+            yield f"{text}. If it is here by mistake, take its file out, or list it under `ignore`."
 
     def _covers_something(self, calibration: Calibration) -> bool:
         # Only Doppler is sorted into passes, so a calibration of other data is held against whole products.
