@@ -11,6 +11,7 @@ from typing import Any
 from dsn2pds.cli.progress import progress_bar
 from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.errors import InputError
+from dsn2pds.report.preview import foreseen_changes
 from dsn2pds.report.summary import section, summary
 from dsn2pds.wording import counted, size_text
 from dsn2pds.workflow.build import Build
@@ -68,6 +69,7 @@ def _dry_run_lines(build: Build, execution: Execution) -> list[str]:
         "Names, as read": names_as_read(build.plan.config),
         "Supplied tables, as read": build.inputs.inferred,
         "Missing": build.plan.missing,
+        **foreseen_changes(build.plan),
         "Warnings": [str(each) for each in build.inputs.warnings],
         "Would fail": [each.message for each in build.inputs.survey.failures],
     }
