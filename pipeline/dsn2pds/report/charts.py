@@ -192,6 +192,8 @@ def _chart(period: Period, quantity: str, title: str) -> Chart | None:
         start, channel = _seconds(product["start"]), product.get("channel", "")
         for band, signal in product["signal"].items():
             receiver = Receiver(tuple(product["antennas"]), band, product.get("polarization", "u"), channel)
+            if own := product.get("receivers", {}).get(band):
+                receiver = Receiver((own["antenna"],), own["band"], own["polarization"], own["channel"])
             pairs = zip(signal["seconds"], signal[quantity], strict=True)
             points[receiver] += [(start + seconds, value) for seconds, value in pairs if value is not None]
     values = [value for series in points.values() for _, value in series]

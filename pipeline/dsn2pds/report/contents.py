@@ -130,6 +130,7 @@ def _recording_product(product: RecordingProduct, run: Run) -> dict[str, Any]:
         "antennas": seen.antennas,
         "polarization": seen.polarization,
         "channel": seen.channel,
+        "receivers": {name: asdict(each) for name, each in seen.receivers.items()},
         "records": recording.contents.records,
         "record_seconds": seen.record_ns / times.SECOND,
         "replacement_records": sum(each.count for each in recording.replacements),
