@@ -32,7 +32,7 @@ def _objects(described: FileDescription) -> list[Element]:
         in_bytes("offset", described.offset),
         in_bytes("object_length", described.header_nbytes),
         leaf("parsing_standard_id", described.standard),
-        leaf("description", "Lines above the table."),
+        leaf("description", "Lines above the table." if described.records else "A heading, with no records."),
     )
     # The schema allows no table without records, so a heading may stand alone.
     return [heading, _table(described)] if described.records else [heading]

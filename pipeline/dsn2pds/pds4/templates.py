@@ -20,7 +20,7 @@ from dsn2pds.pds4 import xml
 from dsn2pds.pds4.references import merge_reference_lists
 from dsn2pds.pds4.xml import Element
 from dsn2pds.user_input.text import read_text
-from dsn2pds.wording import counted
+from dsn2pds.wording import counted, listed
 
 _LABELS = ("observational.xml", "browse.xml", "document.xml", "ancillary.xml", "collection.xml", "bundle.xml")
 README, GUIDE = "bundle_readme.txt", "archive_guide.txt"
@@ -96,7 +96,7 @@ def render_text(folder: Path | None, name: str, values: Mapping[str, Any]) -> st
         return read_text(path, _LONGEST_TEXT_NBYTES, lambda _: None), str(path), None
 
     environment = _JINJA.overlay(loader=jinja2.FunctionLoader(load))
-    environment.filters = {**_JINJA.filters, "paragraph": _paragraph, "counted": counted}
+    environment.filters = {**_JINJA.filters, "paragraph": _paragraph, "counted": counted, "listed": listed}
     try:
         return environment.get_template(name).render(values)
     except jinja2.TemplateError as error:

@@ -88,7 +88,7 @@ def _format_sections(recordings: list[RecordingProduct]) -> list[FormatSection]:
     for each in recordings:
         by_format[each.recording.format_name].append(each.recording)
     sections = []
-    for name, alike in by_format.items():
+    for name, alike in sorted(by_format.items()):
         found = alike[0].format
         tables = [table for each in alike for table in found.tables(each.contents)]
         sections.append(
