@@ -101,7 +101,7 @@ def measure(recordings: list[Recording], seconds: range, read: Reader = read_blo
 
 
 def _band_names(recordings: list[Recording]) -> list[str]:
-    return sorted({band for each in recordings for band in each.observation.bands})
+    return sorted({band for each in recordings for band in each.observation.receivers or each.observation.bands})
 
 
 def _whole_seconds(
