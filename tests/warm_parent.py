@@ -7,6 +7,7 @@ import atexit
 import functools
 import gc
 import importlib
+import io
 import json
 import os
 import pkgutil
@@ -19,15 +20,7 @@ import threading
 from pathlib import Path
 
 TIMEOUT_SECONDS = 600
-LIBRARIES = (
-    "snakemake.cli",
-    "snakemake.api",
-    "snakemake.workflow",
-    "snakemake.executors.local",
-    "smart_open",
-    "pypdfium2",
-    "rich.progress",
-)
+LIBRARIES = ("snakemake.cli", "snakemake.profiles", "smart_open", "rich.progress", "yte")
 # Python and the libraries read other variables as they start, and a fork would miss a change in those.
 HARMLESS = ("DSN2PDS_", "PYTEST_", "OPENBLAS_")
 _ENVIRONMENT = dict(os.environ)
@@ -104,8 +97,24 @@ def _warm_up():
     for name in (*LIBRARIES, *(each.name for each in pkgutil.walk_packages(dsn2pds.__path__, "dsn2pds."))):
         importlib.import_module(name)
     del sys.modules["dsn2pds.__main__"]
+    _fill_caches()
     gc.freeze()
     gc.enable()
+
+
+def _fill_caches():
+    """Only those that no input or setting bears on: Snakemake's plugins, the font, and the rules of PDF/A."""
+    import pikepdf.pdfa
+    from snakemake.cli import get_argument_parser
+
+    from dsn2pds.browse.sheet import Sheet
+    from dsn2pds.report.thumbnails import thumbnail
+
+    get_argument_parser()
+    blank = Sheet().archival_pdf("", "")
+    thumbnail(blank)
+    with pikepdf.open(io.BytesIO(blank)) as pdf:
+        pikepdf.pdfa.check(pdf, "1b")
 
 
 def _serve():
