@@ -1,6 +1,6 @@
 """Checks that a text table equals the binary tables that its label names as its source.
 
-The sentences that state the relation are described in docs/validation.md.
+The sentences that state the relation are described in notation.py.
 """
 
 from collections.abc import Callable, Iterator
