@@ -117,7 +117,7 @@ def browse_product(
     areas = [
         plot_area(
             made.files[name],
-            f"{band}-band plots" if band else "Tracking plots",
+            _plot_title(recording, band) if band else "Tracking plots",
             released_plot_description(earlier, made.files[name]) or (_SIGNAL_PLOT if band else _tracking_plot(made)),
         )
         for band, name in names.plots.items()
@@ -201,6 +201,11 @@ def generated_table(entry: Ancillary, product: SuppliedProduct) -> Draft:
 
 def _title(product: SuppliedProduct) -> str:
     return f"Simulated: {product.title}" if product.simulated else product.title
+
+
+def _plot_title(recording: Recording, band: str) -> str:
+    """Receivers that share a band have names of their own."""
+    return f"{band}-band plots" if band in recording.observation.bands else f"Plots of receiver {band}"
 
 
 def _pointing_area(product: SuppliedProduct, described: FileDescription) -> Element:
