@@ -1,11 +1,12 @@
 """The generated products: which there are, what each is made from, and how it is written."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
+from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
 from dsn2pds.pds4 import passes
 from dsn2pds.pds4.facts import FileFacts
@@ -42,11 +43,19 @@ _PASSES = Ancillary(
 )
 
 
-def generated_products(config: Config, recordings: list[RecordingProduct]) -> list[AncillaryProduct]:
+def generated_products(
+    config: Config, recordings: list[RecordingProduct], released: Container[str] = ()
+) -> list[AncillaryProduct]:
+    """`released` holds the LIDs of the earlier release. A table of passes that it had stays, even if it is empty."""
     if not config.archive_guide:
         return []
     has_tracking_data = any(each.recording.format.panels for each in recordings)
-    entries = [_INDEX, _PASSES, _GUIDE] if has_tracking_data else [_INDEX, _GUIDE]
+    entries = [_INDEX, _PASSES, _GUIDE] if has_tracking_data or _lid(config, _PASSES) in released else [_INDEX, _GUIDE]
+    for name in (each.product.partition("::")[0] for each in config.withdrawn):
+        if any(f":{_lid(config, entry)}".endswith(f":{name}") for entry in entries):
+            raise InputError(
+                f"withdrawn: {name} is made by the setting archive_guide. Set that to false, or take it off `withdrawn`."
+            )
     return [AncillaryProduct(entry, {entry.id: entry.files}, generated=True) for entry in entries]
 
 
@@ -78,6 +87,10 @@ def write_generated(
     simulated = any(each.simulated for each in members.values())
     made = SuppliedProduct(entry.id, entry.title, origin, [described], simulated=simulated)
     return FileFacts([described.file], supplied=[made])
+
+
+def _lid(config: Config, entry: Ancillary) -> str:
+    return f"{config.bundle.lid}:{entry.collection}:{entry.id}"
 
 
 def _is_generated(product: RecordingProduct | AncillaryProduct) -> bool:

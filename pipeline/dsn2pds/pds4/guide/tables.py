@@ -35,8 +35,7 @@ _INDEX_FIELDS = [
         ("records", _INTEGER, "How many records a data product has."),
         ("replacement_records", _INTEGER, "How many of those were fabricated for the archive, and hold no data."),
         ("files", _TEXT, "Its files, which lie beside its label."),
-        ("raw_files", _TEXT, "The raw files that it was made from, as its label names them."),
-        ("pds3_sources", _TEXT, "The PDS3 products that those files were, as DATA_SET_ID:PRODUCT_ID."),
+        ("pds3_sources", _TEXT, "The PDS3 products that it was made from, as DATA_SET_ID:PRODUCT_ID."),
     )
 ]
 _DATA_TYPES = {"text": _TEXT, "time": _TIME, "integer": _INTEGER, "real": "ASCII_Real"}
@@ -89,7 +88,7 @@ def _from_label(member: Member) -> Row:
 def _from_raw_files(product: Product, label: str) -> Row:
     if isinstance(product, AncillaryProduct):
         found = product.calibration
-        return {"raw_files": [found.source.name], "pds3_sources": found.credit.sources} if found else {}
+        return {"pds3_sources": found.credit.sources} if found else {}
     if label.startswith(f"{BROWSE}/"):
         return {}
     recording = product.recording
@@ -98,7 +97,6 @@ def _from_raw_files(product: Product, label: str) -> Row:
         "bands": recording.observation.bands,
         "records": recording.contents.records,
         "replacement_records": sum(each.count for each in recording.replacements),
-        "raw_files": [part.name for part in recording.parts],
         "pds3_sources": product.credit.sources,
     }
 
