@@ -55,6 +55,7 @@ rule restore_tape:
     log: "<logs>/restore_tape/{binary}.log"
     params: content=build.content, version=build.version
     resources: mem_mb=build.mem_mb, runtime=build.minutes
+    priority: build.restore_priority
     group: "recordings"
     run: build.run(steps.restore_tape, output, log)
 

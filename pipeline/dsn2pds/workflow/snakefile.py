@@ -121,6 +121,12 @@ class Rules:
         output = self._output(wildcards)
         return 2 + (output.nbytes + sum(self._outputs[name].nbytes for name in output.inputs)) // _NBYTES_A_MINUTE
 
+    def restore_priority(self, wildcards: Any) -> float:
+        """Below 1, and highest for the tapes of the longest signal table, which must not be left to run alone."""
+        name, plan = self._output(wildcards).name, self._outputs.plan
+        lengths = (len(each.measured_from) for each in plan.ancillary if name in each.measured_from)
+        return max(lengths, default=0) / (len(plan.recordings) + 1)
+
     def group_of_product(self, wildcards: Any) -> str:
         product = self._output(wildcards).product
         if not isinstance(product, AncillaryProduct):
