@@ -46,11 +46,12 @@ class Written:
 class OutputFile:
     """Writes in a scratch folder, summing as it goes, and moves the file into place on success.
 
-    With `keep_same`, a file that already holds these bytes is left alone, as in `write_file`.
+    With `keep_same`, a file that already holds these bytes is left alone, as in `write_file`. A copy whose
+    `known_md5` is given is not summed again.
     """
 
-    def __init__(self, path: Path, scratch: Path, *, keep_same: bool = False) -> None:
-        self._path, self._keep_same = path, keep_same
+    def __init__(self, path: Path, scratch: Path, *, keep_same: bool = False, known_md5: str = "") -> None:
+        self._path, self._keep_same, self._known_md5 = path, keep_same, known_md5
         self._temporary = scratch / f"{os.urandom(8).hex()}.part"
         self._md5 = new_md5()
         self._nbytes = 0
@@ -63,7 +64,8 @@ class OutputFile:
 
     def write(self, data: Any) -> None:
         view = memoryview(data)
-        self._md5.update(view)
+        if not self._known_md5:
+            self._md5.update(view)
         with self._naming_the_file():
             self._stream.write(view)
         self._nbytes += view.nbytes
@@ -91,7 +93,7 @@ class OutputFile:
 
     @property
     def written(self) -> Written:
-        return Written(self._path.name, self._nbytes, self._md5.hexdigest())
+        return Written(self._path.name, self._nbytes, self._known_md5 or self._md5.hexdigest())
 
 
 def write_file(path: Path, data: bytes, scratch: Path) -> Written:

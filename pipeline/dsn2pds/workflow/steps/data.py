@@ -26,7 +26,9 @@ from dsn2pds.workflow.products import window_of
 def restore_tape(outputs: Outputs, name: str) -> FileFacts:
     product = cast(RecordingProduct, outputs[name].product)
     if name == product.binary:
-        return FileFacts([_write(outputs, name, read_binary(product.recording))])
+        verbatim = product.recording.verbatim
+        known_md5 = "" if verbatim is None else product.recording.parts[verbatim].md5
+        return FileFacts([_write(outputs, name, read_binary(product.recording), known_md5)])
     part = product.recording.companions[product.names.companions.index(Path(name).name)]
     written = _write(outputs, name, read_bytes(part))
     return FileFacts([written], companion=describe_companion(product.recording, part, outputs.files(name)[0], written))
@@ -99,8 +101,8 @@ def _archived(outputs: Outputs, product: RecordingProduct) -> Iterator[Block]:
     return read_archived(product.recording, outputs.files(product.binary)[0])
 
 
-def _write(outputs: Outputs, name: str, pieces: Iterable[Any]) -> Written:
-    with OutputFile(outputs.files(name)[0], outputs.folders.scratch) as output:
+def _write(outputs: Outputs, name: str, pieces: Iterable[Any], known_md5: str = "") -> Written:
+    with OutputFile(outputs.files(name)[0], outputs.folders.scratch, known_md5=known_md5) as output:
         for piece in pieces:
             output.write(piece)
     return output.written
