@@ -54,7 +54,8 @@ def generated_products(
     for name in (each.product.partition("::")[0] for each in config.withdrawn):
         if any(f":{_lid(config, entry)}".endswith(f":{name}") for entry in entries):
             raise InputError(
-                f"withdrawn: {name} is made by the setting archive_guide. Set that to false, or take it off `withdrawn`."
+                f"withdrawn: {name} is made because archive_guide is true. Set that to false, or take it off "
+                "`withdrawn`."
             )
     return [AncillaryProduct(entry, {entry.id: entry.files}, generated=True) for entry in entries]
 
