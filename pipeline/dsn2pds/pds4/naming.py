@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from anyascii import anyascii
 
@@ -14,12 +15,14 @@ from dsn2pds.config.supplied_names import is_prohibited
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
 from dsn2pds.pds4.released import Released
+from dsn2pds.records.model import Observation
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 
 LONGEST_BASE = 27
 BY_TAPE_NAME = "{tape}_{band}"
 _TIME_LETTERS = "tabcdefghijkmnpqrsuvwxyz"
+_COMPLEXES = {"10": range(10, 30), "40": range(30, 50), "60": range(50, 70)}
 _RESERVED = ("bundle", "collection", "readme")
 
 Base = Callable[[str | None], str]
@@ -61,19 +64,26 @@ def safe_base(name: str) -> str:
 
 
 def product_id(pattern: str, code: str, recording: Recording, band: str | None = None, letter: str = "t") -> str:
-    """Several antennas are `mm`, and several bands `m`."""
-    seen = recording.observation
+    """Several bands are `m`."""
+    seen = recording.observation.of(band)
     moment = seen.created if seen.start is None else seen.start
-    bands = [band] if band else seen.bands
     return pattern.format(
         spacecraft=code,
-        antenna="mm" if seen.antennas[1:] else f"{(seen.antennas or [0])[0]:02d}",
-        band="m" if bands[1:] else (bands or ["u"])[0][0].lower(),
+        antenna=_antenna(seen),
+        band="m" if seen.bands[1:] else (seen.bands or ["u"])[0][0].lower(),
         polarization=seen.polarization,
         time=("0000000t000000" if moment is None else times.id_text(moment)).replace("t", letter),
         channel=seen.channel,
         tape=safe_base(recording.tape),
     )
+
+
+def _antenna(seen: Observation) -> str:
+    """Several are `mm`; but on one tape they are their complex, as in the Uranus restoration from Canberra."""
+    if not seen.antennas[1:]:
+        return f"{(seen.antennas or [0])[0]:02d}"
+    shared = (name for name, numbers in _COMPLEXES.items() if all(each in numbers for each in seen.antennas))
+    return next(shared, "mm") if seen.receivers else "mm"
 
 
 def rivals_for_ids(pattern: str, codes: dict[int, str], recordings: list[Recording]) -> dict[str, list[Recording]]:
@@ -113,6 +123,7 @@ def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
 def keep_names(recording: Recording, config: Config, taken: set[str], data: Released, plots: Iterable[str]) -> Names:
     """A released product's names, whatever the config and the raw files would now make them."""
     usual = next(_choices(recording, config))
+    plots, receivers = list(plots), list(recording.observation.receivers)
     # The names of its plots show where the band's letter stands in its id.
     stems = [stem for name in plots if len(stem := name.rpartition(".")[0]) == len(data.id)]
     places = {place for stem in stems for place, letter in enumerate(stem) if letter != data.id[place]}
@@ -120,6 +131,8 @@ def keep_names(recording: Recording, config: Config, taken: set[str], data: Rele
     def base(band: str | None) -> str:
         if band is None or (not places and usual(band) == usual(None)):
             return data.id
+        if receivers[1:]:
+            return Path(plots[receivers.index(band)]).stem if len(plots) == len(receivers) else usual(band)
         letter = band[0].lower()
         if places:
             return "".join(letter if place in places else each for place, each in enumerate(data.id))
@@ -155,7 +168,15 @@ def _choices(recording: Recording, config: Config) -> Iterator[Base]:
 
 
 def _base(pattern: str, code: str, recording: Recording, letter: str = "t") -> Base:
-    return lambda band: product_id(pattern, code, recording, band, letter)
+    receivers = list(recording.observation.receivers)
+
+    def base(band: str | None) -> str:
+        name = product_id(pattern, code, recording, band, letter)
+        # The pattern may leave out what tells a tape's receivers apart.
+        namesakes = [each for each in receivers if product_id(pattern, code, recording, each, letter) == name]
+        return f"{name}_{receivers.index(band) + 1}" if band and namesakes[1:] else name
+
+    return base
 
 
 def _derived(recording: Recording, base: Base) -> Names:
