@@ -87,7 +87,7 @@ def make_plan(
     for product in ancillary.products:
         withdrawals.leave_out_twin(product)
     ancillary.products += [each for each in calibrated if not withdrawals.take_out(each)]
-    ancillary.products += generated_products(config, recordings)
+    ancillary.products += generated_products(config, recordings, earlier.labels)
     if not request.dry_run:
         storage.save(cache, _Known(version, surveyed, ancillary.checks), folders.scratch)
 
