@@ -10,11 +10,17 @@ if TYPE_CHECKING:
     from dsn2pds.api import RawFile, read
     from dsn2pds.browse.carrier import Carrier, measure_carrier
     from dsn2pds.errors import InputError
+    from dsn2pds.resources import SNAKEFILE
 
 __version__ = "0.3.0"
-__all__ = ["Carrier", "InputError", "RawFile", "measure_carrier", "read"]
+__all__ = ["SNAKEFILE", "Carrier", "InputError", "RawFile", "measure_carrier", "read"]
 
-_HOMES = {"Carrier": "browse.carrier", "measure_carrier": "browse.carrier", "InputError": "errors"}
+_HOMES = {
+    "SNAKEFILE": "resources",
+    "Carrier": "browse.carrier",
+    "measure_carrier": "browse.carrier",
+    "InputError": "errors",
+}
 
 
 def __getattr__(name: str) -> Any:
