@@ -1,8 +1,12 @@
 """What a release has that the one before it lacks."""
 
+from pathlib import Path
+
 from dsn2pds.errors import InputError
+from dsn2pds.pds4.earlier_release import history_of, read_release
+from dsn2pds.wording import listed
 from dsn2pds.validation.contents import BundleContents, Product
-from dsn2pds.validation.files import is_plain_file, leads_outside, md5_of, version_order
+from dsn2pds.validation.files import COLLECTION, is_plain_file, leads_outside, md5_of, version_order
 from dsn2pds.validation.workers import in_processes
 
 
@@ -12,15 +16,34 @@ def changes_since(
     """Of the new release's `checksums`, those of new or changed files; and the old files that it no longer has."""
     if old.bundle.lid != new.bundle.lid:
         raise InputError(f"{old.root} is {old.bundle.lid}, not an earlier release of {new.bundle.lid}")
-    names = sorted({name for product in old.products for name in (product.label, *product.files)})
-    for name in names:
+    # A node's copy also holds what was superseded or withdrawn.
+    current = {Path(each.path) for each in read_release(old.root, old.bundle.lid).labels.values()}
+    everything = sorted({name for product in old.products for name in (product.label, *product.files)})
+    names = sorted({name for p in old.products if old.root / p.label in current for name in (p.label, *p.files)})
+    for name in everything:
         if leads_outside(old.root, name) or not is_plain_file(old.root / name):
             raise InputError(f"{old.root}: {name} is missing; --since needs the whole earlier release")
     # The earlier labels' own checksums are not trusted: the files may have been changed since.
-    before = dict(zip(names, in_processes(md5_of, [old.root / name for name in names], cores), strict=True))
+    before = dict(zip(everything, in_processes(md5_of, [old.root / name for name in everything], cores), strict=True))
     _refuse_bad_versions(old, new, before, checksums)
-    changed = {name: md5 for name, md5 in checksums.items() if before.get(name) != md5}
-    return changed, [name for name in names if name not in checksums]
+    changed = {name for name, md5 in checksums.items() if before.get(name) != md5}
+    for product in new.products:
+        # A node takes in a collection's label together with its inventory, even an unchanged one.
+        if product.product_class == COLLECTION and product.label in changed:
+            changed.update(product.files)
+    return {name: md5 for name, md5 in checksums.items() if name in changed}, [n for n in names if n not in checksums]
+
+
+def skipped_releases(old: BundleContents, new: BundleContents) -> list[str]:
+    """A warning if the new release's history has versions that lie between the two."""
+    first, last = version_order(old.bundle.version), version_order(new.bundle.version)
+    skipped = [each for each in history_of(new.root / new.bundle.label) if first < version_order(each) < last]
+    if not skipped:
+        return []
+    return [
+        f"warning: this delivery goes from version {old.bundle.version} to {new.bundle.version}, and skips "
+        f"{listed(skipped)}. If the node has {skipped[-1]}, give that release as --since; if not, deliver each in turn"
+    ]
 
 
 def _refuse_bad_versions(
@@ -37,10 +60,10 @@ def _refuse_bad_versions(
         if product.lidvid in released and _content(product, after) != _content(released[product.lidvid], before)
     ]
     if altered:
-        listed = "".join(f"\n  {product.lidvid} ({product.label})" for product in altered[:20])
+        lines = "".join(f"\n  {product.lidvid} ({product.label})" for product in altered[:20])
         raise InputError(
             f"a released LIDVID may never change, but {len(altered)} differ from {old.root} and keep their version; "
-            f"rebuild with --previous {old.root}{listed}"
+            f"rebuild with --previous {old.root}{lines}"
         )
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from dsn2pds.context.registry import declared_file, declared_lists
 from dsn2pds.delivery.archive import write_archive
 from dsn2pds.delivery.cautions import cautions, refuse_placeholders
-from dsn2pds.delivery.delta import changes_since
+from dsn2pds.delivery.delta import changes_since, skipped_releases
 from dsn2pds.errors import InputError
 from dsn2pds.validation import find_bundle, validate
 from dsn2pds.validation.contents import BundleContents, read_contents
@@ -90,6 +90,7 @@ def plan_delivery(
         delivery.files, delivery.removed = changes_since(old, new, checksums, cores)
     delivery.labels = {product.label: product.lidvid for product in new.products if product.label in delivery.files}
     delivery.warnings = cautions(new, report, set(new.files).difference(described))
+    delivery.warnings += skipped_releases(old, new) if old else []
     return delivery
 
 
