@@ -42,6 +42,15 @@ def refuse_vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
     return ["these products of the earlier release would vanish:", *gone, cure] if gone else []
 
 
+def refuse_withdrawn_guide(plan: BundlePlan) -> list[str]:
+    generated = {plan.lid_of(label) for each in plan.ancillary if each.generated for label in each.labels}
+    return [
+        f"withdrawn: {each.product.lid} is made for as long as archive_guide is true. Set that to false as well."
+        for each in plan.release.withdrawals
+        if each.product.lid in generated
+    ]
+
+
 def check_supplied(
     plan: BundlePlan, identities: Identities, md5s: dict[str, dict[str, str]]
 ) -> tuple[list[str], list[Notice]]:

@@ -104,7 +104,10 @@ def make_plan(
     refusals += [f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, identities)]
     # A bad tape stops only itself, and supplied files then fail beside it; alone, they stop the build before any job.
     if not (survey.failures or ancillary.faults):
-        refusals += [f"{loaded.path}: {text}" for text in identities.refusals + moved]
+        refusals += [
+            f"{loaded.path}: {text}"
+            for text in identities.refusals + moved + release_checks.refuse_withdrawn_guide(plan)
+        ]
         refusals += release_checks.refuse_vanishing(plan, identities)
     stop = bool(refusals or (ancillary.faults and not survey.failures))
     survey.failures += ancillary.faults
