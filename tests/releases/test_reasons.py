@@ -106,11 +106,10 @@ def test_an_upgrade_keeps_names_and_plots_and_says_what_it_changed(tmp_path, nam
     assert built.files.keys() >= before.keys()
     kept = {name: md5 for name, md5 in before.items() if name.endswith((".pdf", ".odr", ".tdf", ".rsr", ".odf"))}
     assert kept.items() <= built.files.items()
-    changed = [
-        name for name in before if name.startswith("data") and name.endswith(".xml") and "collection" not in name
-    ]
-    for label in changed:
-        why = label_texts(built.bundle / label, "Modification_Detail/description")[-1]
+    labels = [path for path in built.bundle.glob("data*/*.xml") if not path.name.startswith("collection")]
+    assert len(labels) > 3
+    for label in labels:
+        why = label_texts(label, "Modification_Detail/description")[-1]
         assert f"from the same raw data by dsn2pds {dsn2pds.__version__}" in why
 
 

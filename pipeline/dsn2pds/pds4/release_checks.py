@@ -4,6 +4,7 @@ from pathlib import Path
 
 from dsn2pds import __version__
 from dsn2pds.notices import Kind, Notice, notices
+from dsn2pds.pds4.earlier_release import EarlierRelease
 from dsn2pds.pds4.identities import Identities
 from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.pds4.release import Release, note_text
@@ -25,14 +26,22 @@ def plan_release(plan: BundlePlan, identities: Identities, withdrawals: Withdraw
     return release, withdrawals.warnings(plan) + notices(Kind.RELEASE, warnings + _lost_dois(plan, identities))
 
 
-def refuse_earlier_date(plan: BundlePlan, identities: Identities) -> list[str]:
-    date, earlier = plan.config.bundle.release_date.isoformat(), identities.earlier.date
-    if date >= earlier:
+def refuse_earlier_date(plan: BundlePlan, earlier: EarlierRelease) -> list[str]:
+    date = plan.config.bundle.release_date.isoformat()
+    if date >= earlier.date:
         return []
-    return [f"bundle.release_date is {date}, before that of the earlier release, {earlier}. Give this release's date."]
+    return [f"bundle.release_date is {date}, before that of the earlier release, {earlier.date}. Give a later one."]
 
 
-def refuse_vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
+def check_lids(
+    plan: BundlePlan, identities: Identities, md5s: dict[str, dict[str, str]]
+) -> tuple[list[str], list[Notice]]:
+    """Refusals and warnings. `md5s` are those of each supplied product's files, by LID and by the config's names."""
+    moved, warnings = _check_supplied(plan, identities, md5s)
+    return identities.refusals + moved + _withdrawn_guide(plan) + _vanishing(plan, identities), warnings
+
+
+def _vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
     staying = set(plan.lids) | plan.release.absent.keys()
     gone = [f"  {lid}" for lid in sorted(identities.known.keys() - staying)]
     cure = (
@@ -42,7 +51,7 @@ def refuse_vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
     return ["these products of the earlier release would vanish:", *gone, cure] if gone else []
 
 
-def refuse_withdrawn_guide(plan: BundlePlan) -> list[str]:
+def _withdrawn_guide(plan: BundlePlan) -> list[str]:
     generated = {plan.lid_of(label) for each in plan.ancillary if each.generated for label in each.labels}
     return [
         f"withdrawn: {each.product.lid} is made for as long as archive_guide is true. Set that to false as well."
@@ -51,13 +60,10 @@ def refuse_withdrawn_guide(plan: BundlePlan) -> list[str]:
     ]
 
 
-def check_supplied(
+def _check_supplied(
     plan: BundlePlan, identities: Identities, md5s: dict[str, dict[str, str]]
 ) -> tuple[list[str], list[Notice]]:
-    """Refusals and warnings. The config gives a supplied product its id, so only the config can keep it.
-
-    `md5s` are those of each one's files, by LID and by the names that the config implies.
-    """
+    """The config gives a supplied product its id, so only the config can keep it."""
     known, planned, refusals, warnings = identities.known, set(plan.lids), [], []
     # The files of each live product that no longer holds them.
     left = {

@@ -14,8 +14,8 @@ from dsn2pds.formats import all_formats
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import release_checks
 from dsn2pds.pds4.earlier_release import EarlierRelease, read_release
-from dsn2pds.pds4.guide.products import generated_products
 from dsn2pds.pds4.identities import Identities
+from dsn2pds.pds4.overlaps import tracking_overlaps
 from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.pds4.withdrawals import Withdrawals
 from dsn2pds.report.run import Inputs
@@ -81,13 +81,7 @@ def make_plan(
     if not request.validate:
         inputs.warnings += notices(Kind.CONFIG, context.refusals)
     ancillary = AncillaryList(identities, known.checks)
-    for entry in config.ancillary_products:
-        if not withdrawals.take_out_supplied(entry, inputs.supplied_files, inputs.ancillary):
-            ancillary.add(entry, inputs, recordings)
-    for product in ancillary.products:
-        withdrawals.leave_out_twin(product)
-    ancillary.products += [each for each in calibrated if not withdrawals.take_out(each)]
-    ancillary.products += generated_products(config, recordings, earlier.labels)
+    ancillary.add_all(inputs, recordings, calibrated, withdrawals)
     if not request.dry_run:
         storage.save(cache, _Known(version, surveyed, ancillary.checks), folders.scratch)
 
@@ -97,18 +91,13 @@ def make_plan(
     plan = BundlePlan(config, recordings, ancillary.products, earlier.labels, templates, missing, stamps)
     plan.context_products = [str(loaded.added_context_products)] if loaded.added_context_products else []
     plan.release, warnings = release_checks.plan_release(plan, identities, withdrawals)
-    moved, replaced = release_checks.check_supplied(plan, identities, ancillary.md5s)
-    inputs.warnings += warnings + replaced
+    lost, replaced = release_checks.check_lids(plan, identities, ancillary.md5s)
+    inputs.warnings += warnings + replaced + tracking_overlaps(recordings)
     refusals = [*context.refusals] if request.validate else []
     refusals += _open_settings(loaded, survey) + _gaps_in_input(request, plan)
-    refusals += [f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, identities)]
+    refusals += [f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, earlier)]
     # A bad tape stops only itself, and supplied files then fail beside it; alone, they stop the build before any job.
-    if not (survey.failures or ancillary.faults):
-        refusals += [
-            f"{loaded.path}: {text}"
-            for text in identities.refusals + moved + release_checks.refuse_withdrawn_guide(plan)
-        ]
-        refusals += release_checks.refuse_vanishing(plan, identities)
+    refusals += [] if survey.failures or ancillary.faults else lost
     stop = bool(refusals or (ancillary.faults and not survey.failures))
     survey.failures += ancillary.faults
     if stop:

@@ -14,10 +14,12 @@ from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.guide.products import generated_products
 from dsn2pds.pds4.identities import Identities, time_text
 from dsn2pds.pds4.naming import BY_TAPE_NAME, Names, keep_names, kept_file_names, name_files, rivals_for_ids, safe_base
 from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
 from dsn2pds.pds4.released import Released
+from dsn2pds.pds4.withdrawals import Withdrawals
 from dsn2pds.report.run import Inputs
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import set_aside_files
@@ -123,7 +125,23 @@ class AncillaryList:
     md5s: dict[str, dict[str, str]] = field(default_factory=dict)
     """By LID, those of each supplied product's files as they will be archived, by the names that the config implies."""
 
-    def add(self, entry: Ancillary, inputs: Inputs, recordings: list[RecordingProduct]) -> None:
+    def add_all(
+        self,
+        inputs: Inputs,
+        recordings: list[RecordingProduct],
+        calibrations: list[AncillaryProduct],
+        withdrawals: Withdrawals,
+    ) -> None:
+        config = self.identities.config
+        for entry in config.ancillary_products:
+            if not withdrawals.take_out_supplied(entry, inputs.supplied_files, inputs.ancillary):
+                self._add(entry, inputs, recordings)
+        for product in self.products:
+            withdrawals.leave_out_twin(product)
+        self.products += [each for each in calibrations if not withdrawals.take_out(each)]
+        self.products += generated_products(config, recordings, self.identities.earlier.labels)
+
+    def _add(self, entry: Ancillary, inputs: Inputs, recordings: list[RecordingProduct]) -> None:
         found = find_files(entry, inputs.supplied_files, inputs.ancillary)
         checked = self._check(entry, found.files) if found.files else Checked()
         lid, own = self.identities.lid(entry.collection, entry.id), checked.products.get(entry.id, [])
