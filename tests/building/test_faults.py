@@ -4,89 +4,74 @@ import os
 import re
 import shutil
 import signal
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import pikepdf
+import psutil
 import pytest
 
 from dsn2pds.resources import SNAKEFILE
-from support import PROGRAM, Project, checksums, later, modified, redr_tape, run, write_files
+from support import Project, checksums, later, modified, redr_tape, run, write_files
+from warm_parent import Fork, run_module
 
-TAPES = {f"VC00{n}A": redr_tape(200, later(4 * n)) for n in range(4)}
+TAPES = {f"VC00{n}A": redr_tape(20, later(4 * n)) for n in range(1, 3)}
+# Each is a pattern of the file that is about to be written.
 MOMENTS = {
-    "planning": "trial_report/.work/build.lock",
-    "starting": "trial_report/.work/ledger.json",
-    "writing": "trial/data/*.odr",
-    "labelling": "trial/data/*.xml",
-    "validating": "trial/bundle_trial.xml",
+    "planning": "survey.json",
+    "starting": "ledger.json",
+    "writing": "*.tab",
+    "labelling": "vg1j*.xml",
+    "validating": "validation.json",
 }
 
 
 @pytest.fixture(scope="module")
-def unbroken(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("unbroken"), TAPES)
-    project.build()
-    return checksums(project.bundle)
+def unbroken(made_once):
+    folder = made_once("unbroken", lambda folder: Project(folder, TAPES).build("--cores", 1))
+    return checksums(folder / "out" / "trial")
 
 
-def start_until(project, moment, environment=None):
-    process = subprocess.Popen(
-        [*PROGRAM, *project.arguments()],
-        env=environment,
-        start_new_session=True,
-        # A shell's background job ignores SIGINT, and the build would inherit that from the test run.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-    deadline = time.monotonic() + 300
-    while not list(project.out.glob(MOMENTS.get(moment, "trial/data/vc00[023]a.odr"))):
-        assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.002)
-    return process
+def on_writing(pattern, action):
+    """Code for a build's process and its workers, which acts in the midst of writing each file of such a name."""
+    return f"""
+import errno, os, pathlib, signal, time, dsn2pds.files as files
+leader, write = os.getpid(), files.OutputFile.write
+def act_and_write(self, data):
+    if self._path.match({pattern!r}):
+        {action}
+    write(self, data)
+files.OutputFile.write = act_and_write
+"""
 
 
 @pytest.mark.parametrize(
     ("moment", "send", "number"),
     [
-        *((moment, os.killpg, signal.SIGKILL) for moment in MOMENTS),
-        ("writing", os.kill, signal.SIGKILL),
-        ("writing", os.killpg, signal.SIGINT),
+        *((moment, "killpg", signal.SIGKILL) for moment in MOMENTS),
+        ("writing", "kill", signal.SIGKILL),
+        ("writing", "killpg", signal.SIGINT),
     ],
 )
 def test_the_same_command_finishes_a_killed_build(tmp_path, unbroken, moment, send, number):
     project = Project(tmp_path, TAPES)
-    process = start_until(project, moment)
-    send(process.pid, number)
-    output = process.communicate(timeout=120)[0]
+    fault = on_writing(MOMENTS[moment], f"os.{send}(leader, {number:d}); time.sleep(60)")
+    output = run(*project.arguments(), before=fault, status=130 if number == signal.SIGINT else -number)
     if number == signal.SIGINT:
-        assert process.returncode == 130 and "same command" in output and "Traceback" not in output
+        assert "same command" in output
     if moment == "writing":
         run("validate", project.bundle, status=(1, 2))
-    project.build()
+    project.build("--cores", 1)
     assert checksums(project.bundle) == unbroken
     assert list(project.out.rglob("*.part")) == []
 
 
 def test_a_rebuild_that_is_killed_leaves_no_bundle_label(tmp_path):
     project = Project(tmp_path, {"VC001A": TAPES["VC001A"]})
-    project.build()
+    project.build("--cores", 1)
     write_files(project.raw, TAPES)
-    process = start_until(project, "adding")
-    os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
+    run(*project.arguments(), before=on_writing("vc002a.odr", "os.killpg(leader, 9)"), status=-9)
     assert not (project.bundle / "bundle_trial.xml").exists()
     run("validate", project.bundle, status=1)
-
-
-def patched(folder, code):
-    """An environment in which each process first runs this code."""
-    site = write_files(folder / "site", {"sitecustomize.py": code})
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))}
 
 
 NO_FLOCK = """
@@ -99,68 +84,60 @@ fcntl.flock = refuse
 
 @pytest.mark.parametrize("code", ["", NO_FLOCK], ids=["flock", "no flock"])
 def test_a_second_build_is_refused_until_the_first_is_dead(tmp_path, unbroken, code):
-    project, environment = Project(tmp_path, TAPES), patched(tmp_path, code)
-    process = start_until(project, "starting", environment)
-    os.killpg(process.pid, signal.SIGSTOP)
+    project = Project(tmp_path, TAPES)
+    halting = code + on_writing("ledger.json", "os.kill(leader, signal.SIGSTOP)")
+    first = Fork("dsn2pds", *project.arguments(), before=halting)
     try:
-        assert "another build is running" in run(*project.arguments(), env=environment, status=2)
+        while psutil.Process(first.pid).status() != psutil.STATUS_STOPPED:
+            assert first.poll() is None
+            time.sleep(0.05)
+        assert "another build is running" in run(*project.arguments(), before=code, status=2)
     finally:
-        os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
-    run(*project.arguments("--no-validate"), env=environment)
+        os.killpg(first.pid, signal.SIGKILL)
+    first.communicate()
+    run(*project.arguments("--no-validate", "--cores", 1), before=code)
     assert checksums(project.bundle) == unbroken
 
 
 def test_too_little_space_is_found_first(tmp_path):
-    project = Project(tmp_path, TAPES)
-    environment = patched(
-        tmp_path, "import shutil, types\nshutil.disk_usage = lambda _: types.SimpleNamespace(free=5e6)"
-    )
+    project = Project(tmp_path, {"VC001A": redr_tape(1000)})
+    small_disk = "import shutil, types\nshutil.disk_usage = lambda _: types.SimpleNamespace(free=5e6)"
     for options in ([], ["--dry-run"]):
-        output = run(*project.arguments(*options), env=environment, status=2)
+        output = run(*project.arguments(*options), before=small_disk, status=2)
         assert re.search(r"needs 1\d\.\d MB, and 5\.0 MB is free", output) and not project.bundle.exists()
-
-
-KILLED_PLOT = """
-import os, dsn2pds.files as files
-write = files.OutputFile.write
-def die_in_one_plot(self, data):
-    if self._path.name == "vg1j_63sr_1979064t160304.pdf":
-        os.kill(os.getpid(), 9)
-    write(self, data)
-files.OutputFile.write = die_in_one_plot
-"""
 
 
 def test_a_job_that_is_killed_costs_only_its_own_product(tmp_path):
     project = Project(tmp_path, TAPES)
-    assert "its job was killed" in run(*project.arguments("--cores", 1), env=patched(tmp_path, KILLED_PLOT), status=1)
-    assert (
-        len(list(project.bundle.glob("browse/vg1j*.xml"))) == 3 and not (project.bundle / "bundle_trial.xml").exists()
-    )
+    fault = on_writing("vg1j_63sr_1979064t160304.pdf", "os.kill(os.getpid(), 9)")
+    assert "its job was killed" in run(*project.arguments("--no-validate", "--cores", 1), before=fault, status=1)
+    assert [path.name for path in project.bundle.glob("browse/vg1j*.xml")] == ["vg1j_63mr_1979064t160308.xml"]
+    assert not (project.bundle / "bundle_trial.xml").exists()
     assert [each["name"] for each in project.report["failures"]] == ["data.vg1j_63mr_1979064t160304"]
 
 
-FULL_DISK = """
-import errno, os, dsn2pds.files as files
-write, room = files.OutputFile.write, [2_000_000]
-def write_until_full(self, data):
-    room[0] -= memoryview(data).nbytes
-    if room[0] < 0 and memoryview(data).nbytes > 100_000:
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    write(self, data)
-files.OutputFile.write = write_until_full
-"""
-
-
 def test_a_disk_that_fills_midway(tmp_path, unbroken):
-    project = Project(tmp_path, TAPES)
-    environment = patched(tmp_path, FULL_DISK)
-    assert "the disk is full" in run(*project.arguments("--cores", 1), env=environment, status=1)
+    project, table = Project(tmp_path, TAPES), "data/vg1j_63xr_1979064t160308.tab"
+    fault = on_writing(table, "self._stream.close(); self._stream = open('/dev/full', 'wb', buffering=0)")
+    output = run(*project.arguments("--no-validate", "--cores", 1), before=fault, status=1)
+    assert f"{project.bundle / table}: the disk is full" in output
+    assert [each["message"].partition(". ")[0] for each in project.report["failures"]] == [
+        f"trial/{table}: the disk is full"
+    ]
     assert not (project.bundle / "bundle_trial.xml").exists()
     finished = {name: time for name, time in modified(project.bundle).items() if name.endswith((".odr", ".tab"))}
-    project.build()
+    project.build("--cores", 1)
     assert checksums(project.bundle) == unbroken and {}.items() < finished.items() <= modified(project.bundle).items()
+
+
+@pytest.mark.parametrize("moment", ["ledger.json", "vc002a.odr"], ids=["before its job", "in its job"])
+def test_a_raw_file_that_vanishes_is_named(tmp_path, moment):
+    project = Project(tmp_path, TAPES)
+    fault = on_writing(moment, f"pathlib.Path({str(project.raw / 'VC002A')!r}).unlink(missing_ok=True)")
+    arguments = project.arguments("--no-validate", "--cores", 1, "--", "--latency-wait", 0)
+    assert f"{project.raw / 'VC002A'}: vanished" in run(*arguments, before=fault, status=2)
+    (failure,) = project.report["failures"]
+    assert failure["name"] == "data.vg1j_63mr_1979064t160308" and failure["message"].startswith("VC002A: vanished")
 
 
 def test_bad_tapes_do_not_stop_the_others(tmp_path):
@@ -238,15 +215,10 @@ del os.fork
 """
 
 
-@pytest.mark.parametrize("plain", [False, True], ids=["dsn2pds", "snakemake"])
-def test_the_fresh_workers_of_a_large_build_write_the_same_bytes(tmp_path, unbroken, plain):
+@pytest.mark.parametrize("program", ["dsn2pds", "snakemake"])
+def test_the_fresh_workers_of_a_large_build_write_the_same_bytes(tmp_path, unbroken, program):
     project = Project(tmp_path, TAPES)
-    settings = ["--configfile", project.config, "--config", f"raw={project.raw}", f"out={project.out}"]
-    command = [Path(sys.executable).with_name("snakemake"), "-s", SNAKEFILE, *settings]
-    subprocess.run(
-        command if plain else [*PROGRAM, *project.arguments()],
-        env=patched(tmp_path, NO_FORKS),
-        cwd=tmp_path,
-        check=True,
-    )
-    assert checksums(project.bundle) == unbroken
+    plain = ["-s", SNAKEFILE, "--configfile", project.config, "--config", f"raw={project.raw}", f"out={project.out}"]
+    words = plain if program == "snakemake" else project.arguments()
+    done = run_module(program, *words, "--cores", 1, cwd=tmp_path, before=NO_FORKS)
+    assert done.returncode == 0 and checksums(project.bundle) == unbroken

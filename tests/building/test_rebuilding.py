@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 
 from dsn2pds.resources import SNAKEFILE, TEMPLATES
 from dsn2pds.validation.pdfa import check_pdf
@@ -16,6 +14,7 @@ from support import (
     run,
     write_files,
 )
+from warm_parent import run_module
 
 TAPES = {"VC001A": redr_tape(60), "VC002A": redr_tape(30, later(10)) + b"junk" + redr_tape(range(31, 60), later(10))}
 
@@ -76,6 +75,15 @@ def test_a_file_changed_by_hand_is_made_again_and_named(tmp_path):
     assert "changed by hand" not in project.build() and project.report["rebuilt"] == []
 
 
+def test_a_lost_set_aside_file_is_made_again_and_the_bundle_stays_whole(tmp_path):
+    project = Project(tmp_path, {"VC001A": redr_tape(2) + b"junk"})
+    project.build("--cores", 1)
+    before, (kept,) = modified(project.bundle), project.out.glob("trial_report/set_aside/*")
+    kept.unlink()
+    project.build("--cores", 1)
+    assert kept.read_bytes() == b"junk" and modified(project.bundle) == before and project.report["bundle"]["complete"]
+
+
 def test_a_desktops_litter_and_a_wrong_clock_do_not_block_a_rebuild(tmp_path):
     project = Project(tmp_path, TAPES)
     os.utime(project.raw / "VC001A", (4e9, 4e9))
@@ -98,23 +106,12 @@ def test_plain_snakemake_and_awkward_paths_give_the_same_bytes(tmp_path):
     awkward.build("--cores", 1)
     assert checksums(awkward.bundle) == checksums(project.bundle) and modified(awkward.raw) == before
 
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        SNAKEFILE,
-        "--configfile",
-        "my.yaml",
-        "--config",
-        "raw=raw",
-        "out=by hand",
-    ]
-    done = subprocess.run(command, cwd=awkward.folder, capture_output=True, text=True)
+    words = ["-s", SNAKEFILE, "--configfile", "my.yaml", "--config", "raw=raw", "out=by hand"]
+    done = run_module("snakemake", *words, cwd=awkward.folder)
     assert done.returncode == 0, done.stderr
     assert checksums(awkward.folder / "by hand" / "trial") == checksums(project.bundle)
     assert "VC002 31" in done.stdout and read_report(awkward.folder / "by hand" / "trial")["validation"]["errors"] == 0
-    again = subprocess.run([*command, "-n"], cwd=awkward.folder, capture_output=True, text=True)
+    again = run_module("snakemake", *words, "-n", cwd=awkward.folder)
     assert "Nothing to be done" in again.stdout + again.stderr
 
 

@@ -17,7 +17,9 @@ SETTINGS = {
 
 
 def digest(array):
-    return f"{array.dtype.kind} {len(array)} {hashlib.md5(repr(array.tolist()).encode()).hexdigest()[:8]}"
+    # d1e8c6f left the padding on text, so that no comparison matched it. That wrong result is no promise.
+    values = [each.strip(" ") if isinstance(each, str) else each for each in array.tolist()]
+    return f"{array.dtype.kind} {len(array)} {hashlib.md5(repr(values).encode()).hexdigest()[:8]}"
 
 
 def api_values(raw):

@@ -41,7 +41,9 @@ class Engine:
     def as_typed(self, name: str, value: object) -> str:
         """Snakemake would read `--config out=1e3` as a number, and `raw=a: b` as a mapping."""
         typed = dict(word.split("=", 1) for word in self._workflow.config_settings.config_args or [])
-        return typed[name] if name in typed and self.command_line_config[name] == value else str(value)
+        # A module may have a value of its own, and the API fills these words in with `repr`.
+        is_typed = name in typed and self.command_line_config[name] == value and typed[name] != repr(value)
+        return typed[name] if is_typed else str(value)
 
     def with_prefix(self, folder: str) -> str:
         """Where a module's `prefix` puts a folder, which is empty or ends in a slash."""
@@ -121,7 +123,7 @@ class Engine:
         if self._cores_are_unset and not workflow.local_exec:
             self._set_cores(options.CORES_A_CLUSTER_JOB)
         if workflow.resource_settings.cores:  # or a group would ask for a core for each of its steps
-            workflow.group_settings.group_components = _GROUP_COMPONENTS | workflow.group_settings.group_components
+            workflow.group_settings.group_components = {**_GROUP_COMPONENTS, **workflow.group_settings.group_components}
         if self.is_guest:  # the rest would change how the other workflow's own rules run
             return
         if workflow.local_exec:
