@@ -77,7 +77,7 @@ rule write_table:
     output: table="<bundle>/{table}", facts="<facts>/{table}.json"
     log: "<logs>/write_table/{table}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_of_work
     priority: 1  # while the binary is still in memory
     group: "recordings"
     run: build.run(steps.write_table, output, log)
@@ -89,7 +89,7 @@ rule draw_plot:
     output: plot="<bundle>/{plot}", facts="<facts>/{plot}.json"
     log: "<logs>/draw_plot/{plot}.log"
     params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_of_work
     priority: 1
     group: "recordings"
     run: build.run(steps.draw_plot, output, log)

@@ -231,7 +231,7 @@ def test_a_clusters_defaults_go_by_the_executor_and_yield_to_the_sites(build, pr
     site = write_profile(project.folder / "our_site", executor="queue", jobs=9)
     output = build("--profile", site, before=NODES_DOWN, status=1)
     job = first_job(project)
-    assert (job["cores"], job["mem_mb"], job["latency"], job["components"]["recordings"]) == (4, 4000, 60, 10)
+    assert (job["cores"], job["mem_mb"], job["latency"], job["components"]["recordings"]) == (2, 2000, 60, 30)
     assert "its job ended before its work was done" in output
     assert "data.vg1j_63mr_1979064t160300" in [each["name"] for each in project.report["failures"]]
 
@@ -239,7 +239,7 @@ def test_a_clusters_defaults_go_by_the_executor_and_yield_to_the_sites(build, pr
     build("--profile", site, before=NODES_DOWN, status=1)
     job = first_job(project)
     assert (job["cores"], job["latency"]) == (3, 7)
-    assert job["components"] == {"recordings": 2, "set_aside": 100, "ancillary": 50, "checks": 40}
+    assert job["components"] == {"recordings": 2, "set_aside": 100, "ancillary": 50, "checks": 60}
 
 
 def test_what_a_job_reads_is_among_its_inputs(project):

@@ -32,7 +32,7 @@ from dsn2pds.workflow.saved_plan import save_plan
 
 _STATE_OF_FIRST_RELEASE = ("receipts", "run")
 # Held back while jobs run, so that a report can be written after they have filled the disk.
-_REPORT_NBYTES, _REPORT_NBYTES_AN_OUTPUT = 500_000, 5_000
+_REPORT_NBYTES, _REPORT_NBYTES_AN_OUTPUT = 500_000, 2_500
 
 
 class Build:
@@ -62,6 +62,7 @@ class Build:
         self.audit = Audit(self.outputs, request.cores)
         self.inputs.warnings += notices(Kind.CHANGED_BY_HAND, self.audit.messages)
         self._reserve = folders.scratch / "room_for_the_report"
+        self._reserve_nbytes = _REPORT_NBYTES + _REPORT_NBYTES_AN_OUTPUT * len(self.outputs)
         if not request.dry_run:
             save_plan(self.plan, folders)
 
@@ -70,11 +71,11 @@ class Build:
         if not self.request.force:
             earlier = self.plan.earlier.get(self.plan.config.bundle.lid)
             output.refuse_lost_history(self.folders, history_of(Path(earlier.path))[-1] if earlier else None)
-        needed, paths = sum(self.outputs[name].nbytes for name in due), self.outputs.paths
-        replaced = [path for name in due for path in self.outputs[name].paths]
-        output.require_space(
-            self.folders, needed, [*replaced, *(output.read_ledger(self.folders) - paths)] if due else []
-        )
+        needed = sum(self.outputs[name].nbytes for name in due)
+        if due:
+            replaced = [path for name in due for path in self.outputs[name].paths]
+            gone = output.read_ledger(self.folders) - self.outputs.paths
+            output.require_space(self.folders, needed + self._reserve_nbytes, [*replaced, *gone])
         return needed
 
     def begin(self, due: set[str]) -> None:
@@ -86,9 +87,8 @@ class Build:
             output.remove_bundle_label(self.folders)
             self.audit.facts.pop(self.folders.bundle_label.name, None)
         output.clear_way(self.folders, self.outputs.paths)
-        nbytes = _REPORT_NBYTES + _REPORT_NBYTES_AN_OUTPUT * len(self.outputs)
         with contextlib.suppress(OSError), self._reserve.open("wb") as file:
-            for _ in range(nbytes // _REPORT_NBYTES):
+            for _ in range(self._reserve_nbytes // _REPORT_NBYTES):
                 file.write(os.urandom(_REPORT_NBYTES))  # a file system might compress zeros away
 
     def report(self, made: set[str], due: set[str], failures: list[JobFailure]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from snakemake.utils import available_cpu_count
 from dsn2pds.workflow import options
 
 # How many tapes, files or products share one job on a cluster.
-_GROUP_COMPONENTS = {"recordings": 10, "set_aside": 100, "ancillary": 50, "checks": 40}
+_GROUP_COMPONENTS = {"recordings": 30, "set_aside": 100, "ancillary": 50, "checks": 60}
 _CLUSTER_LATENCY_SECONDS = 60
 # What Snakemake takes where nobody has chosen.
 _USUAL_LATENCY_SECONDS, _USUAL_JOBS_A_SECOND = 5, (100, 1)
@@ -82,7 +82,11 @@ class Engine:
         """How many of our jobs are worth running side by side in this process."""
         if not self._workflow.local_exec:
             return 1 if self.leads else 0
-        return self.cores if self._workflow.use_threads else 0
+        if not self._workflow.use_threads:
+            return 0
+        # A node is told `--cores all`, which is the whole node where Slurm does not bind a job to its cores.
+        granted = None if self.leads else os.environ.get("SLURM_CPUS_PER_TASK")
+        return min(self.cores, int(granted or self.cores))
 
     @property
     def cores(self) -> int:

@@ -12,7 +12,7 @@ from dsn2pds.pds4.versions import history_of, version_order
 from dsn2pds.wording import size_text
 from dsn2pds.workflow import storage
 
-# Room for the report, the logs and the file system's own overhead.
+# Room for the logs and the file system's own overhead.
 _SPARE_NBYTES = 2_000_000
 
 

@@ -2,9 +2,10 @@
 
 import os
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +62,11 @@ class Launch:
         finally:
             _launches.clear()
 
+    def attach(self, engine: Engine) -> Execution:
+        self.execution = Execution(self.build.outputs, self.build, self.resources, engine)
+        engine.listen(partial(_follow, self.execution), lambda: None)
+        return self.execution
+
 
 _launches: list[Launch] = []
 # A module's Snakefile is read again for each `use rule`.
@@ -72,23 +78,18 @@ def attach(workflow: Any, config: Mapping[str, Any]) -> Execution:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault(RUNS_VARIABLE, "")
     engine = Engine(workflow)
-    try:
+    with _refusing():
         if _launches:
-            (launch,) = _launches
-            launch.execution = Execution(launch.build.outputs, launch.build, launch.resources, engine)
-            engine.listen(_refusing(launch.execution), lambda: None)
-            return launch.execution
+            return _launches[0].attach(engine)
         if not engine.leads and not engine.is_guest and "report" in config:
             return _join(engine, Folders(Path.cwd(), config["report"].removesuffix("_report")), "")
         request, home = _read_request(engine, config)
-        if (key := (request.config, request.out)) not in _open:
-            if engine.leads:
-                _open[key] = _lead(engine, request, home)
-            else:
-                _open[key] = _join(engine, Folders(request.out, load_config(request.config).config.bundle.id), home)
+        key = (request.config, request.out)
+        if key not in _open and engine.leads:
+            _open[key] = _lead(engine, request, home)
+        elif key not in _open:
+            _open[key] = _join(engine, Folders(request.out, load_config(request.config).config.bundle.id), home)
         return _open[key]
-    except (InputError, OSError) as error:
-        raise Refusal(error) from None
 
 
 def _lead(engine: Engine, request: Request, home: str) -> Execution:
@@ -98,14 +99,14 @@ def _lead(engine: Engine, request: Request, home: str) -> Execution:
     execution = Execution(build.outputs, build, resources, engine, home)
 
     def close() -> None:
-        with resources:
+        with resources, _refusing():
             _open.pop((request.config, request.out))
             if report := execution.report():
                 build.write_report(report)
                 text = summary(report, build.folders.bundle, build.folders.report)
                 print(text, file=sys.stdout if engine.is_plain_run else sys.stderr)
 
-    engine.listen(_refusing(execution), close)
+    engine.listen(partial(_follow, execution), close)
     for message in build.audit.messages:
         print(message, file=sys.stderr)
     return execution
@@ -118,14 +119,17 @@ def _join(engine: Engine, folders: Folders, home: str) -> Execution:
     return execution
 
 
-def _refusing(execution: Execution) -> Callable[[Any], None]:
-    def follow(record: Any) -> None:
-        try:
-            execution.follow(record)
-        except (InputError, OSError) as error:
-            raise Refusal(error) from None
+def _follow(execution: Execution, record: Any) -> None:
+    with _refusing():
+        execution.follow(record)
 
-    return follow
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        raise Refusal(error) from None
 
 
 def _read_request(engine: Engine, config: Mapping[str, Any]) -> tuple[Request, str]:

@@ -13,7 +13,8 @@ FORMER_RULES = {
     "archive_recordings": ["restore_tape", "set_aside", "write_table", "draw_plot"],
     "write_labels": ["label_product", "write_collection", "label_bundle"],
 }
-CORES_A_CLUSTER_JOB = 4
+# Snakemake starts twice in a Slurm job, on one core. Few cores and many steps to a job leave the least idle.
+CORES_A_CLUSTER_JOB = 2
 _CLUSTER_JOBS = 100
 _ONLY_LOOKING = (
     *("--dag", "--rulegraph", "--filegraph", "--d3dag", "--summary", "-S", "--detailed-summary", "-D"),

@@ -23,6 +23,7 @@ from dsn2pds.workflow.workers import Step
 
 # A slow shared disk, at a tenth of a local one's speed.
 _NBYTES_A_MINUTE = 1_000_000_000
+_MINUTES_TO_START = 2
 # A step's worker stays under 500 MB. On a node Snakemake adds two processes: one for the job, one for its Slurm step.
 _MEMORY_MB = 500 + 2 * 250
 
@@ -118,8 +119,12 @@ class Rules:
         return self._output(wildcards).content
 
     def minutes(self, wildcards: Any) -> int:
+        return _MINUTES_TO_START + self.minutes_of_work(wildcards)
+
+    def minutes_of_work(self, wildcards: Any) -> int:
+        """Snakemake adds up a group's minutes. Tables and plots need none to start, as a label follows in their job."""
         output = self._output(wildcards)
-        return 2 + (output.nbytes + sum(self._outputs[name].nbytes for name in output.inputs)) // _NBYTES_A_MINUTE
+        return round((output.nbytes + sum(self._outputs[name].nbytes for name in output.inputs)) / _NBYTES_A_MINUTE)
 
     def restore_priority(self, wildcards: Any) -> float:
         """Below 1, and highest for the tapes of the longest signal table, which must not be left to run alone."""
