@@ -156,7 +156,7 @@ def test_columns_of_a_supplied_table(tmp_path):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        ('^STRUCTURE = "T.FMT"\n', r"copy in those of its \^STRUCTURE file"),
+        ('^STRUCTURE = "T.FMT"\n', r"its \^STRUCTURE file t\.fmt is neither beside it"),
         (column("X", 1, 2).replace("START_BYTE", "START"), "a COLUMN has no START_BYTE"),
         (column("(X", 1, 2), "not in PDS3's notation"),
         (f"{column('X', 1, 2)}END_OBJECT\nOBJECT = TABLE\n{column('Y', 1, 2)}", "describes 2 tables"),
