@@ -1,6 +1,5 @@
-"""PDS3 labels against the data: which file each speaks of, where it and the data disagree, and how it is credited."""
+"""PDS3 labels against the data: where they disagree, and what a product takes from its label."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -10,14 +9,14 @@ from dsn2pds.config.model import Config
 from dsn2pds.containers.layers import framing_nbytes
 from dsn2pds.context.names import same_name
 from dsn2pds.formats.calibration.contents import Calibration, site_of
-from dsn2pds.formats.pds3.label import LabelTime, Pds3Label
-from dsn2pds.notices import Kind, Notice
+from dsn2pds.formats.pds3.label import LabelTable, LabelTime, Pds3Label
+from dsn2pds.notices import Kind, notices
+from dsn2pds.records.model import Contents
 from dsn2pds.restore.recording import Recording
+from dsn2pds.survey.label_pairing import LabelledFile, labelled_files
 from dsn2pds.survey.model import Survey
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import counted, listed, printable
-
-_PACKED = (".gz", ".bz2", ".xz")
 
 
 @dataclass(frozen=True)
@@ -53,35 +52,24 @@ class _DataFacts:
     record_ns: int = 0
     is_whole: bool = True
     """False where the times are those of a tape of which the file is one part."""
+    calibration: Calibration | None = None
 
 
 def check_labels(surveyed: list[RawFile], survey: Survey) -> dict[str, Credit]:
     """The credit for each labelled file, by its path. Disagreements become warnings in `survey`."""
     recordings = [*survey.recordings, *(copy for copy, _ in survey.duplicates)]
     by_path = {part.path: each for each in recordings for part in each.parts}
-    wanted = [file for file in surveyed if file.path not in survey.ignored]
     credits = {}
-    for label_file, label, file in _pairs(wanted):
-        calibration, name = file.identity.calibration if file.identity else None, printable(PurePath(file.path).name)
-        if label_file is not file:
-            survey.passed_over[label_file.path] = f"the PDS3 label of {name}"
-            survey.pds3_labels.add(label_file.path)
-        if not (data := _data_facts(by_path.get(file.path), calibration)):
-            if not (file.format or file.identity) and label.product_type and file.path in survey.passed_over:
-                survey.passed_over[file.path] += f"; its PDS3 label calls it {label.product_type}"
-            continue
-        differences = [*_time_differences(label, data), *_station_differences(label, data, bool(calibration))]
-        differences += _count_differences(label, file, calibration) if label_file is not file else []
-        is_foreign = _is_of_another_file(label, file, data)
-        if is_foreign:
-            differences.insert(0, f"it describes {listed(label.file_names)}")
-        if differences:
-            text = f"disagrees with {name}: {'; '.join(differences)}. The data are trusted."
-            survey.warnings.append(Notice(Kind.PDS3_LABEL, label_file.path, text))
-        if label.unreadable:
-            text = f"its {listed(label.unreadable)} cannot be read as PDS3"
-            survey.warnings.append(Notice(Kind.PDS3_LABEL, label_file.path, text))
-        credits[file.path] = (_foreign_credit if is_foreign else _credit)(label, name, differences)
+    for labelled in labelled_files([file for file in surveyed if file.path not in survey.ignored]):
+        file, product_type = labelled.file, labelled.label.product_type
+        if not labelled.is_attached:
+            survey.passed_over[labelled.label_file.path] = f"the PDS3 label of {_name_of(file)}"
+            survey.pds3_labels.add(labelled.label_file.path)
+        if data := _data_facts(file, by_path.get(file.path)):
+            credits[file.path], warnings = _check(labelled, data)
+            survey.warnings += notices(Kind.PDS3_LABEL, warnings, labelled.label_file.path)
+        elif product_type and file.path in survey.passed_over and not (file.format or file.identity):
+            survey.passed_over[file.path] += f"; its PDS3 label calls it {product_type}"
     for copy, original in survey.duplicates:
         if (credit := credit_for(copy, credits)).sentence and not credit_for(original, credits).sentence:
             credits[original.parts[0].path] = credit
@@ -100,63 +88,46 @@ def credit_for(recording: Recording, credits: dict[str, Credit]) -> Credit:
     )
 
 
-def _file_name(path: str) -> str:
-    """Without case, compression, or the version that a CD-ROM adds."""
-    name = PurePath(PurePath(path).name.lower().removesuffix(";1") or "_")
-    return name.stem if name.suffix in _PACKED else name.name
+def _name_of(file: RawFile) -> str:
+    return printable(PurePath(file.path).name)
 
 
-def _pairs(surveyed: list[RawFile]) -> Iterator[tuple[RawFile, Pds3Label, RawFile]]:
-    """Each label's file, the label, and a file that it speaks of; a file has one label at most."""
-    labels, by_name, by_stem = [], defaultdict(list), defaultdict(list)
-    for file in surveyed:
-        if file.identity and file.identity.label and not file.identity.calibration:
-            labels.append((file, file.identity.label))
-        else:
-            by_name[name := _file_name(file.path)].append(file)
-            for stem in {name, PurePath(name).stem}:
-                by_stem[PurePath(file.path).parent, stem].append(file)
-    claims: dict[str, tuple[int, RawFile, Pds3Label, RawFile]] = {}
-    for label_file, label in labels:
-        folder = PurePath(label_file.path).parent
-        named = [file for name in label.file_names for file in by_name[_file_name(name)]]
-        beside = [file for file in named if PurePath(file.path).parent == folder]
-        namesakes = by_stem[folder, PurePath(_file_name(label_file.path)).stem]
-        # Files get renamed and labels get copied, so the best claim is one that both names bear out.
-        choices = [
-            [file for file in beside if file in namesakes],
-            beside,
-            [file for file in namesakes if file.format or file.identity],
-            named if len(named) == 1 else [],
-            namesakes,
-        ]
-        rank, files = next(((rank, files) for rank, files in enumerate(choices) if files), (0, []))
-        for file in beside or files:
-            if file.path not in claims or rank < claims[file.path][0]:
-                claims[file.path] = (rank, label_file, label, file)
-    for file in surveyed:
-        if file.path in claims:
-            yield claims[file.path][1:]
-        elif file.identity and file.identity.calibration and file.identity.label:
-            yield file, file.identity.label, file
-
-
-def _data_facts(recording: Recording | None, calibration: Calibration | None) -> _DataFacts | None:
+def _data_facts(file: RawFile, recording: Recording | None) -> _DataFacts | None:
     if recording:
         seen = recording.observation
-        return _DataFacts(seen.start, seen.stop, seen.antennas, seen.record_ns, not recording.parts[1:])
-    return _DataFacts(calibration.start, calibration.stop, calibration.sites) if calibration else None
+        return _DataFacts(seen.start, seen.stop, seen.antennas, seen.record_ns, len(recording.parts) == 1)
+    if file.identity and (calibration := file.identity.calibration):
+        return _DataFacts(calibration.start, calibration.stop, calibration.sites, calibration=calibration)
+    return None
 
 
-def _is_of_another_file(label: Pds3Label, file: RawFile, data: _DataFacts) -> bool:
-    """Another name may be a renaming, and other times a slip; both together are another file."""
-    if _names(label, file) or not (label.start and label.stop) or data.start is None or data.stop is None:
-        return False
-    return label.start.instant > data.stop + data.record_ns or label.stop.instant + label.stop.precision < data.start
+def _check(labelled: LabelledFile, data: _DataFacts) -> tuple[Credit, list[str]]:
+    """The credit, and warnings about the label."""
+    label, name = labelled.label, _name_of(labelled.file)
+    differences = [*_time_differences(label, data), *_station_differences(label, data)]
+    # A calibration's lines are counted without a label at its top, which that label's own count includes.
+    if not (labelled.is_attached and data.calibration):
+        differences += _count_differences(label, labelled.file, data.calibration)
+    # Another name may be a renaming, and other times a slip; both together are another file.
+    if not (labelled.is_named or _meets_in_time(label, data)):
+        differences.insert(0, f"it describes {listed(label.file_names)}")
+        credit = _foreign_credit(label, name, differences)
+    else:
+        credit = _credit(label, name, differences)
+    warnings = []
+    if differences:
+        opening = "its attached label disagrees with the data" if labelled.is_attached else f"disagrees with {name}"
+        warnings.append(f"{opening}: {'; '.join(differences)}. The data are trusted.")
+    if label.unreadable:
+        warnings.append(f"its {listed(label.unreadable)} cannot be read as PDS3")
+    return credit, warnings
 
 
-def _names(label: Pds3Label, file: RawFile) -> bool:
-    return not label.file_names or _file_name(file.path) in map(_file_name, label.file_names)
+def _meets_in_time(label: Pds3Label, data: _DataFacts) -> bool:
+    """Also true where either does not tell."""
+    if not (label.start and label.stop) or data.start is None or data.stop is None:
+        return True
+    return label.start.instant <= data.stop + data.record_ns and data.start <= label.stop.instant + label.stop.precision
 
 
 def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
@@ -172,31 +143,42 @@ def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
             yield f"its {keyword} is {claim.text}, but the data {verb} at {times.ordinal_text(own)}"
 
 
-def _station_differences(label: Pds3Label, data: _DataFacts, by_complex: bool) -> Iterator[str]:
-    claimed = set(map(site_of, label.stations) if by_complex else label.stations)
+def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
+    claimed = set(map(site_of, label.stations) if data.calibration else label.stations)
     if claimed and data.stations and claimed != set(data.stations):
         word = "stations" if len(data.stations) > 1 else "station"
         yield f"its DSN_STATION_NUMBER is {listed(label.stations)}, but the data are of {word} {listed(data.stations)}"
 
 
 def _count_differences(label: Pds3Label, file: RawFile, calibration: Calibration | None) -> Iterator[str]:
-    if label.file_names[1:] or label.file_records is None:
+    if len(label.file_names) > 1 or label.file_records is None:
         return
-    sizes = file.nbytes, file.nbytes + framing_nbytes(file.layers)
+    # A text keeps its lines, but not its length, when its line endings are changed.
+    if calibration and calibration.lines == label.file_records:
+        return
     claim = f"its FILE_RECORDS is {label.file_records:,}"
-    if label.record_nbytes and label.file_records * label.record_nbytes not in sizes:
+    if not label.record_nbytes:
+        if calibration:
+            yield f"{claim}, but the file holds {counted(calibration.lines, 'line')}"
+    elif label.file_records * label.record_nbytes in (file.nbytes, file.nbytes + framing_nbytes(file.layers)):
+        yield from _row_differences(label.main_table, label.record_nbytes, file.contents)
+    else:
         records, rest = divmod(file.nbytes, label.record_nbytes)
-        # A text keeps its lines, but not its length, when its line endings are changed.
-        if not (calibration and calibration.lines == label.file_records):
-            more = f" and {counted(rest, 'byte')} more" if rest else ""
-            yield f"{claim}, but the file holds {counted(records, 'record')} of {label.record_nbytes} bytes{more}"
-    elif not label.record_nbytes and calibration and calibration.lines != label.file_records:
-        yield f"{claim}, but the file holds {counted(calibration.lines, 'line')}"
-    elif label.record_nbytes and (table := label.main_table) and file.contents and not file.contents.damage:
-        runs, start = file.contents.runs, (table.first_record - 1) * label.record_nbytes
-        run = next((each for each in runs if each.offset == start and each.first == table.first_record), None)
-        if run and table.first_record + table.rows not in {each.first + each.count for each in runs}:
-            yield f"its {table.name} has ROWS = {table.rows:,}, but the data have {counted(run.count, 'record')} there"
+        more = f" and {counted(rest, 'byte')} more" if rest else ""
+        yield f"{claim}, but the file holds {counted(records, 'record')} of {label.record_nbytes} bytes{more}"
+
+
+def _row_differences(table: LabelTable | None, record_nbytes: int, contents: Contents | None) -> Iterator[str]:
+    """A table may span several runs of records, but must end where one does."""
+    if not (table and contents) or contents.damage:
+        return
+    start = (table.first_record - 1) * record_nbytes
+    run = next((each for each in contents.runs if each.offset == start), None)
+    # Where its records are not the data's, its rows cannot be compared.
+    if run is None or run.first - contents.runs[0].first != (start - contents.runs[0].offset) / record_nbytes:
+        return
+    if run.first + table.rows not in {each.first + each.count for each in contents.runs}:
+        yield f"its {table.name} has ROWS = {table.rows:,}, but the data have {counted(run.count, 'record')} there"
 
 
 def _product_in_words(label: Pds3Label) -> str:
