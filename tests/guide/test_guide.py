@@ -8,8 +8,19 @@ import shutil
 import pytest
 
 import dsn2pds
+from dsn2pds.config.model import Config
+from dsn2pds.pds4.guide.products import generated_products
 from odf_records import doppler, odf, ramps
-from support import Project, assert_valid, checksums, label_texts, read_with_pds4_tools, redr_tape, write_files
+from support import (
+    Project,
+    assert_valid,
+    checksums,
+    label_texts,
+    read_with_pds4_tools,
+    redr_tape,
+    small_config,
+    write_files,
+)
 from volume_files import ION, pds3_label
 
 GUIDE = "document/archive_guide.txt"
@@ -114,6 +125,18 @@ def test_notes_give_the_guide_a_version_and_no_other_product(bundle, tmp_path):
     changed = {name for name, _ in checksums(second).items() - checksums(bundle).items()}
     parents = {"bundle_trial.xml", "document/collection_document.csv", "document/collection_document.xml"}
     assert changed - {"bundle_readme.txt"} == {GUIDE, "document/archive_guide.xml", *parents}
+
+
+def test_the_table_of_passes_outlives_the_last_tracking_file(bundle, tmp_path):
+    withdrawn = [{"product": TRACKING, "reason": "Wrong."}]
+    second = built(tmp_path, FILES, "--previous", bundle, withdrawn=withdrawn)
+    assert len((second / "document/passes.csv").read_text().splitlines()) == 1 and "ODF" not in words_of(second)
+
+
+def test_the_guide_cannot_be_both_made_and_withdrawn():
+    settings = small_config(archive_guide=True, withdrawn=[{"product": "document:archive_guide", "reason": "No."}])
+    with pytest.raises(dsn2pds.InputError, match="Set that to false"):
+        generated_products(Config.model_validate(settings), [], set())
 
 
 def test_a_partial_bundle_without_doppler_and_with_awkward_text_is_valid_in_model_1_24(tmp_path, schemas):

@@ -44,7 +44,7 @@ _PASSES = Ancillary(
 
 
 def generated_products(
-    config: Config, recordings: list[RecordingProduct], released: Container[str] = ()
+    config: Config, recordings: list[RecordingProduct], released: Container[str]
 ) -> list[AncillaryProduct]:
     """`released` holds the LIDs of the earlier release. A table of passes that it had stays, even if it is empty."""
     if not config.archive_guide:
