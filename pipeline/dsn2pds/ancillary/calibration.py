@@ -10,7 +10,7 @@ from dsn2pds import times
 from dsn2pds.ancillary.model import SuppliedProduct, is_stand_in
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
-from dsn2pds.config.supplied_names import is_archival
+from dsn2pds.config.supplied_names import is_archival, is_prohibited
 from dsn2pds.context.names import same_name
 from dsn2pds.files import write_file
 from dsn2pds.formats.calibration.contents import Calibration
@@ -98,7 +98,8 @@ def free_id(file: Part, calibration: Calibration, taken: set[str]) -> str:
     dated = f"{medium}_{site}_{'_'.join(days) or 'undated'}"
     summed = (f"{dated[:15]}{file.md5[:length]}" for length in range(6, 12))
     choices = itertools.chain([re.sub("[^a-z0-9]+", "_", file.name.lower()).strip("_"), dated], summed)
-    chosen = next(each for each in choices if is_archival(f"{each}.txt") and f"calib_{medium}/{each}" not in taken)
+    allowed = (each for each in choices if is_archival(f"{each}.txt") and not is_prohibited(f"{each}.xml"))
+    chosen = next(each for each in allowed if f"calib_{medium}/{each}" not in taken)
     taken.add(f"calib_{medium}/{chosen}")
     return chosen
 

@@ -6,13 +6,17 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, WithJ
 
 from dsn2pds.config.authors import Authors
 from dsn2pds.config.citation import AnyDoi, Fundings, Keywords, NamedLicense, References
+from dsn2pds.config.supplied_names import folder_name
 from dsn2pds.user_input.values import LISTED, LOWER, Date, Lid, Name, Section, Text, matching
 
+BundleId = Annotated[
+    str, LOWER, matching("[a-z0-9][a-z0-9_]{0,99}", "made of a-z, 0-9 and _"), AfterValidator(folder_name)
+]
 Reason = Annotated[Text, AfterValidator(lambda text: " ".join(text.split()))]
 
 
 class Bundle(Section):
-    id: Annotated[str, LOWER, matching("[a-z0-9][a-z0-9_]{0,99}", "made of a-z, 0-9 and _")]
+    id: BundleId
     title: Name
     description: Text
     authors: Authors = Field(

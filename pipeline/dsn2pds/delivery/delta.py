@@ -4,10 +4,10 @@ from pathlib import Path
 
 from dsn2pds.errors import InputError
 from dsn2pds.pds4.earlier_release import history_of, read_release
-from dsn2pds.wording import listed
 from dsn2pds.validation.contents import BundleContents, Product
 from dsn2pds.validation.files import COLLECTION, is_plain_file, leads_outside, md5_of, version_order
 from dsn2pds.validation.workers import in_processes
+from dsn2pds.wording import listed
 
 
 def changes_since(

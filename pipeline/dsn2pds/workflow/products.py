@@ -65,8 +65,10 @@ def recording_products(identities: Identities, survey: Survey, credits: dict[str
 def _is_as_released(product: RecordingProduct, released: Released) -> bool:
     """Settings such as the year and the sample rate move the times of an unchanged binary."""
     seen = product.recording.observation
-    same_start, same_stop = time_text(seen.start) == released.start, time_text(seen.end) == released.stop
-    return released.files.get(product.names.binary) == product.md5 and same_start and (same_stop or not seen.record_ns)
+    # The first release ended a recording at its last time tag.
+    same_stop = not seen.record_ns or released.stop in (time_text(seen.end), time_text(seen.stop))
+    same_times = same_stop and released.start == time_text(seen.start)
+    return same_times and released.files.get(product.names.binary) == product.md5
 
 
 def _refuse_rivals(config: Config, survey: Survey) -> set[int]:
