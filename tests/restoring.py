@@ -30,5 +30,9 @@ def replaced(recording):
     return [number for each in recording.replacements for number in range(each.first, each.first + each.count)]
 
 
+def doubtful(recording):
+    return sorted({n for each in recording.contents.doubts for n in range(each.first, each.first + each.count)})
+
+
 def patched(record, offset, data):
     return record[:offset] + data + record[offset + len(data) :]

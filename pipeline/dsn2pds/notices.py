@@ -1,7 +1,11 @@
 """What a user is told of the input, short of a refusal. Later code goes by a notice's kind, never by its words."""
 
+import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+
+from dsn2pds.wording import numbered, stretches_text
 
 
 class Kind(StrEnum):
@@ -38,6 +42,16 @@ class Notice:
 
     def __str__(self) -> str:
         return f"{self.file}: {self.text}" if self.file else self.text
+
+
+def about_records(kind: Kind, numbers: Iterable[int], text: str) -> Notice:
+    """`numbers` rise."""
+    groups = [list(group) for _, group in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return about_stretches(kind, [(group[0][1], group[-1][1]) for group in groups], text)
+
+
+def about_stretches(kind: Kind, stretches: list[tuple[int, int]], text: str) -> Notice:
+    return Notice(kind, "", f"{numbered('record', stretches_text(stretches))}: {text}", tuple(stretches))
 
 
 def notices(kind: Kind, texts: list[str] | tuple[str, ...], file: str = "") -> list[Notice]:

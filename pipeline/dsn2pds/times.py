@@ -1,6 +1,7 @@
 """UTC as whole numbers. An instant is the count of nanoseconds since 1970, leap seconds included."""
 
 import datetime as dt
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ SECOND = 1_000_000_000
 DAY = 86_400 * SECOND
 NO_TIME = np.iinfo(np.int64).min
 FIRST_YEAR, LAST_YEAR = 1950, 2200
+ANY_YEAR = 2016
+"""Stands in for a year that is not known: it has a day 366, and ends in a leap second."""
+_TEN_MONTHS_DAYS = 305
 
 # The months that began just after a leap second (IERS Bulletin C).
 _AFTER_LEAP = (
@@ -46,6 +50,25 @@ def instant(year: Any, day: Any, hour: Any = 0, minute: Any = 0, nanosecond: Any
     return np.where(possible, seconds * SECOND + nanosecond, NO_TIME)
 
 
+@dataclass
+class Calendar:
+    """Gives records their year: their own, unless the archivist gave the year in which the recording begins."""
+
+    year: int | None = None
+    first_day: int | None = None
+    """Set by the first records that it is asked about."""
+
+    def years(self, stored_years: Any, days: Any) -> Any:
+        if self.year is None:
+            return stored_years
+        days = np.asarray(days)
+        if self.first_day is None and len(possible := days[(days >= 1) & (days <= 366)]):
+            self.first_day = int(possible[0])
+        # No recording lasts ten months, so days that far apart lie on both sides of New Year.
+        elapsed = days - (self.first_day or 0)
+        return self.year + (elapsed < -_TEN_MONTHS_DAYS) - (elapsed > _TEN_MONTHS_DAYS).astype(np.int64)
+
+
 def instant_in_day(year: Any, day: Any, nanosecond_of_day: Any) -> Integers:
     minutes = np.minimum(np.asarray(nanosecond_of_day) // (60 * SECOND), 1439)
     return instant(year, day, minutes // 60, minutes % 60, nanosecond_of_day - minutes * 60 * SECOND)
@@ -68,7 +91,9 @@ def to_datetime64(instants: Integers) -> NDArray[np.datetime64]:
 
 
 def from_datetime(moment: dt.datetime) -> int:
-    nanosecond = moment.second * SECOND + moment.microsecond * 1000
+    """`fold` marks a leap second, as 23:59:59 over again."""
+    is_leap_second = moment.fold and (moment.hour, moment.minute, moment.second) == (23, 59, 59)
+    nanosecond = (moment.second + bool(is_leap_second)) * SECOND + moment.microsecond * 1000
     return int(instant(moment.year, moment.timetuple().tm_yday, moment.hour, moment.minute, nanosecond))
 
 

@@ -21,8 +21,14 @@ def span(first: int, count: int) -> str:
 def spans(numbers: Iterable[int], most: int = 200) -> str:
     """Rising numbers as "3, 7-9"."""
     groups = [list(group) for _, group in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    text = ", ".join(span(group[0][1], len(group)) for group in groups[:most])
-    return text + (f" and {sum(map(len, groups[most:])):,} more" if groups[most:] else "")
+    return stretches_text([(group[0][1], group[-1][1]) for group in groups], most)
+
+
+def stretches_text(stretches: list[tuple[int, int]], most: int = 200) -> str:
+    """Each is a first and a last number."""
+    text = ", ".join(span(first, last + 1 - first) for first, last in stretches[:most])
+    more = sum(last + 1 - first for first, last in stretches[most:])
+    return f"{text} and {more:,} more" if more else text
 
 
 def numbered(noun: str, numbers: str) -> str:

@@ -89,7 +89,7 @@ def test_what_is_not_a_tape_is_refused_by_name(tmp_path, data, cause):
 
 
 def test_the_public_api_is_what_the_docs_promise():
-    assert sorted(dsn2pds.__all__) == ["Carrier", "InputError", "RawFile", "measure_carrier", "read"]
+    assert sorted(dsn2pds.__all__) == ["Carrier", "InputError", "RawFile", "SNAKEFILE", "measure_carrier", "read"]
     members = {name for name in vars(dsn2pds.RawFile) if not name.startswith("_")}
     documented = (SAMPLES.parents[1] / "docs" / "api.md").read_text()
     assert len(members) >= 10 and all(f"`{name}" in documented for name in members)

@@ -155,10 +155,14 @@ def test_framing_and_concatenated_passes(read, before, after, count):
     assert file.problems == []
 
 
-def test_damaged_records_are_numbered_and_give_no_measurement(read):
+def test_an_impossible_time_is_doubtful_and_noise_is_unreadable(read):
     file = read(doppler_at(0), packed({(101, 8): 99}, DOPPLER), b"\x55" * 288, doppler_at(3))
-    assert set(file.table("format8_doppler")["record_number"]) == {1, 4}
-    assert [problem[:17] for problem in file.problems] == ["record 2: damaged", "record 3: damaged"]
+    doppler = file.table("format8_doppler")
+    assert set(doppler["record_number"]) == {1, 2, 4} and np.isnat(doppler["time"][doppler["record_number"] == 2]).all()
+    assert file.problems == [
+        "record 3 (288 bytes from byte 576): no known record type",
+        "record 2: doubtful, but kept unchanged: its time is impossible",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsn2pds.survey.recordings import find_gaps
-from restoring import patched, replaced, restored, surveyed
+from restoring import doubtful, patched, replaced, restored, surveyed
 from rsc116_records import rsc116_record, rsc116_tape
 from support import RECORD_NBYTES, later, redr_record, redr_tape, split_records, two_part
 
@@ -34,7 +34,6 @@ DAMAGE = {
     "head lost": lambda record, at: record[at:],
     "bytes dropped": lambda record, at: record[:at] + record[at + 3 :],
     "bytes added": lambda record, at: record[: max(at, 12)] + b"\xa5\xa5\xa5" + record[max(at, 12) :],
-    "impossible time": lambda record, at: patched(record, 3, b"\x63"),
     "wrong rate": lambda record, at: patched(record, 10, b"\x27\x11"),
     "wrong sample size": lambda record, at: patched(record, 1647, b"\x07"),
     "wrong flag": lambda record, at: patched(record, 7, b"\x09"),
@@ -46,7 +45,7 @@ fates = st.just("kept") | st.just("kept") | st.sampled_from([*DAMAGE, "ends the 
 @settings(max_examples=150)
 @given(plan=st.lists(st.tuples(fates, st.integers(1, RECORD_NBYTES - 1)), max_size=20), first=st.integers(0, 49))
 def test_survivors_are_unchanged_and_exactly_the_lost_are_flagged(restore, plan, first):
-    # Two sound records at each end of each part, as a lone one there would be set aside.
+    # Two sound records at each end of each part, as a lone one there shows no gap.
     pair = [("kept", 0)] * 2
     plan = pair + [each for step in plan for each in ([*pair, step, *pair] if step[0] == "ends the part" else [step])]
     plan += pair
@@ -75,15 +74,15 @@ def test_survivors_are_unchanged_and_exactly_the_lost_are_flagged(restore, plan,
 
 
 @pytest.mark.parametrize("wrong", [0, 2, 4, 5, 9, 100_000, -100_000])
-def test_a_possible_time_out_of_sequence_is_replaced(restore, wrong):
-    recording, records = restore(
-        redr_tape(3) + patched(redr_record(3), 0, redr_record(wrong)[:7]) + redr_tape(range(4, 8))
-    )
-    assert replaced(recording) == [4] and records[4:] == split_records(redr_tape(range(4, 8)))
+def test_a_possible_time_out_of_sequence_is_kept(restore, wrong):
+    tape = redr_tape(3) + patched(redr_record(3), 0, redr_record(wrong)[:7]) + redr_tape(range(4, 8))
+    recording, records = restore(tape)
+    assert b"".join(records) == tape and doubtful(recording) == [4]
 
 
-def test_another_spacecraft_in_one_record_is_damage(restore):
-    assert replaced(restore(redr_tape(2) + patched(redr_record(2), 1674, b"\x20") + redr_tape([3]))[0]) == [3]
+def test_another_spacecraft_in_one_record_is_doubtful(restore):
+    recording, _ = restore(redr_tape(2) + patched(redr_record(2), 1674, b"\x20") + redr_tape([3]))
+    assert (recording.verbatim, doubtful(recording), recording.observation.spacecraft) == (0, [3], 31)
 
 
 @pytest.mark.parametrize("place", [2476, 2477, 2478, 2479])
@@ -204,7 +203,6 @@ def test_the_longest_gap_is_250_records_unless_configured(restore):
             {"VC001A": redr_tape(4), "VC001B": redr_tape([2]) + patched(redr_record(3), 12, b"\1\0\1")},
             "VC001A, record 4, and",
         ),
-        ({"VC001A": redr_tape([*range(200, 300), *range(100)])}, "out of time order"),
         ({"VC001A": patched(redr_record(0), 1612, b"\x45")}, "ad1_receiver is 1"),
         ({"VC001A": nonsense(0)}, "no record has a usable time tag"),
         ({"VC001A": b""}, "VC001A: is empty"),

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.user_input.dates import parse_time
+from dsn2pds.user_input.dates import parse_utc
 from dsn2pds.user_input.text import Warn, read_text
 from dsn2pds.wording import counted
 
 COLUMNS = ("tape", "start", "records", "note")
+FILES = "files"
 MAX_NBYTES = 16 << 20
 _FORMULA_START = ("=", "+", "-", "@", "'")
 
@@ -24,11 +25,25 @@ class Listing:
     start: int | None
     records: int | None
     note: str = ""
+    files: tuple[str, ...] = ()
+    """Its parts, where their names do not show them to be."""
+
+    def is_named(self, name: str) -> bool:
+        return name in (self.tape, tape_id(self.tape))
+
+    def starts_at(self, instant: int) -> bool:
+        """The index gives whole seconds, which may have been cut or rounded."""
+        return self.start is not None and -times.SECOND // 2 <= instant - self.start < times.SECOND
+
+
+def tape_id(name: str) -> str:
+    """A file's name less its part letter, which may be doubled: VC139 for VC139A, and C5XL16 for C5XL16BB."""
+    return re.sub(r"(?<=\d)([A-Z])\1?$", "", name)
 
 
 def read_index(path: Path, warn: Warn) -> list[Listing]:
     lines = read_text(path, MAX_NBYTES, warn).split("\n")
-    header_line, delimiter, names = _find_header(path, lines)
+    header_line, delimiter, names = find_header(path, lines)
     reader = csv.reader(
         io.StringIO("\n".join(lines[header_line:])), delimiter=delimiter, skipinitialspace=True, strict=True
     )
@@ -38,6 +53,8 @@ def read_index(path: Path, warn: Warn) -> list[Listing]:
             cells = [cell.strip() for cell in cells]
             if not any(cells) or cells[0].startswith("#") or [cell.lower() for cell in cells] == names:
                 continue
+            if delimiter == ";" and names[-1] == FILES:
+                cells[len(names) - 1 :] = [";".join(cells[len(names) - 1 :])]
             if any(cells[len(names) :]) and names[-1] != "note":
                 raise ValueError(f"has {counted(len(cells), 'cell')}, but the header has {len(names)}")
             listing = _listing(dict(zip(names, cells, strict=False)), cells[len(names) :], delimiter)
@@ -51,27 +68,36 @@ def read_index(path: Path, warn: Warn) -> list[Listing]:
 
 
 def index_text(listings: list[Listing]) -> str:
+    output = io.StringIO()
+    columns = [*COLUMNS, FILES] if any(each.files for each in listings) else COLUMNS
+    writer = csv.DictWriter(output, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(map(cells_of, listings))
+    return output.getvalue()
+
+
+def cells_of(listing: Listing) -> dict[str, str]:
     def inert(text: str) -> str:
         # A spreadsheet would run such a cell as a formula, and the reader would take # for a comment.
         return f"'{text}" if text.startswith((*_FORMULA_START, "#")) else text
 
-    output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    for each in listings:
-        start = "" if each.start is None else times.calendar_text(each.start)[:19]
-        writer.writerow([inert(each.tape), start, each.records, inert(each.note)])
-    return output.getvalue()
+    return {
+        "tape": inert(listing.tape),
+        "start": "" if listing.start is None else times.calendar_text(listing.start)[:19],
+        "records": "" if listing.records is None else str(listing.records),
+        "note": inert(listing.note),
+        FILES: inert(";".join(listing.files)),
+    }
 
 
-def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+def find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """The header is the first row that names the column `tape`; rows above it are a title."""
     for number, line in enumerate(lines, 1):
         for delimiter in ",;\t|":
             names = [cell.strip().strip('"').strip().lower() for cell in line.split(delimiter)]
             if "tape" not in names or len(names) < 2:
                 continue
-            for column in COLUMNS:
+            for column in (*COLUMNS, FILES):
                 if names.count(column) > 1:
                     raise InputError(f"{path}, line {number}: the header names {column!r} twice")
             for column in {"start", "records"} - set(names):
@@ -93,9 +119,10 @@ def _listing(cells: dict[str, str], surplus: list[str], delimiter: str) -> Listi
         raise ValueError(f"{records},{note} looks like one number split by its comma; write it without")
     return Listing(
         tape.removeprefix("'").upper(),
-        times.from_datetime(parse_time(start, need_seconds=True)) if start else None,
+        times.from_datetime(parse_utc(start, need_seconds=True)) if start else None,
         _count(records) if records else None,
         ", ".join(filter(None, [note.removeprefix("'"), *surplus])),
+        tuple(filter(None, map(str.strip, cells.get(FILES, "").removeprefix("'").split(";")))),
     )
 
 

@@ -1,20 +1,54 @@
-"""What a format module provides. docs/adding-a-format.md walks through it."""
+"""What a format module provides. docs/development.md walks through it."""
 
+import importlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Any, ClassVar
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from dsn2pds.formats.doppler import DopplerData
-from dsn2pds.records.columns import BinaryTable, Table
-from dsn2pds.records.finder import Marker
-from dsn2pds.records.layout import Columns, Layout, Records
-from dsn2pds.records.model import Band, Block, Contents, Observation, Panel
-from dsn2pds.records.source import Source
-from dsn2pds.times import Integers
+from dsn2pds.records.arrays import select
+from dsn2pds.records.blocks import blocks_of_interleaved, blocks_of_runs, gathered
+from dsn2pds.records.columns import BinaryTable, Column, Table
+from dsn2pds.records.declaration import Declaration
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.locating import evident_records
+from dsn2pds.records.model import INTERLEAVED, Band, Block, Contents, Observation, Panel
+from dsn2pds.records.scanner import Scan
+from dsn2pds.records.source import BLOCK_NBYTES, Source
+from dsn2pds.times import Calendar, Integers
+
+OPENING_NBYTES = 1 << 17
+CorrectedYear = Annotated[
+    int | None,
+    Field(
+        ge=1960,
+        le=2100,
+        exclude_if=lambda year: year is None,
+        description="The year in which the recording begins, if that in its records is wrong throughout.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What is known of a file before it is scanned."""
+
+    head: bytes
+    """Its first bytes, after any attached label."""
+    nbytes: int
+    calendar: Calendar = field(default_factory=Calendar)
+
+
+def with_corrected_year(time: Column, contents: Contents) -> Column:
+    """A time column that no longer follows from the binary alone, if the archivist gave the year."""
+    if contents.calendar.year is None:
+        return time
+    return replace(time, description=f"{time.description} The year is the archivist's, not the record's.", formula=None)
 
 
 class Settings(BaseModel):
@@ -29,22 +63,56 @@ class Settings(BaseModel):
 
 
 class Format(ABC):
-    name: ClassVar[str]
-    title: ClassVar[str]
-    content: ClassVar[str]
+    """Unless it is a `TapeFormat`, a file is archived as it is, damage included."""
+
+    name: str
+    title: str
+    content: str
     """What the data are, in a few words for titles."""
-    collection: ClassVar[str]
-    extension: ClassVar[str]
-    settings: ClassVar[type[Settings]] = Settings
-    panels: ClassVar[tuple[Panel, ...]] = ()
-    companion_extension: ClassVar[str | None] = None
-    newer_than_configs: ClassVar[bool] = False
+    collection: str
+    extension: str
+    settings: type[Settings] = Settings
+    scan_settings: tuple[str, ...] = ("year",)
+    """The settings that bear on verdicts. A file is scanned again when the config gives one."""
+    panels: tuple[Panel, ...] = ()
+    companion_extension: str | None = None
+    newer_than_configs = False
     """Configs were released before this format, so a file that the config cannot describe is passed over."""
-    own_framings: ClassVar[tuple[tuple[bytes, int, int], ...]] = ()
+    own_framings: tuple[tuple[bytes, int, int], ...] = ()
     """Framings that stay in the binary: the bytes before a block, its length, and how many bytes follow it."""
 
     @abstractmethod
-    def recognises(self, head: bytes) -> bool: ...
+    def declare(self, opening: Opening) -> Declaration:
+        """What the scanner needs to know of this file's records."""
+
+    def recognises(self, head: bytes) -> bool:
+        """By one evident record; or by two like ones in a row, if the marker is weak."""
+        declared = self.declare(Opening(b"", 0))
+        if not declared.marker.may_occur_in(head):
+            return False
+        found = evident_records(declared, np.frombuffer(head, np.uint8))
+        if not declared.has_weak_marker:
+            return len(found["start"]) > 0
+        stops = found["start"] + found["nbytes"]
+        following = select(found, np.searchsorted(found["start"], stops).clip(max=len(stops) - 1))
+        return bool(((following["start"] == stops) & (following["like"] == found["like"])).any())
+
+    def summarise(self, scan: Scan, source: Source) -> None:  # noqa: B027
+        """Adds the format's own facts and notes to `scan.contents`."""
+
+    def blocks(self, source: Source, contents: Contents, kinds: Collection[str] | None = None) -> Iterator[Block]:
+        """The readable records, or those of some types. Each type's come in file order."""
+        if any(run.kind == INTERLEAVED for run in contents.runs):
+            declared = self.declare(Opening(source.read(0, OPENING_NBYTES), contents.nbytes, contents.calendar))
+            return blocks_of_interleaved(declared, source, contents.runs, kinds)
+        runs = [run for run in contents.runs if kinds is None or run.kind in kinds]
+        order = list(dict.fromkeys(run.kind for run in runs))
+        runs.sort(key=lambda run: order.index(run.kind))
+        nbytes = self.block_nbytes(contents)
+        return gathered(blocks_of_runs(source, runs, contents.blocking, nbytes), nbytes)
+
+    def block_nbytes(self, contents: Contents) -> int:
+        return BLOCK_NBYTES
 
     @abstractmethod
     def observe(self, contents: Contents) -> Observation: ...
@@ -57,7 +125,11 @@ class Format(ABC):
 
     @abstractmethod
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:
-        """The values that a block gives to the columns of one table."""
+        """The values that a block gives to the columns of one table; no rows, if it is of another type."""
+
+    def table_rows(self, blocks: Callable[[], Iterable[Block]], contents: Contents, key: str) -> Iterator[Columns]:
+        """All the rows of a table. A format whose rows depend on later records may go through `blocks` twice."""
+        return (self.rows(block, contents, key) for block in blocks())
 
     def bands(self, contents: Contents) -> list[Band]:
         return []
@@ -90,61 +162,7 @@ class Format(ABC):
         return iter(())
 
 
-class FileFormat(Format):
-    """A file that is archived as it is, damage included."""
-
-    @abstractmethod
-    def scan(self, source: Source, nbytes: int) -> Contents: ...
-
-    @abstractmethod
-    def blocks(self, source: Source, contents: Contents) -> Iterator[Block]: ...
-
-
-class TapeFormat(Format):
-    """Records of one length in an unbroken sequence: parts are merged, and lost records replaced.
-
-    The survey leaves `TapeFacts` (kit/tape_facts.py).
-    """
-
-    layout: ClassVar[Layout]
-    marker: ClassVar[Marker]
-    faults: ClassVar[tuple[str, ...]]
-    """Why a record is unreadable, for `fault` 1, 2 and so on."""
-    replacement_rule: ClassVar[str]
-    """Tells the label's reader how to know a replacement record."""
-    constant_fields: ClassVar[tuple[str, ...]] = ()
-    """The fields behind `identity` and `tail`, so that a message can say which of them is odd."""
-    doubts: ClassVar[tuple[str, ...]] = ()
-    """What is odd about a record that is kept, for `doubt` 1, 2 and so on."""
-
-    @abstractmethod
-    def judge(self, records: Records) -> Columns:
-        """Columns for the survey:
-
-        fault     0 if the record is readable
-        slot      its place in the sequence, by its own account; NO_TIME if it gives none
-        trusted   whether that place is evidence
-        timed     whether it can date the tape
-        identity  a number made from what stays the same all through a tape
-
-        Optional:
-
-        tail        a number made from its last bytes, if they stay the same through a file
-        origin      a number made from spacecraft and station, which even a record that is not trusted should share
-        doubt       0 unless the record is at odds with its own flags
-        simulated   whether it bears the simulator's mark
-        clock       its time tag in ns from New Year, where the slot comes from something else
-        plain_slot  its slot on a clock that knows no leap seconds
-        """
-
-    @abstractmethod
-    def fabricate(self, slots: Integers, before: Block, after: Block, contents: Contents) -> Records:
-        """Replacement records for these slots, given the nearest good record on each side."""
-
-    def missing_slots(self, first: int, stop: int, contents: Contents) -> list[range]:
-        """Which of the slots between two records the station would have filled."""
-        return [range(first, stop)]
-
-    def binary_tables(self, contents: Contents) -> list[BinaryTable]:
-        description = f"The {self.title} records. {self.replacement_rule}"
-        return [BinaryTable("records", f"{self.title} binary records", description, self.layout, 0, contents.records)]
+def __getattr__(name: str) -> Any:
+    if name != "TapeFormat":
+        raise AttributeError(name)
+    return importlib.import_module("dsn2pds.formats.tape").TapeFormat

@@ -1,8 +1,8 @@
 """The polarization setting of the open-loop formats, whose records do not tell it."""
 
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 
 def _by_initial(value: Any) -> Any:
@@ -10,3 +10,8 @@ def _by_initial(value: Any) -> Any:
 
 
 ALSO_RCP_AND_LCP = BeforeValidator(_by_initial)
+Polarization = Annotated[
+    Literal["r", "l", "u"],
+    ALSO_RCP_AND_LCP,
+    Field(description="Right or left circular (also RCP or LCP), or unknown. The records do not tell."),
+]

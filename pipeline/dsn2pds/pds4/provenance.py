@@ -1,11 +1,14 @@
 """The sentences in which labels and plots say what a recording is and how it was restored."""
 
+from dataclasses import replace
+
 from dsn2pds import times
 from dsn2pds.config.model import Config
 from dsn2pds.containers.layers import undone
-from dsn2pds.formats.interface import TapeFormat
-from dsn2pds.notices import Kind, Notice, notices
+from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.notices import Notice
 from dsn2pds.pds4.naming import spacecraft_of
+from dsn2pds.records.findings import damage_notice, doubt_notices
 from dsn2pds.records.model import Damage
 from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import counted, listed, numbered, span
@@ -54,7 +57,7 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
     if recording.verbatim is not None:
         sentences.append(f"The binary is {recording.parts[recording.verbatim].name}, byte for byte.")
     else:
-        sentences.append("The binary holds the readable records, unchanged and in time order.")
+        sentences.append("The binary holds the readable records, unchanged and in their order.")
     sentences += [f"Replacement {_records(each.first, each.count)}: {each.reason}." for each in recording.replacements]
     if recording.replacements and isinstance(found, TapeFormat):
         sentences.append(found.replacement_rule)
@@ -75,8 +78,8 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
 
 def findings(recording: Recording) -> list[Notice]:
     """Damage that stays in the binary, and whatever else a reader should know."""
-    damage = [_damage_in_words(each) for each in recording.contents.damage]
-    return notices(Kind.DAMAGE, damage, recording.tape) + notices(Kind.RECORDING, recording.notes, recording.tape)
+    damage = [replace(damage_notice(each), text=_damage_in_words(each)) for each in recording.contents.damage]
+    return [replace(each, file=recording.tape) for each in damage + doubt_notices(recording.contents) + recording.notes]
 
 
 def _damage_in_words(damage: Damage) -> str:
@@ -113,6 +116,9 @@ def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
         count = sum(each.count for each in recording.replacements)
         which = f"{count:,} ({numbered('record', replaced_records(recording))})"
         lines.append(("Replacements", which if count else "none"))
+    if contents.doubts:
+        doubtful = {number for each in contents.doubts for number in range(each.first, each.first + each.count)}
+        lines.append(("Doubtful records", f"{len(doubtful):,} (listed in the label)"))
     if seen.gaps:
         seconds = sum(stop - start for start, stop in seen.gaps) / times.SECOND
         lines.append(("Gaps", f"{len(seen.gaps):,}, of {seconds:g} s" + " in all" * bool(seen.gaps[1:])))

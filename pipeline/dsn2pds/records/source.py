@@ -81,7 +81,7 @@ class Source:
     def size(self) -> int:
         return self._reader.nbytes
 
-    def is_unreadable(self, offsets: Integers, nbytes: int) -> NDArray[np.bool_]:
+    def is_unreadable(self, offsets: Integers, nbytes: int | Integers) -> NDArray[np.bool_]:
         """Which of the records at these offsets hold a marked byte. They may look sound, and must not be used."""
         if not self.unreadable:
             return np.zeros(len(offsets), bool)

@@ -8,11 +8,10 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.context.catalog import find_mission
 from dsn2pds.errors import InputError
-from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape import FABRICATED, FLAGGED_BAD, TapeFormat
 from dsn2pds.records.columns import Column
 from dsn2pds.records.exact import Exact
 from dsn2pds.records.model import Block
-from dsn2pds.restore.scan import FABRICATED, UNTIMED
 from dsn2pds.survey.opening import OpenedFile
 from dsn2pds.wording import counted, printable, span
 
@@ -47,10 +46,10 @@ def summary(opened: OpenedFile) -> dict[str, Any]:
         **{name.lower().replace(" ", "_"): text for name, text in seen.details.items()},
         "settings_needed": [name for name, value in contents.settings.items() if value is None],
         "gaps": [f"{_time(start)} to {_time(stop)}" for start, stop in seen.gaps],
-        "problems": opened.problems + seen.notes,
+        "problems": opened.problems + [each.text for each in seen.notes],
     }
     if isinstance(found, TapeFormat):
-        for name, kind in (("replacement_records", FABRICATED), ("records_flagged_bad", UNTIMED)):
+        for name, kind in (("replacement_records", FABRICATED), ("records_flagged_bad", FLAGGED_BAD)):
             facts[name] = [span(run.first, run.count) for run in contents.runs if run.kind == kind]
         facts["gaps"] = [
             f"{counted(lost, 'record')} missing or unreadable before record {later.first}"
@@ -99,7 +98,7 @@ def _find_record(opened: OpenedFile, number: int) -> Block:
             )
     for block in opened.blocks():
         if (chosen := block.numbers == number).any():
-            return Block(block.records[chosen], block.numbers[chosen], block.slots[chosen])
+            return block.select(chosen)
     last = opened.contents.runs[-1]
     raise InputError(f"{opened.path}: has no record {number}; its last readable one is {last.first + last.count - 1}")
 

@@ -1,70 +1,48 @@
 """Joining the parts of a tape by their slots, and planning a replacement for each lost record."""
 
 import bisect
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dsn2pds.config.index import Listing
 from dsn2pds.errors import InputError
-from dsn2pds.formats.interface import TapeFormat
-from dsn2pds.formats.tape_facts import TapeFacts, at_the_ends
-from dsn2pds.records.model import Contents, Damage, Run
-from dsn2pds.records.source import BLOCK_NBYTES
-from dsn2pds.restore.recording import Extent, Part, Piece, Place, Recording, Replacement
-from dsn2pds.restore.scan import ALONE, FABRICATED, GOOD
-from dsn2pds.wording import counted, listed, span
+from dsn2pds.formats.tape import FABRICATED, GOOD, TapeFacts, TapeFormat
+from dsn2pds.notices import Kind, Notice
+from dsn2pds.records.model import Contents, Damage, Doubt, Run
+from dsn2pds.restore.dating import date_tape
+from dsn2pds.restore.recording import Extent, Part, Piece, Recording, Replacement
+from dsn2pds.restore.stretches import Stretch, in_time_order, without_overlaps
+from dsn2pds.wording import counted, listed, numbered, span
 
 _MOST_LEFT_OUT_NAMED = 20
-
-
-@dataclass(frozen=True)
-class _Stretch:
-    part: int
-    run: Run
-    length: int
-
-    @property
-    def stop(self) -> int:
-        return self.run.slot + self.run.count
-
-    def place(self, slot: int) -> Place:
-        return Place(self.part, self.run.offset + (slot - self.run.slot) * self.length, slot)
-
-    def number(self, slot: int) -> int:
-        return self.run.first + slot - self.run.slot
-
-    def from_slot(self, slot: int) -> "_Stretch":
-        run = Run(self.run.kind, self.place(slot).offset, self.stop - slot, self.number(slot), slot)
-        return _Stretch(self.part, run, self.length)
+_NONE_LOST = "it seems to follow a gap, but the tape has as many records as its index lists"
 
 
 def merge(
-    tape: TapeFormat, name: str, parts: list[Part], scans: list[Contents], settings: dict[str, Any], max_gap: int
+    tape: TapeFormat,
+    name: str,
+    parts: list[Part],
+    scans: list[Contents],
+    settings: dict[str, Any],
+    max_gap: int,
+    index: Sequence[Listing] = (),
 ) -> Recording:
-    """`parts` are in the order of their names, which counts only for a part with no trustworthy time."""
-    if any(TapeFacts.of(scan).placed and not TapeFacts.of(scan).disputed for scan in scans):
-        scans = [_all_set_aside(scan, tape) if TapeFacts.of(scan).disputed else scan for scan in scans]
-    facts = [TapeFacts.of(scan) for scan in scans]
-    by_slot = {anchor["slot"]: anchor for each in facts for anchor in each.anchors}
-    anchors = at_the_ends([by_slot[slot] for slot in sorted(by_slot)])
-    if not anchors:
-        raise InputError(f"{listed(part.path for part in parts)}: no record has a usable time tag")
-    if len({each.identity for each in facts if each.placed}) > 1:
-        raise InputError(
-            f"{listed(part.path for part in parts)}: are named as parts of tape {name}, but their spacecraft, station, "
-            "set-up or clock differs. If they are separate tapes, set restore.merge_parts to false."
-        )
-    simulated = any(each.simulated for each in facts)
-    contents = Contents(0, [], facts=TapeFacts(anchors, simulated=simulated), settings=settings)
-    contents.notes = [f"{part.name}: {note}" for part, scan in zip(parts, scans, strict=True) for note in scan.notes]
-    recording = Recording(tape.name, name, parts, contents)
-    recording.set_aside = [
-        Extent(index, damage.offset, damage.nbytes, damage.reason)
-        for index, scan in enumerate(scans)
-        for damage in scan.damage
-    ]
-    stretches = _without_overlaps(_in_time_order(scans, tape.layout.nbytes), recording)
-    _lay_out(tape, stretches, recording, max_gap)
+    """`parts` are in the order of their names."""
+    recording = Recording(tape.name, name, parts, _joined_contents(tape, name, parts, scans, settings))
+    contents = recording.contents
+    for number, scan in enumerate(scans):
+        recording.set_aside += [Extent(number, each.offset, each.nbytes, each.reason) for each in scan.damage]
+        recording.set_aside += [Extent(number, each.offset, each.nbytes, each.name) for each in scan.structure]
+    stretches = without_overlaps(in_time_order(scans), recording)
+    contents.runs = [each.run for each in stretches]
+    date_tape(tape, contents)
+    scans = [replace(scan, doubts=list(scan.doubts)) for scan in scans]
+    stretches = _without_false_gaps(tape, recording, stretches, scans, index)
+    contents.runs = []
+    _lay_out(tape, stretches, recording, scans, max_gap)
     contents.notes += _left_out(recording, scans)
     contents.nbytes = contents.records * tape.layout.nbytes
     only = stretches[0].part
@@ -73,67 +51,77 @@ def merge(
     return recording
 
 
-def _all_set_aside(scan: Contents, tape: TapeFormat) -> Contents:
-    damage = Damage(0, scan.nbytes, ALONE, 1, round(scan.nbytes / tape.layout.nbytes))
-    return Contents(scan.nbytes, [], [damage], TapeFacts([], placed=False))
+def _joined_contents(
+    tape: TapeFormat, name: str, parts: list[Part], scans: list[Contents], settings: dict[str, Any]
+) -> Contents:
+    facts, paths = [TapeFacts.of(scan) for scan in scans], listed(part.path for part in parts)
+    dating = [each for each in facts if each.placed and each.anchors] or [each for each in facts if each.anchors][:1]
+    if not dating:
+        cure = f"If the year is wrong, give the right one as formats.{tape.name}.year."
+        raise InputError(f"{paths}: no record has a usable time tag. {cure}")
+    if len({each.identity for each in facts if each.placed}) > 1:
+        raise InputError(
+            f"{paths}: are named as parts of tape {name}, but their spacecraft, station, set-up or clock differs. "
+            "If they are separate tapes, set restore.merge_parts to false."
+        )
+    anchors = sorted((anchor for each in dating for anchor in each.anchors), key=lambda anchor: anchor["slot"])
+    joined = TapeFacts([anchors[0], anchors[-1]], simulated=any(each.simulated for each in facts))
+    notes = [
+        replace(note, text=f"{part.name}: {note.text}", records=())
+        for part, scan in zip(parts, scans, strict=True)
+        for note in scan.notes
+    ]
+    return Contents(0, [], facts=joined, notes=notes, settings=settings)
 
 
-def _in_time_order(scans: list[Contents], length: int) -> list[_Stretch]:
-    parts = [index for index, scan in enumerate(scans) if scan.runs]
-    scans = [scans[index] for index in parts]
-    runs = [scan.runs for scan in scans]
-    first_placed = next(index for index, scan in enumerate(scans) if TapeFacts.of(scan).placed)
-    for index in [*range(first_placed - 1, -1, -1), *range(first_placed + 1, len(scans))]:
-        if not TapeFacts.of(scans[index]).placed:
-            if index < first_placed:
-                shift = runs[index + 1][0].slot - runs[index][-1].slot - runs[index][-1].count
-            else:
-                shift = runs[index - 1][-1].slot + runs[index - 1][-1].count - runs[index][0].slot
-            runs[index] = [replace(run, slot=run.slot + shift) for run in runs[index]]
-    stretches = [_Stretch(part, run, length) for part, its_runs in zip(parts, runs, strict=True) for run in its_runs]
-    records = {part: scan.records for part, scan in zip(parts, scans, strict=True)}
-    # Of parts that start together the longest leads, so a restored tape beside its own parts passes through.
-    return sorted(stretches, key=lambda each: (each.run.slot, -records[each.part]))
+def _without_false_gaps(
+    tape: TapeFormat, recording: Recording, stretches: list[Stretch], scans: list[Contents], index: Sequence[Listing]
+) -> list[Stretch]:
+    """A tape that has as many records as its index lists has lost none: a rise of its level is the clock's too."""
+    contents, excess, had = recording.contents, [0], stretches[0].run.count
+    for before, after in itertools.pairwise(stretches):
+        lost = (
+            sum(map(len, tape.missing_slots(before.stop, after.run.slot, contents)))
+            if before.stop < after.run.slot
+            else 0
+        )
+        unreadable = min(sum(each.count for _, each in _damage_between(before, after, scans) if not each.is_copy), lost)
+        excess.append(excess[-1] + lost - unreadable)
+        had += unreadable + after.run.count
+    if not excess[-1] or not index:
+        return stretches
+    # The index also tells which of the clock's settings was right.
+    shifts = [0] if tape.number_field else list(dict.fromkeys(excess))
+    starts = (
+        [tape.slot_instants(stretches[0].run.slot + n, contents) for n in shifts] if tape.is_dated(contents) else []
+    )
+    by_start = [
+        (each, shift) for shift, start in zip(shifts, starts, strict=False) for each in index if each.starts_at(start)
+    ]
+    by_name = [(each, 0) for each in index if each.is_named(recording.tape)]
+    named_too = [pair for pair in by_start if pair[0].is_named(recording.tape)]
+    listing, right = next(iter(named_too + by_start + by_name), (None, 0))
+    if not listing or listing.records is None or had < listing.records:
+        return stretches
+    for stretch, shift in zip(stretches, excess, strict=True):
+        if shift != right and stretch.run.kind == GOOD:
+            scans[stretch.part].doubts.append(Doubt(stretch.run.first, stretch.run.count, _NONE_LOST))
+    if tape.number_field:
+        firsts, facts = [each.run.slot for each in stretches], TapeFacts.of(contents)
+        facts.anchors = [a | {"slot": a["slot"] - excess[bisect.bisect(firsts, a["slot"]) - 1]} for a in facts.anchors]
+    return [stretch.moved(right - shift) for stretch, shift in zip(stretches, excess, strict=True)]
 
 
-def _without_overlaps(stretches: list[_Stretch], recording: Recording) -> list[_Stretch]:
-    kept, furthest = stretches[:1], stretches[0]
-    for stretch in stretches[1:]:
-        shared = min(furthest.stop, stretch.stop) - stretch.run.slot
-        if shared > 0:
-            _require_equal(furthest, stretch, shared, recording.parts)
-            reason = f"equal to records of {recording.parts[furthest.part].name}"
-            recording.overlaps.append(Extent(stretch.part, stretch.run.offset, shared * stretch.length, reason))
-        if stretch.stop > furthest.stop:
-            kept.append(stretch.from_slot(stretch.run.slot + max(shared, 0)))
-            furthest = stretch
-    return kept
-
-
-def _require_equal(one: _Stretch, other: _Stretch, count: int, parts: list[Part]) -> None:
-    first, step = other.run.slot, BLOCK_NBYTES // one.length
-    with parts[one.part].open() as left, parts[other.part].open() as right:
-        for slot in range(first, first + count, step):
-            shape = (min(step, first + count - slot), one.length)
-            differ = left.records(one.place(slot).offset, *shape) != right.records(other.place(slot).offset, *shape)
-            if differ.any():
-                slot += int(differ.any(axis=1).argmax())
-                raise InputError(
-                    f"{left.path}, record {one.number(slot)}, and {right.path}, record {other.number(slot)}: the parts "
-                    "overlap in time but their records differ. Nothing tells which is right: remove or rename one."
-                )
-
-
-def _lay_out(tape: TapeFormat, stretches: list[_Stretch], recording: Recording, max_gap: int) -> None:
+def _lay_out(
+    tape: TapeFormat, stretches: list[Stretch], recording: Recording, scans: list[Contents], max_gap: int
+) -> None:
     contents, length, number = recording.contents, tape.layout.nbytes, 1
     good = [stretch for stretch in stretches if stretch.run.kind == GOOD]
     good_slots = [stretch.run.slot for stretch in good]
 
-    def add(kind: str, piece: Piece, reason: str = "") -> None:
+    def add(kind: str, piece: Piece) -> None:
         nonlocal number
-        if kind == FABRICATED:
-            recording.replacements.append(Replacement(number, piece.count, piece.slot, reason, not piece.after))
-        contents.runs.append(Run(kind, (number - 1) * length, piece.count, number, piece.slot))
+        contents.runs.append(Run(kind, (number - 1) * length, piece.count, number, piece.slot, length))
         recording.pieces.append(piece)
         number += piece.count
 
@@ -144,45 +132,64 @@ def _lay_out(tape: TapeFormat, stretches: list[_Stretch], recording: Recording, 
             if (lost := sum(map(len, gaps))) > max_gap:
                 raise InputError(_gap_message(lost, max_gap, previous, stretch, recording.parts))
             before, after = good[following - 1], good[following]
+            damage = _damage_between(previous, stretch, scans)
+            reason = _why_lost(previous, stretch, damage, recording.parts)
+            by_tags_alone = previous.part == stretch.part and lost > sum(each.count for _, each in damage)
             for gap in gaps:
-                piece = Piece(gap.start, len(gap), before.place(before.stop - 1), after.place(after.run.slot))
-                add(FABRICATED, piece, _why_lost(previous, stretch, recording))
-        inherited = f"already a replacement record in {recording.parts[stretch.part].name}"
-        add(run.kind, Piece(run.slot, run.count, stretch.place(run.slot)), inherited)
+                recording.replacements.append(Replacement(number, len(gap), gap.start, reason, False, by_tags_alone))
+                add(FABRICATED, Piece(gap.start, len(gap), before.place(before.stop - 1), after.place(after.run.slot)))
+        if run.kind == FABRICATED:
+            reason = f"already a replacement record in {recording.parts[stretch.part].name}"
+            recording.replacements.append(Replacement(number, run.count, run.slot, reason, inherited=True))
+        for doubt in scans[stretch.part].doubts:
+            first, stop = max(doubt.first, run.first), min(doubt.first + doubt.count, run.last + 1)
+            if first < stop and run.kind != FABRICATED:
+                contents.doubts.append(Doubt(number + first - run.first, stop - first, doubt.reason))
+        add(run.kind, Piece(run.slot, run.count, stretch.place(run.slot)))
 
 
-def _left_out(recording: Recording, scans: list[Contents]) -> list[str]:
+def _damage_between(before: Stretch, after: Stretch, scans: list[Contents]) -> list[tuple[int, Damage]]:
+    """With the number of its part."""
+    end, found = before.place(before.stop).offset, []
+    for part in dict.fromkeys((before.part, after.part)):
+        for each in scans[part].damage:
+            follows = (part, each.offset) == (before.part, end)
+            if follows or (part, each.offset + each.nbytes) == (after.part, after.run.offset):
+                found.append((part, each))
+    return found
+
+
+def _left_out(recording: Recording, scans: list[Contents]) -> list[Notice]:
     """A note for the records that are set aside with no replacement to name them."""
     told = {each.reason for each in recording.replacements}
-    notes = [
-        f"{part.name}: {'records' if damage.count > 1 else 'record'} {span(damage.first, damage.count)} "
+    texts = [
+        f"{part.name}: {numbered('record', span(damage.first, damage.count))} "
         f"{'are' if damage.count > 1 else 'is'} set aside ({damage.reason})"
         for part, scan in zip(recording.parts, scans, strict=True)
         for damage in scan.damage
-        if damage.count and _unreadable(part, damage.offset, damage.reason) not in told
+        if damage.count and _unreadable(part, damage) not in told
     ]
-    more = len(notes) - _MOST_LEFT_OUT_NAMED
-    return notes if more < 2 else [*notes[:_MOST_LEFT_OUT_NAMED], f"records are set aside in {more:,} more places"]
+    if (more := len(texts) - _MOST_LEFT_OUT_NAMED) > 1:
+        texts[_MOST_LEFT_OUT_NAMED:] = [f"records are set aside in {more:,} more places"]
+    return [Notice(Kind.DAMAGE, "", text) for text in texts]
 
 
-def _unreadable(part: Part, offset: int, reason: str) -> str:
-    return f"unreadable in {part.name} at byte {offset}: {reason}"
+def _unreadable(part: Part, damage: Damage) -> str:
+    return f"unreadable in {part.name} at byte {damage.offset}: {damage.reason}"
 
 
-def _gap_message(lost: int, max_gap: int, before: _Stretch, after: _Stretch, parts: list[Part]) -> str:
+def _gap_message(lost: int, max_gap: int, before: Stretch, after: Stretch, parts: list[Part]) -> str:
     return (
         f"{parts[before.part].path}, after record {before.number(before.stop - 1)}: a gap of "
         f"{counted(lost, 'record')} follows, up to record {after.run.first} of "
         f"{Path(parts[after.part].path).name}. The longest gap that is filled has {counted(max_gap, 'record')}. "
-        "Find the missing part, raise restore.max_gap_records, or archive the parts as separate tapes."
+        "Find the missing part, raise restore.max_gap_records, or archive the parts as separate tapes. If the clock "
+        "jumped and nothing is lost, give the tape's number of records in the index."
     )
 
 
-def _why_lost(before: _Stretch, after: _Stretch, recording: Recording) -> str:
-    end = before.place(before.stop).offset
-    names = recording.parts[before.part].name, recording.parts[after.part].name
-    for extent in recording.set_aside:
-        follows = (extent.part, extent.offset) == (before.part, end)
-        if follows or (extent.part, extent.offset + extent.nbytes) == (after.part, after.run.offset):
-            return _unreadable(recording.parts[extent.part], extent.offset, extent.reason)
+def _why_lost(before: Stretch, after: Stretch, damage: list[tuple[int, Damage]], parts: list[Part]) -> str:
+    if damage:
+        return _unreadable(parts[damage[0][0]], damage[0][1])
+    names = parts[before.part].name, parts[after.part].name
     return f"missing from {names[0]}" if before.part == after.part else f"missing between {names[0]} and {names[1]}"

@@ -1,47 +1,42 @@
 """Carrying out a recording's plan: its records in blocks, and the bytes of its archived binary."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dsn2pds.formats.interface import FileFormat, Format, TapeFormat
-from dsn2pds.records.model import Block, Contents
+from dsn2pds import files
+from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.records.blocks import gathered
+from dsn2pds.records.model import Block
 from dsn2pds.records.source import BLOCK_NBYTES, Source
 from dsn2pds.restore.recording import Part, Place, Recording
 
 
 def read_blocks(recording: Recording) -> Iterator[Block]:
     found = recording.format
-    if isinstance(found, FileFormat):
+    if isinstance(found, TapeFormat):
+        yield from gathered(_tape_blocks(found, recording))
+    else:
         with recording.parts[0].open() as source:
             yield from found.blocks(source, recording.contents)
-    elif isinstance(found, TapeFormat):
-        yield from gathered(_tape_blocks(found, recording))
 
 
-def read_archived(recording: Recording, binary: Path) -> Iterator[Block]:
-    """The same blocks as `read_blocks` gives, from the binary that has been archived."""
+def read_archived(recording: Recording, binary: Path, kinds: Collection[str] | None = None) -> Iterator[Block]:
+    """The same blocks as `read_blocks` gives, or those of some record types, from the binary that has been archived."""
     with Source(binary) as source:
-        yield from blocks_in(source, recording.format, recording.contents)
+        yield from recording.format.blocks(source, recording.contents, kinds)
 
 
-def blocks_in(source: Source, found: Format, contents: Contents) -> Iterator[Block]:
-    """The records of one file, by the offsets in its `contents`."""
-    if isinstance(found, FileFormat):
-        yield from found.blocks(source, contents)
-    elif isinstance(found, TapeFormat):
-        yield from gathered(_runs_in(source, contents, min(found.layout.nbytes, contents.nbytes)))
-
-
-def _runs_in(source: Source, contents: Contents, length: int) -> Iterator[Block]:
-    for run in contents.runs:
-        for first in range(0, run.count, BLOCK_NBYTES // length):
-            index = np.arange(first, min(first + BLOCK_NBYTES // length, run.count))
-            records = source.records(run.offset + first * length, len(index), length)
-            yield Block(records, run.first + index, run.slot + index)
+def restored_md5(recording: Recording) -> str:
+    if recording.verbatim is not None:
+        return recording.parts[recording.verbatim].md5
+    md5 = files.new_md5()
+    for data in read_binary(recording):
+        md5.update(data)
+    return str(md5.hexdigest())
 
 
 def read_binary(recording: Recording) -> Iterator[Any]:
@@ -58,7 +53,7 @@ def read_bytes(part: Part, offset: int = 0, nbytes: int | None = None) -> Iterat
 
 
 def _tape_blocks(tape: TapeFormat, recording: Recording) -> Iterator[Block]:
-    length, step = tape.layout.nbytes, BLOCK_NBYTES // tape.layout.nbytes
+    length, step = tape.layout.nbytes, max(BLOCK_NBYTES // tape.layout.nbytes, 1)
     with ExitStack() as stack:
         used = {piece.start.part for piece in recording.pieces}
         sources = {index: stack.enter_context(recording.parts[index].open()) for index in used}
@@ -78,23 +73,3 @@ def _tape_blocks(tape: TapeFormat, recording: Recording) -> Iterator[Block]:
 
 def _one(sources: dict[int, Source], place: Place, length: int) -> Block:
     return Block(sources[place.part].records(place.offset, 1, length), np.array([0]), np.array([place.slot]))
-
-
-def gathered(blocks: Iterator[Block]) -> Iterator[Block]:
-    """Join small blocks, so that a tape with many flagged records costs no more than a clean one."""
-    held: list[Block] = []
-    nbytes = 0
-    for block in blocks:
-        held.append(block)
-        nbytes += block.records.nbytes
-        if nbytes >= BLOCK_NBYTES // 2:
-            yield join_blocks(held)
-            held, nbytes = [], 0
-    if held:
-        yield join_blocks(held)
-
-
-def join_blocks(blocks: list[Block]) -> Block:
-    if len(blocks) == 1:
-        return blocks[0]
-    return Block(*(np.concatenate([getattr(b, name) for b in blocks]) for name in ("records", "numbers", "slots")))

@@ -7,6 +7,7 @@ from dsn2pds.containers import file_on_disk
 from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.interface import Format
+from dsn2pds.notices import Notice
 from dsn2pds.records.model import Contents, Observation
 from dsn2pds.records.source import Source
 
@@ -54,6 +55,8 @@ class Replacement:
     reason: str
     inherited: bool = False
     """Already flagged in the raw file."""
+    by_tags_alone: bool = False
+    """Whether only the tags or numbers within one part show the loss, so that a faulty clock might have made it."""
 
 
 @dataclass(frozen=True)
@@ -86,5 +89,5 @@ class Recording:
         return all_formats()[self.format_name]
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         return self.contents.notes + self.observation.notes

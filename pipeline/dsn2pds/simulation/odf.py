@@ -5,8 +5,8 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.clock import USUAL_DATE, Clock
+from dsn2pds.formats.odf.facts import SIMULATED_MARK
 from dsn2pds.formats.odf.fields import GROUPS, Kind
-from dsn2pds.formats.odf.observing import SIMULATED_MARK
 from dsn2pds.records.layout import Columns, Layout, Records
 from dsn2pds.simulation.signal import random_source
 from dsn2pds.times import SECOND

@@ -8,9 +8,10 @@ import numpy as np
 
 from dsn2pds.containers.layers import Stream
 from dsn2pds.containers.readers import RangeReader
-from dsn2pds.formats.interface import FileFormat, TapeFormat
-from dsn2pds.records.finder import commonest, search
+from dsn2pds.formats.interface import Opening
+from dsn2pds.records.arrays import commonest, recurs
 from dsn2pds.records.layout import Records
+from dsn2pds.records.locating import evident_records
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.survey.stream_contents import Finding, find
 from dsn2pds.times import Integers
@@ -43,26 +44,28 @@ class _Breaks:
 
 
 def find_block_pitch(plain: Finding) -> BlockPitch | None:
-    return next(filter(None, (_rhythm(plain.stream, breaks) for breaks in _views_of_breaks(plain))), None)
+    return next(filter(None, (_steady_pitch(plain.stream, breaks) for breaks in _views_of_breaks(plain))), None)
 
 
-def shift_after(plain: Finding, start: int, rhythm: BlockPitch) -> int | None:
+def shift_after(plain: Finding, start: int, blocks: BlockPitch) -> int | None:
     """By how much the blocks after the one at `start` are out of step. None if too few records resume there to tell."""
-    reader = RangeReader(plain.stream.reader, start, _BLOCKS_COMPARED * rhythm.pitch)
+    reader = RangeReader(plain.stream.reader, start, _BLOCKS_COMPARED * blocks.pitch)
     for breaks in _views_of_breaks(Finding(replace(plain.stream, reader=reader, unreadable=()), plain.format)):
-        phases = breaks.resumptions % rhythm.pitch
+        phases = breaks.resumptions % blocks.pitch
         if len(phases) > 1 and (phases == (phase := commonest(phases))).sum() > max(len(phases) / 2, 1):
-            early = rhythm.pitch - phase
-            return -early if early < min(phase, rhythm.block_nbytes) else phase
+            early = blocks.pitch - phase
+            return -early if early < min(phase, blocks.block_nbytes) else phase
     return None
 
 
 def _views_of_breaks(plain: Finding) -> Iterator[_Breaks]:
     found, stream = plain.format, plain.stream
     head = stream.reader.read(0, HEAD_NBYTES)
-    if isinstance(found, TapeFormat):
-        offsets = search(np.frombuffer(head, np.uint8), found.layout.nbytes, found.marker, found.judge)["offset"]
-        yield _between_records(offsets, found.layout.nbytes, len(head))
+    if found and (declared := found.declare(Opening(head, len(head)))).samples:
+        # Such a record has no trailer, so strange bytes after it leave it in doubt. Its header shows where it is.
+        evident = evident_records(declared, np.frombuffer(head, np.uint8))
+        if len(evident["start"]):
+            yield _between_records(evident["start"][recurs(evident["like"])], commonest(evident["nbytes"]), len(head))
         return
     sizes = sorted({min(nbytes, stream.reader.nbytes) for nbytes in _SAMPLE_NBYTES}, reverse=True)
     for sample in [plain] if plain.contents else (find(_opening(stream, nbytes)) for nbytes in sizes):
@@ -86,11 +89,7 @@ def _opening(stream: Stream, nbytes: int) -> Stream:
 
 
 def _record_nbytes(sample: Finding) -> int:
-    found, contents = sample.format, sample.contents
-    block = (
-        next(found.blocks(sample.stream.source, contents), None) if contents and isinstance(found, FileFormat) else None
-    )
-    return int(block.records.shape[1]) if block else 0
+    return max((run.record_nbytes for run in sample.contents.runs), default=0) if sample.contents else 0
 
 
 def _between_records(offsets: Integers, length: int, nbytes: int) -> _Breaks:
@@ -98,7 +97,7 @@ def _between_records(offsets: Integers, length: int, nbytes: int) -> _Breaks:
     return _Breaks(nbytes, length, offsets[:-1][apart] + length, offsets[1:][apart])
 
 
-def _rhythm(stream: Stream, breaks: _Breaks) -> BlockPitch | None:
+def _steady_pitch(stream: Stream, breaks: _Breaks) -> BlockPitch | None:
     resumed, length = breaks.resumptions, breaks.record_nbytes
     if not len(resumed):
         return None

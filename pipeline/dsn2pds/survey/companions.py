@@ -130,7 +130,7 @@ def complete(opened: OpenedFile, place: Path | None = None) -> list[Path]:
     if not pairing.proved and (place or shelf.readable or shelf.unreadable):
         unread = [f"{Path(path).name} cannot be read, so its pairing is unproved" for path in shelf.unreadable]
         note = _none_agrees(lack, replace(pairing, objections=pairing.objections + unread), found)
-        opened.contents = replace(opened.contents, notes=[*opened.contents.notes, note])
+        opened.contents = replace(opened.contents, notes=[*opened.contents.notes, Notice(Kind.COMPANION, "", note)])
     return list(map(Path, _proved_paths(shelf, pairing)))
 
 

@@ -9,7 +9,7 @@ from dsn2pds.containers.layers import Stream, Swapped, framings
 from dsn2pds.containers.unpacking import SIGNATURE_NBYTES, tape_files
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, recognise_at_once
-from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.survey.padded_blocks import without_padding
 from dsn2pds.survey.stream_contents import Finding, find
 
@@ -53,7 +53,7 @@ def _is_clearly_better(swapped: Finding, plain: Finding) -> bool:
 
 
 def _loss(findings: list[Finding]) -> tuple[bool, float]:
-    """One refusal is no better than another."""
+    """Whether no format is known, and then how many bytes are lost; all refusals count alike."""
     readable = any(each.contents for each in findings)
     return not any(each.format for each in findings), sum(map(_flaws, findings)) if readable else math.inf
 
@@ -62,6 +62,7 @@ def _flaws(finding: Finding) -> int:
     """The first breaks in a tape cost a record each, as framing that is left in can hide a slip."""
     found, damage = finding.format, finding.contents.damage if finding.contents else []
     doubted = min(len(damage), _BREAKS_COUNTED) * found.layout.nbytes if isinstance(found, TapeFormat) else 0
+    doubted += sum(each.count for each in finding.contents.doubts) if finding.contents and damage else 0
     return finding.lost_nbytes + doubted + sum(len(layer.notes) for layer in framings(finding.stream.layers))
 
 

@@ -1,9 +1,9 @@
 """What a raw folder holds, once its files are sorted out."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from dsn2pds.config.index import tape_id as tape_id
 from dsn2pds.notices import Notice
 from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.survey.raw_files import RawFile
@@ -37,10 +37,6 @@ class Survey:
             if names := [name for name, value in each.contents.settings.items() if value is None]:
                 found[each.format_name][each.tape] = names
         return found
-
-
-def tape_id(name: str) -> str:
-    return re.sub(r"(?<=\d)[A-Z]$", "", name)
 
 
 def part_of(file: RawFile) -> Part:

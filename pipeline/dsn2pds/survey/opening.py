@@ -1,27 +1,26 @@
 """One raw file as it is, for looking at: nothing is merged and nothing is replaced."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from dsn2pds.containers.layers import Layer, Stream, undone
 from dsn2pds.containers.paths import nearest_stream
 from dsn2pds.containers.readers import MemoryReader
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
-from dsn2pds.formats.interface import Format, TapeFormat
-from dsn2pds.formats.tape_facts import TapeFacts
-from dsn2pds.records.layout import plain_values
-from dsn2pds.records.model import Block, Contents, Run
+from dsn2pds.formats.interface import Format
+from dsn2pds.formats.tape import TapeFacts, TapeFormat
+from dsn2pds.notices import Kind, Notice, notices
+from dsn2pds.records.findings import findings as notices_of
+from dsn2pds.records.model import Block, Contents
 from dsn2pds.records.source import Source
-from dsn2pds.restore.reading import blocks_in
-from dsn2pds.restore.scan import GOOD
-from dsn2pds.survey.stream_contents import Finding
+from dsn2pds.restore.dating import date_tape
+from dsn2pds.survey.scanning import scan_file, scan_settings
+from dsn2pds.survey.stream_contents import Finding, find_again
 from dsn2pds.survey.walk import Walk
-from dsn2pds.wording import counted, listed, numbered, span
+from dsn2pds.wording import counted, listed
 
 _MOST_NAMED = 20
 
@@ -41,16 +40,11 @@ class OpenedFile:
 
     @property
     def problems(self) -> list[str]:
-        damage = [
-            (numbered("record", span(each.first, each.count)) if each.count else f"before record {each.first}")
-            + f" ({counted(each.nbytes, 'byte')} from byte {each.offset:,}): {each.reason}"
-            for each in self.contents.damage
-        ]
-        return damage + self.contents.notes
+        return [each.text for each in notices_of(self.contents)]
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, kinds: Collection[str] | None = None) -> Iterator[Block]:
         with Source(self.path, reader=Stream.of(self.file, self.layers).reader) as source:
-            yield from blocks_in(source, self.format, self.contents)
+            yield from self.format.blocks(source, self.contents, kinds)
 
 
 class SeveralRecordingsError(InputError):
@@ -72,21 +66,27 @@ def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:
         raise SeveralRecordingsError(path, [each.stream.path for each in recordings])
     if not recordings:
         raise InputError(_why_nothing(path, findings or [each for each in everything[:1] if each.error]))
-    found, contents, stream = recordings[0].format, recordings[0].contents, recordings[0].stream
-    if not found or not contents:
-        raise InputError(recordings[0].error)
-    if isinstance(found, TapeFormat) and not TapeFacts.of(contents).anchors:
-        raise InputError(f"{stream.path}: no record has a usable time tag")
-    contents.settings = found.settings.model_validate(settings).model_dump()
-    contents.notes += [each.error for each in findings if each.error]
+    found, stream = recordings[0].format, recordings[0].stream
+    finding, given = recordings[0], found.settings.model_validate(settings).model_dump() if found else {}
+    if found and scan_settings(found, given):
+        finding = _with_a_cut_record(
+            find_again(Stream.of(stream.file, stream.layers), found, finding.contents, given), given
+        )
+    if not found or not (contents := finding.contents):
+        raise InputError(finding.error)
+    contents.settings |= given
+    if isinstance(found, TapeFormat):
+        if not TapeFacts.of(contents).anchors:
+            cure = "If the year is wrong, give the right one as `year`."
+            raise InputError(f"{stream.path}: no {found.title} record has a usable time tag. {cure}")
+        date_tape(found, contents)
+    contents.notes += notices(Kind.CONTAINER, [each.error for each in findings if each.error and not each.format])
     return OpenedFile(stream.path, found, contents, stream.file, stream.layers)
 
 
 def _kept(finding: Finding) -> Finding:
     """With only its first byte, so that a large archive need not stay unpacked."""
-    found, stream = finding.format, finding.stream
-    if isinstance(found, TapeFormat) and (nbytes := stream.reader.nbytes) < found.layout.nbytes:
-        finding = replace(finding, contents=_start_of_a_record(found, stream.reader.read(0, nbytes)), error=None)
+    finding, stream = _with_a_cut_record(finding, {}), finding.stream
     return replace(finding, stream=replace(stream, reader=MemoryReader(stream.reader.read(0, 1)), as_found=None))
 
 
@@ -107,10 +107,14 @@ def _why_nothing(path: Path, findings: list[Finding]) -> str:
     )
 
 
-def _start_of_a_record(tape: TapeFormat, head: bytes) -> Contents:
-    record = np.frombuffer(head, np.uint8)[None]
-    judged = tape.judge(record)
-    slot, simulated = int(judged["slot"][0]), bool(judged.get("simulated", [False])[0])
-    anchor = plain_values(tape.layout.decode(record)) | {"slot": slot}
-    note = f"record 1 is cut short: {len(head):,} of its {tape.layout.nbytes:,} bytes remain"
-    return Contents(len(head), [Run(GOOD, 0, 1, 1, slot)], facts=TapeFacts([anchor], simulated=simulated), notes=[note])
+def _with_a_cut_record(finding: Finding, settings: dict[str, Any]) -> Finding:
+    """The start of a tape's one record can be looked at, though not archived."""
+    tape, reader = finding.format, finding.stream.reader
+    if not isinstance(tape, TapeFormat) or reader.nbytes >= tape.layout.nbytes:
+        return finding
+    filled_out = MemoryReader(reader.read(0, reader.nbytes).ljust(tape.layout.nbytes, b"\xff"))
+    contents = scan_file(tape, Source(finding.stream.path, reader=filled_out), settings)
+    note = f"record 1 is cut short: {reader.nbytes:,} of its {tape.layout.nbytes:,} bytes remain"
+    contents.nbytes, contents.runs = reader.nbytes, [replace(contents.runs[0], record_nbytes=reader.nbytes)]
+    contents.notes.append(Notice(Kind.DAMAGE, "", note))
+    return replace(finding, contents=contents, error=None)

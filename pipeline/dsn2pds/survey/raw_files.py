@@ -5,19 +5,24 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from dsn2pds import files
+from dsn2pds.config.loading import format_settings
+from dsn2pds.config.model import Config
 from dsn2pds.containers import file_on_disk
-from dsn2pds.containers.layers import Layer
+from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.containers.paths import open_file
 from dsn2pds.containers.readers import chunks_of
 from dsn2pds.errors import InputError
+from dsn2pds.formats import all_formats
 from dsn2pds.formats.identity import Identity
 from dsn2pds.records.model import Contents
 from dsn2pds.records.source import HEAD_NBYTES, Reader, keep_freed_blocks, plain_name
-from dsn2pds.survey.stream_contents import Finding
+from dsn2pds.survey.scanning import scan_settings
+from dsn2pds.survey.stream_contents import Finding, find_again
 from dsn2pds.survey.walk import MapMembers, Walk
 from dsn2pds.wording import natural_order
 
@@ -110,6 +115,23 @@ def survey_files(paths: list[Path], known: Mapping[str, RawFile], cores: int, pr
         pool.shutdown(cancel_futures=True)
 
 
+def with_settings(surveyed: list[RawFile], config: Config | None) -> list[RawFile]:
+    """Scans again each file for which the config has a setting, such as its year, that the last scan did not."""
+
+    def current(file: RawFile) -> RawFile:
+        if not file.format or not file.contents:
+            return file
+        found = all_formats()[file.format]
+        settings = format_settings(config, found.name, file.path) if config and found.name in config.formats else {}
+        if scan_settings(found, settings) == scan_settings(found, file.contents.settings):
+            return file
+        return replace(
+            file, **_verdict(find_again(Stream.of(Path(file.file), file.layers), found, file.contents, settings))
+        )
+
+    return [current(file) for file in surveyed]
+
+
 def survey_file(path: Path) -> RawFile:
     """For a container, only what is said of the container itself."""
     return survey_members(path)[0]
@@ -127,7 +149,7 @@ def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[R
 
 
 def _raw_file(finding: Finding, stamp: str) -> RawFile:
-    stream, refusal = finding.stream, finding.contents and finding.contents.refusal
+    stream = finding.stream
     head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, HEAD_NBYTES)
     return RawFile(
         str(stream.path),
@@ -135,8 +157,7 @@ def _raw_file(finding: Finding, stamp: str) -> RawFile:
         stream.reader.nbytes,
         _md5(stream.reader),
         finding.format.name if finding.format else None,
-        None if refusal else finding.contents,
-        f"{stream.path}: {refusal}." if refusal else finding.error,
+        **_verdict(finding),
         is_text=bool(head) and b"\0" not in head,
         identity=finding.identity,
         layers=stream.layers,
@@ -146,6 +167,12 @@ def _raw_file(finding: Finding, stamp: str) -> RawFile:
         passed_over=finding.passed_over,
         warnings=finding.warnings,
     )
+
+
+def _verdict(finding: Finding) -> dict[str, Any]:
+    if finding.contents and finding.contents.refusal:
+        return {"contents": None, "error": f"{finding.stream.path}: {finding.contents.refusal}."}
+    return {"contents": finding.contents, "error": finding.error}
 
 
 def _md5(reader: Reader) -> str:

@@ -6,20 +6,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dsn2pds import files, times
+from dsn2pds import times
+from dsn2pds.config.index import Listing
 from dsn2pds.config.loading import format_settings
 from dsn2pds.config.model import Config, Restore
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
-from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.records.source import matches
 from dsn2pds.restore.merge import merge
-from dsn2pds.restore.reading import read_binary
+from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.companions import attach_companions
-from dsn2pds.survey.model import Failure, Survey, part_of, tape_id
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.model import Failure, Survey, part_of
+from dsn2pds.survey.raw_files import RawFile, with_settings
+from dsn2pds.survey.tape_parts import TapeNames
 from dsn2pds.survey.unread_files import sort_unread_files
 from dsn2pds.wording import listed, natural_order
 
@@ -36,12 +38,18 @@ class Gap:
         return (self.stop - self.start) / times.SECOND
 
 
-def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, listed_tapes: set[str]) -> Survey:
+def collect(
+    surveyed: list[RawFile],
+    restore: Restore,
+    config: Config | None,
+    listed_tapes: set[str],
+    index: Sequence[Listing] = (),
+) -> Survey:
     """With no config, as for a first look at a folder, settings that the records lack stay open."""
-    survey = Survey()
+    survey, names = Survey(), TapeNames([each for each in index if each.files], restore.merge_parts)
     groups: dict[tuple[str, str], list[RawFile]] = defaultdict(list)
     unread = []
-    for file in surveyed:
+    for file in with_settings(surveyed, config):
         if config and _is_ignored(file, config.ignore):
             survey.passed_over[file.path] = "ignored by the config"
             survey.ignored.add(file.path)
@@ -51,7 +59,7 @@ def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, li
         elif file.members or file.passed_over:
             _note_container(file, survey)
         elif file.format and file.contents and isinstance(all_formats()[file.format], TapeFormat):
-            groups[file.format, tape_id(file.name) if restore.merge_parts else file.path].append(file)
+            groups[file.format, names.tape_of(file) or file.path].append(file)
         elif file.format and file.contents:
             groups[file.format, file.path].append(file)
         else:
@@ -59,13 +67,13 @@ def collect(surveyed: list[RawFile], restore: Restore, config: Config | None, li
             unread.append(file)
     for group in groups.values():
         found = all_formats()[str(group[0].format)]
-        name = tape_id(group[0].name) if isinstance(found, TapeFormat) and restore.merge_parts else group[0].name
+        name = (isinstance(found, TapeFormat) and names.tape_of(group[0])) or group[0].name
         try:
-            survey.recordings.append(_recording(name, group, config, restore))
+            survey.recordings.append(_recording(name, sorted(group, key=names.place_of), config, restore, index))
         except InputError as error:
             survey.failures.append(Failure(name, str(error), [file.path for file in group]))
     _drop_duplicates(survey)
-    sort_unread_files(attach_companions(unread, survey), survey, listed_tapes)
+    sort_unread_files(attach_companions(unread, survey), survey, listed_tapes, names)
     return survey
 
 
@@ -106,14 +114,16 @@ def _note_container(file: RawFile, survey: Survey) -> None:
         survey.passed_over[file.path] = file.passed_over
 
 
-def _recording(name: str, group: list[RawFile], config: Config | None, restore: Restore) -> Recording:
+def _recording(
+    name: str, group: list[RawFile], config: Config | None, restore: Restore, index: Sequence[Listing]
+) -> Recording:
     found, paths = all_formats()[str(group[0].format)], listed(file.path for file in group)
     settings = format_settings(config, found.name, group[0].path)
     parts, scans = [part_of(file) for file in group], [file.contents for file in group if file.contents]
     if isinstance(found, TapeFormat):
-        recording = merge(found, name, parts, scans, settings, restore.max_gap_records)
+        recording = merge(found, name, parts, scans, settings, restore.max_gap_records, index)
     else:
-        recording = Recording(found.name, name, parts, replace(scans[0], settings=settings))
+        recording = Recording(found.name, name, parts, replace(scans[0], settings=scans[0].settings | settings))
     try:
         recording.observation = found.observe(recording.contents)
     except InputError as error:
@@ -131,7 +141,7 @@ def _drop_duplicates(survey: Survey) -> None:
         group = list(alike)
         originals: dict[str, Recording] = {}
         for recording in group:
-            original = originals.setdefault(_restored_md5(recording) if group[1:] else "", recording)
+            original = originals.setdefault(restored_md5(recording) if group[1:] else "", recording)
             if original is recording:
                 kept.append(recording)
             else:
@@ -139,10 +149,4 @@ def _drop_duplicates(survey: Survey) -> None:
     survey.recordings = sorted(kept, key=lambda each: (each.observation.start or 0, natural_order(each.tape)))
 
 
-def _restored_md5(recording: Recording) -> str:
-    if recording.verbatim is not None:
-        return recording.parts[recording.verbatim].md5
-    md5 = files.new_md5()
-    for data in read_binary(recording):
-        md5.update(data)
-    return md5.hexdigest()
+_restored_md5 = restored_md5

@@ -1,6 +1,8 @@
 """What the formats make of a stream's bytes as they stand."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,10 +10,11 @@ from dsn2pds.containers.layers import Stream, framings
 from dsn2pds.errors import InputError
 from dsn2pds.formats import recognise
 from dsn2pds.formats.identity import Identity
-from dsn2pds.formats.interface import FileFormat, Format, TapeFormat
+from dsn2pds.formats.interface import Format
+from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.records.model import Contents
 from dsn2pds.records.source import HEAD_NBYTES, MARKED_UNREADABLE, Source
-from dsn2pds.restore.scan import scan_tape
+from dsn2pds.survey.scanning import scan_file
 from dsn2pds.wording import counted
 
 
@@ -36,35 +39,28 @@ class Finding:
         return sum(each.nbytes for each in self.contents.damage) if self.contents else self.stream.reader.nbytes
 
 
-def find(stream: Stream, found: Format | None = None) -> Finding:
+def find(stream: Stream, found: Format | None = None, settings: Mapping[str, Any] | None = None) -> Finding:
     """`found` is the format, if that is known already."""
     if not (found := found or recognise(stream.reader.read(0, HEAD_NBYTES))):
         return Finding(stream)
     try:
-        contents = scan(found, stream.source, stream.reader.nbytes)
+        contents = scan_file(found, stream.source, settings)
     except InputError as error:
         return Finding(stream, found, error=str(error))
-    contents.notes += [note for layer in framings(stream.layers) for note in layer.notes]
-    if stream.unreadable:
-        _name_the_marks(contents, stream.source)
+    contents.notes += notices(Kind.CONTAINER, [note for layer in framings(stream.layers) for note in layer.notes])
+    contents.notes += _marks_outside_damage(contents, stream.source)
     return Finding(stream, found, contents)
 
 
-def scan(found: Format, source: Source, nbytes: int) -> Contents:
-    if isinstance(found, TapeFormat):
-        return scan_tape(found, source, nbytes)
-    if isinstance(found, FileFormat):
-        return found.scan(source, nbytes)
-    raise TypeError(f"{found.name} must be a TapeFormat or a FileFormat")
+def find_again(stream: Stream, found: Format, earlier: Contents | None, settings: Mapping[str, Any]) -> Finding:
+    """With other settings, in a stream that was opened anew and so has lost its container's marks."""
+    return find(replace(stream, unreadable=earlier.marked if earlier else ()), found, settings)
 
 
-def _name_the_marks(contents: Contents, source: Source) -> None:
-    """A format sees only the symptoms of a read error, and may have no use for the bytes that it hit."""
-    for index, damage in enumerate(contents.damage):
-        if MARKED_UNREADABLE not in damage.reason and source.is_unreadable(np.array([damage.offset]), damage.nbytes)[0]:
-            contents.damage[index] = replace(damage, reason=f"{damage.reason}; {MARKED_UNREADABLE}")
+def _marks_outside_damage(contents: Contents, source: Source) -> Iterator[Notice]:
+    """A read error may hit bytes for which the format has no use."""
     damaged = np.array([(each.offset, each.offset + each.nbytes) for each in contents.damage], int).reshape(-1, 2)
     for start, stop in source.unreadable:
         if np.diff(damaged.clip(start, stop)).sum() < stop - start:
             stretch = f"the stretch of {counted(stop - start, 'byte')} from byte {start:,}"
-            contents.notes.append(f"{stretch} may be wrong: {MARKED_UNREADABLE}")
+            yield Notice(Kind.DAMAGE, "", f"{stretch} may be wrong: {MARKED_UNREADABLE}")

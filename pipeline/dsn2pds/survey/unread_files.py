@@ -4,11 +4,12 @@ import re
 from pathlib import Path
 
 from dsn2pds.formats import all_formats
-from dsn2pds.formats.interface import TapeFormat
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.restore.recording import Extent
-from dsn2pds.survey.model import Failure, Survey, part_of, tape_id
+from dsn2pds.survey.model import Failure, Survey, part_of
 from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.tape_parts import TapeNames
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.wording import listed
 
@@ -17,7 +18,7 @@ _NEVER_RAW |= {"png", "jpg", "jpeg", "gif", "tif", "tiff", "doc", "docx", "xls",
 _TAPE_LIKE = re.compile(r"[A-Z]{2}\d{3,5}[A-Z]?")
 
 
-def sort_unread_files(unread: list[RawFile], survey: Survey, listed_tapes: set[str]) -> None:
+def sort_unread_files(unread: list[RawFile], survey: Survey, listed_tapes: set[str], names: TapeNames) -> None:
     """An unreadable file is a lost part of a tape, a failed tape, or no raw file, as its name suggests."""
     everything = survey.recordings + [copy for copy, _ in survey.duplicates]
     tapes = {each.tape: each for each in everything if isinstance(each.format, TapeFormat)}
@@ -27,7 +28,7 @@ def sort_unread_files(unread: list[RawFile], survey: Survey, listed_tapes: set[s
     titles = listed(found.title for found in all_formats().values())
     for file in unread:
         cause = f"holds no readable record in a known format ({titles})" if file.nbytes else "is empty"
-        message, tape = file.error or f"{file.path}: {cause}", tape_id(file.name)
+        message, tape = file.error or f"{file.path}: {cause}", names.tape_of(file) or file.name
         named_as_raw = (
             {tape, file.name} & listed_tapes or file.extension in raw_extensions or _TAPE_LIKE.fullmatch(file.name)
         )
@@ -43,7 +44,7 @@ def sort_unread_files(unread: list[RawFile], survey: Survey, listed_tapes: set[s
                 )
         elif not file.format and (file.extension in not_raw or Path(file.path).name.startswith(".")):
             survey.passed_over[file.path] = "not a raw data file"
-        elif tape in tapes and file.md5 and not file.error:
+        elif names.tape_of(file) in tapes and file.md5 and not file.error:
             recording = tapes[tape]
             recording.set_aside.append(Extent(len(recording.parts), 0, file.nbytes, f"the whole file {cause}"))
             recording.parts.append(part_of(file))

@@ -4,6 +4,8 @@ import calendar
 import datetime as dt
 import re
 
+from dsn2pds import times
+
 _CLOCK = re.compile(
     r"(?:[t\s_/:,-]\s*)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*([ap]m)?\s*(?:z|utc?|[+]00:?00)?$"
     r"|t(\d\d)(\d\d)(\d\d)z?$"
@@ -28,6 +30,15 @@ def parse_time(text: str, need_seconds: bool = False) -> dt.datetime:
         return dt.datetime.combine(date, dt.time(hour, minute, second, int((clock[4] or "").ljust(6, "0")[:6])))
     except ValueError as error:
         raise ValueError(f"{text!r}: {error}; {_ADVICE}") from None
+
+
+def parse_utc(text: str, need_seconds: bool = False) -> dt.datetime:
+    """As `parse_time`, but a leap second passes too: it is 23:59:59 over again, and has `fold` set."""
+    before_leap = re.sub(r"(?i)(?<=23:59:)60|(?<=t2359)60", "59", text)
+    moment = parse_time(before_leap, need_seconds).replace(fold=int(before_leap != text))
+    if times.from_datetime(moment) == times.NO_TIME:
+        raise ValueError(f"{text!r}: that day had no leap second")
+    return moment
 
 
 def _parse_date(text: str) -> dt.date:

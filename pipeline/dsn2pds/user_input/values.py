@@ -4,9 +4,19 @@ import datetime as dt
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+    model_validator,
+)
 
-from dsn2pds.user_input.dates import parse_time
+from dsn2pds import times
+from dsn2pds.user_input.dates import parse_time, parse_utc
 
 
 def _lower(value: Any) -> Any:
@@ -23,7 +33,11 @@ def matching(pattern: str, rule: str) -> AfterValidator:
 
 
 def _time(value: Any) -> Any:
-    return parse_time(value) if isinstance(value, str) else value
+    return parse_utc(value) if isinstance(value, str) else value
+
+
+def _time_text(moment: dt.datetime) -> str:
+    return moment.isoformat().replace(":59:59", ":59:60") if moment.fold else moment.isoformat()
 
 
 def _as_list(value: Any) -> Any:
@@ -42,7 +56,7 @@ FileName = Annotated[
 Name = Annotated[str, AfterValidator(lambda text: " ".join(text.split())), Field(min_length=1, max_length=200)]
 TITLED = BeforeValidator(lambda value: value.strip().title() if isinstance(value, str) else value)
 Text = Annotated[str, Field(min_length=1, max_length=3500)]
-Time = Annotated[dt.datetime, BeforeValidator(_time), _AS_TEXT]
+Time = Annotated[dt.datetime, BeforeValidator(_time), PlainSerializer(_time_text, when_used="json"), _AS_TEXT]
 Date = Annotated[dt.date, BeforeValidator(lambda v: parse_time(v).date() if isinstance(v, str) else v), _AS_TEXT]
 Count = Annotated[int, Field(ge=1, le=10**7)]
 Doi = Annotated[str, matching(r"10\.[!-~]+/[!-~]+", "a DOI such as 10.1000/182")]
@@ -58,6 +72,6 @@ class Window(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.stop <= self.start:
+        if times.from_datetime(self.stop) <= times.from_datetime(self.start):
             raise ValueError("stop must be later than start")
         return self

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.records.exact import Exact
+from dsn2pds.records.layout import Columns
 from dsn2pds.times import SECOND, Integers
 
 USUAL_DATE = 19500101
@@ -43,6 +44,19 @@ class Clock:
     @property
     def _origin_ns(self) -> int:
         return int((self.origin - _UNIX_EPOCH).total_seconds()) * SECOND
+
+
+def stated_clock(labels: Columns) -> Clock:
+    """That of the first file label."""
+    if not len(labels["reference_date"]):
+        return Clock()
+    return Clock(int(labels["reference_date"][0]) or USUAL_DATE, int(labels["reference_time"][0]))
+
+
+def clock_of_label(labels: Columns) -> Clock:
+    """Another epoch is followed; another moment of 1950 is no epoch, and would only misdate every record."""
+    stated = stated_clock(labels)
+    return stated if stated.is_possible and stated.origin.year != Clock().origin.year else Clock()
 
 
 def creation_instant(date: int, time: int) -> int | None:

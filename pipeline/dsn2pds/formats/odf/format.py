@@ -1,28 +1,30 @@
 """The ODF as a format."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
 from dsn2pds.formats.doppler import DopplerData
-from dsn2pds.formats.interface import FileFormat
-from dsn2pds.formats.odf import alignment, doppler, points, scan, tables
+from dsn2pds.formats.interface import Format, Opening
+from dsn2pds.formats.odf import doppler, evident, facts, points, tables
+from dsn2pds.formats.odf.declaration import OdfDeclaration
 from dsn2pds.formats.odf.facts import OdfFacts
-from dsn2pds.formats.odf.fields import RECORD_NBYTES, Kind
+from dsn2pds.formats.odf.fields import BANDS, END_KEY, RECORD_NBYTES, Kind
 from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Block, Contents, Observation, Run
+from dsn2pds.records.locating import evident_records
+from dsn2pds.records.model import Block, Contents, Observation, named_in, span_of
+from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import listed
 
-# The columns of this many records stay in the processor's cache.
-_RECORDS_A_BLOCK = 16_384
+_FEWEST_WITHOUT_HEADER = 8
 
 
-class Odf(FileFormat):
+class Odf(Format):
     name = "odf"
     title = "ODF"
     content = "orbit data"
@@ -31,43 +33,49 @@ class Odf(FileFormat):
     panels = points.PANELS
     newer_than_configs = True
 
+    def declare(self, opening: Opening) -> Declaration:
+        return OdfDeclaration(opening)
+
     def recognises(self, head: bytes) -> bool:
-        return alignment.holds_records(np.frombuffer(head, np.uint8))
+        """By two group headers, or one and some data, or a good many data records in a row."""
+        data = np.frombuffer(head, np.uint8)
+        if len(data) < RECORD_NBYTES or evident.is_byte_swapped(data[:RECORD_NBYTES]):
+            return False
+        found = evident_records(self.declare(Opening(b"", 0)), data)
+        is_header, first_words = found["evident_kind"] == Kind.GROUP_HEADERS, found["words"][:, 0].astype(np.int32)
+        in_a_row = np.isin(found["start"], found["start"] + RECORD_NBYTES)
+        headers = len(np.unique(first_words[is_header & (first_words > END_KEY) & (found["words"][:, 2] == 1)]))
+        moments = len(np.unique(first_words[in_a_row & ~is_header]))
+        return headers >= 2 or (headers == 1 and moments > 0) or moments >= _FEWEST_WITHOUT_HEADER
 
-    def scan(self, source: Source, nbytes: int) -> Contents:
-        return scan.scan(source, nbytes)
-
-    def blocks(self, source: Source, contents: Contents) -> Iterator[Block]:
-        for run in _adjoining_joined(contents.runs):
-            for first in range(0, run.count, _RECORDS_A_BLOCK):
-                numbers = run.first + np.arange(first, min(first + _RECORDS_A_BLOCK, run.count))
-                records = source.records(run.offset + first * RECORD_NBYTES, len(numbers), RECORD_NBYTES)
-                yield Block(records, numbers, numbers - 1)
+    def summarise(self, scan: Scan, source: Source) -> None:
+        facts.summarise(scan, source)
 
     def observe(self, contents: Contents) -> Observation:
-        facts = OdfFacts.of(contents)
-        if not facts.spacecraft:
+        own, spacecraft = OdfFacts.of(contents), facts.spacecraft_of(contents)
+        if not spacecraft:
             raise InputError("no readable record of this ODF names its spacecraft. Look for a better copy.")
-        if facts.spacecraft[1:]:
+        if spacecraft[1:]:
             raise InputError(
-                f"holds tracking data of spacecraft {listed(sorted(facts.spacecraft))}. A product is of one "
+                f"holds tracking data of spacecraft {listed(spacecraft)}. A product is of one "
                 "spacecraft, and an ODF cannot be split without rewriting it. To archive it as it is, list it under "
                 "ancillary_products with kind: binary and record_length: 36; dsn2pds.read() gives its tables."
             )
+        orbit, ramps, raw = (contents.sound_series([k.key]) for k in (Kind.ORBIT_DATA, Kind.RAMPS, Kind.RAW_WORDS))
+        stations = named_in([*orbit, *(each for each in ramps if each.sound)] if orbit else contents.series, "station")
+        bands = {BANDS[code - 1] for code in named_in(orbit, "band")}
         details = {
-            "Data types": ", ".join(map(str, facts.data_types)),
-            "Order": "" if facts.in_time_order else "not by time",
-            "Created": times.ordinal_text(facts.created)[:17] if facts.created is not None else "",
-            "Source": facts.writer,
+            "Data types": ", ".join(map(str, sorted({each.values["data_type"] for each in orbit}))),
+            "Created": times.ordinal_text(own.created)[:17] if own.created is not None else "",
+            "Source": own.writer,
         }
         return Observation(
-            spacecraft=facts.spacecraft[0],
-            antennas=facts.stations,
-            bands=facts.bands,
-            start=facts.start,
-            stop=facts.stop,
-            simulated=facts.simulated,
-            created=facts.created,
+            spacecraft[0],
+            [station for station in stations if station < 256],
+            [band for band in ("S", "X", "Ku", "Ka") if band in bands],
+            *span_of(orbit or [each for each in raw if each.values["format_id"]] or raw or ramps),
+            simulated=own.simulated,
+            created=own.created,
             details={name: text for name, text in details.items() if text},
         )
 
@@ -87,13 +95,3 @@ class Odf(FileFormat):
     def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
         yield doppler.of_orbit_data(self.rows(block, contents, "orbit_data"))
         yield doppler.of_ramps(self.rows(block, contents, "ramps"))
-
-
-def _adjoining_joined(runs: list[Run]) -> list[Run]:
-    joined = runs[:1]
-    for run in runs[1:]:
-        if run.offset == joined[-1].offset + joined[-1].count * RECORD_NBYTES:
-            joined[-1] = replace(joined[-1], count=joined[-1].count + run.count)
-        else:
-            joined.append(run)
-    return joined

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsn2pds.formats.odf import fields
-from dsn2pds.formats.odf.shapes import among
+from dsn2pds.records.arrays import among
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Panel
 

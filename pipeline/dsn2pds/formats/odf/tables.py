@@ -2,20 +2,20 @@
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.clock import Clock
 from dsn2pds.formats.odf.facts import OdfFacts
-from dsn2pds.formats.odf.fields import GROUPS, RECORD_NBYTES, Kind
-from dsn2pds.formats.odf.shapes import among, rows_where
+from dsn2pds.formats.odf.fields import END_KEY, GROUPS, KIND_OF_KEY, RECORD_NBYTES, Kind
 from dsn2pds.records import columns
+from dsn2pds.records.arrays import among
 from dsn2pds.records.columns import BinaryTable, Column, Table
 from dsn2pds.records.exact import Exact, Joined
 from dsn2pds.records.layout import Columns, Field
-from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.model import Block, Contents, Run
 from dsn2pds.wording import numbered, span
 
 
@@ -73,8 +73,8 @@ _DOUBTFUL = Column(
     "doubtful",
     "integer",
     1,
-    "1 if the rest of the file contradicts the record's time, station, band, data type or spacecraft, else 0. This is "
-    "the archiving software's finding, and not in the binary.",
+    "1 if the record is doubtful, else 0: its time is impossible or out of order, say, or no other record has its "
+    "station, band or spacecraft. This is the archiving software's finding, and not in the binary.",
 )
 _BY_DATA_TYPE = (
     Column("observable_unit", "text", 5, "The unit of the observable, by data_type. RU is range units; ? not known."),
@@ -84,27 +84,43 @@ _UNITS = np.array([fields.OBSERVABLE_UNITS.get(data_type, "?").ljust(5) for data
 
 
 def binary_tables(contents: Contents) -> Iterator[BinaryTable]:
-    facts = OdfFacts.of(contents)
-    for run, title in zip(contents.runs, facts.group_titles, strict=True):
+    for run, title in _groups(contents):
         name = f"{numbered('Record', span(run.first, run.count))}: {title}"
         description = f"ODF {title}. First record: {run.first}."
         layout = GROUPS[Kind[run.kind.upper()]].layout
-        if layout is fields.IDENTIFIER and facts.odd_identifier:
+        if layout is fields.IDENTIFIER and OdfFacts.of(contents).odd_identifier:
             layout = fields.ODD_IDENTIFIER
         yield BinaryTable(f"records_{run.first}", name, description, layout, run.offset, run.count)
-    end = contents.runs[-1].offset + contents.runs[-1].count * RECORD_NBYTES
-    if end < contents.nbytes and not any(each.offset == end for each in contents.damage):
-        about = "Bytes after the end of file that make no whole record."
-        yield BinaryTable("last_bytes", "Last bytes", about, fields.FILLER_BYTE, end, contents.nbytes - end)
+    for each in contents.structure:
+        if each.offset and each.offset + each.nbytes == contents.nbytes:
+            about = "Bytes after the end of file that make no whole record."
+            yield BinaryTable("last_bytes", "Last bytes", about, fields.FILLER_BYTE, each.offset, each.nbytes)
+
+
+def _groups(contents: Contents) -> Iterator[tuple[Run, str]]:
+    """Each run with its title; a header is a run by itself."""
+    keys = {number: (primary, secondary) for number, primary, secondary in OdfFacts.of(contents).headers}
+    primary = station = 0
+    for run in contents.runs:
+        kind = Kind[run.kind.upper()]
+        for number in range(run.first, run.last + 1) if kind == Kind.GROUP_HEADERS else ():
+            (primary, station), offset = keys[number], run.offset + (number - run.first) * RECORD_NBYTES
+            name = GROUPS[KIND_OF_KEY[primary]].title if primary in KIND_OF_KEY else f"group {primary}"
+            title = "end-of-file header" if primary <= END_KEY else f"header of {name}"
+            yield replace(run, offset=offset, count=1, first=number), title
+        if kind != Kind.GROUP_HEADERS:
+            is_headed = kind == Kind.RAMPS == KIND_OF_KEY.get(primary)
+            yield run, f"ramps of DSS-{station}" if is_headed else GROUPS[kind].title
 
 
 def ascii_tables(contents: Contents) -> Iterator[Table]:
     number = columns.record_number(contents.runs[-1].first + contents.runs[-1].count, formula=None)
+    groups = [run for run, _ in _groups(contents)]
     for kind, transcript in _TRANSCRIPTS.items():
-        if runs := [run for run in contents.runs if run.kind == kind.key]:
+        if runs := [run for run in groups if run.kind == kind.key]:
             yield Table(
                 kind.key,
-                f"ODF {GROUPS[kind].title}" + "s" * (kind == Kind.GROUP_HEADERS),
+                "ODF group headers" if kind == Kind.GROUP_HEADERS else f"ODF {GROUPS[kind].title}",
                 transcript.description,
                 (number, *_columns(kind, OdfFacts.of(contents).clock)),
                 sum(run.count for run in runs),
@@ -116,16 +132,13 @@ def ascii_tables(contents: Contents) -> Iterator[Table]:
 
 
 def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
-    runs, facts = contents.runs, OdfFacts.of(contents)
-    edges = np.searchsorted(block.numbers, [run.first for run in runs])
-    chosen = np.repeat([run.kind == kind.key for run in runs], np.diff(edges, append=len(block.numbers)))
-    rows = rows_where(chosen)
-    stored = GROUPS[kind].layout.decode(block.records[rows])
+    block, facts = block if block.kind == kind.key else block.select(slice(0)), OdfFacts.of(contents)
+    stored = GROUPS[kind].layout.decode(block.records)
     values = columns.values_of(_items(kind), stored)
-    values["record_number"] = block.numbers[rows]
+    values["record_number"] = block.numbers
     values |= {time.name: facts.clock.instants(values[time.tag.name]) for time in _TRANSCRIPTS[kind].times}
     if kind in _JUDGED:
-        values["doubtful"] = np.isin(values["record_number"], np.array(facts.doubtful, np.int64)).astype(np.int64)
+        values["doubtful"] = contents.is_doubtful(block.numbers).astype(np.int64)
     if kind == Kind.ORBIT_DATA:
         compressed = among(stored["data_type"], (*fields.DOPPLER, *fields.PHASE, *fields.NARROWBAND_VLBI))
         hundredths = stored["compression_or_component"] * compressed
@@ -147,7 +160,7 @@ def _items(kind: Kind) -> list[Field | Joined]:
 def _columns(kind: Kind, clock: Clock) -> list[Column]:
     origin = clock.origin
     into_day = origin.hour * 3600 + origin.minute * 60 + origin.second
-    formula = f"time_after({origin.year}, {origin.timetuple().tm_yday}, {f'{into_day} + ' * bool(into_day)}{{}})"
+    formula = f"time_after({origin.year}, {origin.timetuple().tm_yday}, {f'{into_day} + ' if into_day else ''}{{}})"
     return [
         *(
             columns.time_column(time.name, time.tag.decimals, time.description, formula.format(time.tag.formula), None)

@@ -1,14 +1,15 @@
 """What the survey learns of an RSR file, and what its DLF adds."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from dsn2pds import times
 from dsn2pds.formats.rsr.dlf import Curve
 from dsn2pds.formats.rsr.fields import HEADER
-from dsn2pds.records.model import Facts, Run
+from dsn2pds.formats.sample_stream import Span
+from dsn2pds.records.model import Contents, Facts, Run
 
-WHOLE, CUT_SHORT = "whole", "cut short"
+SAMPLES, OTHER_SHAPE = "samples", "other shape"
 _BANDS = {ord("S"): "S", ord("X"): "X", ord("K"): "Ka"}
 
 
@@ -24,15 +25,12 @@ class Shape:
     bits: int
     rate: int
 
-    def samples_in(self, nbytes: int) -> int:
+    def samples_in(self, nbytes: Any) -> Any:
         return (nbytes - HEADER.nbytes) * 4 // self.bits
-
-    def duration_ns(self, nbytes: int) -> int:
-        return self.samples_in(nbytes) * times.SECOND // self.rate
 
     @property
     def record_ns(self) -> int:
-        return max(self.duration_ns(self.record_nbytes), 1)
+        return max(int(self.samples_in(self.record_nbytes)) * times.SECOND // self.rate, 1)
 
 
 @dataclass(frozen=True)
@@ -56,12 +54,7 @@ class ProvedCurve:
 @dataclass
 class RsrFacts(Facts):
     shape: Shape
-    last_nbytes: int
-    """The length of the last record, which may be cut short."""
-    start: int
-    stop: int
-    end: int
-    gaps: list[tuple[int, int]]
+    span: Span
     spacecraft: int
     antennas: list[int]
     band: str
@@ -69,13 +62,12 @@ class RsrFacts(Facts):
     subchannel: int
     mode: Literal["nominal", "WVSR", "MRO"]
     simulated: bool
-    blank: bool
-    """Whether every sample of the file is stored as zero."""
     whole_seconds: WholeSeconds
     curves: list[ProvedCurve] = field(default_factory=list)
 
-    def record_nbytes(self, run: Run) -> int:
-        return self.shape.record_nbytes if run.kind == WHOLE else self.last_nbytes
-
     def samples_a_record(self, run: Run) -> int:
-        return self.shape.samples_in(self.record_nbytes(run))
+        return int(self.shape.samples_in(run.record_nbytes))
+
+
+def sample_runs(contents: Contents) -> list[Run]:
+    return [run for run in contents.runs if run.kind == SAMPLES]

@@ -7,7 +7,7 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat, words
-from dsn2pds.times import Integers
+from dsn2pds.times import Calendar, Integers
 
 SAMPLE_WIDTHS = (1, 2, 4, 8, 16)
 SIMULATED = int.from_bytes(b"SIMU")
@@ -107,9 +107,13 @@ TEXT_CONSTANTS = {"control_authority": b"NJPL", "label_version": b"2", "label_cl
 TIME_TAG = ("year", "day", "second_of_day")
 
 
-def tag_instants(stored: Columns) -> Integers:
-    seconds = np.where(np.abs(stored["second_of_day"]) <= 86_401, stored["second_of_day"], -1)
-    return times.instant_in_day(stored["year"], stored["day"], np.rint(seconds * times.SECOND).astype(np.int64))
+def tag_instants(stored: Columns, calendar: Calendar) -> Integers:
+    """The SIS allows second 86400 on any day. Where that is no leap second, it is the next day's first."""
+    seconds = stored["second_of_day"]
+    midnight = times.instant(calendar.years(stored["year"], stored["day"]), stored["day"])
+    possible = (seconds >= 0) & (seconds < 86_401) & (midnight != times.NO_TIME)
+    elapsed = np.rint(np.where(possible, seconds, 0) * times.SECOND).astype(np.int64)
+    return np.where(possible, midnight + elapsed, times.NO_TIME)
 
 
 @functools.cache

@@ -1,25 +1,27 @@
 """The RSR format as the later stages see it."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from collections.abc import Collection, Iterator
+from typing import Any
 
 import numpy as np
 import pydantic
 
 from dsn2pds.formats.companions import Candidate, Pairing, TakesCompanions
-from dsn2pds.formats.interface import FileFormat, Settings
-from dsn2pds.formats.polarization import ALSO_RCP_AND_LCP
-from dsn2pds.formats.rsr import scan, tables, tuning
+from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings
+from dsn2pds.formats.polarization import Polarization
+from dsn2pds.formats.rsr import declaration, tables, tuning
 from dsn2pds.formats.rsr.dlf import read_dlf
-from dsn2pds.formats.rsr.facts import RsrFacts
+from dsn2pds.formats.rsr.facts import SAMPLES, RsrFacts
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, tag_instants, unpack_samples
-from dsn2pds.formats.rsr.headers import headers_in
 from dsn2pds.formats.rsr.tuning import Dlf
+from dsn2pds.formats.sample_stream import steady_instants
 from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Band, Block, Contents, Observation
+from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
-from dsn2pds.times import Integers
+from dsn2pds.times import Calendar, Integers
 from dsn2pds.wording import counted
 
 _SAMPLES_A_BLOCK = 1 << 19
@@ -27,12 +29,11 @@ _SAMPLES_A_BLOCK = 1 << 19
 
 class RsrSettings(Settings):
     iq_table: bool = pydantic.Field(True, description="Whether to write the samples as ASCII too, which is large.")
-    polarization: Annotated[Literal["r", "l", "u"], ALSO_RCP_AND_LCP] = pydantic.Field(
-        "u", description="Right or left circular (also RCP or LCP), or unknown. The records do not tell."
-    )
+    polarization: Polarization = "u"
+    year: CorrectedYear = None
 
 
-class Rsr(FileFormat, TakesCompanions[Dlf]):
+class Rsr(Format, TakesCompanions[Dlf]):
     name = "rsr"
     title = "RSR"
     content = "open-loop data"
@@ -41,20 +42,17 @@ class Rsr(FileFormat, TakesCompanions[Dlf]):
     settings = RsrSettings
     companion_extension = "dlf"
 
-    def recognises(self, head: bytes) -> bool:
-        return len(headers_in(head)["offset"]) > 0
+    def declare(self, opening: Opening) -> Declaration:
+        return declaration.RsrDeclaration(opening)
 
-    def scan(self, source: Source, nbytes: int) -> Contents:
-        return scan.scan(source, nbytes)
+    def summarise(self, scan: Scan, source: Source) -> None:
+        declaration.summarise(scan, source)
 
-    def blocks(self, source: Source, contents: Contents) -> Iterator[Block]:
-        facts = RsrFacts.of(contents)
-        for run in contents.runs:
-            length = facts.record_nbytes(run)
-            step = max(min(_SAMPLES_A_BLOCK // facts.samples_a_record(run), 2048), 1)
-            for first in range(0, run.count, step):
-                numbers = run.first + np.arange(first, min(first + step, run.count))
-                yield Block(source.records(run.offset + first * length, len(numbers), length), numbers, numbers)
+    def blocks(self, source: Source, contents: Contents, kinds: Collection[str] | None = None) -> Iterator[Block]:
+        return super().blocks(source, contents, [SAMPLES])
+
+    def block_nbytes(self, contents: Contents) -> int:
+        return _SAMPLES_A_BLOCK * RsrFacts.of(contents).shape.bits // 4
 
     def observe(self, contents: Contents) -> Observation:
         facts = RsrFacts.of(contents)
@@ -63,19 +61,19 @@ class Rsr(FileFormat, TakesCompanions[Dlf]):
             spacecraft=facts.spacecraft,
             antennas=facts.antennas,
             bands=[facts.band],
-            start=facts.start,
-            stop=facts.stop,
-            measured_until=facts.end,
+            start=facts.span.start,
+            stop=facts.span.stop,
+            measured_until=facts.span.end,
             simulated=facts.simulated,
             polarization=contents.settings["polarization"],
             channel=f"_{channel}"[-3:],
             record_ns=facts.shape.record_ns,
-            gaps=facts.gaps,
+            gaps=facts.span.gaps,
             details={
                 "Receiver": f"{facts.receiver_id}, sub-channel {facts.subchannel}, {facts.mode} mode",
                 "Sample width": counted(facts.shape.bits, "bit"),
             },
-            notes=["every sample is stored as zero, so the file holds no signal"] * facts.blank,
+            notes=facts.span.notes,
         )
 
     def binary_tables(self, contents: Contents) -> list[BinaryTable]:
@@ -96,13 +94,14 @@ class Rsr(FileFormat, TakesCompanions[Dlf]):
         return unpack_samples(block.records[:, HEADER.nbytes :], RsrFacts.of(contents).shape.bits)
 
     def instants(self, block: Block, contents: Contents) -> Integers:
-        return tag_instants(HEADER.decode(block.records, TIME_TAG))
+        tags, facts = tag_instants(HEADER.decode(block.records, TIME_TAG), contents.calendar), RsrFacts.of(contents)
+        return steady_instants(tags, block, contents, facts.span, facts.shape.record_ns)
 
     def sky_frequency(self, block: Block, band: str, seconds_after: float = 0.0) -> Any:
-        return tuning.sky_frequency(block.records, [], seconds_after)
+        return tuning.sky_frequency(block.records, Calendar(), [], seconds_after)
 
     def completed_sky_frequency(self, block: Block, contents: Contents, seconds_after: float) -> Any:
-        return tuning.sky_frequency(block.records, RsrFacts.of(contents).curves, seconds_after)
+        return tuning.sky_frequency(block.records, contents.calendar, RsrFacts.of(contents).curves, seconds_after)
 
     def lacks(self, contents: Contents) -> str | None:
         unknown = "it is in MRO mode, so without its DLF the sky frequency is known only at whole seconds"

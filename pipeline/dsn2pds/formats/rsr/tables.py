@@ -3,8 +3,9 @@
 import numpy as np
 
 from dsn2pds import times
+from dsn2pds.formats.interface import with_corrected_year
 from dsn2pds.formats.rsr import tuning
-from dsn2pds.formats.rsr.facts import WHOLE, RsrFacts
+from dsn2pds.formats.rsr.facts import RsrFacts, sample_runs
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, record_layout, tag_instants, unpack_samples
 from dsn2pds.records import columns
 from dsn2pds.records.columns import BinaryTable, Column, Table
@@ -12,15 +13,14 @@ from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Block, Contents
 from dsn2pds.wording import counted, listed, span
 
-_HEADER_COLUMNS = (
-    columns.time_column("time", 6, "Time of the record's first sample (UTC), cut to the microsecond.", constant=None),
-    *map(columns.column_of, HEADER.fields.values()),
-)
+_TIME = columns.time_column("time", 6, "Time of the record's first sample (UTC), cut to the microsecond.")
+_HEADER_COLUMNS = tuple(map(columns.column_of, HEADER.fields.values()))
 _PREDICTION_STEP_NS = times.SECOND // 10
 _HIGHEST_HZ = 1e11
 _BY_POLYNOMIAL = (
     "The predicted sky frequency is (rf_to_if_lo + ddc_lo) MHz less the sub-channel's frequency polynomial."
 )
+_CUT_SHORT = "The file ends within this record, which is described as far as it goes."
 _MRO_MODE = (
     "The receiver was in MRO mode, so the polynomials' higher terms are NaN and the records give the predicted sky "
     "frequency only at each whole second: (rf_to_if_lo + ddc_lo) MHz less frequency_coefficient_1. Between seconds "
@@ -35,17 +35,17 @@ _EVERETT = (
 
 def binary_tables(contents: Contents) -> list[BinaryTable]:
     facts = RsrFacts.of(contents)
+    about = f"Each record is a header and complex samples. {_tuning_words(facts)}"
     return [
         BinaryTable(
             f"records_{run.first}",
             f"RSR binary record {span(run.first, run.count)}",
-            f"Each record is a header and complex samples. {_tuning_words(facts)}"
-            + " The file ends within this record, which is described as far as it goes." * (run.kind != WHOLE),
-            record_layout(facts.shape.bits, (facts.record_nbytes(run) - HEADER.nbytes) // 4),
+            about if run.record_nbytes == facts.shape.record_nbytes else f"{about} {_CUT_SHORT}",
+            record_layout(facts.shape.bits, (run.record_nbytes - HEADER.nbytes) // 4),
             run.offset,
             run.count,
         )
-        for run in contents.runs
+        for run in sample_runs(contents)
     ]
 
 
@@ -71,15 +71,14 @@ def describe_dlf(facts: RsrFacts, name: str) -> str:
 
 
 def tables(contents: Contents) -> list[Table]:
-    facts, last = RsrFacts.of(contents), contents.runs[-1]
-    source = f"Source: {', '.join(f'records_{run.first}' for run in contents.runs)}."
+    facts, last = RsrFacts.of(contents), sample_runs(contents)[-1]
+    source = f"Source: {', '.join(f'records_{run.first}' for run in sample_runs(contents))}."
     # Damaged records keep their numbers, so these are then not a plain count of the readable ones.
-    unbroken = last.first + last.count - 1 == contents.records
+    unbroken = last.last == _records(contents)
     number = columns.record_number(last.first + last.count, formula="record" if unbroken else None)
     about = "The header of each readable record."
-    made = [
-        Table("headers", "Record headers", about, (number, *_HEADER_COLUMNS), contents.records, "hdr", source=source)
-    ]
+    header = (number, with_corrected_year(_TIME, contents), *_HEADER_COLUMNS)
+    made = [Table("headers", "Record headers", about, header, _records(contents), "hdr", source=source)]
     if contents.settings["iq_table"]:
         made.append(_sample_table(contents, number, source))
     if facts.curves:
@@ -87,9 +86,13 @@ def tables(contents: Contents) -> list[Table]:
     return made
 
 
+def _records(contents: Contents) -> int:
+    return sum(run.count for run in sample_runs(contents))
+
+
 def _sample_table(contents: Contents, number: Column, source: str) -> Table:
     facts = RsrFacts.of(contents)
-    bits, place_width = facts.shape.bits, len(str(facts.samples_a_record(contents.runs[0])))
+    bits, place_width = facts.shape.bits, len(str(facts.samples_a_record(sample_runs(contents)[0])))
     place = Column("sample", "integer", place_width, "Place of the sample in its record, from 0.", formula="row")
     parts = [
         Column(
@@ -102,7 +105,7 @@ def _sample_table(contents: Contents, number: Column, source: str) -> Table:
         )
         for part, what in (("i", "In-phase"), ("q", "Quadrature"))
     ]
-    rows = sum(run.count * facts.samples_a_record(run) for run in contents.runs)
+    rows = sum(run.count * facts.samples_a_record(run) for run in sample_runs(contents))
     about = "The complex samples in time order, one a row."
     return Table("samples", "I/Q samples", about, (number, place, *parts), rows, holds_samples=True, source=source)
 
@@ -114,7 +117,7 @@ def _prediction_steps(facts: RsrFacts) -> np.ndarray:
 
 
 def _prediction_table(contents: Contents) -> Table:
-    last, steps = contents.runs[-1], _prediction_steps(RsrFacts.of(contents))
+    last, steps = sample_runs(contents)[-1], _prediction_steps(RsrFacts.of(contents))
     frequency = Column(
         "predicted_sky_frequency",
         "decimal",
@@ -132,10 +135,10 @@ def _prediction_table(contents: Contents) -> Table:
         "missing within a second whose own value the DLF does not bear out.",
         (
             columns.record_number(last.first + last.count, formula=None),
-            columns.time_column("time", 6, "Time of the prediction (UTC).", constant=None),
+            columns.time_column("time", 6, "Time of the prediction (UTC)."),
             frequency,
         ),
-        contents.records * len(steps),
+        _records(contents) * len(steps),
         # A product's id leaves no room for a suffix, and the samples have the .tab.
         "prd",
     )
@@ -146,13 +149,16 @@ def rows(block: Block, contents: Contents, key: str) -> Columns:
     if key == "headers":
         stored = HEADER.decode(block.records)
         values = columns.values_of(HEADER.fields.values(), stored)
-        return {"record_number": block.numbers, "time": tag_instants(stored)} | values
+        return {"record_number": block.numbers, "time": tag_instants(stored, contents.calendar)} | values
     if key == "predictions":
         steps = _prediction_steps(facts)
-        hertz = tuning.sky_frequency(block.records, facts.curves, steps[:, None] / times.SECOND).T.ravel()
+        hertz = tuning.sky_frequency(
+            block.records, contents.calendar, facts.curves, steps[:, None] / times.SECOND
+        ).T.ravel()
+        starts = tag_instants(HEADER.decode(block.records, TIME_TAG), contents.calendar)[:, None]
         return {
             "record_number": np.repeat(block.numbers, len(steps)),
-            "time": (tag_instants(HEADER.decode(block.records, TIME_TAG))[:, None] + steps).ravel(),
+            "time": np.where(starts == times.NO_TIME, starts, starts + steps).ravel(),
             "predicted_sky_frequency": np.where((hertz > 0) & (hertz < _HIGHEST_HZ), hertz, np.nan),
         }
     samples = unpack_samples(block.records[:, HEADER.nbytes :], facts.shape.bits)

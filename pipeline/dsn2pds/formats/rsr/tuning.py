@@ -10,10 +10,11 @@ from dsn2pds.formats.companions import Candidate, Pairing
 from dsn2pds.formats.rsr.dlf import Curve, RowBlock
 from dsn2pds.formats.rsr.facts import ProvedCurve, RsrFacts, WholeSeconds
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, tag_instants
-from dsn2pds.records.evidence import Mask
+from dsn2pds.notices import Kind, Notice
+from dsn2pds.records.arrays import Mask
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.records.model import Contents
-from dsn2pds.times import SECOND, Integers
+from dsn2pds.times import SECOND, Calendar, Integers
 from dsn2pds.wording import counted
 
 TOLERANCE_HZ = 0.002
@@ -38,7 +39,7 @@ def stated_tuning(stored: Columns, instants: Integers) -> Columns:
         tuned = (stored["rf_to_if_lo"] + stored["ddc_lo"]) * 1e6 - stored["frequency_coefficient_1"]
         offset = stored["predicts_frequency_offset"] + stored["subchannel_frequency_offset"]
         usable = np.isfinite(tuned - offset) & (np.abs(stored["predicts_time_shift"]) < _LONGEST_SHIFT_S)
-    usable &= in_mro_mode(stored) & (stored["frequency_override_flag"] == 0)
+    usable &= in_mro_mode(stored) & (stored["frequency_override_flag"] == 0) & (instants != times.NO_TIME)
     second = instants // SECOND * SECOND - _nanoseconds(np.where(usable, stored["predicts_time_shift"], 0))
     return {"predicted": usable, "second": second, "tuned_hz": tuned, "offset_hz": offset}
 
@@ -49,7 +50,7 @@ def whole_seconds(stated: Columns) -> WholeSeconds:
     return WholeSeconds(*(stated[name][rows].tolist() for name in ("second", "tuned_hz", "offset_hz")))
 
 
-def sky_frequency(records: Records, curves: list[ProvedCurve], seconds_after: Any) -> Any:
+def sky_frequency(records: Records, calendar: Calendar, curves: list[ProvedCurve], seconds_after: Any) -> Any:
     stored = HEADER.decode(records, (*TIME_TAG, *TUNING_FIELDS, "predicts_frequency_rate"))
     u = stored["second_of_day"] % 1 + seconds_after
     constant, linear, quadratic = (stored[f"frequency_coefficient_{n}"] for n in (1, 2, 3))
@@ -57,7 +58,7 @@ def sky_frequency(records: Records, curves: list[ProvedCurve], seconds_after: An
         # In MRO mode only the constant term is a number.
         change = np.where(u == 0, 0, u * (linear + u * quadratic))
         result = (stored["rf_to_if_lo"] + stored["ddc_lo"]) * 1e6 - (constant + change)
-        stated = stated_tuning(stored, tag_instants(stored))
+        stated = stated_tuning(stored, tag_instants(stored, calendar))
         for proved in curves:
             at_second = proved.curve.at(stated["second"])
             agrees = stated["predicted"] & (_misfit(at_second, stated["tuned_hz"], stated["offset_hz"]) <= TOLERANCE_HZ)
@@ -144,10 +145,11 @@ def _objection(fits: list[_Fit]) -> str | None:
     return f"differs from it by up to {worst:,.3f} Hz, at {differs.sum():,} of {compared}"
 
 
-def _unproved_note(instants: Integers) -> list[str]:
+def _unproved_note(instants: Integers) -> list[Notice]:
     if not len(instants):
         return []
-    return [
+    text = (
         f"its DLF does not reach or does not agree with {counted(len(instants), 'whole second')}, the first at "
         f"{times.calendar_text(int(instants[0]))}; the sky frequency is unknown within those"
-    ]
+    )
+    return [Notice(Kind.COMPANION, "", text)]

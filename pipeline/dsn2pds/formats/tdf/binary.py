@@ -3,22 +3,20 @@
 from collections.abc import Iterator
 
 from dsn2pds.formats.tdf import kinds
-from dsn2pds.formats.tdf.facts import TdfFacts
-from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK, Framing
+from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
 from dsn2pds.records.columns import BinaryTable
 from dsn2pds.records.layout import Field, Layout, Repeat
-from dsn2pds.records.model import Contents, Run
+from dsn2pds.records.model import Blocking, Contents, Run
 from dsn2pds.wording import span
 
 
 def binary_tables(contents: Contents) -> Iterator[tuple[str, BinaryTable]]:
     """Each table, with the kind of its records."""
-    facts = TdfFacts.of(contents)
-    framing, resumed = facts.framing, {run.first for run in contents.runs if run.offset > facts.framing.before}
-    for run in facts.stretches:
+    framing, resumed = contents.blocking, {each.offset + each.nbytes for each in contents.damage}
+    for run in contents.runs:
         layout, index = kinds.LAYOUTS[run.kind], 0
-        for count, whole_blocks in _between_frames(run, framing, run.first in resumed, contents.nbytes):
-            first, offset = run.first + index, run.offset + framing.distance(run.slot, index)
+        for count, whole_blocks in _between_frames(run, framing, run.offset in resumed, contents.nbytes):
+            first, offset = run.first + index, run.offset + framing.distance(run.slot, index, run.record_nbytes)
             if count and whole_blocks:
                 yield (
                     run.kind,
@@ -29,7 +27,7 @@ def binary_tables(contents: Contents) -> Iterator[tuple[str, BinaryTable]]:
             index += count
 
 
-def _between_frames(run: Run, framing: Framing, resumed: bool, nbytes: int) -> list[tuple[int, bool]]:
+def _between_frames(run: Run, framing: Blocking, resumed: bool, nbytes: int) -> list[tuple[int, bool]]:
     """Framing breaks a stretch into the end of one block, whole blocks, and the start of another."""
     if not framing.extra:
         return [(run.count, False)]
@@ -37,12 +35,12 @@ def _between_frames(run: Run, framing: Framing, resumed: bool, nbytes: int) -> l
     head = min(RECORDS_A_BLOCK - run.slot if run.slot or resumed else 0, run.count)
     whole = (run.count - head) // RECORDS_A_BLOCK * RECORDS_A_BLOCK
     # The last block's closing byte may be missing.
-    if whole and run.offset + framing.distance(run.slot, head + whole) - framing.before > nbytes:
+    if whole and run.offset + framing.distance(run.slot, head + whole, run.record_nbytes) - framing.before > nbytes:
         whole -= RECORDS_A_BLOCK
     return [(head, False), (whole, True), (run.count - head - whole, False)]
 
 
-def _block_layout(layout: Layout, framing: Framing) -> Layout:
+def _block_layout(layout: Layout, framing: Blocking) -> Layout:
     fields = tuple(layout.fields.values()) or tuple(kinds.LAYOUTS["other"].fields.values())
     records = Repeat("records", RECORDS_A_BLOCK, "The records of one tape block.", fields)
     if framing.before:

@@ -1,37 +1,77 @@
-"""What the survey keeps of a TDF file."""
+"""What the survey learns of a TDF file, beyond the scanner's account."""
 
 from dataclasses import dataclass
 
-from dsn2pds.formats.tdf.framing import Framing
-from dsn2pds.records.model import Facts, Run
+import numpy as np
 
+from dsn2pds.formats.tdf import kinds
+from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
+from dsn2pds.formats.tdf.ramps import Ramps, ramps_of
+from dsn2pds.notices import Kind, Notice, about_records, about_stretches
+from dsn2pds.records.layout import Columns
+from dsn2pds.records.model import Contents, Facts, named_in, span_of
+from dsn2pds.records.scanner import Scan
+from dsn2pds.times import NO_TIME, SECOND
+from dsn2pds.wording import listed
 
-@dataclass(frozen=True)
-class Ramps:
-    """A column for each thing that a ramp's own record cannot tell."""
-
-    numbers: list[int]
-    ends: list[int]
-    interrupted: list[bool]
+SIMULATED_SOURCE = "SIM ATDF"
 
 
 @dataclass
 class TdfFacts(Facts):
-    framing: Framing
-    early_file: bool
-    stretches: list[Run]
-    """Records of one kind that follow one another."""
-    rows: dict[str, int]
-    """By table."""
-    outliers: list[int]
-    """The numbers of records that their witnesses contradict. They give no measurement."""
     ramps: Ramps
     spacecraft: int
-    stations: list[int]
-    bands: list[str]
-    start: int | None
-    stop: int | None
-    measured_until: int | None
     created: int | None
     sources: list[str]
     simulated: bool
+
+
+def summarise(scan: Scan) -> None:
+    contents, tracking = scan.contents, scan.contents.sound_series(kinds.TRACKING)
+    spacecraft = named_in(tracking or contents.sound_series(), "spacecraft") or [0]
+    if tracking and spacecraft[1:]:
+        first, *later = sorted(tracking, key=lambda each: each.first)
+        change = next(each for each in later if each.values["spacecraft"] != first.values["spacecraft"])
+        contents.refusal = (
+            f"holds records of spacecraft {listed(spacecraft)}; the first change is at record {change.first:,}, byte "
+            f"{change.offset:,}. One product holds one spacecraft: split a copy of the file"
+        )
+        contents.notes.append(Notice(Kind.RECORDING, "", f"the file {contents.refusal}"))
+    ids = {kind: scan.listed[kind] for kind in ("file_id", "file_id_1977") if kind in scan.listed}
+    created = [moment for each in ids.values() for moment in each["time"].tolist() if moment != NO_TIME]
+    texts = [text for kind, each in ids.items() for text in np.unique(kinds.source_texts(kind, each["record"]))]
+    sources = list(dict.fromkeys(text.decode().strip() for text in texts))
+    simulated = SIMULATED_SOURCE in sources or any(each.values.get("simulated") for each in contents.series)
+    contents.facts = TdfFacts(ramps_of(scan), spacecraft[0], min(created, default=None), sources, simulated)
+    contents.notes += _on_raw_words(scan.listed.get("other")) + _on_last_padding(contents)
+    if not tracking:
+        contents.notes.append(Notice(Kind.RECORDING, "", "the file holds no readable tracking record"))
+
+
+def _on_raw_words(others: Columns | None) -> list[Notice]:
+    if others is None:
+        return []
+    tracking = np.isin(others["record_type"], (kinds.LOW_RATE, kinds.HIGH_RATE))
+    causes = {
+        f"tracking data in the unknown layout {n}": tracking & (others["layout"] == n)
+        for n in np.unique(others["layout"][tracking])
+    }
+    for n in np.unique(others["record_type"][~tracking]):
+        causes[f"of type {n}, whose layout is not known"] = others["record_type"] == n
+    return [
+        about_records(Kind.UNDECODED, others["number"][rows].tolist(), f"{cause}; given as raw words")
+        for cause, rows in causes.items()
+    ]
+
+
+def _on_last_padding(contents: Contents) -> list[Notice]:
+    """Zeros at the end of the file look like padding, but may have wiped the records that the file announces."""
+    padding, tracking = contents.runs[-1], contents.sound_series(kinds.TRACKING)
+    ends = [each.values["announced_stop"] for each in contents.series if each.kind == "transponder"]
+    if padding.kind != "padding" or not ends or (last := span_of(tracking)[1]) is None:
+        return []
+    room = padding.count * max(SECOND, *(each.values.get("interval_ns", 0) for each in tracking))
+    if last < ends[-1] and (ends[-1] - last <= room or padding.count >= RECORDS_A_BLOCK):
+        text = "padding, or zeroed bytes: the transponder record announces data later than the last tracking record"
+        return [about_stretches(Kind.RECORDING, [(padding.first, padding.last)], text)]
+    return []

@@ -2,53 +2,75 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from dsn2pds import times
 from dsn2pds.formats.doppler import DopplerData
-from dsn2pds.formats.interface import FileFormat
-from dsn2pds.formats.tdf import binary, doppler, framing, kinds, points, scan, tables
+from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings
+from dsn2pds.formats.tdf import binary, declaration, doppler, facts, framing, kinds, points, tables, topics
 from dsn2pds.formats.tdf.facts import TdfFacts
+from dsn2pds.records.arrays import rows_where
 from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Block, Contents, Observation
+from dsn2pds.records.model import Block, Contents, Observation, named_in, span_of
+from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import listed, printable
 
 
-class Tdf(FileFormat):
+class TdfSettings(Settings):
+    year: CorrectedYear = None
+
+
+class Tdf(Format):
     name = "tdf"
     title = "TDF"
     content = "tracking data"
     collection = "data_tdf"
     extension = "tdf"
+    settings = TdfSettings
     own_framings = ((framing.LENGTH_WORD, framing.BLOCK_NBYTES, 0), (b"", framing.BLOCK_NBYTES, 1))
     panels = points.PANELS
 
+    def declare(self, opening: Opening) -> Declaration:
+        return declaration.TdfDeclaration(opening)
+
     def recognises(self, head: bytes) -> bool:
-        return framing.recognises(head)
+        return declaration.recognises(head)
 
-    def scan(self, source: Source, nbytes: int) -> Contents:
-        return scan.scan(source, nbytes)
-
-    def blocks(self, source: Source, contents: Contents) -> Iterator[Block]:
-        return TdfFacts.of(contents).framing.blocks(source, contents.runs)
+    def summarise(self, scan: Scan, source: Source) -> None:
+        facts.summarise(scan)
 
     def observe(self, contents: Contents) -> Observation:
-        facts = TdfFacts.of(contents)
+        own, tracking = TdfFacts.of(contents), contents.sound_series(kinds.TRACKING)
+        held = {run.kind for run in contents.runs} - {"padding"}
         details = {
-            "Record kinds": ", ".join(kinds.TITLES[kind] for kind in kinds.KINDS if kind in facts.rows),
-            "Created": times.ordinal_text(facts.created)[:17] if facts.created is not None else "",
-            "Source": printable(listed(facts.sources)),
-            "Tape framing": facts.framing.description,
+            "Record kinds": ", ".join(kinds.TITLES[kind] for kind in kinds.KINDS if kind in held),
+            "Created": times.ordinal_text(own.created)[:17] if own.created is not None else "",
+            "Source": printable(listed(own.sources)),
+            "Tape framing": framing.DESCRIPTIONS[contents.blocking],
         }
+        bands = {kinds.band_names(np.array(each.values["band"]), each.kind).decode() for each in tracking}
+        start, stop = span_of(tracking)
+        ends = [
+            s.stop + max(s.values.get("counts", 0) - 1, 0) * topics.COUNT_NS for s in tracking if s.stop is not None
+        ]
+        if not tracking:
+            announced = (each.values for each in contents.sound_series(["transponder"]))
+            ends = [
+                v for each in announced for n, v in each.items() if n.startswith("announced") and v != times.NO_TIME
+            ]
+            start, stop = min(ends, default=None), max(ends, default=None)
         return Observation(
-            spacecraft=facts.spacecraft,
-            antennas=facts.stations,
-            bands=facts.bands,
-            start=facts.start,
-            stop=facts.stop,
-            measured_until=facts.measured_until,
-            simulated=facts.simulated,
-            created=facts.created,
+            spacecraft=own.spacecraft,
+            antennas=named_in(tracking, "station"),
+            bands=[band for band in ("S", "X", "Ka") if band in bands],
+            start=start,
+            stop=stop,
+            measured_until=max(ends, default=None),
+            simulated=own.simulated,
+            created=own.created,
             details={name: text for name, text in details.items() if text},
         )
 
@@ -56,24 +78,22 @@ class Tdf(FileFormat):
         return [table for _, table in binary.binary_tables(contents)]
 
     def tables(self, contents: Contents) -> list[Table]:
-        sources, rows = list(binary.binary_tables(contents)), TdfFacts.of(contents).rows
-        last = contents.runs[-1]
+        sources, rows = list(binary.binary_tables(contents)), tables.count_rows(contents)
         return [
-            tables.describe(
-                key, rows, last.first + last.count, (t.key for kind, t in sources if kind == tables.KEYS[key].kind)
-            )
+            tables.describe(key, rows, contents, (each.key for kind, each in sources if kind == tables.KEYS[key].kind))
             for key in rows
         ]
 
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:
-        return tables.rows_of(key, block, TdfFacts.of(contents))
+        return tables.rows_of(key, block, contents)
 
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
-        return points.points_of(block, TdfFacts.of(contents))
+        return points.points_of(block, contents)
 
     def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
+        block, held = block.select(rows_where(~contents.is_doubtful(block.numbers))), tables.count_rows(contents)
         for key in doppler.TABLES:
-            if key in TdfFacts.of(contents).rows:
+            if key in held and tables.KEYS[key].kind == block.kind:
                 yield doppler.of_table(key, self.rows(block, contents, key))
 
 

@@ -7,13 +7,11 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.formats.tdf import kinds, tables
-from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.formats.tdf.quantities import COUNTER_WRAP
-from dsn2pds.formats.tdf.summary import is_kind, summarise
+from dsn2pds.records.arrays import rows_where, select
 from dsn2pds.records.exact import Exact
-from dsn2pds.records.finder import select
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Block, Panel
+from dsn2pds.records.model import MISTIMED, Block, Contents, Panel
 
 PANELS = (
     Panel("doppler", "Doppler, from successive counts", "Count rate less bias (Hz)"),
@@ -42,22 +40,24 @@ _PLOTTED = {
 _QUALITY = {"doppler": "doppler_bad", "downlink_phase": "doppler_bad", "range": "range_bad"}
 
 
-def points_of(block: Block, facts: TdfFacts) -> Iterator[tuple[str, Columns]]:
-    shown = [np.array(facts.outliers, np.int64)]
-    for key in facts.rows:
+def points_of(block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
+    if block.kind not in kinds.TRACKING:
+        return
+    block, shown = block.select(rows_where(~contents.is_doubtful(block.numbers, MISTIMED))), [block.numbers[:0]]
+    for key in tables.count_rows(contents):
         kind, topic = tables.KEYS[key]
-        if topic in _PLOTTED:
-            rows = tables.rows_of(key, block, facts)
+        if topic in _PLOTTED and kind == block.kind:
+            rows = tables.rows_of(key, block, contents)
             if topic in _QUALITY:
                 rows = select(rows, rows[_QUALITY[topic]] == 0)
             uplink = topic in ("ramps", "uplink_phase")
             rows["band"] = kinds.band_names(rows["uplink_band" if uplink else "downlink_band"], kind, uplink)
             shown.append(rows["record_number"])
             yield from _panels(kind, topic, rows)
-    rest = ~np.isin(block.numbers, np.concatenate(shown))
-    records = summarise(block.records[rest], facts.early_file) | {"value": block.numbers[rest]}
-    records = select(records, is_kind(records, *kinds.TRACKING) & (records["instant"] != times.NO_TIME))
-    yield "records", {"time": records["instant"], "value": records["value"], "station": records["station"]}
+    rest = block.select(~np.isin(block.numbers, np.concatenate(shown)))
+    stored = kinds.LAYOUTS[block.kind].decode(rest.records, (*kinds.TAG_FIELDS, "station"))
+    instants = kinds.tag_instants(stored, contents.calendar)
+    yield "records", {"time": instants, "value": rest.numbers, "station": stored["station"]}
 
 
 def _panels(kind: str, topic: str, rows: Columns) -> Iterator[tuple[str, Columns]]:

@@ -1,26 +1,42 @@
 """When each uplink ramp ends: at the next of the same station and band."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from dsn2pds.formats.tdf import kinds, topics
-from dsn2pds.formats.tdf.facts import Ramps
-from dsn2pds.formats.tdf.summary import is_kind
-from dsn2pds.records.evidence import Mask
-from dsn2pds.records.layout import Columns
+from dsn2pds.formats.tdf import kinds
+from dsn2pds.records.arrays import concatenated, select
+from dsn2pds.records.scanner import Scan
 from dsn2pds.times import NO_TIME
 
 
-def ramps_of(found: Columns, believed: Mask, unused: Mask) -> Ramps:
-    """Any record that is `unused`, being damaged or an outlier, may have been a ramp."""
-    rows = np.flatnonzero(believed & (found["data_type"] == topics.RAMP))
-    bands, instants = found["uplink_band"][rows], found["instant"][rows]
-    bands[is_kind(found, "format4")[rows] & (kinds.band_names(bands, "format4", uplink=True) == b"S")] = 1
-    uplink = found["station"][rows].astype(np.int64) << 8 | bands
-    order = np.lexsort((instants, uplink))
+@dataclass(frozen=True)
+class Ramps:
+    """A column for each thing that a ramp's own record cannot tell."""
+
+    numbers: list[int]
+    ends: list[int]
+    interrupted: list[bool]
+
+
+def ramps_of(scan: Scan) -> Ramps:
+    """A doubtful ramp ends no other, and has no end. Any record that is doubtful, damaged or raw may be a ramp."""
+    contents, found = scan.contents, {kind: scan.listed[kind] for kind in ("format8", "format4") if kind in scan.listed}
+    if not found:
+        return Ramps([], [], [])
+    if older := found.get("format4"):
+        older["uplink_band"][kinds.band_names(older["uplink_band"], "format4", uplink=True) == b"S"] = 1
+    ramps = concatenated(list(found.values()))
+    ramps = select(ramps, np.argsort(ramps["number"]))
+    numbers, uplink = ramps["number"], ramps["station"] << 8 | ramps["uplink_band"]
+    order = np.lexsort((ramps["time"], uplink))
+    order = order[~contents.is_doubtful(numbers[order])]
     followed = uplink[order[1:]] == uplink[order[:-1]]
     this, following = order[:-1][followed], order[1:][followed]
-    ends, interrupted = np.full(len(rows), NO_TIME), np.zeros(len(rows), bool)
-    ends[this] = instants[following]
-    lost = np.cumsum(unused)[rows]
+    ends, interrupted = np.full(len(numbers), NO_TIME), np.zeros(len(numbers), bool)
+    ends[this] = ramps["time"][following]
+    unused = [each.first for each in contents.damage] + [each.first for each in contents.doubts]
+    unused += [run.first for run in contents.runs if run.kind == "other"]
+    lost = np.asarray(np.searchsorted(sorted(unused), numbers, "right"))
     interrupted[this] = lost[this] != lost[following]
-    return Ramps(found["number"][rows].tolist(), ends.tolist(), interrupted.tolist())
+    return Ramps(numbers.tolist(), ends.tolist(), interrupted.tolist())

@@ -1,14 +1,18 @@
-"""What a record could be, by its own words alone. An ODF record has no marker, number or checksum."""
+"""Records that show what they are by their own words. This stands in for the marker that an ODF lacks.
 
-from typing import Any
+Possible values would not do: on real files a wrong alignment passes that test for up to 29,860 records, and this one
+for at most one. So it serves to regain step, and never to condemn a record that is in step.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.fields import Kind
-from dsn2pds.records.evidence import Mask
+from dsn2pds.records.arrays import Mask, among
+from dsn2pds.records.declaration import Marker
 from dsn2pds.records.layout import Records
+from dsn2pds.times import Integers
 
 Words = NDArray[np.uint32]
 """Nine rows, with a column a record."""
@@ -31,21 +35,19 @@ def words_of(records: Records) -> Words:
     return np.ascontiguousarray(np.ascontiguousarray(records).view(">u4").T, np.uint32)
 
 
-def among(values: Any, codes: Any) -> Mask:
-    """`np.isin` for values of up to ten bits, at a fraction of its cost."""
-    table = np.zeros(1024, bool)
-    table[list(codes)] = True
-    return np.asarray(table.take(values))
+class TypicalRecord(Marker):
+    def may_occur_in(self, data: bytes) -> bool:
+        return True
 
+    def starts(self, data: Records, head_nbytes: int) -> Integers:
+        """A few bytes rule out most offsets."""
 
-def rows_where(mask: Mask) -> slice | Mask:
-    """An index that needs no copy where the rows follow one another, as those of a group do."""
-    first, count = int(mask.argmax()) if len(mask) else 0, np.count_nonzero(mask)
-    return slice(first, first + count) if mask[first : first + count].all() else mask
+        def byte(place: int) -> Records:
+            return data[place : max(len(data) - head_nbytes + 1, 0) + place]
 
-
-def format_ids(words: Words) -> Any:
-    return words[4] >> 29
+        header = (byte(11) == 1) | (byte(0) == 255)
+        spanning = (byte(0) > 0) & (byte(28) - byte(0) <= 2)
+        return np.flatnonzero((byte(16) >> 5 == fields.KNOWN_FORMAT_ID) | ((byte(16) == 0) & (header | spanning)))
 
 
 def has_time(words: Words) -> Mask:
@@ -54,7 +56,7 @@ def has_time(words: Words) -> Mask:
 
 def is_header(words: Words) -> Mask:
     opens = (words[0] > 0) & (words[0] < 1 << 16) & (words[2] > 0) & (words[2] < 256)
-    return np.asarray((opens | is_end(words)) & ~words[4:].any(axis=0))
+    return np.asarray((opens & ~words[4:].any(axis=0)) | is_end(words))
 
 
 def is_opening(words: Words) -> Mask:
@@ -63,18 +65,31 @@ def is_opening(words: Words) -> Mask:
 
 
 def is_end(words: Words) -> Mask:
-    return np.asarray((words[0] == _END_WORD) & (words[2] <= 1) & ~words[4:].any(axis=0))
+    """One of its bytes may be wrong, as without it the filler would be read as records."""
+    result = (words[0] >> 24 == 0xFF) | (words[0] << 8 == 0xFFFFFF00)
+    others = np.ascontiguousarray(np.delete(words[:, result], 3, axis=0).T)
+    others[:, 0], others[:, 2] = ~others[:, 0], others[:, 2] & ~np.uint32(1)
+    wrong_bytes = np.count_nonzero(others.view(np.uint8), axis=1)
+    result[result] = (wrong_bytes == 0) | (
+        (wrong_bytes == 1) & (words[3, result] > 0) & (words[3, result] < _LEAST_TIME)
+    )
+    return np.asarray(result)
+
+
+def is_byte_swapped(first: Records) -> bool:
+    """Such a copy can pass for a damaged file. It is recognised once the survey has put its bytes in order."""
+    return bool(is_opening(words_of(np.stack([first.reshape(-1, size)[:, ::-1].ravel() for size in (2, 4)]))).any())
 
 
 def is_text(records: Records) -> Mask:
     return np.asarray(((records >= 32) & (records < 127)).all(axis=1))
 
 
-def can_be(kind: Kind, words: Words) -> Mask:
+def _can_be(kind: Kind, words: Words) -> Mask:
     """Whether every item of a timed record is possible."""
     fraction = np.abs(words[3].view(np.int32).astype(np.int64)) <= _BILLION
     if kind == Kind.ORBIT_DATA:
-        return has_time(words) & fraction & (words[1] >> 22 < 1000) & (format_ids(words) == fields.KNOWN_FORMAT_ID)
+        return has_time(words) & fraction & (words[1] >> 22 < 1000) & (words[4] >> 29 == fields.KNOWN_FORMAT_ID)
     timed = has_time(words) & (words[1] < _BILLION) & (words[8] < _BILLION)
     if kind == Kind.RAMPS:
         return np.asarray(timed & fraction & (words[4] >> 10 < 100) & (words[6] <= _BILLION))
@@ -95,9 +110,9 @@ def evident_kinds(words: Words) -> NDArray[np.uint8]:
         Kind.DATA_SUMMARY: spans & (words[2] > 0) & (words[5] > 0) & (words[6] > 0),
     }
     for kind, mask in typical.items():
-        kinds[rest[mask & can_be(kind, words)]] = kind
-    known = np.isin(words[0], [*fields.KIND_OF_KEY, _END_WORD])
-    kinds[rest[is_header(words) & known & (words[1] < 1024)]] = Kind.GROUP_HEADERS
+        kinds[rest[mask & _can_be(kind, words)]] = kind
+    known = is_header(words) & np.isin(words[0], [*fields.KIND_OF_KEY]) & (words[1] < 1024)
+    kinds[rest[known | is_end(words)]] = Kind.GROUP_HEADERS
     return kinds
 
 
@@ -112,4 +127,4 @@ def _is_typical_orbit_data(words: Words) -> Mask:
     tuned = among(words[5] >> 4 & 1023, _TUNINGS) | among(data_type, fields.ANGLES)
     whole, fraction = words[2].view(np.int32), words[3].view(np.int32)
     one_sign = ((whole ^ fraction) >= 0) | (whole == 0) | (fraction == 0)
-    return np.asarray(can_be(Kind.ORBIT_DATA, words) & linked & named & tuned & one_sign)
+    return np.asarray(_can_be(Kind.ORBIT_DATA, words) & linked & named & tuned & one_sign)
