@@ -20,9 +20,9 @@ GAPS = {key: value for key, value in WEATHER.items() if key != "footer_lines"} |
 
 
 def test_a_dry_run_lists_every_fault(tmp_path):
-    files = {"VC1": redr_tape(range(3)), "User Guide.pdf": "%PDF-1.4", "gaps.txt": "a;b\n1,234;1\n"}
+    files = {"VC1": redr_tape(range(3)), "User Guide.pdf": "%PDF-1.4", "gaps.txt": "a;b\n1;2\n3;4\nTotal;6\n"}
     said = Project(tmp_path, files, ancillary_products=[GUIDE, WEATHER, GAPS]).build("--dry-run", status=2)
-    assert "User Guide.pdf: is not PDF/A-1" in said and "`decimal_mark: comma`" in said and "weather log.csv" in said
+    assert "User Guide.pdf: is not PDF/A-1" in said and "`footer_lines: 1`" in said and "weather log.csv" in said
 
 
 def test_the_products_are_valid_and_read_back(tmp_path, schemas):

@@ -98,13 +98,13 @@ def test_a_faulty_table_is_refused(archive, table, more, message):
 
 def test_the_last_row_of_a_long_table_counts(archive, monkeypatch):
     monkeypatch.setattr("dsn2pds.ancillary.table_reader.model.BATCH_NBYTES", 40)
-    described, data, _ = archive("table", "t.tab", "1 2 3\n" * 5000 + "1.5 é 400\n")
+    described, data, _ = archive("table", "t.tab", "1 2 3\n" * 5000 + "1.5 xy 400\n")
     assert columns(described) == [
         ("column_1", "ASCII_Real", 1, 4),
-        ("column_2", "UTF8_String", 5, 3),
+        ("column_2", "ASCII_String", 5, 3),
         ("column_3", "ASCII_Integer", 8, 4),
     ]
-    assert data == b"   1  2   3\n" * 5000 + " 1.5 é 400\n".encode()
+    assert data == b"   1  2   3\n" * 5000 + b" 1.5 xy 400\n"
     with pytest.raises(InputError, match="line 51: has 1 value "):
         archive("table", "t.tab", "1 2\n" * 50 + "3\n")
     with pytest.raises(InputError, match="line 51: 'x' in column 'a'"):

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import json
 import re
 
 import openpyxl
@@ -11,10 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsn2pds import InputError
-from dsn2pds.ancillary.preview import preview_table
+from dsn2pds.ancillary.preview import preview_table, settings_of
 from dsn2pds.ancillary.table_reader.reader import read_table
 from dsn2pds.ancillary.table_reader.summary import inferred_lines, what_was_done
 from dsn2pds.config.ancillary import Ancillary, TableSettings
+from dsn2pds.report.inspection import show
 from dsn2pds.simulation.stand_ins import stand_in
 from mutation import mutations
 
@@ -120,6 +122,9 @@ READ_RIGHTLY = {
     "single quotes": ("a,b\n'x, y',1\n'z',2\n", "a|b", "si", "x, y|1/z|2"),
     "quotes in a value": ('a,b\n"say ""hi""",1\n', "a|b", "si", "say 'hi'|1"),
     "line break in a value": ('a,b\n1,"x\ny"\n2,z\n', "a|b", "is", "1|x y/2|z"),
+    "an overflow that touches": ("  a    b\n1.0  2.5\n2.0*****\n3.0 14.5\n", "a|b", "rr", "1.0|2.5/2.0|NaN/3.0|14.5"),
+    "backslash escapes": ('a,b\n"5\\" in D:\\t",1\n', "a|b", "si", "5' in D:\\t|1"),
+    "quotes around one word": ('a,b\n"Big" dish,1\n', "a|b", "si", "'Big' dish|1"),
     "small sums by chance": ("a,b\n0,0\n1,1\n2,2\n3,3\n", "a|b", "ii", "0|0/1|1/2|2/3|3"),
 }
 
@@ -181,12 +186,8 @@ IN_DOUBT = [
     ("a,b\nx,200\ny,400\nz,41\nAlles,641\n", "line 5: .*`footer_lines: 1`", {"footer_lines": 1}, "x|200/y|400/z|41"),
     ("a,b\nx,2\ny,4\n,6\n", "line 4: .*`footer_lines: 1`", {"footer_lines": 1}, "x|2/y|4"),
     ("a,b\n1,2\n3,4\n\nSource: us\n", "line 5: .*`footer_lines`", {"footer_lines": 1}, "1|2/3|4"),
-    ("a;b\n1,234;1\n", "line 2: '1,234'.*`decimal_mark: point`", {"decimal_mark": "."}, "1234|1"),
-    ("a;b\n1,234;1\n", "line 2: '1,234'.*`decimal_mark: comma`", {"decimal_mark": ","}, "1.234|1"),
     ("range\n1,5\n2,5\n", "comma.*`delimiter: space`", {"delimiter": "space"}, "1.5/2.5"),
     ("range\n1,5\n2,5\n", "comma.*`delimiter: comma`", {"delimiter": ","}, "1|5/2|5"),
-    ("d,n\n05/03/1979,1\n", "line 2: .*`date_order: dmy`", {"date_order": "dmy"}, "1979-03-05|1"),
-    ("d,n\n12/01/02,1\n", "line 2: .*`date_order: ymd`", {"date_order": "ymd"}, "2012-01-02|1"),
     (
         " 1.0-2.0 3\n 1.0 2.0 3\n 1.5 2.0 3\n",
         "line 1: .*`start` and `width`",
@@ -203,6 +204,57 @@ def test_a_doubt_names_the_setting_that_settles_it(text, message, setting, expec
     assert records(read(text, **setting)) == expected
 
 
+REAL, TIMED = (
+    {"columns": [{"name": "x", "data_type": name}, {"name": "n"}]} for name in ("ASCII_Real", "ASCII_Date_Time_YMD")
+)
+TWO_READINGS = [
+    ("0.5-100;1", "`data_type: ASCII_Real`", REAL, "0.5E-100|1"),
+    ("1979-03-05 08:00-09:30;1", "`data_type`", TIMED, "1979-03-05T17:30Z|1"),
+    ("1979-03-05 08:00:00-09:30;1", "`data_type`", TIMED, "1979-03-05T17:30:00Z|1"),
+    ("1979-03-05T22:00-05;1", "`data_type`", TIMED, "1979-03-06T03:00Z|1"),
+    ("2019.1.2;1", "`data_type`", TIMED, "2019-01-02|1"),
+    ("1,234;1", "`decimal_mark: point`", {"decimal_mark": "."}, "1234|1"),
+    ("1,234;1", "`decimal_mark: comma`", {"decimal_mark": ","}, "1.234|1"),
+    ("100,200,300;1", "`decimal_mark: point`", {"decimal_mark": "."}, "100200300|1"),
+    ("192.168.100.200;1", "`decimal_mark: comma`", {"decimal_mark": ","}, "192168100200|1"),
+    ("05/03/1979;1", "`date_order: dmy`", {"date_order": "dmy"}, "1979-03-05|1"),
+    ("12/01/02;1", "`date_order: ymd`", {"date_order": "ymd"}, "2012-01-02|1"),
+    ("10.11.12;1", "`date_order: dmy`", {"date_order": "dmy"}, "2012-11-10|1"),
+]
+
+
+@pytest.mark.parametrize(("row", "named", "setting", "expected"), TWO_READINGS)
+def test_a_value_with_two_readings_stays_text_until_a_setting_chooses(row, named, setting, expected):
+    table = read(f"x;n\n{row}\n")
+    assert (table.rows, types(table)) == ([row.encode()], "si") and named in table.notes.warnings[0]
+    assert records(read(f"x;n\n{row}\n", **setting)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ('x,n\n"14,43",1\n', "14,43|1"),
+        ("x;n\n1.234;1,5\n", "1.234|1.5"),
+        ("x,n\n0.5-100,1\n1.50E+03,2\n", "0.5-100|1/1.50E+03|2"),
+    ],
+)
+def test_no_other_column_or_value_makes_a_guess_sure(text, kept):
+    assert (types(read(text))[0], records(read(text))) == ("s", kept)
+
+
+def test_no_zone_is_so_far_from_utc():
+    with pytest.raises(InputError, match="line 2: '1979-03-05 16:03-17:30' in column 'x' is not"):
+        read("x;n\n1979-03-05 16:03-17:30;1\n", **TIMED)
+
+
+@pytest.mark.parametrize("text", [WEATHER, *(case[0] for case in READ_RIGHTLY.values())])
+def test_the_guessed_settings_give_the_same_table(text):
+    guessed = read(text)
+    obeyed = read(text, **settings_of(guessed))
+    assert (obeyed.heading, names(obeyed), types(obeyed)) == (guessed.heading, names(guessed), types(guessed))
+    assert obeyed.rows == guessed.rows
+
+
 def test_the_label_quotes_what_is_left_out():
     table = read("a,b\n1,2\n# tape changed\n3,4\nTotal,6\n", footer_lines=1)
     assert 'line 3, "# tape changed"; line 5, "Total,6".' in what_was_done(table.notes)
@@ -216,10 +268,12 @@ def test_the_label_quotes_what_is_left_out():
         ("a,b\n1,2.5\n3,(4.5)\n", r"because of '\(4.5\)'"),
         ("a,b\n1,#DIV/0!\n3,4\n", "line 2: '#DIV/0!' .* missing value"),
         ("d,b\n1979-02-30,1\n1979-02-03,1\n", "line 2: column 'd' is archived as text"),
-        ("date,b\n28919.5,1\n", "28919.5 would be 1979-03-05T12:00:00"),
+        ("date,b\n28919.5,1\n", "day numbers.*`data_type: ASCII_Date_Time_YMD`"),
         ("Madrid,smudged\nRome,5\nOslo,6\n", "line 1: .* part of the heading.*`heading_lines`"),
         ("a b\n1 2 3\n", "line 1: .* does not name the 3 columns"),
         ("1,5\n2,5\n", "`decimal_mark: comma`"),
+        ("1.5\t\t25 \t\t2\n2.5\t\t26 \t\t2\n", "5 columns, some of them empty.*`delimiter: space`"),
+        ("tape,n\nV1,1\n#x,2\n", "line 3: '#x,2' is a comment.*`comments: none`"),
     ],
 )
 def test_a_lesser_doubt_is_a_warning(text, warning):
@@ -316,7 +370,7 @@ def test_a_mutated_table_is_read_or_refused(data, more):
     except InputError as error:
         assert str(error).startswith("t")
     else:
-        assert {len(column.all()) for column in table.columns} == {len(table.rows)}
+        assert {len(list(column)) for column in table.columns} == {len(table.rows)}
 
 
 def workbook(**sheets):
@@ -363,10 +417,18 @@ def test_faulty_workbooks():
 
 
 def test_preview(tmp_path):
-    files = {"w.txt": WEATHER.encode(), "w.xlsx": workbook(One=SHEET), "b.dat": bytes(range(256))}
+    files = {
+        "w.txt": WEATHER.replace("DATE:", "Day:").encode(),
+        "w.xlsx": workbook(One=SHEET),
+        "b.dat": bytes(range(256)),
+    }
     files["prose.txt"] = b"Voyager 1 passed Jupiter in 1979, as planned.\nIts signal was lost, and found again.\n"
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
-    assert preview_table(tmp_path / "w.txt", first=2, count=1).rows == [["0030", "2.4", "6.2", "7.0", "69"]]
-    assert preview_table(tmp_path / "w.xlsx").records == 2
+    shown = json.loads(show(tmp_path / "w.txt", 2, as_json=True))
+    assert shown["rows"] == [["0030", "2.4", "6.2", "7.0", "69"]] and shown["settings"]["heading_lines"] == 5
+    assert "  - {name: TEMP, data_type: ASCII_Real, unit: C, start: 16, width: 9}" in show(
+        tmp_path / "w.txt", None, False
+    )
+    assert len(preview_table(tmp_path / "w.xlsx").tables[0].rows) == 2
     assert preview_table(tmp_path / "b.dat") is None and preview_table(tmp_path / "prose.txt") is None

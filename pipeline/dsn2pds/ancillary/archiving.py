@@ -1,19 +1,19 @@
 """Archiving the files of one supplied product."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dsn2pds import times
 from dsn2pds.ancillary import pointing
 from dsn2pds.ancillary.finding import SuppliedFile
+from dsn2pds.ancillary.labelled_tables import LabelledTable, read_tables
 from dsn2pds.ancillary.model import ENCODING_REMEDY, SuppliedProduct, is_stand_in
 from dsn2pds.ancillary.reading import blocks, read_whole, size_of
-from dsn2pds.ancillary.table_label import Sidecar, read_sidecar
+from dsn2pds.ancillary.table_label import Sidecar, has_attached_label, read_sidecar
 from dsn2pds.ancillary.table_reader.model import PDS4_DELIMITERS
-from dsn2pds.ancillary.table_reader.reader import read_table
-from dsn2pds.ancillary.table_reader.summary import inferred_lines, what_was_done
+from dsn2pds.ancillary.table_reader.summary import inferred_lines, layout_of, what_was_done
 from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import Ancillary, Twin
 from dsn2pds.errors import InputError
@@ -26,6 +26,7 @@ from dsn2pds.user_input.text import decode_text
 from dsn2pds.wording import listed
 
 Piece = bytes | Records
+_ROWS_IN_A_PIECE = 4096
 DOCUMENT_STANDARDS = {
     **{"pdf": "PDF/A", "txt": "text", "htm": "HTML", "html": "HTML", "doc": "Microsoft Word", "docx": "Microsoft Word"},
     **{"xls": "Microsoft Excel", "xlsx": "Microsoft Excel", "rtf": "Rich Text", "tex": "LaTEX", "ps": "Postscript"},
@@ -92,41 +93,43 @@ class Archiver:
             product.files.append(FileDescription(self._copy(product, file), "document", standard=standard))
 
     def _table(self, product: SuppliedProduct, file: SuppliedFile) -> None:
-        sidecar, data = self._sidecar(file), read_whole(file.path, file.original)
-        table = read_table(file.original, data, self.entry, sidecar)
-        self.warnings += table.notes.warnings
-        self.inferred += inferred_lines(table)
+        data = read_whole(file.path, file.original)
+        label = self._label(file, data)
+        tables = read_tables(file.original, data, self.entry, label)
         # A table keeps LF endings, which PDS4 allows; every other kind becomes CRLF.
         ending = b"\r\n" if b"\r" in data or is_workbook(data) else b"\n"
-        heading = b"".join(line.encode() + ending for line in table.heading)
-        rows = (ending.join([*table.rows[n : n + 4096], b""]) for n in range(0, len(table.rows), 4096))
-        description = FileDescription(
-            self.write(file.name, itertools.chain([heading], rows)),
-            "delimited" if table.delimiter else "character",
-            product.title,
-            sidecar.description if sidecar else "",
-            standard=_standard("".join(table.heading)),
-            line_ending=LF if ending == b"\n" else CRLF,
-            field_delimiter=PDS4_DELIMITERS[table.delimiter or ","],
-            header_nbytes=len(heading),
-            records=len(table.rows),
-            record_nbytes=len(table.rows[0]) + len(ending),
-            fields=table.fields,
-        )
-        product.files.append(description)
-        product.origin += what_was_done(table.notes)
-        product.simulated |= is_stand_in(data) or is_stand_in(heading)
-        if sidecar:
-            product.simulated |= sidecar.simulated
-            product.start, product.stop = _instants(sidecar.span)
+        written = self.write(file.name, (piece for table in tables for piece in _table_pieces(table, ending)))
+        described, offset = [], 0
+        for table in tables:
+            title = table.title if tables[1:] else product.title
+            described.append(replace(_described(table, written, ending), title=title, offset=offset))
+            offset += sum(map(len, _table_pieces(table, ending)))
+            self.warnings += table.notes.warnings
+            self.inferred += inferred_lines(table)
+            done = what_was_done(table.notes)
+            product.origin += f" {title}:{done}" if done and tables[1:] else done
+        product.files.append(replace(described[0], later_tables=described[1:]))
+        self._warn_of_extension(file, tables)
+        product.simulated |= is_stand_in(data) or is_stand_in("".join(tables[0].heading).encode())
+        if label:
+            product.simulated |= label.simulated
+            if not (label.layout and self.entry.span):
+                product.start, product.stop = _instants(label.span)
 
-    def _sidecar(self, file: SuppliedFile) -> Sidecar | None:
+    def _warn_of_extension(self, file: SuppliedFile, tables: list[LabelledTable]) -> None:
+        if better := better_name(file.name, tables):
+            self.warnings.append(
+                f"{file.original}: is archived as {file.name} ({layout_of(tables[0])}), but PDS4 keeps .tab for tables "
+                f"of fixed width and .csv for delimited ones. Set `archive_name: {better}`."
+            )
+
+    def _label(self, file: SuppliedFile, data: bytes) -> Sidecar | None:
         """A label that cannot be read is no fault if the config describes the columns."""
-        if not file.label:
+        if not file.label and (self.entry.columns or not has_attached_label(data)):
             return None
-        path = Path(file.label)
+        path = Path(file.label or file.path)
         try:
-            return read_sidecar(path)
+            return read_sidecar(path, Path(file.path).name, file.structures)
         except InputError as error:
             message = str(error).replace(str(path), str(Path(file.original).with_name(path.name))).removesuffix(".")
         if not self.entry.columns:
@@ -178,6 +181,39 @@ class Archiver:
                 f"{file.original}: its angles do not agree with its vectors, so {twin_name} gives them no unit"
             )
         return [product, converted]
+
+
+def better_name(name: str, tables: list[LabelledTable]) -> str | None:
+    """For a file whose extension PDS4 reserves for the other kind of table (SR 6C.1.6)."""
+    base, _, extension = name.rpartition(".")
+    fitting = {"csv" if table.delimiter else "tab" for table in tables}
+    return f"{base}.{fitting.pop()}" if extension in {"csv", "tab"} - fitting else None
+
+
+def _heading_bytes(table: LabelledTable, ending: bytes) -> bytes:
+    lines = b"".join(line.encode() + ending for line in table.heading)
+    return lines.removesuffix(ending) if table.is_open else lines
+
+
+def _table_pieces(table: LabelledTable, ending: bytes) -> Iterator[bytes]:
+    yield _heading_bytes(table, ending)
+    for first in range(0, len(table.rows), _ROWS_IN_A_PIECE):
+        yield ending.join([*table.rows[first : first + _ROWS_IN_A_PIECE], b""])
+
+
+def _described(table: LabelledTable, written: Written, ending: bytes) -> FileDescription:
+    return FileDescription(
+        written,
+        "delimited" if table.delimiter else "character",
+        description=table.description,
+        standard=_standard("".join(table.heading)),
+        line_ending=LF if ending == b"\n" else CRLF,
+        field_delimiter=PDS4_DELIMITERS[table.delimiter or ","],
+        header_nbytes=len(_heading_bytes(table, ending)),
+        records=len(table.rows),
+        record_nbytes=len(table.rows[0]) + len(ending),
+        fields=table.fields,
+    )
 
 
 def _origin(files: list[SuppliedFile]) -> str:

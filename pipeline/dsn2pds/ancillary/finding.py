@@ -9,6 +9,8 @@ from pathlib import Path, PurePosixPath
 
 from dsn2pds.ancillary import table_label
 from dsn2pds.config.ancillary import Ancillary
+from dsn2pds.containers import read_file
+from dsn2pds.files import digest
 from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import listed, printable
@@ -28,8 +30,11 @@ class SuppliedFile:
     label: str | None = None
     """The path of a PDS3 or PDS4 label beside a table."""
     label_md5: str = ""
+    """Of that label and its structure files."""
     calibration: Calibration | None = field(default=None, compare=False)
     """What it covers, if its text is that of a media calibration or a weather file."""
+    structures: tuple[str, ...] = ()
+    """The paths of the ^STRUCTURE files that its PDS3 label names."""
 
     @property
     def identity(self) -> tuple[str, str, str, str]:
@@ -48,8 +53,9 @@ class Wanted:
     """`path in Wanted(entries)` tells whether a supplied product might use that file."""
 
     def __init__(self, entries: Iterable[Ancillary]) -> None:
-        self._by_name = defaultdict(list)
+        self._by_name, self._has_tables = defaultdict(list), False
         for entry in entries:
+            self._has_tables |= entry.kind == "table"
             for given in _sought(entry).values():
                 for each in (given, *_label_names(given)):
                     self._by_name[_parts(each)[-1]].append(_parts(each))
@@ -60,6 +66,8 @@ class Wanted:
 
     def __contains__(self, path: str | Path) -> bool:
         parts = _parts(str(path))
+        if self._has_tables and parts[-1].endswith(table_label.STRUCTURE_EXTENSION):
+            return True
         return any(parts[-len(ending) :] == ending for ending in self._by_name.get(parts[-1], ()))
 
 
@@ -91,8 +99,14 @@ def _supplied(name: str, given: str, file: RawFile, others: list[tuple[tuple[str
     label = next((each for each in beside if each is not file), None)
     original = name if given == name else printable("/".join(PurePosixPath(file.path).parts[-len(_parts(given)) :]))
     label_path, label_md5 = (label.path, label.md5) if label else (None, "")
+    structures = (
+        table_label.find_structures(label_path or file.path, [each.path for _, each in others]) if others else []
+    )
+    label_md5 += "".join(digest(read_file(path)) for path in structures)
     calibration = file.identity.calibration if file.identity else None
-    return SuppliedFile(name, original, file.path, file.nbytes, file.md5, label_path, label_md5, calibration)
+    return SuppliedFile(
+        name, original, file.path, file.nbytes, file.md5, label_path, label_md5, calibration, tuple(structures)
+    )
 
 
 def _sought(entry: Ancillary) -> dict[str, str]:

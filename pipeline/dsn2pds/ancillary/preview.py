@@ -1,56 +1,80 @@
-"""How a file would be read as a supplied table."""
+"""How a file would be read as a supplied table, and the settings that say so."""
 
 import codecs
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from dsn2pds.ancillary.labelled_tables import LabelledTable, read_tables
 from dsn2pds.ancillary.reading import read_whole
-from dsn2pds.ancillary.table_label import EXTENSIONS, read_sidecar
-from dsn2pds.ancillary.table_reader import kinds
-from dsn2pds.ancillary.table_reader.dialect import Dialect
-from dsn2pds.ancillary.table_reader.model import DELIMITERS
-from dsn2pds.ancillary.table_reader.reader import read_table
-from dsn2pds.ancillary.table_reader.summary import layout_of
+from dsn2pds.ancillary.table_label import (
+    EXTENSIONS,
+    STRUCTURE_EXTENSION,
+    find_structures,
+    has_attached_label,
+    read_sidecar,
+)
+from dsn2pds.ancillary.table_reader.delimited import Dialect
+from dsn2pds.ancillary.table_reader.guessing import kinds
+from dsn2pds.ancillary.table_reader.guessing.dialect import find_comments
+from dsn2pds.ancillary.table_reader.model import DELIMITERS, SuppliedTable
 from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
-from dsn2pds.tables.description import FieldDescription
 
 _HEAD_NBYTES = 1 << 16
 
 
 @dataclass
-class TablePreview:
-    layout: str
-    """Such as "separated by commas" or "fixed width"."""
-    records: int
-    heading: list[str]
-    fields: list[FieldDescription]
-    rows: list[list[str]]
-    """The records asked for, as they would be archived."""
-    changes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+class Preview:
+    tables: list[LabelledTable]
+    label: str | None
+    """The path of the label that lays them out: the file's own, if it is attached."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """As they would stand in a config. A table that has a label needs none."""
+        return {} if self.label else settings_of(self.tables[0])
 
 
-def preview_table(path: Path, first: int = 1, count: int = 5) -> TablePreview | None:
-    """None for what is no table, such as prose or a binary. Raises InputError for a table that would be refused."""
-    if not _seems_a_table(path, read_file(path, _HEAD_NBYTES)):
+def settings_of(table: SuppliedTable) -> dict[str, Any]:
+    """With these, a table is read as it was without them. A column in doubt gets no type, so it is warned of again."""
+    found = table.settings.model_dump(exclude_none=True, exclude={"columns"})
+    columns = []
+    for number, each in enumerate(table.fields):
+        start, width = table.places[number] if table.places else (None, None)
+        data_type = None if number in table.notes.in_doubt else each.data_type
+        column = {"name": each.name, "data_type": data_type, "unit": each.unit, "start": start, "width": width}
+        columns.append({key: value for key, value in column.items() if value})
+    return found | {"columns": columns}
+
+
+def preview_table(path: Path, members: Sequence[str] = (), sheet: str | None = None) -> Preview | None:
+    """None for what is no table, such as prose or a binary. Raises InputError for a table that would be refused.
+
+    `members` are the paths inside any tar or zip, where a label may lie.
+    """
+    head = read_file(path, _HEAD_NBYTES)
+    beside = [*map(Path, members), *(path.parent.iterdir() if path.is_file() else [])]
+    by_name = {each.name.lower(): each for each in beside if each.parent == path.parent and each != path}
+    label = next(filter(None, (by_name.get(path.stem.lower() + extension) for extension in EXTENSIONS)), None)
+    label = label or (path if has_attached_label(head) else None)
+    if path.suffix.lower() in (*EXTENSIONS, STRUCTURE_EXTENSION):
         return None
-    beside = {each.name.lower(): each for each in path.parent.iterdir()} if path.is_file() else {}
-    label = next(filter(None, (beside.get(path.stem.lower() + extension) for extension in EXTENSIONS)), None)
-    warnings, sidecar = [], None
+    sidecar, warnings = None, []
     try:
-        sidecar = read_sidecar(label) if label else None
+        if label and not is_workbook(head):
+            sidecar = read_sidecar(label, path.name, find_structures(str(label), members))
     except InputError as error:
         warnings.append(f"{error}. It is passed over here; a build needs `columns` in its place.")
-    table = read_table(str(path), read_whole(str(path), str(path)), TableSettings(), sidecar)
-    rows = zip(*(each.all()[first - 1 : first - 1 + count] for each in table.columns), strict=True)
-    changes, warnings = table.notes.changes + table.notes.rewrites, warnings + table.notes.warnings
-    return TablePreview(
-        layout_of(table), len(table.rows), table.heading, table.fields, list(map(list, rows)), changes, warnings
-    )
+    if not sidecar and not _seems_a_table(path, head):
+        return None
+    tables = read_tables(str(path), read_whole(str(path), str(path)), TableSettings(sheet=sheet), sidecar)
+    tables[0].notes.warnings[:0] = warnings
+    return Preview(tables, str(label) if sidecar else None)
 
 
 def _seems_a_table(path: Path, head: bytes) -> bool:
@@ -62,13 +86,13 @@ def _seems_a_table(path: Path, head: bytes) -> bool:
     if (
         re.search("[\x00-\x08]", text)
         or not text.strip()
-        or text.lstrip().startswith(("<", "{", "%PDF", "PDS_VERSION"))
+        or text.lstrip().startswith(("<", "{", "%PDF", "PDS_VERSION", "CCSD"))
     ):
         return False
     if path.suffix.lower() in (".csv", ".tsv", ".tab"):
         return True
     lines = [line[:5000] for line in text.splitlines()]
-    sample = kinds.sample_of(lines, kinds.comment_marks(lines))
+    sample = kinds.sample_of(lines, ("#", find_comments(lines)))
     if len(sample) < 2:
         return False
     records = kinds.likely_records(sample)

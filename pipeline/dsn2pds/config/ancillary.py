@@ -22,7 +22,6 @@ def _mark_name(value: Any) -> Any:
 
 
 _MARK = BeforeValidator(_mark_name)
-_ONLY_FOR_TABLES = ("heading_lines", "footer_lines", "delimiter", "decimal_mark", "date_order", "sheet")
 Lines = Annotated[int, Field(ge=0, le=10**6)]
 ProductId = Annotated[Id, AfterValidator(label_name)]
 
@@ -50,6 +49,12 @@ class TableSettings(Section):
     )
     delimiter: Annotated[Literal["comma", "semicolon", "tab", "bar", "space"], _MARK] | None = Field(
         None, description="What parts a table's columns."
+    )
+    quotes: Annotated[Literal["double", "single", "backslash"], LOWER] | None = Field(
+        None, description="What encloses a delimited table's values; backslash is double quotes, with escapes."
+    )
+    comments: Annotated[Literal["#", "!", "%", "//", "none"], LOWER] | None = Field(
+        None, description="What begins a comment among a table's lines, besides #; or none, if no line is a comment."
     )
     decimal_mark: Annotated[Literal["point", "comma"], _MARK] | None = Field(
         None, description="Of a table's numbers. The other mark may then separate thousands."
@@ -107,7 +112,8 @@ class Ancillary(TableSettings):
             raise ValueError("twin belongs to kind antenna_pointing, which needs it")
         if (self.measure and self.kind != "table") or (self.columns and self.kind not in ("table", "binary")):
             raise ValueError(f"measure and columns do not apply to kind {self.kind}")
-        stray = [name for name in _ONLY_FOR_TABLES if getattr(self, name) is not None]
+        only_for_tables = (name for name in TableSettings.model_fields if name not in ("encoding", "columns"))
+        stray = [name for name in only_for_tables if getattr(self, name) is not None]
         if stray and self.kind not in ("table", "antenna_pointing"):
             raise ValueError(f"{stray[0]} applies to kind table, not to kind {self.kind}")
         if len({name.casefold() for name in self.files}) < len(self.files):

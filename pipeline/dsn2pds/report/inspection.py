@@ -1,11 +1,12 @@
 """`dsn2pds inspect`: what each file is, or one record in full."""
 
+import itertools
 import json
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
@@ -16,6 +17,9 @@ from dsn2pds.report.inspection_raw import Number
 from dsn2pds.report.inspection_text import record_text, summary_text, table_text
 from dsn2pds.survey.opening import SeveralRecordingsError, open_raw
 from dsn2pds.wording import counted, printable
+
+if TYPE_CHECKING:
+    from dsn2pds.ancillary.labelled_tables import LabelledTable
 
 _ROWS_PREVIEWED = 5
 
@@ -92,22 +96,30 @@ def _other_file(path: Path, record: int | None) -> Inspection | None:
 def _table(path: Path, record: int | None) -> Inspection | None:
     from dsn2pds.ancillary.preview import preview_table
 
-    if not (table := preview_table(path, record or 1, 1 if record else _ROWS_PREVIEWED)):
+    if not (preview := preview_table(path)):
         return None
-    if record and record > table.records:
-        raise InputError(f"{path}: has no record {record}; it is a table of {counted(table.records, 'record')}")
-    facts = {
-        "file": printable(str(path)),
-        "format": f"a table, {table.layout}",
-        "records": table.records,
+    first, *later = (_table_facts(table, record) for table in preview.tables)
+    if not any(each["rows"] for each in (first, *later)):
+        raise InputError(f"{path}: has no record {record}; it is a table of {counted(first['records'], 'record')}")
+    facts = {"file": printable(str(path)), "label": preview.label and printable(preview.label), **first}
+    return Inspection(facts | {"settings": preview.settings, "later_tables": later}, table_text)
+
+
+def _table_facts(table: "LabelledTable", record: int | None) -> dict[str, Any]:
+    from dsn2pds.ancillary.table_reader.summary import layout_of
+
+    shown = itertools.islice(zip(*table.columns, strict=True), (record or 1) - 1, record or _ROWS_PREVIEWED)
+    return {
+        "format": f"a table, {layout_of(table)}",
+        "name": table.title or None,
+        "records": len(table.rows),
         "heading": table.heading,
-        "changes": table.changes,
-        "warnings": table.warnings,
+        "changes": table.notes.changes + list(dict.fromkeys(table.notes.rewrites)),
+        "warnings": table.notes.warnings,
         "first_row_shown": record or 1,
         "fields": [{"name": each.name, "data_type": each.data_type, "unit": each.unit} for each in table.fields],
-        "rows": table.rows,
+        "rows": list(map(list, shown)),
     }
-    return Inspection(facts, table_text)
 
 
 def _marked(value: Any) -> Any:

@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from dsn2pds.user_input.yaml_source import settings_yaml
+
 _ONE_A_LINE = ("problems", "gaps", "heading", "changes", "warnings")
+_MOST_HEADING_LINES = 20
 
 
 def summary_text(facts: dict[str, Any]) -> str:
@@ -38,5 +41,12 @@ def table_text(facts: dict[str, Any]) -> str:
     grid = [row for row in grid if any(row)] + facts["rows"]
     widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
     lines = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in grid]
-    about = summary_text({name: value for name, value in facts.items() if name not in ("fields", "rows")})
-    return "\n".join([about, "", *lines])
+    about = {name: value for name, value in facts.items() if name not in ("fields", "rows", "settings", "later_tables")}
+    if len(about["heading"]) > _MOST_HEADING_LINES:
+        about["heading"] = [*about["heading"][:_MOST_HEADING_LINES], "..."]
+    settings = (
+        [f"Settings for its entry in a config:\n{settings_yaml(facts['settings'])}"] if facts.get("settings") else []
+    )
+    return "\n\n".join(
+        [summary_text(about), *settings, "\n".join(lines), *map(table_text, facts.get("later_tables", []))]
+    )

@@ -41,12 +41,17 @@ def read_text(path: Path, limit: int, warn: Warn, encoding: str | None = None, r
 
 def decode_text(path: Path, data: bytes, warn: Warn, encoding: str | None = None, remedy: str = "") -> str:
     """As `read_text`, of bytes at hand. `path` names them in messages."""
+    return unicodedata.normalize("NFC", decode_exactly(path, data, warn, encoding, remedy))
+
+
+def decode_exactly(path: Path, data: bytes, warn: Warn, encoding: str | None = None, remedy: str = "") -> str:
+    """With every character as it was written, composed or not."""
     remedy = remedy or "Save it as UTF-8, or name its code page in a line such as '# encoding: cp850'."
     text = _with_line_feeds(_decode(path, data, warn, encoding, remedy).lstrip("\ufeff").removesuffix("\x1a"))
     if control := re.search("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path}, line {line}: holds the control character {control[0]!r}, so it is not plain text")
-    return unicodedata.normalize("NFC", text)
+    return text
 
 
 def _with_line_feeds(text: str) -> str:

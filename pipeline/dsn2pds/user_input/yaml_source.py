@@ -32,6 +32,21 @@ def parse(path: Path, text: str) -> tuple[Any, dict[Location, int]]:
     return _plain(path, root, (), lines), lines
 
 
+def settings_yaml(settings: dict[str, Any]) -> str:
+    """A key a line, and an item of a list a line."""
+    lines = []
+    for key, value in settings.items():
+        if isinstance(value, list) and isinstance(value[0], dict):
+            lines += [f"{key}:", *(f"  - {_in_flow(item)}" for item in value)]
+        else:
+            lines.append(_in_flow({key: value})[1:-1])
+    return "\n".join(lines)
+
+
+def _in_flow(mapping: dict[str, Any]) -> str:
+    return yaml.safe_dump(mapping, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6).strip()
+
+
 def _without_tabs(path: Path, text: str) -> str:
     indents = re.findall(r"^([ \t]+)[^\s#]", text, re.MULTILINE)
     if all(set(indent) == {"\t"} for indent in indents):

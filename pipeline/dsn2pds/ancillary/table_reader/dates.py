@@ -4,11 +4,12 @@ import calendar
 import datetime as dt
 import functools
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 
 ORDERS = ("dmy", "mdy", "ymd")
-SERIAL_DAYS = (20821, 57346)
-"""1957 to 2056, as a spreadsheet counts days."""
+EPOCH = dt.datetime(1899, 12, 30)
+"""From which most spreadsheets count days."""
 _FIRST_YEAR = 1957
 _NINES = str.maketrans("012345678", "9" * 9)
 _NAMES = "january february march april may june july august september october november december"
@@ -37,9 +38,15 @@ def is_date(cell: str) -> bool:
     return bool(found and all(word in _MONTHS for word in re.findall("[a-z]+", found["date"].lower())))
 
 
-def has_short_year(cell: str) -> bool:
-    found = _MOMENT.fullmatch(cell)
-    return bool(found and not re.search(r"\d{4}", found["date"]))
+def may_be_windows(cells: Iterable[str]) -> bool:
+    """Whether what could be offsets from UTC, as in 08:00-09:30, could all be times of day that end a window."""
+    found = (_MOMENT.fullmatch(cell) for cell in cells if "-" in cell[-6:])
+    windows = {
+        not each["second"] or (" " in each[0] and int(each["zone"][1:3]) >= int(each["hour"]))
+        for each in found
+        if each and (each["zone"] or "").startswith("-")
+    }
+    return windows == {True}
 
 
 def respell(cell: str, order: str | None) -> str | None:
@@ -56,35 +63,57 @@ def respell(cell: str, order: str | None) -> str | None:
     hour, minute, second = int(found["hour"]), int(found["minute"]), int(found["second"] or 0)
     if found["half"] and hour <= 12:
         hour = hour % 12 + 12 * (found["half"].lower() == "pm")
-    if hour > 23 or minute > 59:
+    if hour > 23 or minute > 59 or (offset := _offset(found["zone"] or "")) is None:
         return None
-    moment = dt.datetime.combine(day, dt.time(hour, minute)) - _offset(found["zone"] or "")
-    if second > 59 + (f"{moment:%m-%dT%H:%M}" in ("06-30T23:59", "12-31T23:59")):
+    moment = dt.datetime.combine(day, dt.time(hour, minute)) - offset
+    if second > 59 and (second > 60 or f"{moment:%m-%dT%H:%M}" not in ("06-30T23:59", "12-31T23:59")):
         return None
     seconds = (f":{second:02d}" if found["second"] else "") + (f".{found['fraction']}" if found["fraction"] else "")
     return moment.strftime(f"{form}T%H:%M") + seconds + ("Z" if found["zone"] else "")
 
 
-def from_serial(number: str) -> str | None:
-    """A spreadsheet's count of days, to the millisecond."""
-    days = Decimal(number)
-    if not SERIAL_DAYS[0] <= days < SERIAL_DAYS[1]:
-        return None
-    moment = dt.datetime(1899, 12, 30) + dt.timedelta(milliseconds=round(days * 86_400_000))
-    return moment.isoformat(timespec="milliseconds").removesuffix(".000")
+def from_serial(number: str, epoch: dt.datetime = EPOCH) -> str:
+    """A spreadsheet's count of days, as a date and time."""
+    days, clock = divmod(seconds_of(number), 86400)
+    return f"{(epoch + dt.timedelta(int(days))).date()}T{clock_text(clock)}"
 
 
-def type_of(cells: list[str]) -> str | None:
-    """Of respelled cells. None if no PDS4 type holds them all."""
-    shapes = set("\n".join(cells).translate(_NINES).split("\n"))
+def is_serial(number: str | None, epoch: dt.datetime = EPOCH) -> bool:
+    """Whether a count of days lies in 1957 to 2056."""
+    return 20821 <= float(number or 0) + (epoch - EPOCH).days < 57346
+
+
+def seconds_of(days: str) -> Decimal:
+    """To the millisecond, or as much finer as the count's digits tell; a double holds about a microsecond."""
+    seconds = Decimal(days) * 86400
+    slack = max(Decimal(43200).scaleb(int(Decimal(days).as_tuple().exponent)), Decimal("1e-6"))
+    return next(near for places in range(3, 7) if abs((near := round(seconds, places)) - seconds) <= slack)
+
+
+def clock_text(seconds: Decimal) -> str:
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes // 60:02f}:{minutes % 60:02f}:{'0' if rest < 10 else ''}{rest:f}".removesuffix(".000")
+
+
+def type_of(cells: Iterable[str], order: str | None) -> str | None:
+    """None if some are no dates in that order, or no PDS4 type holds them all."""
+    shapes = set()
+    for cell in cells:
+        if not (text := respell(cell, order)):
+            return None
+        shapes.add(text.translate(_NINES))
     ordinal = {shape.startswith("9999-999") for shape in shapes}
-    if len(ordinal) > 1 or any(".9999999" in shape for shape in shapes):
+    if len(ordinal) != 1 or any(".9999999" in shape for shape in shapes):
         return None
     return f"ASCII_Date{'_Time' if any('T' in shape for shape in shapes) else ''}_{'DOY' if ordinal.pop() else 'YMD'}"
 
 
-def _offset(zone: str) -> dt.timedelta:
+@functools.lru_cache(256)
+def _offset(zone: str) -> dt.timedelta | None:
+    """None if no time zone has it."""
     digits = zone[1:].replace(":", "").ljust(4, "0") if zone[:1] in ("+", "-") else "0000"
+    if digits[2:] not in ("00", "30", "45") or digits > ("1200" if zone[:1] == "-" else "1400"):
+        return None
     return dt.timedelta(hours=int(digits[:2]), minutes=int(digits[2:])) * (-1 if zone[:1] == "-" else 1)
 
 

@@ -1,24 +1,27 @@
 """What the steps of reading a table hand to each other."""
 
-import io
-from collections.abc import Callable, Iterable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.errors import InputError
 from dsn2pds.tables.description import FieldDescription
 
 DELIMITERS = {"tab": "\t", "bar": "|", "semicolon": ";", "comma": ","}
+DELIMITER_NAMES = {mark: name for name, mark in DELIMITERS.items()}
 PDS4_DELIMITERS = {"\t": "Horizontal Tab", "|": "Vertical Bar", ";": "Semicolon", ",": "Comma"}
 NUMERIC_TYPES = ("ASCII_Integer", "ASCII_NonNegative_Integer", "ASCII_Real")
 CONTINUED = "\v"
 """Stands for a line that was joined to the one above. No decoded text holds it."""
-BATCH_NBYTES = 1 << 20
+BATCH_NBYTES = 1 << 17
 Split = Callable[[str], list[str]]
+Span = tuple[int, int]
 
 
 @dataclass
 class Notes:
-    """What there is to say of one file."""
+    """What there is to say of one table."""
 
     name: str
     line_word: str = "line"
@@ -28,7 +31,11 @@ class Notes:
     """Of values."""
     moved: list[str] = field(default_factory=list)
     """Comments among the records and lines below them, which the label quotes."""
+    faults: list[str] = field(default_factory=list)
+    """Where the file is not as its own label says."""
     warnings: list[str] = field(default_factory=list)
+    in_doubt: set[int] = field(default_factory=set)
+    """The numbers of the columns whose type was warned of."""
 
     def change(self, text: str) -> None:
         if text not in self.changes:
@@ -50,11 +57,18 @@ class Cells:
     def __init__(self, cells: Iterable[str]) -> None:
         self.text = "\n".join(cells)
 
-    def all(self) -> list[str]:
-        return self.text.split("\n")
+    def __iter__(self) -> Iterator[str]:
+        return itertools.chain.from_iterable(piece.split("\n") for piece in self.pieces())
 
-    def encoded(self) -> Iterator[bytes]:
-        return (line[:-1] for line in io.BytesIO(f"{self.text}\n".encode()))
+    def pieces(self) -> Iterator[str]:
+        start = 0
+        while (stop := self.text.find("\n", start + BATCH_NBYTES)) >= 0:
+            yield self.text[start:stop]
+            start = stop + 1
+        yield self.text[start:]
+
+    def changed(self, change: Callable[[str], str]) -> "Cells":
+        return Cells("\n".join(map(change, piece.split("\n"))) for piece in self.pieces())
 
 
 @dataclass
@@ -70,15 +84,21 @@ class Grid:
     """The records, split into columns."""
 
     columns: list[Cells]
-    indexes: list[int]
+    indexes: Sequence[int]
     """Where each record stands among the file's lines, from 0."""
     rows: list[str] | None
     """The records as supplied; None if they cannot be archived so."""
     delimiter: str | None = None
-    places: list[tuple[int, int]] = field(default_factory=list)
+    places: list[Span] = field(default_factory=list)
     """In `rows` with no delimiter, each column's first byte (from 1) and width."""
+    by_characters: bool = True
+    """Whether the places count characters instead."""
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
+    as_quoted: dict[int, Cells] = field(default_factory=dict)
+    """The columns that have spaces just inside their quotes, with those spaces."""
+    margin: int = 0
+    """How many empty columns were dropped on the left."""
 
 
 @dataclass
@@ -89,6 +109,10 @@ class SuppliedTable:
     columns: list[Cells]
     delimiter: str | None
     notes: Notes
+    settings: TableSettings
+    """Those that were given, and those that were guessed; but for `columns`."""
+    places: list[Span]
+    """Of the columns in the supplied file, if they have the same bytes in every record."""
 
 
 def quoted(text: str) -> str:
@@ -97,11 +121,11 @@ def quoted(text: str) -> str:
 
 
 def in_batches(rows: list[str]) -> Iterator[tuple[int, list[str]]]:
-    """Runs of about a megabyte, each with the number of rows before it."""
-    step = max(BATCH_NBYTES // max(map(len, rows)), 1)
+    """Each with the number of rows before it."""
+    step = max(BATCH_NBYTES // max(*map(len, rows), 1), 1)
     return ((first, rows[first : first + step]) for first in range(0, len(rows), step))
 
 
-def to_columns(batches: Iterable[list[list[str]]]) -> list[Cells]:
-    pieces = [["\n".join(map(str.strip, column)) for column in zip(*batch, strict=True)] for batch in batches]
+def to_columns(batches: Iterable[Iterable[list[str]]]) -> list[Cells]:
+    pieces = [["\n".join(column) for column in zip(*batch, strict=True)] for batch in batches]
     return [Cells(column) for column in zip(*pieces, strict=True)]

@@ -1,15 +1,13 @@
 """What the user and the label are told of a table."""
 
-from dsn2pds.ancillary.table_reader.model import DELIMITERS, Notes, SuppliedTable
+from dsn2pds.ancillary.table_reader.model import DELIMITER_NAMES, Notes, SuppliedTable
 from dsn2pds.wording import counted, listed
 
 _MOST_FIELDS_SHOWN = 60
 
 
 def layout_of(table: SuppliedTable) -> str:
-    return next(
-        (f"separated by {name}s" for name, mark in DELIMITERS.items() if mark == table.delimiter), "fixed width"
-    )
+    return f"separated by {DELIMITER_NAMES[table.delimiter]}s" if table.delimiter else "fixed width"
 
 
 def inferred_lines(table: SuppliedTable) -> list[str]:
@@ -17,9 +15,8 @@ def inferred_lines(table: SuppliedTable) -> list[str]:
     fields = [f"{each.name} ({', '.join(filter(None, [each.data_type, each.unit]))})" for each in table.fields]
     fields[_MOST_FIELDS_SHOWN:] = [f"{len(fields) - _MOST_FIELDS_SHOWN:,} more"] if fields[_MOST_FIELDS_SHOWN:] else []
     size = f"{counted(len(table.rows), 'record')} of {counted(len(table.fields), 'field')}"
-    return [
-        f"{table.notes.name}: {size}, {layout_of(table)}, {heading}: {', '.join(fields)}.{what_was_done(table.notes)}"
-    ]
+    done = what_was_done(table.notes)
+    return [f"{table.notes.name}: {size}, {layout_of(table)}, {heading}: {', '.join(fields)}.{done}"]
 
 
 def what_was_done(notes: Notes) -> str:
@@ -31,4 +28,6 @@ def what_was_done(notes: Notes) -> str:
         text += f" No value was changed, but {listed(notes.changes)}."
     if notes.moved:
         text += f" Left out of the table, as no record: {'; '.join(notes.moved)}."
+    if notes.faults:
+        text += f" The supplied file is not as it was described: {'; '.join(notes.faults)}."
     return text

@@ -1,56 +1,91 @@
-"""The records as they are archived: as supplied wherever PDS4 allows it."""
+"""The records as they are archived: as supplied wherever PDS4 and NASA's validate allow it.
+
+That tool counts a fixed-width record's characters and not its bytes, takes a backslash before a delimiter or a quote
+for an escape, and allows NaN and INF in no string type but ASCII_String.
+"""
 
 import re
 
-from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Cells, Grid, Notes
-from dsn2pds.ancillary.table_reader.spaced import check_size
+from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Grid, Notes, quoted
+from dsn2pds.ancillary.table_reader.spaced import check_size, overlapping
 from dsn2pds.tables.description import FieldDescription
+
+_NAN_OR_INFINITY = re.compile(r"^ *([+-]?(?:nan|inf|infinity)) *$", re.IGNORECASE | re.MULTILINE)
 
 
 def write_records(
     grid: Grid, fields: list[FieldDescription], rewritten: set[int], supplied: list[str], notes: Notes
 ) -> list[bytes]:
-    """Also sets each field's place, and the grid's delimiter if it needs one."""
-    gaps = any(
-        each.data_type in NUMERIC_TYPES and "\n\n" in f"\n{cells.text}\n"
-        for each, cells in zip(fields, grid.columns, strict=True)
-    )
-    if not grid.delimiter and not gaps and (rows := _in_place(grid, rewritten, notes)):
+    """Also sets each field's place, and the grid's delimiter."""
+    for number, each in enumerate(fields):
+        if each.data_type.endswith("String"):
+            grid.columns[number] = grid.as_quoted.get(number, grid.columns[number])
+            _check_text(grid, number, each, notes)
+    not_fixed = _why_not_fixed(grid, fields)
+    if not grid.delimiter and not not_fixed and not overlapping(fields) and (rows := _in_place(grid, rewritten, notes)):
         for each, place in zip(fields, grid.places, strict=True):
             each.start, each.width = place
         return rows
     _refuse_to_drop_text(grid, supplied, notes)
-    if not grid.delimiter and not gaps:
+    if not grid.delimiter and not not_fixed:
+        notes.change("the columns were aligned with spaces")
         return _aligned(grid, fields, supplied, notes)
     if not grid.delimiter:
         grid.delimiter, grid.rows = ",", None
-        notes.change("the columns were parted by commas, as a table of fixed width cannot leave a number out")
-    for each in fields:
-        each.start = each.width = 0
-    if grid.rows and not rewritten:
-        return [row.encode() for row in grid.rows]
-    return _delimited(grid, grid.delimiter, notes)
+        notes.change(f"the columns were parted by commas, as a table of fixed width cannot {not_fixed}")
+    if (n := _first_escape(grid)) is None:
+        return _delimited(grid, fields, rewritten, notes)
+    cause = "NASA's validate takes a backslash before a delimiter or a quote for an escape"
+    if not_fixed:
+        cure = f"and a table of fixed width cannot {not_fixed}. Remove that backslash, or write / for it."
+        raise notes.refusal(grid.indexes[n], f"in {quoted(supplied[n])}, {cause}, {cure}")
+    grid.delimiter = None
+    notes.change(f"the columns were aligned with spaces, as {cause}")
+    return _aligned(grid, fields, supplied, notes)
+
+
+def _check_text(grid: Grid, number: int, each: FieldDescription, notes: Notes) -> None:
+    text = grid.columns[number].text
+    matches = _NAN_OR_INFINITY.finditer(text if each.data_type == "UTF8_String" else "")
+    found = next((match for match in matches if match[1] not in each.constants.values()), None)
+    if found and text.isascii():
+        each.data_type = "ASCII_String"
+    elif found:
+        cause = f"NASA's validate fails {found[1]!r} in column {each.name!r}, whose text is not all ASCII"
+        cure = "If it stands for no value, name it as the column's `missing` under `columns`; else word it otherwise."
+        raise notes.refusal(grid.indexes[text.count("\n", 0, found.start())], f"{cause}. {cure}")
+
+
+def _why_not_fixed(grid: Grid, fields: list[FieldDescription]) -> str:
+    pairs = zip(fields, grid.columns, strict=True)
+    if any(each.data_type in NUMERIC_TYPES and "\n\n" in f"\n{cells.text}\n" for each, cells in pairs):
+        return "leave a number out"
+    return "" if all(cells.text.isascii() for cells in grid.columns) else "pass NASA's validate unless it is ASCII"
+
+
+def _first_escape(grid: Grid) -> int | None:
+    """The first record that would have a backslash before a delimiter or a quote."""
+    if not any("\\" in cells.text for cells in grid.columns):
+        return None
+    mark = grid.delimiter or ","
+    as_written = (mark.join(_in_quotes(cell, mark) for cell in row) for row in zip(*grid.columns, strict=True))
+    pairs = enumerate(zip(as_written, grid.rows or [""] * len(grid.indexes), strict=True))
+    return next((n for n, forms in pairs if re.search(rf'\\["{mark}]', "\n".join(forms))), None)
 
 
 def _in_place(grid: Grid, rewritten: set[int], notes: Notes) -> list[bytes]:
     """Nothing if a value does not fit its place."""
-    if not grid.rows:
+    if not grid.rows or not all(map(str.isascii, grid.rows)):
         return []
-    rows = [row.encode() for row in grid.rows]
-    width = max(max(map(len, rows)), *(start + size - 1 for start, size in grid.places))
-    padded = min(map(len, rows)) < width
-    rows = [row.ljust(width) for row in rows]
+    width = max(*map(len, grid.rows), *(start + size - 1 for start, size in grid.places))
+    rows = [row.encode().ljust(width) for row in grid.rows]
     for number in rewritten:
         start, size = grid.places[number]
-        cells = list(grid.columns[number].encoded())
-        if any(
-            len(cell) > size - (row[start - 1] == ord(" ") and start > 1) for cell, row in zip(cells, rows, strict=True)
-        ):
-            return []
-        rows = [
-            row[: start - 1] + cell.rjust(size) + row[start - 1 + size :] for cell, row in zip(cells, rows, strict=True)
-        ]
-    if padded:
+        for n, cell in enumerate(grid.columns[number]):
+            if len(cell) > size - (rows[n][start - 1] == ord(" ") and start > 1):
+                return []
+            rows[n] = rows[n][: start - 1] + cell.encode().rjust(size) + rows[n][start - 1 + size :]
+    if min(map(len, grid.rows)) < width:
         notes.change("short rows were padded with spaces")
     return rows
 
@@ -58,34 +93,39 @@ def _in_place(grid: Grid, rewritten: set[int], notes: Notes) -> list[bytes]:
 def _refuse_to_drop_text(grid: Grid, supplied: list[str], notes: Notes) -> None:
     """Given places need not cover a record, but what lies between them survives only if the record is kept."""
     ends = [0, *(place for start, size in sorted(grid.places) for place in (start - 1, start - 1 + size)), 10**9]
-    between = [(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True) if start < stop]
+    between = [slice(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True) if start < stop]
     for index, row in zip(grid.indexes, supplied if grid.places else [], strict=False):
-        text = row.encode().decode("latin-1") if grid.rows else row
-        if any(re.search(r"\w", text[start:stop]) for start, stop in between):
-            raise notes.refusal(
-                index,
-                "the table must be laid out anew, and the text that lies outside its columns here would be lost. "
-                "Describe that text under `columns` too, or give each column with blanks a number as its `missing`.",
-            )
+        text = row if grid.by_characters else row.encode().decode("latin-1")
+        if any(re.search(r"[\w\x80-\uffff]", text[each]) for each in between):
+            cause = "the table must be laid out anew, and the text that lies outside its columns here would be lost"
+            cure = "Describe that text under `columns` too, or give each column with blanks a number as its `missing`."
+            raise notes.refusal(index, f"{cause}. {cure}")
 
 
 def _aligned(grid: Grid, fields: list[FieldDescription], supplied: list[str], notes: Notes) -> list[bytes]:
-    widths, start = [max(map(len, cells.encoded())) + 1 for cells in grid.columns], 1
+    widths, start = [max(map(len, cells)) + 1 for cells in grid.columns], 1
     check_size(supplied, sum(widths), notes)
     for each, width in zip(fields, widths, strict=True):
         each.start, each.width, start = start, width, start + width
-    notes.change("the columns were aligned with spaces")
-    form = b"".join(b"%%%db" % width for width in widths)
-    return [form % row for row in zip(*(cells.encoded() for cells in grid.columns), strict=True)]
+    return ["".join(map(str.rjust, row, widths)).encode() for row in zip(*grid.columns, strict=True)]
 
 
-def _delimited(grid: Grid, delimiter: str, notes: Notes) -> list[bytes]:
+def _delimited(grid: Grid, fields: list[FieldDescription], rewritten: set[int], notes: Notes) -> list[bytes]:
+    for each in fields:
+        each.start = each.width = 0
+    if grid.rows and not rewritten:
+        return [row.encode() for row in grid.rows]
     if any('"' in cells.text for cells in grid.columns):
-        grid.columns = [Cells([cells.text.replace('"', "'")]) for cells in grid.columns]
+        grid.columns = [cells.changed(lambda cell: cell.replace('"', "'")) for cells in grid.columns]
         notes.rewrites.append("double quotes inside values, which PDS4 does not allow, became single quotes")
+    mark = grid.delimiter or ","
     columns = [
-        Cells(f'"{cell}"' if delimiter in cell else cell for cell in cells.all()) if delimiter in cells.text else cells
-        for cells in grid.columns
+        cells.changed(lambda cell: _in_quotes(cell, mark)) if each.data_type.endswith("String") else cells
+        for each, cells in zip(fields, grid.columns, strict=True)
     ]
     # A lone empty field would be an empty line, which readers pass over.
-    return [delimiter.encode().join(row) or b'""' for row in zip(*(cells.encoded() for cells in columns), strict=True)]
+    return [mark.join(row).encode() or b'""' for row in zip(*columns, strict=True)]
+
+
+def _in_quotes(cell: str, delimiter: str) -> str:
+    return f'"{cell}"' if delimiter in cell or cell != cell.strip() else cell

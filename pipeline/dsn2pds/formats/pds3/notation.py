@@ -7,7 +7,7 @@ statements, and pvl is given only those that are needed.
 import functools
 import re
 import warnings
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from dsn2pds.wording import printable
@@ -46,36 +46,19 @@ def statements(text: str) -> Iterator[tuple[str, str]]:
     yield keyword, text[start:].strip()
 
 
-def parse(text: str, wanted: Container[str]) -> Any:
-    """pvl's tree of a label's objects and wanted keywords, with values as they are written. Raises ValueError."""
-    lines, within = [], []
-    for keyword, value in statements(text):
-        if keyword == "OBJECT":
-            within.append("".join(re.findall(r"\w+", value.upper())[:1]))
-            lines.append(f"OBJECT = {within[-1]}")
-        elif keyword == "END_OBJECT" and within:
-            within.pop()
-            lines.append(keyword)
-        elif keyword in wanted and within:
-            lines.append(f"{keyword} = {_quoted_if_bare(value)}")
-    if "COLUMN" in within:
-        raise ValueError("a COLUMN has no END_OBJECT")
-    return _load("\n".join([*lines, *["END_OBJECT"] * len(within)]))
-
-
-def objects(tree: Any) -> Iterator[tuple[str, Any]]:
-    return ((name, value) for name, value in tree.items() if isinstance(value, Mapping))
-
-
-def keywords(tree: Any) -> dict[str, str]:
-    return {name: " ".join(_plain(value)) for name, value in tree.items() if not isinstance(value, Mapping)}
+def values(value: str) -> tuple[str, ...]:
+    """The members of a set or sequence, or the one value, as written. Raises ValueError."""
+    # A text is taken whole: pvl is slow over a long one, and stops at a quote or a character that PDS3 forbids.
+    if text := re.fullmatch(r'"(.*)"(?:\s|/\*[^\n]*)*+', value, re.DOTALL):
+        return tuple(_plain(re.sub(r"-\r?\n\s*", "", text[1])))
+    return short_values(value if '"' in value else " ".join(_COMMENT.sub(" ", value).split()))
 
 
 @functools.lru_cache(maxsize=4096)  # The labels of a volume repeat most of their values.
 def short_values(value: str) -> tuple[str, ...]:
-    """The members of a set or sequence, or the one value. Raises ValueError."""
+    """As `values`, of what is no long text."""
     if len(value) > _LONGEST_SHORT_VALUE or "VALUE" not in (tree := _load(f"VALUE = {_quoted_if_bare(value)}")):
-        raise ValueError("it is no value")
+        raise ValueError(f"{value[:60]!r} is no value")
     return tuple(each[:200] for each in _plain(tree["VALUE"]))
 
 

@@ -1,22 +1,11 @@
-"""Words that tell what a line of a table is. They are evidence where the values leave a doubt, never more."""
+"""Words that tell what a line of a table is. They count only where the values leave a doubt."""
 
 import re
 
-MISSING = frozenset(
-    ["nan", "+nan", "-nan", "nan(ind)", "-nan(ind)", "nat", "na", "n/a", "n.a.", "<na>", "#n/a", "#nv", "null"]
-) | {"-", "--", "---", "\u2013", "\u2014", "?", "."}
-"""Marks that say nothing but that there is no value."""
 UNKNOWN = frozenset(["unknown", "unk", "missing", "none", "nil", "no data", "nodata", "tbd", "pending", "n.d."]) | {
     *("lost", "failed", "unreadable", "absent", "invalid", "unavailable", "not available", "not recorded")
 }
 """Words that stand for a value, and say something of why there is none."""
-FAILED = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|#{3,}|\*{2,}")
-"""What a spreadsheet or Fortran prints for a number that it cannot give."""
-SUMMARY = re.compile(
-    r"((grand|sub)[ -]?)?(totals?|sums?|mean|averages?|avg|median|std\.? ?dev|summe|gesamt|somme)"
-    r"\b(\W*$|\s*[(:]| (of|for|all)\b)",
-    re.IGNORECASE,
-)
 
 _NAME_WORDS = re.compile(
     "(time|timestamp|date|datetime|utc|et|ert|scet|epoch|year|month|day|doy|hour|minute|second|jd|mjd|start|stop|"

@@ -3,10 +3,11 @@
 import itertools
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
-from dsn2pds.ancillary.table_reader import numbers, vocabulary
-from dsn2pds.ancillary.table_reader.kinds import VALUES, Kind, count_values, kind_of
+from dsn2pds.ancillary.table_reader import numbers
+from dsn2pds.ancillary.table_reader.delimited import filled_width
+from dsn2pds.ancillary.table_reader.guessing import vocabulary
+from dsn2pds.ancillary.table_reader.guessing.kinds import VALUES, Kind, count_values, kind_of
 
 
 @dataclass
@@ -20,18 +21,10 @@ class Line:
     """Whether a rule or an empty line stands just above."""
     after_rule: bool
 
-    @cached_property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
-
-    @cached_property
-    def name_words(self) -> int:
-        return sum(map(vocabulary.is_name, self.filled))
-
-    @property
-    def is_sure(self) -> bool:
-        """Whether most of its cells read like names."""
-        return 2 * self.name_words > len(self.filled)
+    def __post_init__(self) -> None:
+        self.filled = [cell for cell in self.cells if cell]
+        self.values, self.name_words = count_values(self.filled), sum(map(vocabulary.is_name, self.filled))
+        self.is_sure = 2 * self.name_words > len(self.filled)
 
 
 @dataclass
@@ -46,15 +39,17 @@ class Weight:
     hints: int = 0
     """Texts that read like a name, over texts that do not."""
 
+    @property
+    def leans_to_names(self) -> bool:
+        return self.hints > self.anchors
+
 
 class Columns:
     """A sample of a table. `needed` is its width less any empty columns at the end."""
 
     def __init__(self, sample: list[list[str]], width: int) -> None:
-        rows = [row for row in sample if filled_width(row) <= width <= len(row)]
-        self.rows = [row[:width] for row in itertools.dropwhile(lambda row: not count_values(row), rows)] or [
-            row[:width] for row in rows
-        ]
+        rows = [row[:width] for row in sample if filled_width(row) <= width <= len(row)]
+        self.rows = list(itertools.dropwhile(lambda row: not count_values(row), rows)) or rows
         self.width, self.needed = width, max(map(filled_width, self.rows), default=width)
         self.kinds = [_column_kind([row[n] for row in self.rows]) for n in range(width)]
         self._weights: dict[int, Weight] = {}
@@ -71,22 +66,18 @@ class Columns:
     def weigh(self, line: Line) -> Weight:
         if line.index in self._weights:
             return self._weights[line.index]
-        weight = self._weights[line.index] = Weight()
-        below = self._below(line)
+        weight, below = self._weights.setdefault(line.index, Weight()), self._below(line)
         for number, (cell, column_kind) in enumerate(self.pairs(line)):
             kind, column = kind_of(cell), [row[number] for row in below if row[number]]
+            is_typed = column_kind in VALUES
             if kind is Kind.GAP:
                 weight.gaps += 1
-            elif kind in VALUES and (kind is column_kind or column_kind not in VALUES):
+            elif kind in VALUES and (kind is column_kind or not is_typed):
                 weight.values += 1
                 weight.anchors += kind is Kind.TIME and kind is column_kind
-            elif (
-                kind is Kind.TEXT
-                and is_alike(cell, column)
-                and (column_kind not in VALUES or not vocabulary.is_name(cell))
-            ):
+            elif kind is Kind.TEXT and is_alike(cell, column) and not (is_typed and vocabulary.is_name(cell)):
                 weight.anchors += 1
-            elif cell and column_kind in VALUES:
+            elif cell and is_typed:
                 weight.words += 1
             elif cell:
                 weight.hints += _is_hint(cell, column)
@@ -100,19 +91,13 @@ class Columns:
         columns = [[row[n] for row in below if kind_of(row[n]) is Kind.NUMBER] for n in places]
         if not own or not all(columns) or own not in (sorted(set(own)), sorted(set(own), reverse=True)):
             return False
-        whole = all(line.cells[n].isdigit() for n in places) and not any(
-            cell.lstrip("+-").isdigit() for column in columns for cell in column
-        )
+        has_integers = any(cell.lstrip("+-").isdigit() for column in columns for cell in column)
+        whole = all(line.cells[n].isdigit() for n in places) and not has_integers
         far = all(_is_far(value, list(map(_value, column))) for value, column in zip(own, columns, strict=True))
         even = len(own) > 2 and len({b - a for a, b in itertools.pairwise(own)}) == 1
-        weight = self.weigh(line)
-        if weight.words or weight.hints:
+        if self.weigh(line).words or self.weigh(line).hints:
             return whole or far or even
         return len(own) > 1 and ((far and (whole or len(below) > 1)) or (whole and even))
-
-
-def filled_width(cells: list[str]) -> int:
-    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
 
 
 def _column_kind(cells: list[str]) -> Kind:

@@ -3,21 +3,22 @@
 import enum
 import functools
 import re
+from collections.abc import Iterable
 
-from dsn2pds.ancillary.table_reader import dates, numbers, vocabulary
+from dsn2pds.ancillary.table_reader import dates, numbers
+from dsn2pds.ancillary.table_reader.guessing import vocabulary
+from dsn2pds.ancillary.table_reader.lines import comment_marks, is_comment, is_empty, is_rule, without_footer
+from dsn2pds.ancillary.table_reader.model import Notes
+from dsn2pds.config.ancillary import TableSettings
 
 SAMPLE_LINES = 300
-_RULE = re.compile(r'(?=.*(?:[-=_~\u2500-\u257f]{3}|--[:\s]*[|+]))[-=_~+:|,;"#\s\u2500-\u257f]+|\*{10,}|```\w*')
 _DETAIL = re.compile(r"\W{0,9}(?!units?:)[^\W\d][\w ()/.]{0,40}(:[\s,;]|:$|=)", re.IGNORECASE)
 
 
 class Kind(enum.Enum):
-    EMPTY = enum.auto()
-    GAP = enum.auto()
-    """Stands for a value that is not there."""
-    NUMBER = enum.auto()
-    TIME = enum.auto()
-    TEXT = enum.auto()
+    """A gap stands for a value that is not there."""
+
+    EMPTY, GAP, NUMBER, TIME, TEXT = range(5)
 
 
 VALUES = (Kind.NUMBER, Kind.TIME)
@@ -27,42 +28,15 @@ VALUES = (Kind.NUMBER, Kind.TIME)
 def kind_of(cell: str) -> Kind:
     if not cell:
         return Kind.EMPTY
-    if cell.lower() in vocabulary.MISSING or cell.lower() in vocabulary.UNKNOWN or vocabulary.FAILED.fullmatch(cell):
+    if numbers.is_absent(cell) or cell.lower() in vocabulary.UNKNOWN:
         return Kind.GAP
     if dates.is_date(cell) or dates.is_clock(cell):
         return Kind.TIME
-    return Kind.NUMBER if numbers.is_number(cell) or numbers.INFINITE.fullmatch(cell) else Kind.TEXT
+    return Kind.NUMBER if numbers.fitting_marks([cell]) or numbers.INFINITE.fullmatch(cell) else Kind.TEXT
 
 
-def count_values(cells: list[str]) -> int:
+def count_values(cells: Iterable[str]) -> int:
     return sum(kind_of(cell) in VALUES for cell in cells)
-
-
-def is_rule(line: str) -> bool:
-    """A line drawn across the table, or the fence that a table keeps when it is pasted from Markdown."""
-    line = line.strip()
-    return not line[-1:].isdigit() and bool(_RULE.fullmatch(line[:500]))
-
-
-def is_empty(line: str) -> bool:
-    return not line.strip().strip(' \t,;|"')
-
-
-def comment_marks(lines: list[str]) -> tuple[str, ...]:
-    """Besides #, a mark counts if the file opens with it. One that begins every last line is part of a value."""
-    last = [line.lstrip() for line in lines[-SAMPLE_LINES:] if line.strip()]
-    first = next((line.lstrip() for line in lines if line.strip()), "")
-    marks = ["#", *(mark for mark in ("//", "!", "%") if first.startswith(mark))]
-    return tuple(mark for mark in marks if not last or not all(line.startswith(mark) for line in last))
-
-
-def is_comment(line: str, marks: tuple[str, ...]) -> bool:
-    line = line.lstrip()
-    if not line.startswith(marks):
-        return False
-    first = re.split(r"[\s,;|]", line, maxsplit=1)[0]
-    is_value = re.fullmatch(r"#\d+", first) or (kind_of(first) is Kind.GAP and first.strip("#"))
-    return not is_value
 
 
 def is_detail(line: str, last_record: str) -> bool:
@@ -77,6 +51,12 @@ def sample_of(lines: list[str], marks: tuple[str, ...]) -> list[str]:
     if len(found) < 3 and ends is not lines:
         found = [line for line in lines if not (is_empty(line) or is_comment(line, marks))][-SAMPLE_LINES:]
     return [line for line in found if not is_detail(line, found[-1])]
+
+
+def sample_of_records(lines: list[str], settings: TableSettings, notes: Notes) -> list[str]:
+    if sample := sample_of(without_footer(lines, settings)[settings.heading_lines or 0 :], comment_marks(settings)):
+        return sample
+    raise notes.refusal(None, "holds no records. Check any `heading_lines` and `footer_lines`.")
 
 
 def likely_records(sample: list[str]) -> list[str]:

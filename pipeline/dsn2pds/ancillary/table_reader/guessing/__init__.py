@@ -1,0 +1,1 @@
+"""Finding a table's settings from its file."""

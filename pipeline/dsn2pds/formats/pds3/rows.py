@@ -1,0 +1,142 @@
+"""Cutting a file into the rows of the tables that its PDS3 label describes."""
+
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from dsn2pds.formats.pds3.tables import Layout, Pointer, Table
+from dsn2pds.wording import counted
+
+PADDING = b" \t\r\n\0\x1a"
+
+
+@dataclass
+class Rows:
+    table: Table
+    above: bytes
+    """What lies between the table before, or the start of the file, and the first row."""
+    rows: list[bytes]
+    """Without their line ends. One inside a row became spaces, so that the columns keep their places."""
+    below: bytes = b""
+    """What follows the last table."""
+    faults: list[str] = field(default_factory=list)
+    """Where the file is not as its label says."""
+    changes: list[str] = field(default_factory=list)
+
+
+def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
+    """Raises ValueError."""
+    data = _with_labelled_line_ends(data, layout.tables)
+    bounds = [_offset(data, pointer) for pointer in layout.pointers]
+    placed = sorted(((_offset(data, each.pointer), each) for each in layout.tables), key=lambda pair: pair[0])
+    found, end = [], 0
+    for start, table in placed:
+        if table.rows == 0 and placed[1:]:
+            continue
+        if start < end:
+            raise ValueError(f"its {table.name} begins inside the table before it")
+        stop = min((bound for bound in bounds if bound > start), default=len(data))
+        rows = Rows(table, data[end:start], [])
+        end = start + _take_rows(data[start:stop], rows, is_last=stop >= len(data))
+        if not rows.rows:
+            raise ValueError(f"the file holds no row of its {table.name}, which should begin at byte {start + 1:,}")
+        found.append(rows)
+    if not found:
+        raise ValueError("its tables have no rows")
+    found[-1].below = data[end:]
+    return found
+
+
+def _with_labelled_line_ends(data: bytes, tables: list[Table]) -> bytes:
+    """A file that was copied as text may have other line ends than those that its label counts."""
+
+    def fits(text: bytes, table: Table) -> bool:
+        start = _counted_offset(text, table.pointer)
+        end = start + (table.row_nbytes or 0)
+        return _opens_a_line(text, start) and (bool(table.delimiter) or _opens_a_line(text, end))
+
+    if all(fits(data, each) for each in tables) and (b"\n" in data or b"\r" not in data):
+        return data
+    with_feeds = re.sub(rb"(?<!\r)\r+\n", b"\n", data).replace(b"\r", b"\n")
+    forms = (with_feeds.replace(b"\n", ending) for ending in (b"\r\n", b"\n"))
+    return next(
+        (text for text in forms if all(fits(text, each) for each in tables)), data if b"\n" in data else with_feeds
+    )
+
+
+def _opens_a_line(data: bytes, offset: int) -> bool:
+    return offset == 0 or data[offset - 1 : offset] == b"\n"
+
+
+def _counted_offset(data: bytes, pointer: Pointer | None) -> int:
+    if pointer is None:
+        return 0
+    if pointer.in_bytes:
+        # Some labels count bytes from 0.
+        from_zero = pointer.number > 1 and _opens_a_line(data, pointer.number)
+        return pointer.number if from_zero else pointer.number - 1
+    return (pointer.number - 1) * pointer.record_nbytes if pointer.record_nbytes else _line_offset(data, pointer.number)
+
+
+def _line_offset(data: bytes, number: int) -> int:
+    return sum(map(len, itertools.islice(io.BytesIO(data), number - 1)))
+
+
+def _offset(data: bytes, pointer: Pointer | None) -> int:
+    """Where no line is as long as the label's records, a record is a line."""
+    offset = _counted_offset(data, pointer)
+    if pointer and not pointer.in_bytes and pointer.record_nbytes and not _opens_a_line(data, offset):
+        ends = data[offset:][pointer.record_nbytes - 1 :: pointer.record_nbytes]
+        if b"\n" in data[offset : offset + 2 * pointer.record_nbytes] and 2 * ends.count(b"\n") <= len(ends):
+            return _line_offset(data, pointer.number)
+    return offset
+
+
+def _take_rows(region: bytes, found: Rows, is_last: bool) -> int:
+    """Gives the number of bytes taken. Rows beyond the label's count are taken too, if they end the file."""
+    table, taken = found.table, 0
+    odd: list[tuple[int, int]] = []
+    for row in _pieces(region, found):
+        text = row.rstrip(b"\r\n")
+        is_whole = len(row) == table.row_nbytes or (not row.endswith(b"\n") and len(text) + 2 == table.row_nbytes)
+        is_usual = is_whole or bool(table.delimiter or not table.row_nbytes)
+        if table.rows is not None and len(found.rows) >= table.rows:
+            if not (is_last and (is_usual or odd) and text.strip(PADDING)):
+                break
+        elif not row.endswith(b"\n") and not is_whole and len(found.rows) + 1 < (table.rows or 0):
+            break  # The file is cut within this row.
+        taken += len(row)
+        if not text.strip(PADDING) and not (is_whole and table.rows):
+            found.changes.append("empty lines were removed")
+            continue
+        if not is_usual:
+            odd.append((len(found.rows) + 1, len(row)))
+        found.rows.append(text.replace(b"\r", b" ").replace(b"\n", b" "))
+    if odd:
+        (number, nbytes), said = odd[0], f"its label gives a row {table.row_nbytes:,} bytes with its line end"
+        found.faults.append(f"{said}, but row {number:,} has {nbytes:,} ({counted(len(odd), 'row')} in all)")
+    if table.rows is not None and table.rows != len(found.rows):
+        verdict = "it is cut short" if len(found.rows) < table.rows else "all are archived"
+        found.faults.append(
+            f"its label gives {counted(table.rows, 'row')}, but it holds {len(found.rows):,}: {verdict}"
+        )
+    return taken
+
+
+def _pieces(region: bytes, found: Rows) -> Iterator[bytes]:
+    """Each row with its line ends: a line, several lines, or so many bytes."""
+    nbytes = None if found.table.delimiter else found.table.row_nbytes
+    if (
+        nbytes
+        and b"\n" not in region[: 2 * nbytes]
+        and (b"\n" not in region[: 3 * nbytes].rstrip() or not found.table.rows)
+    ):
+        found.changes.append("each row was given a line end")
+        return (region[start : start + nbytes] for start in range(0, len(region), nbytes))
+    lines = io.BytesIO(region)
+    count = region[:nbytes].count(b"\n") if nbytes and _opens_a_line(region, nbytes) else 1
+    if count > 1:
+        found.changes.append(f"the {count} lines of each row were joined")
+    return iter(lambda: b"".join(itertools.islice(lines, count)), b"")
