@@ -47,8 +47,7 @@ def write_table(outputs: Outputs, name: str) -> FileFacts:
     odd_text: set[str] = set()
 
     def pieces() -> Iterator[Any]:
-        for block in _archived(outputs, product):
-            values = found.rows(block, contents, table.key)
+        for values in found.table_rows(lambda: _archived(outputs, product), contents, table.key):
             odd_text.update(ascii.odd_text_columns(table, values))
             yield from ascii.format_in_pieces(table, values)
 
