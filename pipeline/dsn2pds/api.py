@@ -23,7 +23,7 @@ from dsn2pds.quality.passes import find_passes
 from dsn2pds.quality.table import link_arrays
 from dsn2pds.records.columns import Column
 from dsn2pds.records.exact import Exact
-from dsn2pds.records.model import Band, Block
+from dsn2pds.records.model import Band, Block, Doubt
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.survey.companions import complete
 from dsn2pds.survey.opening import open_raw
@@ -82,7 +82,7 @@ class RawFile:
     @property
     def tables(self) -> list[str]:
         """The tables of this file's records. `table` takes these names, and "passes"."""
-        return list(self._tables)
+        return [*self._tables, "doubts"] if self._contents.doubts else list(self._tables)
 
     @property
     def bands(self) -> list[str]:
@@ -99,11 +99,12 @@ class RawFile:
         if name == "passes":
             doppler = (each for block in self._blocks() for each in self._format.doppler(block, self._contents))
             return link_arrays(find_passes(doppler))
+        if name == "doubts":
+            return _doubt_arrays(self._contents.doubts)
         self._require_table(name)
         table, filled = self._tables[name], 0
         result: dict[str, Any] = {}
-        for block in self._blocks():
-            rows = self._format.rows(block, self._contents, name)
+        for rows in self._format.table_rows(self._blocks, self._contents, name):
             arrays = {column.name: _as_array(rows[column.name], column, exact) for column in table.columns}
             count = len(arrays[table.columns[0].name])
             if count == table.rows:
@@ -140,29 +141,27 @@ class RawFile:
             )
         return times.to_datetime64(np.concatenate(moments))
 
-    def sky_frequency(self, band: str | None = None, recorded_hz: Any = 0.0, seconds_after: float = 0.0) -> Any:
+    def sky_frequency(self, band: str | None = None, recorded_hz: Any = 0.0, seconds_after: Any = 0.0) -> Any:
         """For each record, the sky frequency in Hz of a signal that appears at `recorded_hz` in the samples.
 
         `seconds_after` is the time since the record's time tag. NaN where not known.
         """
         name = self._band(band).name
-        for argument, value in (("recorded_hz", recorded_hz), ("seconds_after", seconds_after)):
-            self._require_one_a_record(argument, value)
-        tuned = [sky_frequency(self._format, block, self._contents, name, seconds_after) for block in self._blocks()]
+        records = sum(len(block.records) for block in self._blocks()) if np.ndim(seconds_after) else 0
+        _require_one_a_record("seconds_after", seconds_after, records)
+        tuned, done = [], 0
+        for block in self._blocks():
+            after = seconds_after
+            if records > 1 and np.shape(seconds_after) == (records,):
+                after = np.asarray(seconds_after)[done : done + len(block.records)]
+            tuned.append(sky_frequency(self._format, block, self._contents, name, after))
+            done += len(block.records)
+        _require_one_a_record("recorded_hz", recorded_hz, done)
         return np.concatenate(tuned) + recorded_hz
 
     def _require_table(self, name: str) -> None:
         if name not in self.tables:
             raise KeyError(f"{name!r} is not a table of this file; it has {', '.join(self.tables)}")
-
-    def _require_one_a_record(self, argument: str, value: Any) -> None:
-        records = self._tables["headers"].rows
-        if records > 1 and np.ndim(value) and np.shape(value)[-1] not in (1, records):
-            raise ValueError(
-                f"{argument} needs one value, or one for each of the {records:,} records, but has "
-                f"{np.shape(value)[-1]:,}. Repeat a value of each second for that second's records, as with "
-                "numpy.repeat, or take it to the records' times with numpy.interp."
-            )
 
     def _blocks(self) -> Iterator[Block]:
         return self._opened.blocks()
@@ -213,6 +212,23 @@ def _calibration_at(path: Path) -> Calibration | None:
     except InputError:
         return None
     return identity.calibration if identity else None
+
+
+def _require_one_a_record(argument: str, value: Any, records: int) -> None:
+    if records > 1 and np.ndim(value) and np.shape(value)[-1] not in (1, records):
+        raise ValueError(
+            f"{argument} needs one value, or one for each of the {records:,} records, but has "
+            f"{np.shape(value)[-1]:,}. Repeat a value of each second for that second's records, as with "
+            "numpy.repeat, or take it to the records' times with numpy.interp."
+        )
+
+
+def _doubt_arrays(doubts: list[Doubt]) -> dict[str, Any]:
+    """A row for each doubtful record and reason, by record number."""
+    numbers = np.concatenate([np.empty(0, np.int64), *(each.first + np.arange(each.count) for each in doubts)])
+    reasons = np.array([each.reason for each in doubts], str).repeat([each.count for each in doubts])
+    order = np.argsort(numbers, kind="stable")
+    return {"record_number": numbers[order], "reason": reasons[order]}
 
 
 def _as_array(values: Any, column: Column, exact: bool) -> Any:

@@ -24,6 +24,22 @@ def test_sky_frequency_says_how_many_values_it_needs(tmp_path, argument):
     assert tape.sky_frequency("X", **{argument: np.full(100, 0.5)}).shape == (100,)
 
 
+def test_a_time_for_each_record_is_taken_across_blocks(tmp_path):
+    (tmp_path / "a").write_bytes(redr_tape(1300))
+    tape, late = dsn2pds.read(tmp_path / "a"), np.arange(1300) % 3 == 0
+    expected = np.where(late, tape.sky_frequency("X", seconds_after=0.5), tape.sky_frequency("X"))
+    assert tape.sky_frequency("X", seconds_after=0.5 * late).tolist() == expected.tolist()
+
+
+def test_doubts_are_a_table_that_is_named_only_when_it_has_rows(tmp_path):
+    (tmp_path / "sound").write_bytes(redr_tape(20))
+    (tmp_path / "odd").write_bytes(redr_tape([*range(8), 3008, 3009, *range(10, 20)]))
+    sound, odd = (dsn2pds.read(tmp_path / name) for name in ("sound", "odd"))
+    assert (sound.tables, odd.tables) == (["headers"], ["headers", "doubts"])
+    assert sound.table("doubts")["record_number"].size == 0
+    assert odd.table("doubts")["record_number"].tolist() == [9, 10] and "time" in odd.table("doubts")["reason"][1]
+
+
 def test_one_record_still_takes_many_frequencies():
     sky = dsn2pds.read(SAMPLES / "vc134_record1.odr").sky_frequency("X", recorded_hz=np.arange(3.0))
     assert np.diff(sky).tolist() == [1, 1]

@@ -12,6 +12,7 @@ from volume_files import WEATHER
 # From 2007-06-04T10:00:40: Madrid for four hours but for twenty minutes, and after an hour's silence Goldstone.
 MINUTES = [(63, n) for n in range(241) if not 100 <= n < 120] + [(14, n) for n in range(301, 422)]
 COMMAND = "ADJUST(ALL)BY CONST(1.0)MODEL({})FROM(07/{}/04,00:00)TO(07/{}/04,{})DSN(C{}){}.\n"
+MINUTES.insert(50, (63, 900_000))
 FILES = {
     "a.odf": odf([orbit(60 * n, station=station) for station, n in MINUTES]),
     "june.ion": COMMAND.format("CHPART", "06", "06", "12:00:40", 60, "SCID(31)"),
@@ -66,6 +67,12 @@ def test_the_timeline_is_true_by_station(project):
     assert minutes["Madrid ionosphere"] == [("calibration", 120), ("uncovered", 120)]
     assert minutes["Goldstone ionosphere"] == minutes["Goldstone weather"] == [("uncovered", 120)]
     assert minutes["Goldstone troposphere"] == [("calibration", 421)]
+
+
+def test_a_record_with_a_wild_time_is_a_doubt_and_makes_no_pass(project):
+    (product,) = (each for each in project.report["products"] if "doubts" in each)
+    assert [(each["first"], each["last"]) for each in product["doubts"]] == [(56, 56)]
+    assert (product["doubtful_records"], len(product["passes"])) == (1, 2)
 
 
 def test_the_browse_label_lists_only_the_panels_that_the_page_has(project):

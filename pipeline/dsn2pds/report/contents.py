@@ -11,12 +11,14 @@ from typing import Any
 
 from dsn2pds import __version__, times
 from dsn2pds.config.citation_notes import names_as_read
+from dsn2pds.formats.time_spans import merged
 from dsn2pds.notices import Notice
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import bundle_label_name
 from dsn2pds.pds4.passes import calibrations_in, pass_rows
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.products import BROWSE
+from dsn2pds.records.model import Doubt
 from dsn2pds.report import changes
 from dsn2pds.report.accounting import account_for_inputs
 from dsn2pds.report.coverage import BundleCoverage
@@ -134,11 +136,21 @@ def _recording_product(product: RecordingProduct, run: Run) -> dict[str, Any]:
         "records": recording.contents.records,
         "record_seconds": seen.record_ns / times.SECOND,
         "replacement_records": sum(each.count for each in recording.replacements),
+        "doubts": [
+            {"first": each.first, "last": each.first + each.count - 1, "reason": each.reason}
+            for each in recording.contents.doubts
+        ],
+        "doubtful_records": _doubtful_records(recording.contents.doubts),
         "files": [asdict(run.facts[name].written[0]) for name in product.labels[label] if made],
         "plots": {band or "tracking": name for band, name in plots.items()},
         "browse_label": browse if run.member(browse) else None,
         "signal": {band: run.facts[name].signal for band, name in plots.items() if band},
     }
+
+
+def _doubtful_records(doubts: list[Doubt]) -> int:
+    """A record that is doubted for two reasons counts once."""
+    return sum(stop - first for first, stop in merged((each.first, each.first + each.count) for each in doubts))
 
 
 def _ancillary_products(product: AncillaryProduct, run: Run) -> Iterator[dict[str, Any]]:
