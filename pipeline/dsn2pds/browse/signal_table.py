@@ -8,8 +8,8 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.browse.carrier import DETECTION_RATIO, MOST_DRIFT_HZ_PER_S, measure_carrier
 from dsn2pds.formats.companions import sky_frequency
+from dsn2pds.records.arrays import select, stretches
 from dsn2pds.records.columns import Column, Table, time_column
-from dsn2pds.records.finder import select, stretches
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Band, Block
 from dsn2pds.restore.reading import read_blocks

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
-from dsn2pds.records.finder import stretches
+from dsn2pds.records.arrays import stretches
 from dsn2pds.records.model import Band
 from dsn2pds.times import SECOND, Integers
 
