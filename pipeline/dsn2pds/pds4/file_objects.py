@@ -6,6 +6,7 @@ from dsn2pds.files import Written
 from dsn2pds.pds4.binary_objects import counts
 from dsn2pds.pds4.versions import Released
 from dsn2pds.pds4.xml import Element, in_bytes, leaf, node, parse, tag
+from dsn2pds.records.model import Structure
 from dsn2pds.tables.description import FieldDescription, FileDescription
 
 
@@ -36,6 +37,17 @@ def _objects(described: FileDescription) -> list[Element]:
     )
     # The schema allows no table without records, so a heading may stand alone.
     return [heading, _table(described)] if described.records else [heading]
+
+
+def attached_label_header(label: Structure) -> Element:
+    return node(
+        "Header",
+        leaf("name", "PDS3 label"),
+        in_bytes("offset", label.offset),
+        in_bytes("object_length", label.nbytes),
+        leaf("parsing_standard_id", "PDS3"),
+        leaf("description", "The raw file's own PDS3 label. Record numbers count from the first record after it."),
+    )
 
 
 def plot_area(file: Written, title: str, description: str) -> Element:

@@ -11,10 +11,18 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.authors import Author
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
+from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.pds4 import provenance, references
 from dsn2pds.pds4.binary_objects import table_binary
 from dsn2pds.pds4.context import Coverage, context_elements, coverage_of, time_coordinates
-from dsn2pds.pds4.file_objects import edition, file_area, file_element, plot_area, released_plot_description
+from dsn2pds.pds4.file_objects import (
+    attached_label_header,
+    edition,
+    file_area,
+    file_element,
+    plot_area,
+    released_plot_description,
+)
 from dsn2pds.pds4.naming import Names
 from dsn2pds.pds4.versions import Released
 from dsn2pds.pds4.xml import Element, node, reference
@@ -74,7 +82,9 @@ def data_product(
 ) -> Draft:
     found, contents, odd_text = recording.format, recording.contents, frozenset(made.odd_text)
     binary_tables = [table_binary(table, odd_text) for table in found.binary_tables(contents)]
-    areas = [node("File_Area_Observational", file_element(made.files[names.binary]), *binary_tables)]
+    kept_structure = contents.structure if recording.verbatim is not None else []
+    headers = [attached_label_header(each) for each in kept_structure if each.name == ATTACHED_LABEL]
+    areas = [node("File_Area_Observational", file_element(made.files[names.binary]), *headers, *binary_tables)]
     tables = found.tables(contents)
     areas += [file_area(describe_table(table, made.files[names.tables[table.key]], odd_text)) for table in tables]
     for key, name in names.legends.items():

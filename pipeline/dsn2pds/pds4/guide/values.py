@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds import times
-from dsn2pds.formats.interface import Format, TapeFormat
+from dsn2pds.formats.interface import Format
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import CONTEXT, Member, collection_kind
 from dsn2pds.pds4.citation import credited
