@@ -7,9 +7,10 @@ import shutil
 import tempfile
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from dsn2pds.containers.readers import MemoryReader
 from dsn2pds.errors import InputError
@@ -35,16 +36,24 @@ def shared_unpacking(folder: Path) -> Iterator[None]:
 
 
 def spooled(chunks: Iterator[bytes], path: Path) -> Reader:
-    """In memory if small, or else in a file without a name, which cannot outlive the process."""
+    """In memory if small, or else in a scratch file."""
     first, nbytes = [], 0
     for chunk in chunks:
         first.append(chunk)
         if (nbytes := nbytes + len(chunk)) > _MOST_IN_MEMORY_NBYTES:
-            with _writing(path) as folder, tempfile.TemporaryFile(dir=folder) as file:
-                file.writelines(itertools.chain(first, chunks))
-                file.flush()
-                return FileReader(path, os.dup(file.fileno()))
+            return scratch_reader(((None, each) for each in itertools.chain(first, chunks)), path)
     return MemoryReader(b"".join(first))
+
+
+def scratch_reader(pieces: Iterable[tuple[int | None, Any]], path: Path) -> Reader:
+    """Of a file without a name, which cannot outlive the process. A piece goes at its offset, or after the last."""
+    with _writing(path) as folder, tempfile.TemporaryFile(dir=folder) as file:
+        for offset, data in pieces:
+            if offset is not None:
+                file.seek(offset)
+            file.write(data)
+        file.flush()
+        return FileReader(path, os.dup(file.fileno()))
 
 
 def kept(key: str, chunks: Iterator[bytes], path: Path) -> Reader:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
+from dsn2pds.formats.iq_format import sample_field
 from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat, words
-from dsn2pds.times import Integers
+from dsn2pds.times import Calendar, Integers
 
-SAMPLE_WIDTHS = (1, 2, 4, 8, 16)
 SIMULATED = int.from_bytes(b"SIMU", "little")
 BANDS = {1: "S", 2: "X", 3: "Ka", 4: "Ku", 5: "L"}
 _BAND_CODES = "0: unknown; " + "; ".join(f"{code}: {band}" for code, band in BANDS.items())
@@ -65,16 +65,16 @@ HEADER = Layout(
 TIME_TAG = ("time_tag_year", "time_tag_doy", "time_tag_second_of_day", "timetag_picoseconds_of_the_second")
 
 
-def first_sample_ns(stored: Columns) -> Integers:
+def _first_sample_ns(stored: Columns) -> Integers:
     """After the whole second; -1 if that is no time within it."""
     picoseconds = stored["timetag_picoseconds_of_the_second"]
     return np.rint(np.where((picoseconds >= 0) & (picoseconds < 1e12), picoseconds / 1000, -1)).astype(np.int64)
 
 
-def tag_instants(stored: Columns) -> Integers:
+def tag_instants(stored: Columns, calendar: Calendar) -> Integers:
     """Of each record's first sample."""
     year, day, second, _ = (stored[name] for name in TIME_TAG)
-    whole, delay = times.instant_in_day(year, day, second * times.SECOND), first_sample_ns(stored)
+    whole, delay = times.instant_in_day(calendar.years(year, day), day, second * times.SECOND), _first_sample_ns(stored)
     return np.where((whole == times.NO_TIME) | (delay < 0), times.NO_TIME, whole + delay)
 
 
@@ -90,16 +90,7 @@ def sky_frequency(records: Records, seconds_after: Any) -> Any:
 @functools.cache
 def record_layout(bits: int, word_count: int) -> Layout:
     """In a little-endian word the earliest sample has the lowest bits, I below Q. A label counts from a byte's top."""
-    in_time_order = [
-        Field(
-            f"{part.lower()}_{n}",
-            bits,
-            f"{part} of the word's sample {n} of {16 // bits}, as k in two's complement. The value is 2k + 1.",
-            "signed",
-        )
-        for n in range(1, 16 // bits + 1)
-        for part in "IQ"
-    ]
+    in_time_order = [sample_field(part, n, bits) for n in range(1, 16 // bits + 1) for part in "IQ"]
     a_byte = max(8 // bits, 1)
     samples = [field for at in range(0, len(in_time_order), a_byte) for field in in_time_order[at : at + a_byte][::-1]]
     area = Repeat("words", word_count, "32-bit words of samples, in time order.", tuple(samples))

@@ -11,7 +11,7 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.records.layout import WORD_BITS, Columns, Field, FieldKind, Layout, Records, Repeat
-from dsn2pds.times import Integers
+from dsn2pds.times import Calendar, Integers
 
 LABEL_NBYTES = 20
 DATA_TYPE_BYTE = 31
@@ -110,10 +110,11 @@ def data_type_of(records: Records) -> DataType:
     return DATA_TYPES[int(records[0, DATA_TYPE_BYTE])]
 
 
-def instants(year: Integers, day: Integers, seconds: Any) -> Integers:
-    """NO_TIME where they make no possible time."""
+def instants(stored: Columns, calendar: Calendar, names: list[str] = TIME_TAG) -> Integers:
+    """Of the year, day and second with these names; NO_TIME where they make no possible time."""
+    year, day, seconds = (stored[name] for name in names)
     seconds = np.where(np.abs(seconds) <= 86_401, seconds, -1)
-    return times.instant_in_day(year, day, np.rint(seconds * times.SECOND).astype(np.int64))
+    return times.instant_in_day(calendar.years(year, day), day, np.rint(seconds * times.SECOND).astype(np.int64))
 
 
 def count_ns(seconds: Any) -> Integers:
@@ -122,8 +123,8 @@ def count_ns(seconds: Any) -> Integers:
     return np.asarray(np.rint(seconds * 1e6).astype(np.int64) * 1000)
 
 
-def observation_instants(stored: Columns) -> Integers:
-    tags = instants(*(stored[name] for name in TIME_TAG))
+def observation_instants(stored: Columns, calendar: Calendar) -> Integers:
+    tags = instants(stored, calendar)
     if not stored["observation"].any():
         return tags
     step = count_ns(stored["obs_cnt_time"])

@@ -9,6 +9,7 @@ from dsn2pds.formats.tnf import fields
 from dsn2pds.formats.tnf.fields import DATA_TYPES, TIME_TAG
 from dsn2pds.formats.tnf.phases import Phase, joined_phases
 from dsn2pds.records.layout import Columns, Records
+from dsn2pds.times import Calendar
 
 CARRIER, TOTAL_PHASE = DATA_TYPES[16], DATA_TYPES[17]
 COUNT_START = ["total_cnt_phs_st_year", "total_cnt_phs_st_doy", "total_cnt_phs_st_sec"]
@@ -19,18 +20,18 @@ _TOLERANCE_NS = 1000
 """A tag is a double, and a count time a single."""
 
 
-def of_carrier(records: Records) -> Columns:
+def of_carrier(records: Records, calendar: Calendar) -> Columns:
     stored = CARRIER.decode(records, [*TIME_TAG, "obs_cnt_time", "rcv_carr_obs"])
     return {
         "sky_frequency": -stored["rcv_carr_obs"],
-        "mid_count_time": fields.observation_instants(stored),
+        "mid_count_time": fields.observation_instants(stored, calendar),
         "count_time": fields.count_ns(stored["obs_cnt_time"]) / times.SECOND,
     }
 
 
-def of_total_phase(records: Records, elsewhere: np.ndarray = NO_READINGS) -> Columns:
+def of_total_phase(records: Records, calendar: Calendar, elsewhere: np.ndarray = NO_READINGS) -> Columns:
     """The mean since the observation before, of the same link and start. That may be among the readings `elsewhere`."""
-    readings, step = _readings(records)
+    readings, step = _readings(records, calendar)
     before, is_found = _previous(readings, np.concatenate([readings, elsewhere]))
     # A count begins at 0. That reading serves only its first observation, as the file may begin hours into it.
     is_first = ~is_found & (np.abs(readings["time"] - readings["start"] - step) <= _TOLERANCE_NS)
@@ -47,11 +48,11 @@ def of_total_phase(records: Records, elsewhere: np.ndarray = NO_READINGS) -> Col
     }
 
 
-def last_readings(blocks: Iterable[Records]) -> np.ndarray:
+def last_readings(blocks: Iterable[Records], calendar: Calendar) -> np.ndarray:
     """Those that nothing follows a count time later in their own block. Any that another block needs is among them."""
     found = [NO_READINGS]
     for records in blocks:
-        readings, step = _readings(records)
+        readings, step = _readings(records, calendar)
         order = _order(readings)
         readings, step = readings[order], step[order]
         is_followed = _is_same_count(readings[:-1], readings[1:]) & (
@@ -61,15 +62,15 @@ def last_readings(blocks: Iterable[Records]) -> np.ndarray:
     return np.concatenate(found)
 
 
-def _readings(records: Records) -> tuple[np.ndarray, times.Integers]:
+def _readings(records: Records, calendar: Calendar) -> tuple[np.ndarray, times.Integers]:
     """With the count time of each."""
     (joined,) = joined_phases(TOTAL_PHASE)
     names = [*TIME_TAG, *COUNT_START, *_LINK, "obs_cnt_time", *(part.name for part in joined.parts)]
     stored = TOTAL_PHASE.decode(records, names)
     phase, readings = Phase.of(joined, stored), np.empty(len(stored["observation"]), _READING)
     readings["link"] = np.ravel_multi_index([stored[name] for name in _LINK], [256] * len(_LINK))
-    readings["start"] = fields.instants(*(stored[name] for name in COUNT_START))
-    readings["time"] = fields.observation_instants(stored)
+    readings["start"] = fields.instants(stored, calendar, COUNT_START)
+    readings["time"] = fields.observation_instants(stored, calendar)
     readings["whole"], readings["fraction"] = phase.whole, phase.fraction
     return readings, fields.count_ns(stored["obs_cnt_time"])
 

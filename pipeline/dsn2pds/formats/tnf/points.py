@@ -13,7 +13,7 @@ from dsn2pds.formats.tnf.phases import Phase, joined_phases
 from dsn2pds.formats.tnf.ramps import RAMPS
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.records.model import Panel
-from dsn2pds.times import Integers
+from dsn2pds.times import Calendar, Integers
 
 _DOPPLER_COUNT = DATA_TYPES[6]
 _NOT_IN_LOCK = (1, 2, 3, 5)
@@ -55,22 +55,26 @@ _PLOTTED = (
 PANELS = (*_FREQUENCY_PANELS.values(), *dict.fromkeys(each.panel for each in _PLOTTED))
 
 
-def points_of(records: Records) -> Iterator[tuple[str, Columns]]:
+def points_of(records: Records, calendar: Calendar) -> Iterator[tuple[str, Columns]]:
     data_type = fields.data_type_of(records)
     if data_type in (CARRIER, TOTAL_PHASE):
-        yield from _sky_frequencies(records, data_type)
+        yield from _sky_frequencies(records, calendar, data_type)
     for each in _PLOTTED:
         if data_type.number in each.data_types:
-            stored, place = _placed(records, data_type, [each.field, *(each.where[:1] if each.where else ())])
+            stored, place = _placed(records, calendar, data_type, [each.field, *(each.where[:1] if each.where else ())])
             chosen = stored[each.field] > each.least
             if each.where:
                 chosen &= np.isin(stored[each.where[0]], each.where[1])
             yield from _chosen(each.panel, place | {"value": stored[each.field] * each.scale}, chosen)
 
 
-def _sky_frequencies(records: Records, data_type: DataType) -> Iterator[tuple[str, Columns]]:
-    stored, place = _placed(records, data_type, ["obs_cnt_time", *_MODES])
-    found = frequencies.of_carrier(records) if data_type == CARRIER else frequencies.of_total_phase(records)
+def _sky_frequencies(records: Records, calendar: Calendar, data_type: DataType) -> Iterator[tuple[str, Columns]]:
+    stored, place = _placed(records, calendar, data_type, ["obs_cnt_time", *_MODES])
+    found = (
+        frequencies.of_carrier(records, calendar)
+        if data_type == CARRIER
+        else frequencies.of_total_phase(records, calendar)
+    )
     points = place | {"time": found["mid_count_time"], "value": found["sky_frequency"] / 1e6}
     codes = np.where(place["band"] == b"", 0, stored["vld_dl_band"])
     usable, one_way = _is_in_lock(stored) & np.isfinite(points["value"]), _way(stored) == 1
@@ -78,11 +82,11 @@ def _sky_frequencies(records: Records, data_type: DataType) -> Iterator[tuple[st
         yield from _chosen(panel, points, usable & (codes == code) & (one_way == is_one_way))
 
 
-def _placed(records: Records, data_type: DataType, names: list[str]) -> tuple[Columns, Columns]:
+def _placed(records: Records, calendar: Calendar, data_type: DataType, names: list[str]) -> tuple[Columns, Columns]:
     """The named fields; and the time, station and band of each observation."""
     station, band = data_type.secondary.station, data_type.secondary.band
     stored = data_type.decode(records, [*TIME_TAG, station, band, *names])
-    time = fields.observation_instants(stored)
+    time = fields.observation_instants(stored, calendar)
     return stored, {"time": time, "station": stored[station], "band": BANDS[stored[band]]}
 
 
@@ -101,31 +105,35 @@ def _way(stored: Columns) -> Integers:
     return np.where(way <= 3, way, 0)
 
 
-def doppler_of(records: Records, numbers: Integers) -> Iterator[DopplerData]:
+def doppler_of(records: Records, calendar: Calendar, numbers: Integers) -> Iterator[DopplerData]:
     data_type = fields.data_type_of(records)
     if data_type == RAMPS:
-        stored, place = _placed(records, data_type, ["ramp_rate"])
+        stored, place = _placed(records, calendar, data_type, ["ramp_rate"])
         yield RampStarts(time=place["time"], station=place["station"], hertz_a_second=stored["ramp_rate"])
     elif data_type == CARRIER:
-        stored, link = _link(records, numbers, "obs_cnt_time", ["rcv_carr_obs"])
+        stored, link = _link(records, calendar, numbers, "obs_cnt_time", ["rcv_carr_obs"])
         yield Doppler(**link, hertz=-stored["rcv_carr_obs"])
     elif data_type == TOTAL_PHASE:
         (joined,) = joined_phases(data_type)
-        stored, link = _link(records, numbers, "obs_cnt_time", [*COUNT_START, *(part.name for part in joined.parts)])
-        phase, start = Phase.of(joined, stored), fields.instants(*(stored[name] for name in COUNT_START))
+        stored, link = _link(
+            records, calendar, numbers, "obs_cnt_time", [*COUNT_START, *(part.name for part in joined.parts)]
+        )
+        phase, start = Phase.of(joined, stored), fields.instants(stored, calendar, COUNT_START)
         yield CycleCounts(**link, whole=phase.whole.view(np.int64), fraction=phase.fraction / 2**32, counted_from=start)
     elif data_type == _DOPPLER_COUNT:
-        stored, link = _link(records, numbers, "sampl_interval", ["dop_cnt", "dop_vld_flag", "ul_freq"])
+        stored, link = _link(records, calendar, numbers, "sampl_interval", ["dop_cnt", "dop_vld_flag", "ul_freq"])
         is_count = np.abs(stored["dop_cnt"]) < 2**62
         whole, fraction = np.divmod(np.where(is_count, stored["dop_cnt"], 0), 1)
         link["valid"] &= is_count & (stored["dop_vld_flag"] == 0)
         yield CycleCounts(**link, whole=whole.astype(np.int64), fraction=fraction, reference_hz=stored["ul_freq"])
 
 
-def _link(records: Records, numbers: Integers, count_time: str, names: list[str]) -> tuple[Columns, Columns]:
+def _link(
+    records: Records, calendar: Calendar, numbers: Integers, count_time: str, names: list[str]
+) -> tuple[Columns, Columns]:
     """The named fields; and what `LinkPoints` asks of each observation."""
     data_type = fields.data_type_of(records)
-    stored, place = _placed(records, data_type, [count_time, "ul_band", "dl_chan_num", *_MODES, *names])
+    stored, place = _placed(records, calendar, data_type, [count_time, "ul_band", "dl_chan_num", *_MODES, *names])
     way = _way(stored)
     transmitter = np.where(stored["vld_ul_stn"] > 0, stored["vld_ul_stn"], stored["ul_prdx_stn"])
     return stored, {

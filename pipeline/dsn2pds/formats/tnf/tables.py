@@ -11,6 +11,7 @@ from dsn2pds.formats.tnf.phases import Phase, joined_phases
 from dsn2pds.records import columns
 from dsn2pds.records.columns import NOT_A_NUMBER_TEXT, Column
 from dsn2pds.records.layout import Columns, Field, Records
+from dsn2pds.times import Calendar
 
 _NO_NUMBER = ("missing_constant", NOT_A_NUMBER_TEXT)
 _NO_INTEGER = -1
@@ -117,11 +118,11 @@ def type_columns(data_type: DataType) -> tuple[Column, ...]:
     return tuple(made)
 
 
-def type_rows(records: Records) -> Columns:
+def type_rows(records: Records, calendar: Calendar) -> Columns:
     data_type = fields.data_type_of(records)
     stored = data_type.decode(records, [field.name for field in _named_fields(data_type)])
     phases = {joined.name: Phase.of(joined, stored) for joined in joined_phases(data_type)}
-    return stored | phases | {"time": fields.observation_instants(stored)}
+    return stored | phases | {"time": fields.observation_instants(stored, calendar)}
 
 
 @functools.cache
@@ -130,12 +131,12 @@ def measurement_columns(key: str) -> tuple[Column, ...]:
     return (*table.derived, *(_copied_column(name, table.data_types) for name in table.copied))
 
 
-def copied_rows(records: Records, key: str) -> Columns:
+def copied_rows(records: Records, calendar: Calendar, key: str) -> Columns:
     """The values of `time`, `observation` and the copied columns."""
     data_type, table = fields.data_type_of(records), MEASUREMENTS[key]
     wanted = [*TIME_TAG, "obs_cnt_time", *table.copied]
     stored = data_type.decode(records, [name for name in wanted if name in data_type.layout().fields])
-    stored["time"] = fields.observation_instants(stored)
+    stored["time"] = fields.observation_instants(stored, calendar)
     for column in measurement_columns(key):
         if column.name in table.copied and column.name not in stored:
             stored[column.name] = np.full(len(stored["time"]), np.nan if column.kind == "float" else _NO_INTEGER)

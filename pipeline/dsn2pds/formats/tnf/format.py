@@ -1,0 +1,207 @@
+"""The TNF as the later stages see it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pydantic
+
+from dsn2pds.errors import InputError
+from dsn2pds.formats.doppler import DopplerData
+from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings, with_corrected_year
+from dsn2pds.formats.tnf import frequencies, points, ramps, tables
+from dsn2pds.formats.tnf.declaration import RECORD_OPENING, UNDECODED, TnfDeclaration
+from dsn2pds.formats.tnf.fields import BANDS, DATA_TYPES, SIMULATED_MARK, DataType
+from dsn2pds.formats.tnf.tables import MEASUREMENTS
+from dsn2pds.notices import Kind, Notice
+from dsn2pds.records import columns
+from dsn2pds.records.columns import BinaryTable, Table
+from dsn2pds.records.declaration import Declaration
+from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat
+from dsn2pds.records.model import Block, Contents, Facts, Observation, Run, named_in, span_of
+from dsn2pds.records.scanner import Scan
+from dsn2pds.records.source import Source
+from dsn2pds.wording import counted, listed
+
+_BY_KEY = {each.key: each for each in DATA_TYPES}
+
+
+class TnfSettings(Settings):
+    ascii_types: list[Annotated[int, pydantic.Field(ge=0, lt=len(DATA_TYPES))]] = pydantic.Field(
+        [], description="Data types to archive as ASCII tables too, beside Doppler, ramps and range."
+    )
+    year: CorrectedYear = None
+
+
+@dataclass
+class TnfFacts(Facts):
+    simulated: bool
+
+
+class Tnf(Format):
+    name = "tnf"
+    title = "TNF"
+    content = "tracking and navigation data"
+    collection = "data_tnf"
+    extension = "tnf"
+    settings = TnfSettings
+    panels = points.PANELS
+    newer_than_configs = is_regrouped = True
+
+    def declare(self, opening: Opening) -> Declaration:
+        return TnfDeclaration(opening.calendar)
+
+    def recognises(self, head: bytes) -> bool:
+        return RECORD_OPENING.search(head) is not None
+
+    def summarise(self, scan: Scan, source: Source) -> None:
+        contents, mark = scan.contents, SIMULATED_MARK
+        ends = (each.offset + each.values["nbytes"] for each in contents.series)
+        contents.facts = TnfFacts(any(source.read(end - len(mark), len(mark)) == mark for end in ends))
+        if undecoded := [each for each in contents.series if each.kind == UNDECODED]:
+            text = (
+                f"{counted(sum(each.records for each in undecoded), 'record')} of a label, data type or length that "
+                f"revision N of TRK-2-34 does not have, the first at byte {min(each.offset for each in undecoded):,} "
+                "of the raw file: kept as bytes, with no rows"
+            )
+            contents.notes.append(Notice(Kind.UNDECODED, "", text))
+
+    def observe(self, contents: Contents) -> Observation:
+        series = contents.sound_series(_BY_KEY)
+        spacecraft, as_it_is = named_in(series, "spacecraft"), "list it under ancillary_products with kind: binary"
+        if not spacecraft:
+            raise InputError(f"no decoded record of this TNF names its spacecraft. To archive it as it is, {as_it_is}.")
+        if len(spacecraft) > 1:
+            raise InputError(
+                f"holds tracking data of spacecraft {listed(spacecraft)}, and a product is of one. To archive it as "
+                f"it is, {as_it_is}; dsn2pds.read() gives its tables."
+            )
+        received = [each for each in series if _BY_KEY[each.kind].secondary.band != "ul_band"]
+        start, stop = span_of(series)
+        return Observation(
+            spacecraft=spacecraft[0],
+            antennas=named_in(series, "station"),
+            bands=[BANDS[code].decode() for code in named_in(received or series, "band")],
+            start=start,
+            stop=stop,
+            simulated=TnfFacts.of(contents).simulated,
+            details={"Data types": ", ".join(str(each.number) for each in DATA_TYPES if _rows(contents, [each]))},
+        )
+
+    def binary_tables(self, contents: Contents) -> list[BinaryTable]:
+        return [_binary_table(run) for run in contents.runs]
+
+    def tables(self, contents: Contents) -> list[Table]:
+        wanted = {*MEASUREMENTS, *(DATA_TYPES[number].key for number in contents.settings["ascii_types"])}
+        return [table for table in self.all_tables(contents) if table.key in wanted]
+
+    def all_tables(self, contents: Contents) -> list[Table]:
+        number = columns.record_number(contents.runs[-1].last, formula=None)
+
+        def described(own: Iterable[columns.Column]) -> tuple[columns.Column, ...]:
+            return (number, *(with_corrected_year(each, contents) if each.kind == "time" else each for each in own))
+
+        made = [
+            Table(
+                key,
+                f"TNF {each.title}",
+                each.description,
+                described(tables.measurement_columns(key)),
+                rows,
+                suffix=each.suffix,
+                source=f"Source by record_number: {_sources(contents, each.data_types)}.",
+            )
+            for key, each in MEASUREMENTS.items()
+            if (rows := _rows(contents, each.data_types))
+        ]
+        return made + [
+            Table(
+                each.key,
+                f"TNF data type {each.number}: {each.title}",
+                f"Every field, in a row for each {'observation' if each.has_observations else 'record'}.",
+                described(tables.type_columns(each)),
+                rows,
+                suffix=f"_{each.number:02d}",
+                source=f"Source: {_sources(contents, [each])}.",
+            )
+            for each in DATA_TYPES
+            if (rows := _rows(contents, [each]))
+        ]
+
+    def rows(self, block: Block, contents: Contents, key: str) -> Columns:
+        """A value that depends on records outside the block is missing."""
+        return next(self.table_rows(lambda: [block], contents, key), {"record_number": block.numbers[:0]})
+
+    def table_rows(self, blocks: Callable[[], Iterable[Block]], contents: Contents, key: str) -> Iterator[Columns]:
+        calendar = contents.calendar
+        kinds = [each.key for each in MEASUREMENTS[key].data_types] if key in MEASUREMENTS else [key]
+
+        def records_of(data_type: DataType) -> Iterator[Records]:
+            if data_type.key in kinds and key in MEASUREMENTS and _rows(contents, [data_type]):
+                yield from (block.records for block in blocks() if block.kind == data_type.key)
+
+        readings = frequencies.last_readings(records_of(frequencies.TOTAL_PHASE), calendar)
+        starts = ramps.starts_in(records_of(ramps.RAMPS), calendar)
+        for block in (each for each in blocks() if each.kind in kinds):
+            records, data_type = block.records, _BY_KEY[block.kind]
+            if key not in MEASUREMENTS:
+                rows = tables.type_rows(records, calendar)
+            else:
+                rows = tables.copied_rows(records, calendar, key)
+                if data_type == frequencies.CARRIER:
+                    rows |= frequencies.of_carrier(records, calendar)
+                elif data_type == frequencies.TOTAL_PHASE:
+                    rows |= frequencies.of_total_phase(records, calendar, readings)
+                elif data_type == ramps.RAMPS:
+                    rows["end_time"] = ramps.end_times(records, calendar, starts)
+                else:
+                    rows |= tables.range_units(rows)
+            yield rows | {"record_number": np.repeat(block.numbers, data_type.observations_in(records.shape[1]))}
+
+    def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
+        if sound := _sound(block, contents):
+            yield from points.points_of(sound.records, contents.calendar)
+
+    def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
+        if sound := _sound(block, contents):
+            yield from points.doppler_of(sound.records, contents.calendar, sound.numbers)
+
+
+def _sound(block: Block, contents: Contents) -> Block | None:
+    is_sound = ~contents.is_doubtful(block.numbers)
+    if block.kind == UNDECODED or not is_sound.any():
+        return None
+    return block if is_sound.all() else block.select(is_sound)
+
+
+def _rows(contents: Contents, data_types: Iterable[DataType]) -> int:
+    return sum(
+        each.records * data_type.observations_in(each.values["nbytes"])
+        for data_type in data_types
+        for each in contents.series
+        if each.kind == data_type.key
+    )
+
+
+def _sources(contents: Contents, data_types: Iterable[DataType]) -> str:
+    kinds = {each.key for each in data_types}
+    return ", ".join(_binary_table(run).key for run in contents.runs if run.kind in kinds)
+
+
+def _binary_table(run: Run) -> BinaryTable:
+    if run.kind == UNDECODED:
+        key, title = f"undecoded_{run.record_nbytes}", f"Undecoded records of {run.record_nbytes} bytes"
+        about = "Whole records whose layout is not known."
+        layout = Layout(Repeat("bytes", run.record_nbytes, about, (Field("byte", 8, "A byte, not interpreted."),)))
+    else:
+        data_type = _BY_KEY[run.kind]
+        count = data_type.observations_in(run.record_nbytes)
+        key, title = f"records_{data_type.key}", f"Data type {data_type.number}: {data_type.title}"
+        if count > 1:
+            key, title = f"{key}_{count}", f"{title}, with {count} observations a record"
+        about, layout = "TRK-2-34 records, unchanged and in the order of the raw file.", data_type.layout(count)
+    return BinaryTable(key, title, f"{about} First record: {run.first}.", layout, run.offset, run.count)
+
+
+FORMAT = Tnf()
