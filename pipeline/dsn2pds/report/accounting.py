@@ -104,7 +104,8 @@ def _uses(recording: Recording) -> list[tuple[int, int, int]]:
     """For each part: the bytes in the binary, those equal to others in it, and those set aside."""
     aside = Counter({index: layers.framing_nbytes(part.layers) for index, part in enumerate(recording.parts)})
     if not isinstance(found := recording.format, TapeFormat):
-        return [(recording.parts[0].nbytes, 0, aside[0])]
+        left_out = sum(extent.nbytes for extent in recording.set_aside)
+        return [(recording.parts[0].nbytes - left_out, 0, aside[0] + left_out)]
     used, repeated = Counter[int](), Counter[int]()
     for piece in recording.pieces:
         used[piece.start.part] += 0 if piece.after else piece.count * found.layout.nbytes
