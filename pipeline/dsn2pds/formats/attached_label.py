@@ -14,11 +14,10 @@ def attached_label(source: Source) -> Structure | None:
     if not notation.opens_a_label(source.read(0, 8000).decode("latin-1")):
         return None
     text = source.read(0, HEAD_NBYTES).decode("latin-1")
-    if not (end := re.search(r"(?m)^[ \t]*END[ \t]*\r*\n[ \r\n]*", text)):
+    if (end := notation.label_length(text)) == len(text):
         return None
-    sizes = [
-        re.search(rf"\b{name} *= *(\d{{1,9}})\b", text[: end.start()]) for name in ("LABEL_RECORDS", "RECORD_BYTES")
-    ]
+    blanks_end = len(text) - len(text[end:].lstrip(" \r\n"))
+    sizes = [re.search(rf"\b{name} *= *(\d{{1,9}})\b", text[:end]) for name in ("LABEL_RECORDS", "RECORD_BYTES")]
     stated = int(sizes[0][1]) * int(sizes[1][1]) if sizes[0] and sizes[1] else 0
-    fits = end.start() < stated <= len(text) and not text[end.end() : stated].strip(" \0")
-    return Structure(0, stated if fits else end.end(), ATTACHED_LABEL)
+    fits = end <= stated <= len(text) and not text[blanks_end:stated].strip(" \0")
+    return Structure(0, stated if fits else blanks_end, ATTACHED_LABEL)

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from dsn2pds.formats.pds3 import notation
+from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.formats.pds3.label import Pds3Label, read_label
 from dsn2pds.survey.model import part_of
 from dsn2pds.survey.raw_files import RawFile
 
 _PACKED = (".gz", ".bz2", ".xz")
-_LONGEST_ATTACHED_NBYTES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -84,12 +83,11 @@ def _detached_label(file: RawFile) -> Pds3Label | None:
 def _attached_label(file: RawFile) -> Pds3Label | None:
     if file.identity and file.identity.calibration:
         return file.identity.label
-    before_records = min((run.offset for run in file.contents.runs), default=0) if file.contents else 0
-    if not before_records:
-        return None
-    with part_of(file).open() as source:
-        text = bytes(source.read(0, min(before_records, _LONGEST_ATTACHED_NBYTES))).decode("latin-1")
-    return read_label(text) if notation.opens_a_label(text) else None
+    for each in file.contents.structure if file.contents else []:
+        if each.name == ATTACHED_LABEL:
+            with part_of(file).open() as source:
+                return read_label(source.read(each.offset, each.nbytes).decode("latin-1"))
+    return None
 
 
 def _plain_name(path: str) -> str:
