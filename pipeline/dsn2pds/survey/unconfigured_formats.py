@@ -29,3 +29,10 @@ def skip_unconfigured_formats(survey: Survey, surveyed: list[RawFile], listed_ta
         passed_over=survey.passed_over | causes,
         warnings=survey.warnings + notices(Kind.NOT_ARCHIVED, warnings),
     )
+
+
+def naming_turn(format_name: str) -> int:
+    """Formats choose their products' ids in the order of their release, so that a rebuild keeps those that it had."""
+    if format_name not in NEW_FORMATS:
+        return 0
+    return 1 if format_name == "odf" else 2
