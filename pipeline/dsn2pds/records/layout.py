@@ -125,6 +125,7 @@ class Layout:
             items = tuple(_in_order(item, order) for item in items)
         self.items = items
         self.fields = {item.name: item for item in items if isinstance(item, Field)}
+        self.constants = {name: field.constant for name, field in self.fields.items() if field.constant is not None}
         self.start_bit: dict[str, int] = {}
         position = 0
         for item in items:
@@ -165,7 +166,8 @@ class Layout:
             if isinstance(repeat, Repeat) and any(field.name == name for field in repeat.fields):
                 inner = Layout(*repeat.fields)
                 field, first = inner.fields[name], inner.start_bit[name] // 8
-                area = self.area(records, repeat.name).reshape(len(records), -1, inner.nbytes)
+                area = self.area(records, repeat.name)
+                area = area.reshape(len(records), area.shape[1] // inner.nbytes, inner.nbytes)
                 return area[:, :, first : first + field.bits // 8].view(_stored_type(field))[:, :, 0]
         raise KeyError(name)
 
@@ -176,8 +178,7 @@ class Layout:
 
     def blank(self, count: int) -> Records:
         """Records that hold the declared constants, and zero elsewhere."""
-        constants = {name: field.constant for name, field in self.fields.items() if field.constant}
-        return self.encode(np.zeros((count, self.nbytes), np.uint8), constants)
+        return self.encode(np.zeros((count, self.nbytes), np.uint8), self.constants)
 
     def encode(self, records: Records, columns: Mapping[str, Any]) -> Records:
         """Store these columns (or single values) in the records, leaving all other bits as they are."""
@@ -192,11 +193,13 @@ class Layout:
         return records
 
     def constants_hold(self, records: Records) -> NDArray[np.bool_]:
-        names = [name for name, field in self.fields.items() if field.constant is not None]
-        values = self.decode(records, names)
-        hold = np.ones(len(records), bool)
-        for name in names:
-            hold &= values[name] == self.fields[name].constant
+        return self.holds(records, self.constants)
+
+    def holds(self, records: Records, values: Mapping[str, int | bytes]) -> NDArray[np.bool_]:
+        """The records whose fields have these stored values."""
+        stored, hold = self.decode(records, values), np.ones(len(records), bool)
+        for name, value in values.items():
+            hold &= stored[name] == value
         return hold
 
     def _window(self, field: Field, record_nbytes: int) -> tuple[int, int]:
