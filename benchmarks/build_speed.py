@@ -22,7 +22,7 @@ from dsn2pds.resources import ROOT
 from measuring import DSN2PDS, Measurement, measure, use_two_cores
 
 MD5_IN_TWO = 'find "$1" -type f -print0 | xargs -0 -P 2 -n 16 md5sum'
-SNAKEMAKE = (sys.executable, "-m", "snakemake", "--cores", 2, "--quiet", "all")
+SNAKEMAKE = (sys.executable, "-m", "snakemake", "--cores", 2, "--quiet", "all", "--workflow-profile", "none")
 
 
 def time_floor(bundle: Path, copy: Path) -> float:

@@ -102,14 +102,20 @@ def _turns(cycles: Any) -> Any:
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1).view(np.complex64)[..., 0]
 
 
+@functools.cache
+def _least_squares(fit_drift: bool) -> Any:
+    """What takes phases to the best offset, frequency and drift."""
+    curvature = np.pi * _TIMES**2 if fit_drift else np.zeros(_BAND_BINS)
+    return np.linalg.pinv(np.stack([np.ones(_BAND_BINS), 2 * np.pi * _TIMES, curvature], axis=1))
+
+
 def _refine(narrow: Any, cycles: Any, drift: Any, fit_drift: bool) -> tuple[Any, Any, Any]:
     """Gauss-Newton steps on the phase that the model leaves over."""
-    solve = np.linalg.pinv(np.stack([np.ones(_BAND_BINS), 2 * np.pi * _TIMES, fit_drift * np.pi * _TIMES**2], axis=1))
     for step in range(_REFINEMENTS + 1):
         stopped = narrow * _turns(cycles[:, None] * _TIMES + drift[:, None] * _TIMES**2 / 2).conj()
         amplitude = stopped.mean(axis=1)
         if step < _REFINEMENTS:
             phase = (stopped / np.where(amplitude == 0, 1, amplitude)[:, None]).imag
-            change = np.clip(np.einsum("kt,nt->kn", solve, phase), -1, 1)
+            change = np.clip(np.einsum("kt,nt->kn", _least_squares(fit_drift), phase), -1, 1)
             cycles, drift = cycles + change[1], drift + change[2]
     return cycles, drift, np.abs(amplitude)
