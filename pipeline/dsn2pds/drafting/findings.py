@@ -66,7 +66,8 @@ def _damage(recordings: list[Recording]) -> list[str]:
     ]
     for each in recordings:
         notes = [note.text for note in provenance.findings(each)]
-        for stretch in each.set_aside:
+        # A regrouped file's notes name its damage, and its wrapper is none.
+        for stretch in [] if each.scanned else each.set_aside:
             name = each.parts[stretch.part].name
             if not any(note.startswith(f"{name}: ") and stretch.reason in note for note in notes):
                 damage.append(f"{name}: {counted(stretch.nbytes, 'byte')} at {stretch.offset:,}: {stretch.reason}")

@@ -78,6 +78,8 @@ class Format(ABC):
     companion_extension: str | None = None
     newer_than_configs = False
     """Configs were released before this format, so a file that the config cannot describe is passed over."""
+    is_regrouped = False
+    """Whether the archived binary has the records gathered by type, and nothing else: see restore/regrouping.py."""
     own_framings: tuple[tuple[bytes, int, int], ...] = ()
     """Framings that stay in the binary: the bytes before a block, its length, and how many bytes follow it."""
 
@@ -122,6 +124,10 @@ class Format(ABC):
 
     @abstractmethod
     def tables(self, contents: Contents) -> list[Table]: ...
+
+    def all_tables(self, contents: Contents) -> list[Table]:
+        """With those that can be read from the file, but are not archived."""
+        return self.tables(contents)
 
     @abstractmethod
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:

@@ -56,13 +56,19 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
         sentences += [*unpacked, "Sizes, offsets and checksums here are those of the result."]
     if recording.verbatim is not None:
         sentences.append(f"The binary is {recording.parts[recording.verbatim].name}, byte for byte.")
+    elif recording.scanned:
+        sentences.append("The binary holds the readable records, unchanged, but regrouped by ascending data type.")
+        sentences += [
+            f"Left out as no record: {each.name}, {_bytes(each.nbytes)} from offset {each.offset}."
+            for each in recording.scanned.structure
+        ]
     else:
         sentences.append("The binary holds the readable records, unchanged and in their order.")
     sentences += [f"Replacement {_records(each.first, each.count)}: {each.reason}." for each in recording.replacements]
     if recording.replacements and isinstance(found, TapeFormat):
         sentences.append(found.replacement_rule)
-    if recording.set_aside:
-        lost = counted(sum(extent.nbytes for extent in recording.set_aside), "byte")
+    if unreadable := recording.scanned.damage if recording.scanned else recording.set_aside:
+        lost = counted(sum(each.nbytes for each in unreadable), "byte")
         sentences.append(f"Left out as unreadable or repeated: {lost}.")
     sentences += [f"Note: {note.text}." for note in findings(recording)]
     sentences += [

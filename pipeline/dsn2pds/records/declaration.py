@@ -101,6 +101,11 @@ class Declaration(ABC):
     faults: Sequence[str] = ()
     """Why a record is unreadable, for `fault` 1, 2 and so on."""
 
+    @property
+    def shortest_nbytes(self) -> int:
+        """The head of a record that is shorter than `head_nbytes` runs on into whatever follows it."""
+        return self.head_nbytes
+
     @abstractmethod
     def synchronise(self, heads: Records) -> Columns:
         """Of bytes from any offset:

@@ -34,7 +34,7 @@ class Window:
 
 def evident_records(declared: Declaration, data: Records) -> Columns:
     """The columns of `synchronise`, and `start`, for each record that shows itself at any offset."""
-    starts, step = declared.marker.starts(data, declared.head_nbytes), max(BLOCK_NBYTES // declared.head_nbytes, 1)
+    starts, step = declared.marker.starts(data, declared.shortest_nbytes), max(BLOCK_NBYTES // declared.head_nbytes, 1)
     batches = (_at(declared, data, starts[first : first + step]) for first in range(0, len(starts) or 1, step))
     return concatenated([select(batch, batch["evident"]) for batch in batches])
 
@@ -76,7 +76,7 @@ def _by_lengths(declared: Declaration, data: Records) -> Columns:
     found = _at(declared, data, np.zeros(1, np.int64))
     if found["evident"][0]:
         length = int(found["nbytes"][0])
-        found = _at(declared, data, np.arange(0, len(data) - declared.head_nbytes + 1, length))
+        found = _at(declared, data, np.arange(0, len(data) - declared.shortest_nbytes + 1, length))
     if not (found["evident"].all() and (found["nbytes"] == found["nbytes"][:1]).all()):
         found = evident_records(declared, data)
     starts, stops = found["start"], found["start"] + found["nbytes"]

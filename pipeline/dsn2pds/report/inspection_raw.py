@@ -62,7 +62,7 @@ def summary(opened: OpenedFile) -> dict[str, Any]:
 def record(opened: OpenedFile, number: int) -> dict[str, Any]:
     found, contents, block = opened.format, opened.contents, _find_record(opened, number)
     tables = {}
-    for table in found.tables(contents):
+    for table in found.all_tables(contents):
         rows = {} if table.holds_samples else found.rows(block, contents, table.key)
         if rows and len(rows[table.columns[0].name]):
             tables[table.key] = {

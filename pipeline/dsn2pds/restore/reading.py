@@ -13,6 +13,7 @@ from dsn2pds.records.blocks import gathered
 from dsn2pds.records.model import Block
 from dsn2pds.records.source import BLOCK_NBYTES, Source
 from dsn2pds.restore.recording import Part, Place, Recording
+from dsn2pds.restore.regrouping import open_regrouped
 
 
 def read_blocks(recording: Recording) -> Iterator[Block]:
@@ -20,7 +21,7 @@ def read_blocks(recording: Recording) -> Iterator[Block]:
     if isinstance(found, TapeFormat):
         yield from gathered(_tape_blocks(found, recording))
     else:
-        with recording.parts[0].open() as source:
+        with _open_binary(recording) as source:
             yield from found.blocks(source, recording.contents)
 
 
@@ -40,14 +41,23 @@ def restored_md5(recording: Recording) -> str:
 
 
 def read_binary(recording: Recording) -> Iterator[Any]:
+    if recording.scanned:
+        return _chunks(_open_binary(recording), 0, recording.contents.nbytes)
     if recording.verbatim is None:
         return (block.records for block in read_blocks(recording))
     return read_bytes(recording.parts[recording.verbatim])
 
 
 def read_bytes(part: Part, offset: int = 0, nbytes: int | None = None) -> Iterator[Any]:
-    stop = part.nbytes if nbytes is None else offset + nbytes
-    with part.open() as source:
+    yield from _chunks(part.open(), offset, part.nbytes if nbytes is None else offset + nbytes)
+
+
+def _open_binary(recording: Recording) -> Source:
+    return open_regrouped(recording, recording.scanned) if recording.scanned else recording.parts[0].open()
+
+
+def _chunks(source: Source, offset: int, stop: int) -> Iterator[Any]:
+    with source:
         for start in range(offset, stop, BLOCK_NBYTES):
             yield source.records(start, 1, min(BLOCK_NBYTES, stop - start))
 

@@ -83,6 +83,8 @@ class Recording:
     set_aside: list[Extent] = field(default_factory=list)
     overlaps: list[Extent] = field(default_factory=list)
     companions: list[Part] = field(default_factory=list)
+    scanned: Contents | None = None
+    """What the raw file holds, if the binary has its records regrouped."""
 
     @property
     def format(self) -> Format:

@@ -1,6 +1,7 @@
 """Simulated RSR records."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,19 +25,20 @@ class Receiver:
     records_a_second: int = 1
 
 
+def iq_samples(receiver: Receiver, instants: Integers, count: int, noise: np.random.Generator) -> Any:
+    """`count` samples from each of these instants on, with the odd whole values that a receiver gives."""
+    rate, highest = receiver.sample_rate, 2 ** (receiver.bits - 1)
+    amplitude, phase = Downlink(receiver.start).carrier(instants, count, rate, -rate / 8)
+    parts = (amplitude * np.exp(1j * phase)).view(np.float32)
+    parts += noise.standard_normal(parts.shape, np.float32) / 2
+    return (2 * np.floor(parts * np.float32(highest / 4)).clip(-highest, highest - 1) + 1).view(np.complex64)
+
+
 def rsr_records(receiver: Receiver, slots: Integers) -> Records:
-    count, instants = (
-        receiver.sample_rate // receiver.records_a_second,
-        receiver.start + slots * SECOND // receiver.records_a_second,
-    )
-    amplitude, phase = Downlink(receiver.start).carrier(
-        instants, count, receiver.sample_rate, -receiver.sample_rate / 8
-    )
-    noise = random_source("rsr", receiver.start, int(slots[0])).standard_normal((len(slots), 2 * count), np.float32)
-    highest = 2 ** (receiver.bits - 1)
-    parts = (amplitude * np.exp(1j * phase)).view(np.float32) + noise / 2
-    values = 2 * np.floor(parts * np.float32(highest / 4)).clip(-highest, highest - 1) + 1
-    data = pack_samples(values.view(np.complex64), receiver.bits)
+    instants = receiver.start + slots * SECOND // receiver.records_a_second
+    noise = random_source("rsr", receiver.start, int(slots[0]))
+    samples = iq_samples(receiver, instants, receiver.sample_rate // receiver.records_a_second, noise)
+    data = pack_samples(samples, receiver.bits)
 
     year, day, hour, minute, nanosecond = times.split(instants)
     offset = _OFFSET_HZ + _OFFSET_RATE * (instants // SECOND - receiver.start // SECOND)

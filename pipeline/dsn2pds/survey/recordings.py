@@ -18,6 +18,7 @@ from dsn2pds.records.source import matches
 from dsn2pds.restore.merge import merge
 from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording
+from dsn2pds.restore.regrouping import regroup
 from dsn2pds.survey.companions import attach_companions
 from dsn2pds.survey.model import Failure, Survey, part_of
 from dsn2pds.survey.raw_files import RawFile, with_settings
@@ -123,7 +124,10 @@ def _recording(
     if isinstance(found, TapeFormat):
         recording = merge(found, name, parts, scans, settings, restore.max_gap_records, index)
     else:
-        recording = Recording(found.name, name, parts, replace(scans[0], settings=scans[0].settings | settings))
+        contents = replace(scans[0], settings=scans[0].settings | settings)
+        recording = Recording(found.name, name, parts, contents)
+        if found.is_regrouped:
+            recording = regroup(recording)
     try:
         recording.observation = found.observe(recording.contents)
     except InputError as error:

@@ -1,21 +1,28 @@
 """What the scanner is told of an RSR file, and what is made of its findings."""
 
+from typing import Literal
+
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.interface import Opening
+from dsn2pds.formats.iq_records import (
+    OTHER_SHAPE,
+    SAMPLE_WIDTHS,
+    IqDeclaration,
+    Shape,
+    judge_records,
+    sample_records,
+    shape_code,
+)
 from dsn2pds.formats.rsr import tuning
-from dsn2pds.formats.rsr.facts import OTHER_SHAPE, SAMPLES, RsrFacts, Shape, band_name
-from dsn2pds.formats.rsr.fields import HEADER, SAMPLE_WIDTHS, SIMULATED, TEXT_CONSTANTS, TIME_TAG, tag_instants
-from dsn2pds.formats.sample_stream import judge_stream
+from dsn2pds.formats.rsr.facts import RsrFacts, band_name
+from dsn2pds.formats.rsr.fields import HEADER, SIMULATED, TEXT_CONSTANTS, TIME_TAG, tag_instants
 from dsn2pds.notices import Kind, Notice, about_records
-from dsn2pds.records.arrays import commonest, select
-from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType
+from dsn2pds.records.arrays import commonest
+from dsn2pds.records.declaration import Description, Marker, RecordType
 from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.locating import evident_records
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
-from dsn2pds.times import SECOND
 from dsn2pds.wording import counted
 
 MAX_RECORD_NBYTES = 1 << 20
@@ -30,19 +37,9 @@ _LISTED = (
 )
 
 
-class RsrDeclaration(Declaration):
-    types = (RecordType(SAMPLES), RecordType(OTHER_SHAPE, "undecoded"))
+class RsrDeclaration(IqDeclaration):
     marker = Marker(0, (b"NJPL2I",))
     head_nbytes = HEADER.nbytes
-    lengths_vary = keeps_cut_record = True
-    samples = slice(HEADER.nbytes, None)
-
-    def __init__(self, opening: Opening) -> None:
-        self._calendar = opening.calendar
-        shapes = evident_records(self, np.frombuffer(opening.head, np.uint8))["like"]
-        self._shape = commonest(shapes) if len(shapes) else None
-        # At one bit, a strong carrier near the centre gives the same sample for seconds on end.
-        self.zeros_are_signal = self._shape is not None and self._shape & 0xFF == 1
 
     def synchronise(self, heads: Records) -> Columns:
         stored = HEADER.decode(heads, ("bits_per_sample", "sample_rate", "sfdu_length", "data_length", *TEXT_CONSTANTS))
@@ -52,12 +49,7 @@ class RsrDeclaration(Declaration):
         evident &= np.all([stored[name] == text for name, text in TEXT_CONSTANTS.items()], axis=0)
         evident &= (data_nbytes > 0) & (data_nbytes % 4 == 0) & (stored["data_length"] == data_nbytes % 65_536)
         evident &= stored["sample_rate"] > 0
-        return {"evident": evident, "nbytes": nbytes, "like": nbytes << 8 | stored["bits_per_sample"]}
-
-    def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
-        if self._shape is None and len(heads):
-            self._shape = commonest(found["like"])
-        return {"type": (found["like"] != self._shape).astype(np.int16), "fault": np.zeros(len(heads), np.int8)}
+        return {"evident": evident, "nbytes": nbytes, "like": shape_code(nbytes, stored["bits_per_sample"])}
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == OTHER_SHAPE:
@@ -70,36 +62,34 @@ class RsrDeclaration(Declaration):
 
 
 def summarise(scan: Scan, source: Source) -> None:
-    contents = scan.contents
-    for run in (run for run in contents.runs if run.kind == OTHER_SHAPE):
-        if run.count > 1 or SAMPLES not in scan.listed:
-            raise InputError(
-                f"{source.path}: at byte {run.offset or run.count * run.record_nbytes:,} the record length or sample "
-                "width changes. One product holds one kind of record: split a copy of the file there."
-            )
-        contents.notes.append(about_records(Kind.UNDECODED, [run.first], "of another length or sample width; no rows"))
-    records = scan.listed[SAMPLES]
+    contents, records = scan.contents, sample_records(scan, source)
     whole_nbytes, bits = int(records["sfdu_length"][0]) + _LABEL_NBYTES, int(records["bits_per_sample"][0])
     if whole_nbytes > MAX_RECORD_NBYTES:
         raise InputError(f"{source.path}: its records claim {whole_nbytes:,} bytes; the limit is {MAX_RECORD_NBYTES:,}")
-    shape = Shape(whole_nbytes, bits, 1000 * commonest(records["sample_rate"]))
-    records["duration_ns"] = shape.samples_in(records["nbytes"]) * SECOND / shape.rate
+    shape = Shape(HEADER.nbytes, whole_nbytes, bits, 1000 * commonest(records["sample_rate"]))
     records["counted"] = np.diff(records["sequence_number"], prepend=0) % _COUNTER_WRAP
-    span, dating = judge_stream(source.path, contents, records, _STREAM)
-    sound = select(records, dating)
+    span, sound = judge_records(source, contents, records, shape, _STREAM)
+    receiver, subchannel = commonest(sound["receiver_id"]), commonest(sound["subchannel"])
+    mode = _mode(sound)
     contents.facts = RsrFacts(
         shape,
         span,
         spacecraft=commonest(sound["spacecraft"]),
         antennas=np.unique(sound["antenna"]).tolist(),
         band=band_name(commonest(sound["band"])),
-        receiver_id=commonest(sound["receiver_id"]),
-        subchannel=commonest(sound["subchannel"]),
-        mode="MRO" if sound["mro"].any() else "WVSR" if commonest(sound["minor_class"]) == _WVSR_CLASS else "nominal",
+        channel=f"_{np.base_repr(receiver, 36)}{np.base_repr(subchannel, 36)}".lower()[-3:],
+        receiver=f"{receiver}, sub-channel {subchannel}, {mode} mode",
+        mode=mode,
         simulated=bool((records["reserved_1"] == SIMULATED).any()),
         whole_seconds=tuning.whole_seconds(sound),
     )
     contents.notes += _data_errors(records)
+
+
+def _mode(records: Columns) -> Literal["nominal", "WVSR", "MRO"]:
+    if records["mro"].any():
+        return "MRO"
+    return "WVSR" if commonest(records["minor_class"]) == _WVSR_CLASS else "nominal"
 
 
 def _data_errors(records: Columns) -> list[Notice]:

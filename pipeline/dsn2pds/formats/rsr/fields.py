@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
+from dsn2pds.formats.iq_format import sample_field
 from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat, words
 from dsn2pds.times import Calendar, Integers
 
-SAMPLE_WIDTHS = (1, 2, 4, 8, 16)
 SIMULATED = int.from_bytes(b"SIMU")
 _WHEN = {1: "start", 2: "middle", 3: "end"}
 _NAN = "NaN in MRO mode"
@@ -119,16 +119,7 @@ def tag_instants(stored: Columns, calendar: Calendar) -> Integers:
 @functools.cache
 def record_layout(bits: int, word_count: int) -> Layout:
     """Q is in the high half of a word and I in the low; in each, the earliest sample is least significant."""
-    samples = tuple(
-        Field(
-            f"{part.lower()}_{n}",
-            bits,
-            f"{part} of the word's sample {n} of {16 // bits}, as k in two's complement. The value is 2k + 1.",
-            "signed",
-        )
-        for part in "QI"
-        for n in range(16 // bits, 0, -1)
-    )
+    samples = tuple(sample_field(part, n, bits) for part in "QI" for n in range(16 // bits, 0, -1))
     return Layout(*HEADER.items, Repeat("words", word_count, "32-bit words of samples, in time order.", samples))
 
 
