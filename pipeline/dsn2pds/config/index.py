@@ -47,7 +47,7 @@ def read_index(path: Path, warn: Warn) -> list[Listing]:
     reader = csv.reader(
         io.StringIO("\n".join(lines[header_line:])), delimiter=delimiter, skipinitialspace=True, strict=True
     )
-    listings: dict[tuple[str, int | None], Listing] = {}
+    listings: dict[tuple[str, int | None, tuple[str, ...]], Listing] = {}
     try:
         for cells in reader:
             cells = [cell.strip() for cell in cells]
@@ -60,7 +60,7 @@ def read_index(path: Path, warn: Warn) -> list[Listing]:
             listing = _listing(dict(zip(names, cells, strict=False)), cells[len(names) :], delimiter)
             if listing.tape in ("TOTAL", "TOTALS", "SUM") and listing.start is None:
                 continue
-            if listings.setdefault((listing.tape, listing.start), listing) is not listing:
+            if listings.setdefault((listing.tape, listing.start, listing.files), listing) is not listing:
                 raise ValueError(f"lists {listing.tape} a second time")
     except (ValueError, csv.Error) as error:
         raise InputError(f"{path}, line {header_line + reader.line_num}: {error}") from error

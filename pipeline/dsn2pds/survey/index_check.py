@@ -9,6 +9,7 @@ from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.records.source import matches
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.model import Survey
+from dsn2pds.survey.tape_parts import TapeNames
 from dsn2pds.wording import counted, listed
 
 
@@ -30,7 +31,9 @@ def match_index(index: list[Listing], survey: Survey) -> IndexMatch:
         near = slice(*(bisect.bisect_left(starts, listing.start + sign * times.SECOND) for sign in (-1, 1)))
         return [each for each in found[near] if listing.starts_at(_start(each))]
 
+    rows = TapeNames([each for each in index if each.files], by_part_letter=False)
     choices = (
+        lambda listing: [each for each in on_time(listing) if rows.row_of(each.parts[0].path) is listing],
         lambda listing: [each for each in on_time(listing) if listing.is_named(each.tape)],
         on_time,
         # Whether a doubtful record dates a product has changed between releases, so such a start may be listed.

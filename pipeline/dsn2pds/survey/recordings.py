@@ -48,7 +48,7 @@ def collect(
 ) -> Survey:
     """With no config, as for a first look at a folder, settings that the records lack stay open."""
     survey, names = Survey(), TapeNames([each for each in index if each.files], restore.merge_parts)
-    groups: dict[tuple[str, str], list[RawFile]] = defaultdict(list)
+    groups: dict[tuple[str, Listing | str], list[RawFile]] = defaultdict(list)
     unread = []
     for file in with_settings(surveyed, config):
         if config and _is_ignored(file, config.ignore):
@@ -60,7 +60,7 @@ def collect(
         elif file.members or file.passed_over:
             _note_container(file, survey)
         elif file.format and file.contents and isinstance(all_formats()[file.format], TapeFormat):
-            groups[file.format, names.tape_of(file) or file.path].append(file)
+            groups[file.format, names.row_of(file.path) or names.tape_of(file) or file.path].append(file)
         elif file.format and file.contents:
             groups[file.format, file.path].append(file)
         else:

@@ -15,9 +15,14 @@ class TapeNames:
 
     def tape_of(self, file: RawFile) -> str | None:
         """None for a file that stands alone: it has no part letter, and the index gives it to no tape."""
-        if listing := next((each for each in self.index if each.files and matches(file.path, each.files)), None):
+        if listing := self.row_of(file.path):
             return listing.tape
         return tape_id(file.name) if self.by_part_letter and tape_id(file.name) != file.name else None
+
+    def row_of(self, path: str) -> Listing | None:
+        """Two rows are two tapes, even under one name. The row that gives most of the file's folders has it."""
+        named = [(name.count("/"), each) for each in self.index for name in each.files if matches(path, [name])]
+        return max(named, key=lambda pair: pair[0])[1] if named else None
 
     def place_of(self, file: RawFile) -> int:
         """Among the `files` of its row of the index. That orders the parts whose records do not place them."""
