@@ -1,6 +1,6 @@
 """A simulated TNF: a two-way X-band pass with phases, Doppler, range and ramps, in time order inside the wrapper."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,12 +30,16 @@ class _Pass:
     antenna: int
 
 
-def tnf_file(start: int, count: int, spacecraft: int, antenna: int) -> Iterator[Any]:
+def tnf_file(
+    start: int, count: int, spacecraft: int, antenna: int, data_types: Collection[int] = _EVERY_SECONDS
+) -> Iterator[Any]:
     """`count` records, in pieces."""
     yield _wrapper(spacecraft)
     first = 0
     while count > 0:
-        data, ends = _interleaved(_Pass(start, spacecraft, antenna), np.arange(first, first + _SECONDS_A_BLOCK))
+        data, ends = _interleaved(
+            _Pass(start, spacecraft, antenna), data_types, np.arange(first, first + _SECONDS_A_BLOCK)
+        )
         yield data[: ends[:count][-1]]
         first, count = first + _SECONDS_A_BLOCK, count - len(ends)
     yield b"00000001"
@@ -52,10 +56,10 @@ def _wrapper(spacecraft: int) -> bytes:
     return f"CCSD3ZF0000100000001NJPL3KS0PDSX$T-2-34${catalog}CCSD$$MARKER$T-2-34$NJPL3IF0T23400000001".encode()
 
 
-def _interleaved(tracking: _Pass, seconds: Integers) -> tuple[Records, Integers]:
+def _interleaved(tracking: _Pass, numbers: Collection[int], seconds: Integers) -> tuple[Records, Integers]:
     """The records of these seconds, and the offset at which each ends."""
-    data_types = [DATA_TYPES[number] for number in _EVERY_SECONDS]
-    is_due = seconds[:, None] % list(_EVERY_SECONDS.values()) == 0
+    data_types = [DATA_TYPES[number] for number in numbers]
+    is_due = seconds[:, None] % [_EVERY_SECONDS[number] for number in numbers] == 0
     lengths = np.array([each.layout().nbytes for each in data_types])
     # A row holds a second's records side by side; those that are not due are then left out.
     rows = np.hstack([_records(tracking, each, seconds) for each in data_types])

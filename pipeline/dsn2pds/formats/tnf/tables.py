@@ -121,6 +121,10 @@ def type_columns(data_type: DataType) -> tuple[Column, ...]:
 def type_rows(records: Records, calendar: Calendar) -> Columns:
     data_type = fields.data_type_of(records)
     stored = data_type.decode(records, [field.name for field in _named_fields(data_type)])
+    for field in _named_fields(data_type):
+        if field.kind == "text" and field.constant is None:
+            # Zero bytes fill out some names.
+            stored[field.name] = np.strings.ljust(stored[field.name], field.bits // 8)
     phases = {joined.name: Phase.of(joined, stored) for joined in joined_phases(data_type)}
     return stored | phases | {"time": fields.observation_instants(stored, calendar)}
 
