@@ -57,7 +57,9 @@ class RawFile:
         self._opened = open_raw(path, settings)
         self._companions = complete(self._opened, None if dlf is None else Path(dlf))
         self._format, self._contents = self._opened.format, self._opened.contents
-        self._tables = {table.key: table for table in self._format.tables(self._contents) if not table.holds_samples}
+        self._tables = {
+            table.key: table for table in self._format.all_tables(self._contents) if not table.holds_samples
+        }
 
     @property
     def format(self) -> str:
@@ -113,7 +115,7 @@ class RawFile:
             for key, array in arrays.items():
                 result[key][filled : filled + count] = array
             filled += count
-        return result
+        return _in_file_order(result) if self._format.is_regrouped else result
 
     def sample_rate(self, band: str | None = None) -> int:
         """Samples a second."""
@@ -229,6 +231,14 @@ def _doubt_arrays(doubts: list[Doubt]) -> dict[str, Any]:
     reasons = np.array([each.reason for each in doubts], str).repeat([each.count for each in doubts])
     order = np.argsort(numbers, kind="stable")
     return {"record_number": numbers[order], "reason": reasons[order]}
+
+
+def _in_file_order(table: dict[str, Any]) -> dict[str, Any]:
+    """Where record types interleave, a table's rows come type by type."""
+    if (np.diff(table["record_number"]) >= 0).all():
+        return table
+    order = np.argsort(table["record_number"], kind="stable")
+    return {name: column[order] for name, column in table.items()}
 
 
 def _as_array(values: Any, column: Column, exact: bool) -> Any:
