@@ -43,6 +43,9 @@ def _members(layout: Layout, odd_text: frozenset[str]) -> Iterator[Element]:
         start = layout.start_bit[item.name]
         if isinstance(item, Repeat):
             yield _group(item, start // 8 + 1)
+        elif item.name in odd_text and item.bits > max(WORD_BITS):
+            byte = Field(f"{item.name}_byte", 8, "A byte of the text, which is not always ASCII.")
+            yield _group(Repeat(item.name, item.bits // 8, item.description, (byte,)), start // 8 + 1)
         elif not packed and _has_a_type(item) and item.name not in odd_text:
             yield _field(item, start // 8 + 1)
         else:
