@@ -1,9 +1,10 @@
 """Keeps a config building when a format that is newer than it turns up among its raw files."""
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import replace
 
 from dsn2pds.formats import all_formats
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, notices
 from dsn2pds.survey.model import Survey
 from dsn2pds.survey.raw_files import RawFile
@@ -12,9 +13,12 @@ NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.n
 """Configs of format version 1 were written while files of these formats were still passed over as unknown."""
 
 
-def skip_unconfigured_formats(survey: Survey, surveyed: list[RawFile], listed_tapes: Set[str]) -> Survey:
-    """A new format's failure stops a build only if the tape index asks for the file."""
-    unasked = {file.path for file in surveyed if file.format in NEW_FORMATS and file.name not in listed_tapes}
+def skip_unconfigured_formats(
+    survey: Survey, surveyed: list[RawFile], listed_tapes: Set[str], configured: Iterable[str] = ()
+) -> Survey:
+    """A new format's failure stops a build only if the tape index asks for the file, or the config names its tapes."""
+    unknown = NEW_FORMATS - {name for name in configured if isinstance(all_formats()[name], TapeFormat)}
+    unasked = {file.path for file in surveyed if file.format in unknown and file.name not in listed_tapes}
     skipped = [each for each in survey.failures if each.paths and unasked.issuperset(each.paths)]
     causes = {path: each.message.removeprefix(f"{path}: ") for each in skipped for path in each.paths}
     for copy, original in survey.duplicates:
