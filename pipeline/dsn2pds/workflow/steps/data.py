@@ -9,11 +9,13 @@ from dsn2pds.ancillary.archiving import archive
 from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.browse import signal_table
 from dsn2pds.files import OutputFile, Written
+from dsn2pds.formats.binary_text import non_ascii_fields
 from dsn2pds.pds4.companions import describe_companion
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
 from dsn2pds.pds4.products import BROWSE, measured_product
 from dsn2pds.records.model import Block
+from dsn2pds.records.source import Source
 from dsn2pds.report.thumbnails import thumbnail
 from dsn2pds.restore.reading import read_archived, read_binary, read_bytes
 from dsn2pds.tables import ascii
@@ -28,7 +30,12 @@ def restore_tape(outputs: Outputs, name: str) -> FileFacts:
     if name == product.binary:
         verbatim = product.recording.verbatim
         known_md5 = "" if verbatim is None else product.recording.parts[verbatim].md5
-        return FileFacts([_write(outputs, name, read_binary(product.recording), known_md5)])
+        facts = FileFacts([_write(outputs, name, read_binary(product.recording), known_md5)])
+        if (found := product.recording.format).is_regrouped:
+            # Most of its fields are in no ASCII table, whose writing would show this.
+            with Source(outputs.files(name)[0]) as binary:
+                facts.odd_text = non_ascii_fields(found.binary_tables(product.recording.contents), binary)
+        return facts
     part = product.recording.companions[product.names.companions.index(Path(name).name)]
     written = _write(outputs, name, read_bytes(part))
     return FileFacts([written], companion=describe_companion(product.recording, part, outputs.files(name)[0], written))
