@@ -44,7 +44,8 @@ ruleorder: archive_ancillary > measure_signal > write_guide > restore_tape > wri
 
 rule all:
     input:
-        files=build.all_files,
+        label="<bundle>/bundle_<bundle_id>.xml",
+        set_aside=build.set_aside,
         verdict=["<report>/validation.json"] if build.validates else [],
 
 

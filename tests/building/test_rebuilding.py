@@ -75,6 +75,16 @@ def test_a_file_changed_by_hand_is_made_again_and_named(tmp_path):
     assert "changed by hand" not in project.build() and project.report["rebuilt"] == []
 
 
+def test_a_file_that_is_lost_with_its_facts_is_made_again(tmp_path):
+    project, table = Project(tmp_path, {"VC001A": redr_tape(2)}), "data/vg1j_63xr_1979064t160300.tab"
+    project.build("--cores", 1)
+    content = checksums(project.bundle)
+    (project.bundle / table).unlink()
+    (project.out / f"trial_report/.work/facts/{table}.json").unlink()
+    project.build("--cores", 1)
+    assert checksums(project.bundle) == content
+
+
 def test_a_lost_set_aside_file_is_made_again_and_the_bundle_stays_whole(tmp_path):
     project = Project(tmp_path, {"VC001A": redr_tape(2) + b"junk"})
     project.build("--cores", 1)

@@ -41,6 +41,8 @@ class Audit:
         for path, name in self.changed.items():
             del self._sound[path]
             self.facts.pop(name, None)
+        # Snakemake would not miss a file while all that is made from it is in place.
+        self.unrecorded |= {each for name in self.facts for each in outputs[name].inputs if each not in self.facts}
 
     @property
     def messages(self) -> list[str]:

@@ -1,6 +1,7 @@
 """One build, from the lock to the report. Every way in goes through it."""
 
 import contextlib
+import itertools
 import json
 import os
 import shutil
@@ -116,7 +117,11 @@ class Build:
         else:
             declared.unlink(missing_ok=True)
         pictures = {name: facts.thumbnail for name, facts in self.audit.facts.items() if facts.thumbnail}
-        write_file(folders.report / "report.json", (json.dumps(report, indent=1) + "\n").encode(), folders.scratch)
+        with OutputFile(folders.report / "report.json", folders.scratch, keep_same=True) as file:
+            pieces = json.JSONEncoder(indent=1).iterencode(report)  # all at once, they would take ten times the file
+            while text := "".join(itertools.islice(pieces, 10_000)):
+                file.write(text.encode())
+            file.write(b"\n")
         write_file(folders.report / "passes.csv", passes_csv(report["passes"]), folders.scratch)
         with OutputFile(folders.report / "index.html", folders.scratch, keep_same=True) as page:
             for piece in review_page(report, locate(self._loaded.templates, "report.html"), pictures):

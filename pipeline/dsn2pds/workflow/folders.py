@@ -48,6 +48,10 @@ class Folders:
         return self.work / "ledger.json"
 
     @property
+    def facts(self) -> Path:
+        return self.work / "facts"
+
+    @property
     def plan(self) -> Path:
         return self.work / "plan.json"
 

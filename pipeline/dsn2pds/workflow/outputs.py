@@ -94,7 +94,7 @@ class Outputs(dict[str, Output]):
         return load(self.facts_path(name), FileFacts)
 
     def facts_path(self, name: str) -> Path:
-        return self.folders.work / "facts" / f"{name}.json"
+        return self.folders.facts / f"{name}.json"
 
     def check_path(self, label: str) -> Path:
         return self.folders.work / "checks" / f"{label}.json"

@@ -26,6 +26,7 @@ _NBYTES_A_MINUTE = 1_000_000_000
 _MINUTES_TO_START = 2
 # A step's worker stays under 500 MB. On a node Snakemake adds two processes: one for the job, one for its Slurm step.
 _MEMORY_MB = 500 + 2 * 250
+_Files = str | list[str]
 
 
 def open_build(workflow: Any, config: Mapping[str, Any]) -> "Rules":
@@ -42,11 +43,14 @@ class Rules:
         self.home = execution.given_home
         self.workdir = (build.workdir if build else outputs.folders.out) if self._engine.may_change_folder else None
         self.validates = not build or build.request.validate
-        self.labels, self.all_files = outputs.labels, [self.home + path for path in sorted(outputs.paths)]
+        self.labels = outputs.labels
+        kept = (name for each in outputs.plan.recordings for name in each.set_aside)
+        self.set_aside = [self.home + outputs[name].paths[0] for name in kept]
         self.version, self.validator = storage.program_version(), validation.fingerprint()
         self.bundle_validator = validator_digest(outputs)
         plan = outputs.folders.relative(outputs.folders.plan)
         self._plan, self._has_plan = self.home + plan, Path(self.workdir or "", execution.home + plan).exists()
+        self._facts = self._path(outputs.folders.facts)
         self._markers: set[str] = set()
 
     @property
@@ -70,17 +74,17 @@ class Rules:
             "kept": "[^/]+",
         }
 
-    def raw_files(self, wildcards: Any) -> list[str]:
-        return self._given(self._output(wildcards).raw)
+    def raw_files(self, wildcards: Any) -> _Files:
+        return _files(self._given(self._output(wildcards).raw))
 
-    def binaries(self, wildcards: Any) -> list[str]:
-        return [self.home + self._outputs[name].paths[-1] for name in self._output(wildcards).inputs]
+    def binaries(self, wildcards: Any) -> _Files:
+        return _files([self.home + self._outputs[name].paths[-1] for name in self._output(wildcards).inputs])
 
     product_files = member_labels = collection_labels = binaries
 
-    def facts(self, wildcards: Any) -> list[str]:
-        """Of the files that a job is made from. Each comes with its file, whose time is the one that counts."""
-        return [ancient(self._path(self._outputs.facts_path(name))) for name in self._output(wildcards).inputs]
+    def facts(self, wildcards: Any) -> _Files:
+        """Of the files that a job is made from."""
+        return _files([f"{self._facts}/{name}.json" for name in self._output(wildcards).inputs])
 
     def earlier(self, wildcards: Any) -> list[str]:
         """The label or plot of the earlier release, which the job compares with its own."""
@@ -101,14 +105,14 @@ class Rules:
         names = [*sources, *(name for label in (*sources, output.name) for name in self._outputs[label].inputs)]
         return [self.home + self._outputs[name].paths[0] for name in names]
 
-    def plan(self, wildcards: Any) -> list[str]:
+    def plan(self, wildcards: Any) -> _Files:
         return self._plan_input(self._why_stale(self._output(wildcards)))
 
-    def plan_of_check(self, wildcards: Any) -> list[str]:
+    def plan_of_check(self, wildcards: Any) -> _Files:
         """A check that is out of date is redone by `validate_bundle`, whatever Snakemake makes of its parameters."""
         return self._plan_input(None)
 
-    def plan_of_verdict(self, wildcards: Any) -> list[str]:
+    def plan_of_verdict(self, wildcards: Any) -> _Files:
         folders, build = self._outputs.folders, self._execution.build
         if not build or self._engine.only_touches or not folders.verdict.is_file():
             return self._plan_input(None)
@@ -152,7 +156,7 @@ class Rules:
         return self._outputs[name]
 
     def _path(self, path: Path) -> str:
-        return self.home + str(path).removeprefix(os.path.join(self._outputs.folders.out, ""))  # noqa: PTH118
+        return self.home + self._outputs.folders.relative(path)
 
     def _given(self, paths: Iterable[str | Path]) -> list[str]:
         """Files that no job makes. It is their checksums that count, and not their times."""
@@ -190,7 +194,7 @@ class Rules:
             return None  # Snakemake gives the better reason
         return "made_from_other_input"
 
-    def _plan_input(self, why_stale: str | None) -> list[str]:
+    def _plan_input(self, why_stale: str | None) -> _Files:
         """The plan is new in each run, so a job is due unless it is `ancient`, whatever --rerun-triggers are in force.
 
         A dry run saves no plan. There, a new input that is named for the cause has the same effect.
@@ -198,14 +202,19 @@ class Rules:
         build = self._execution.build
         plan = [ancient(self._plan)] if self._has_plan else []
         if not why_stale:
-            return plan
+            return _files(plan)
         if not build or not build.request.dry_run:
-            return [self._plan]
+            return self._plan
         marker = build.folders.work / why_stale
         if why_stale not in self._markers:
             self._markers.add(why_stale)
             marker.write_text(f"{time.time()}\n")
         return [*plan, self._path(marker)]
+
+
+def _files(paths: list[str]) -> _Files:
+    """Snakemake keeps 600 bytes for each named list, which counts among ten thousand jobs."""
+    return paths[0] if len(paths) == 1 else paths
 
 
 def _any_of(names: Iterable[str]) -> str:
