@@ -130,6 +130,24 @@ def test_a_disk_that_fills_midway(tmp_path, unbroken):
     assert checksums(project.bundle) == unbroken and {}.items() < finished.items() <= modified(project.bundle).items()
 
 
+SNAKEMAKE_FINDS_THE_DISK_FULL = """
+import errno, os
+makedirs = os.makedirs
+def refuse(path, *more, **options):
+    if str(path).endswith("browse"):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+    makedirs(path, *more, **options)
+os.makedirs = refuse
+"""
+
+
+def test_a_full_disk_that_stops_snakemake_itself_is_reported(tmp_path):
+    project = Project(tmp_path, {"VC001A": TAPES["VC001A"]})
+    run(*project.arguments("--no-validate", "--cores", 1), before=SNAKEMAKE_FINDS_THE_DISK_FULL, status=1)
+    (failure,) = project.report["failures"]
+    assert "the disk is full" in failure["message"] and "trial/browse" in failure["message"]
+
+
 @pytest.mark.parametrize("moment", ["ledger.json", "vc002a.odr"], ids=["before its job", "in its job"])
 def test_a_raw_file_that_vanishes_is_named(tmp_path, moment):
     project = Project(tmp_path, TAPES)

@@ -121,7 +121,7 @@ def test_until(snakemake, fresh):
     assert checksums(fresh.bundle).keys() == {"data/vc001a.odr", "data/vc002x.odr"}
 
 
-def test_touch_keeps_every_byte_and_vouches_for_no_edit(snakemake, built, original):
+def test_touch_keeps_every_byte_and_accepts_no_edit(snakemake, built, original):
     subprocess.run(["chmod", "-R", "g+w", built.out], check=True)
     os.utime(built.bundle / "data" / "vc002x.odr")
     assert snakemake(built, "--touch").stdout == ""

@@ -115,6 +115,11 @@ class Engine:
     def compares_params(self) -> bool:
         return RerunTrigger.PARAMS in self._workflow.rerun_triggers
 
+    def use_threads(self) -> None:
+        """Or Snakemake starts itself anew for each step. It does not hand --force-use-threads on to a group job."""
+        if self._workflow.execution_settings:
+            self._workflow.execution_settings.use_threads = True
+
     def _fill_in_settings(self) -> None:
         """Defaults that no profile can give: they depend on the executor, or must yield to a site's key by key.
 
@@ -131,8 +136,7 @@ class Engine:
         if self.is_guest:  # the rest would change how the other workflow's own rules run
             return
         if workflow.local_exec:
-            # Or Snakemake starts itself anew for each step. It does not hand --force-use-threads on to a group job.
-            execution.use_threads = True
+            self.use_threads()
             limit = workflow.scheduling_settings.max_jobs_per_timespan
             if limit and (limit.max_jobs, limit.timespan) == _USUAL_JOBS_A_SECOND:
                 workflow.scheduling_settings.max_jobs_per_timespan = None

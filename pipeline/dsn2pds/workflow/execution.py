@@ -33,7 +33,7 @@ class Execution:
         self.home = engine.with_prefix(home)
         """The same in Snakemake's jobs, where a module's `prefix` has been added."""
         self.workers: Workers | None = None
-        self.started = False
+        self._started = False
         self._due: dict[str, Any] = {}
         self._failures = Failures(outputs, self.home)
         self._latest = ""
@@ -57,7 +57,8 @@ class Execution:
 
     def run(self, step: Step, path: str, log: str) -> str | None:
         """Why the step failed, if it did."""
-        name = self.outputs.name_of(path)
+        if not (name := self.outputs.name_of(path)):
+            return f"{path}: is not where dsn2pds writes. Choose the place with `out` alone, on a shared file system."
         if self.workers:
             stopped = self.workers.run(step, name, log)
         else:  # Snakemake has started a process for this one job
@@ -73,7 +74,7 @@ class Execution:
         if not self.build or not self.engine.runs_jobs:
             return None
         # Jobs that are due and were never started have been refused, or were interrupted.
-        if not self.started and self.jobs():
+        if not self._started and self.jobs():
             return None
         if not self._due and not self.jobs(only_due=False):
             return None
@@ -82,14 +83,14 @@ class Execution:
         return self.build.report(made, due, self._failures.of(unfinished))
 
     def _start(self) -> None:
-        if self.started:
+        if self._started:
             return
         self._due = self.jobs()
         if self.build:
             self.build.begin(self.outputs.made_at(self._due))
         elif self._due:
             self._resources.enter_context(locking.join_jobs(self.outputs.folders))
-        self.started = True
+        self._started = True
         if count := min(self.engine.threads, len(self._due)):
             self.workers = Workers(self.outputs, count)
             self._resources.callback(self.workers.close)
@@ -104,6 +105,5 @@ class Execution:
             if name := self.outputs.name_of(self._latest):
                 product = self.outputs[name].product if name in self.outputs else None
                 verb = "Archiving" if self._latest in self.outputs.paths else "Validating"
-                build.progress(
-                    f"{verb} {product.title if product else 'the bundle'}", total - sum(left.values()), total
-                )
+                subject = product.title if product else "the bundle"
+                build.progress(f"{verb} {subject}", total - sum(left.values()), total)

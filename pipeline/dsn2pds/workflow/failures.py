@@ -16,13 +16,15 @@ from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 from dsn2pds.workflow.workers import DISK_FULL, Stopped, missing_input
 
+_NO_SPACE = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT)]
+
 
 @dataclass
-class _Error:
+class _JobError:
     """As Snakemake logged it."""
 
     paths: list[str]
-    """The first output of each job that it is about, if any."""
+    """Of one job, or of each in a group."""
     text: str
 
 
@@ -32,7 +34,8 @@ class Failures:
     def __init__(self, outputs: Outputs, home: str) -> None:
         self._outputs, self._home = outputs, home
         self._stopped: dict[str, Stopped] = {}
-        self._errors: list[_Error] = []
+        self._job_errors: list[_JobError] = []
+        self._other_errors: list[str] = []
 
     def add(self, path: str, stopped: Stopped) -> None:
         self._stopped[path] = stopped
@@ -47,23 +50,30 @@ class Failures:
             if not record.indent:  # a group's jobs are listed again
                 self._job_error([record.output], record.rule_msg, record.log[1:])
         elif record.levelno >= logging.ERROR:
-            self._errors.append(_Error([], record.getMessage()))
+            self._other_errors.append(record.getMessage())
 
     def of(self, unfinished: set[str]) -> list[JobFailure]:
         """A job that failed and then finished, as with --retries, is no failure."""
         causes = {path: cause for path in sorted(unfinished) if (cause := self._cause(path))}
         failures = [cause.failure for cause in causes.values() if cause.failure]
-        general = [each.text for each in self._errors if not each.paths]
-        if unfinished and not any(DISK_FULL in each.message for each in failures):
-            failures += [JobFailure("snakemake", _gist(text)) for text in general if _is_full(text)][:1]
-        for error in self._errors:
-            if (paths := [path for path in error.paths if path in unfinished]) and not causes.keys() & paths:
+        for error in self._job_errors:
+            paths = [path for path in error.paths if path in unfinished]
+            if paths and not causes.keys() & paths:
                 name = self._outputs.name_of(paths[0])
                 others = f" and {len(paths) - 1:,} more" if paths[1:] else ""
                 failures.append(JobFailure(self._outputs.subject(name), f"{name}{others}: {error.text}"))
-        if unfinished and general and not causes and not failures:
-            failures.append(JobFailure("snakemake", _gist(general[0])))
+        if unfinished and (said := self._unsaid(failures, bool(causes))):
+            failures.insert(0, JobFailure("snakemake", said))
         return list(dict.fromkeys(failures))
+
+    def _unsaid(self, failures: list[JobFailure], has_cause: bool) -> str:
+        """Snakemake's own trouble, where no job tells of it."""
+        full = [text for text in self._other_errors if any(words in text for words in _NO_SPACE)]
+        if full and not any(DISK_FULL in each.message for each in failures):
+            return f"{self._outputs.folders.out}: {DISK_FULL}. Snakemake said: {_one_line(full[0])}"
+        if self._other_errors and not failures and not has_cause:
+            return f"Snakemake stopped: {_one_line(self._other_errors[0])}"
+        return ""
 
     def _cause(self, path: str) -> Stopped | None:
         stopped = self._stopped.get(path) or storage.load(self._file(path), Stopped)
@@ -74,17 +84,12 @@ class Failures:
         said = f" ({' '.join(message.split())})" if message else ""
         text = f"its job ended before its work was done{said}"
         text += f"; see {logs[0]}" if logs else ""
-        self._errors.append(_Error([each[0].removeprefix(self._home) for each in outputs if each], text))
+        self._job_errors.append(_JobError([each[0].removeprefix(self._home) for each in outputs if each], text))
 
     def _file(self, path: str) -> Path:
         return self._outputs.folders.scratch / f"{files.digest(path)}.failure"
 
 
-def _is_full(text: str) -> bool:
-    return any(os.strerror(code) in text for code in (errno.ENOSPC, errno.EDQUOT))
-
-
-def _gist(text: str) -> str:
-    """Snakemake's message on one line, less its traceback."""
-    lines = [line for line in text.splitlines() if line.strip() and not line.startswith(("  ", "Traceback"))]
-    return f"Snakemake stopped: {' '.join(lines)}" + (f" So {DISK_FULL}" if _is_full(text) else "")
+def _one_line(text: str) -> str:
+    """Snakemake's message, less its traceback."""
+    return " ".join(line for line in text.splitlines() if line.strip() and not line.startswith(("  ", "Traceback")))

@@ -200,6 +200,8 @@ class Rules:
         A dry run saves no plan. There, a new input that is named for the cause has the same effect.
         """
         build = self._execution.build
+        if not build:  # this process was started for jobs of ours, even if the workflow is another's
+            self._engine.use_threads()
         plan = [ancient(self._plan)] if self._has_plan else []
         if not why_stale:
             return _files(plan)
