@@ -57,6 +57,8 @@ class Calendar:
     year: int | None = None
     first_day: int | None = None
     """Set by the first records that it is asked about."""
+    start: str | None = None
+    """When the recording begins, as the archivist gave it for records that hold no date."""
 
     def years(self, stored_years: Any, days: Any) -> Any:
         if self.year is None:

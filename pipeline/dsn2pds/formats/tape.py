@@ -54,13 +54,19 @@ class TapeFormat(Format):
     number_field: str | None = None
     """The field that counts the records. Without one, their time tags place them."""
     holds_year = True
-    level_tolerance = 0
-    """By how many records a tag may seem out of step, as it is coarser than they are short."""
+    holds_time = True
+    tag_step_ns = Fraction(0)
+    """The finest difference that a tag can show; 0 if tags are known to be exact."""
     has_weak_marker = False
 
     @property
     def marker(self) -> Marker:
         return Marker.of_constants(self.layout)
+
+    @property
+    def number_modulus(self) -> int:
+        """After so many records the counter has wrapped."""
+        return self.layout.fields[str(self.number_field)].writable_limits[1] + 1
 
     @property
     def sample_bytes(self) -> slice:
@@ -91,8 +97,8 @@ class TapeFormat(Format):
         """Whether the record says that its time tag is valid."""
         return np.True_
 
-    def is_simulated(self, stored: Columns) -> Any:
-        return np.False_
+    def is_simulated(self, records: Records) -> Any:
+        return np.zeros(len(records), bool)
 
     def doubts(self, records: Records) -> dict[str, Mask]:
         """Records that are at odds with their own flags, by reason."""
@@ -157,7 +163,7 @@ class _TapeDeclaration(Declaration):
         is_timely = tape.tags(stored, Calendar(times.ANY_YEAR, 183)) != NO_TIME
         evident = (fault == 0) & (is_timely | tape.is_flagged_bad(stored) | ~tape.has_tag(stored))
         like = combined([np.zeros(len(heads), np.int64), *(stored[name] for name in tape.identity)])
-        return {"evident": evident, "fault": fault, "like": like}
+        return {"evident": evident, "fault": fault, "like": like, "replaced": tape.fabricated(heads)}
 
     def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
         return {"type": np.zeros(len(heads), np.int16), "fault": found["fault"].astype(np.int8)}
@@ -165,4 +171,5 @@ class _TapeDeclaration(Declaration):
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         tape = self._tape
         stored = {f"stored_{name}": each for name, each in tape.layout.decode(heads, tape.survey_fields).items()}
-        return Description(listed=stored | {"fabricated": tape.fabricated(heads)}, doubts=tape.doubts(heads))
+        marks = {"fabricated": tape.fabricated(heads), "simulated": tape.is_simulated(heads)}
+        return Description(listed=stored | marks, doubts=tape.doubts(heads))

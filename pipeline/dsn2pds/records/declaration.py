@@ -114,6 +114,7 @@ class Declaration(ABC):
         nbytes   the record's length, if that varies
         like     optional: a number that records of one station and kind share
         is_firm  optional: whether a record is beyond chance by itself, though the marker is weak
+        replaced optional: whether it is a replacement record, which may equal the one before
         closes   optional: whether filler follows it, up to the next record that `opens` a file
         """
 

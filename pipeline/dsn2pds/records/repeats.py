@@ -30,7 +30,7 @@ class Repeats:
         found = window.found
         starts = window.base + found["start"]
         stops = starts + found["nbytes"]
-        usable = found["evident"] & ~found["filler"]
+        usable = found["evident"] & ~found["filler"] & ~found.get("replaced", np.False_)
         if usable.any():
             self._look(window, usable)
         self._repeats = [each for each in self._repeats if each[2] > window.base]

@@ -30,36 +30,41 @@ def tags_of(tape: TapeFormat, stored: Columns, calendar: Calendar) -> Integers:
     return min((tape.tags(stored, Calendar(year)) for year in _STAND_IN_YEARS), key=unsteadiness)
 
 
-def stray_tags(slots: Integers, tags: Integers, length: Fraction | None) -> Mask:
-    """Of records that their numbers place: the tags that do not keep the pace that most others keep."""
+def stray_tags(slots: Integers, tags: Integers, length: Fraction | None, step_ns: Fraction) -> Mask:
+    """Of records that their numbers place: the tags that do not keep the pace that most others keep.
+
+    `step_ns` is what the tags are cut to, if they are not exact.
+    """
     if len(tags) < 3:
         return np.zeros(len(tags), bool)
     # With few tags the pace itself is in doubt, and the configured one is the better guide.
-    pace = float(length) if length and len(tags) < 4 else float(np.median(np.diff(tags) / np.diff(slots)))
+    pace = float(length) if length and (len(tags) < 4 or step_ns) else float(np.median(np.diff(tags) / np.diff(slots)))
     late = (tags - tags[0]) - (slots - slots[0]) * pace
     # One wrong tag spoils two steps, so five are needed to see how much the sound ones jitter.
     jitter = float(np.median(np.abs(np.diff(late)))) if len(tags) > 5 else 0
+    cut = min(float(step_ns), pace)
     steady = np.zeros(len(tags), bool)
     for reach in (1, 2):
-        agree = np.abs(late[reach:] - late[:-reach]) <= max(_TAG_TOLERANCE_NS, 10 * jitter)
+        agree = np.abs(late[reach:] - late[:-reach]) <= max(_TAG_TOLERANCE_NS, 10 * jitter, cut)
         steady[reach:] |= agree
         steady[:-reach] |= agree
     if pace <= 0 or steady.mean() <= 0.5:
         return np.zeros(len(tags), bool)
     # No record is missing that the numbers do not show, so a clock that steps by a record or more was wrong.
-    steps = np.diff(late[steady], prepend=late[steady][0])
-    steady[steady] = np.abs(np.cumsum(np.where(np.abs(steps) < pace / 2, 0, steps))) < pace / 2
+    steps, least = np.diff(late[steady], prepend=late[steady][0]), max(pace / 2, cut)
+    steady[steady] = np.abs(np.cumsum(np.where(np.abs(steps) < least, 0, steps))) < least
     return ~steady
 
 
 def date_tape(tape: TapeFormat, contents: Contents) -> None:
     """The year that the archivist gives is that of the first record, though the first valid tag may lie in the next."""
     anchors, year = TapeFacts.of(contents).anchors, contents.settings.get("year")
-    for contents.calendar in [Calendar(year), Calendar(year + 1)] if year else [Calendar()]:
+    calendars = [Calendar(year), Calendar(year + 1)] if year else [Calendar(start=contents.settings.get("start"))]
+    for contents.calendar in calendars:
         tape.tags(anchors[0], contents.calendar)
         if not (year and tape.is_dated(contents)) or times.split(tape.span(contents)[0])[0] >= year:
             break
-    if tape.number_field and tape.is_dated(contents):
+    if tape.number_field and tape.holds_time and tape.is_dated(contents):
         first, last = (int(tape.tags(anchor, contents.calendar)) for anchor in (anchors[0], anchors[-1]))
         length = float(tape.record_ns(anchors[0], contents.settings) or 0)
         expected = (anchors[-1]["slot"] - anchors[0]["slot"]) * length

@@ -15,6 +15,7 @@ from dsn2pds.records.model import Contents, Damage, Doubt, Run
 from dsn2pds.restore.dating import date_tape
 from dsn2pds.restore.recording import Extent, Part, Piece, Recording, Replacement
 from dsn2pds.restore.stretches import Stretch, in_time_order, without_overlaps
+from dsn2pds.restore.unwrapping import on_one_count
 from dsn2pds.wording import counted, listed, numbered, span
 
 _MOST_LEFT_OUT_NAMED = 20
@@ -31,6 +32,7 @@ def merge(
     index: Sequence[Listing] = (),
 ) -> Recording:
     """`parts` are in the order of their names."""
+    scans = on_one_count(tape, scans, settings)
     recording = Recording(tape.name, name, parts, _joined_contents(tape, name, parts, scans, settings))
     contents = recording.contents
     for number, scan in enumerate(scans):

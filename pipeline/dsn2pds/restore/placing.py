@@ -14,7 +14,7 @@ from dsn2pds.records.levels import other_streams, true_levels
 from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Contents, Run, doubts_of
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
-from dsn2pds.restore import dating
+from dsn2pds.restore import dating, unwrapping
 from dsn2pds.times import NO_TIME, Integers
 
 MISNUMBERED = "its record number is out of order"
@@ -46,7 +46,8 @@ def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
     timed = ~flagged & tagged & ~impossible
     if tape.number_field:
         contents.doubts += doubts_of(numbers[claimed & ~believed], MISNUMBERED)
-        contents.doubts += doubts_of(numbers[timed][dating.stray_tags(slots[timed], tags[timed], length)], OUT_OF_ORDER)
+        strays = dating.stray_tags(slots[timed], tags[timed], length, tape.tag_step_ns)
+        contents.doubts += doubts_of(numbers[timed][strays & tape.holds_time], OUT_OF_ORDER)
         contents.notes += _restarts(records, positions, claimed & ~believed)
     else:
         contents.doubts += doubts_of(numbers[timed & ~believed], OUT_OF_ORDER)
@@ -60,7 +61,7 @@ def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
         [_anchor(tape, source, select(records, row), slots[row]) for row in rows[[0, -1] if len(rows) else []]],
         placed=bool(believed.any()),
         identity=int(combined([*usual.values(), phase])[0]),
-        simulated=bool(np.any(tape.is_simulated(stored))),
+        simulated=bool(records["simulated"].any()),
     )
 
 
@@ -69,18 +70,22 @@ def _positions(
 ) -> tuple[Integers, int]:
     """Where each record places itself, or NO_TIME; and how far from whole records the tape's tags lie."""
     if tape.number_field:
-        modulus, index = tape.layout.fields[tape.number_field].writable_limits[1] + 1, np.arange(len(tags))
-        levels = (stored[tape.number_field] - index) % modulus
+        modulus, index = tape.number_modulus, np.arange(len(tags))
+        levels = (stored[tape.number_field].astype(np.int64) - index) % modulus
         # The counter may pass its highest value, and begin again at 0.
         first = int(levels[np.append(np.diff(levels) == 0, True).argmax()])
-        return (levels - first + modulus // 2) % modulus - modulus // 2 + first + index, 0
+        positions = (levels - first + modulus // 2) % modulus - modulus // 2 + first + index
+        dated = np.where(trusted & tape.holds_time, tags, NO_TIME)
+        return unwrapping.with_whole_turns(positions, dated, length, modulus), 0
     timed = tags != NO_TIME
     if not length or not timed.any():
         return np.full(len(tags), NO_TIME), 0
+    if tape.tag_step_ns:
+        positions = np.full(len(tags), NO_TIME)
+        positions[timed] = unwrapping.nearest_positions(tags[timed], length)
+        return positions, 0
     whole, rest = np.divmod(np.where(timed, tags, 0), length.numerator)
     more, phases = np.divmod(rest * length.denominator, length.numerator)
-    if tape.level_tolerance:
-        phases[:] = 0
     phase = commonest(phases[timed & trusted] if (timed & trusted).any() else phases[timed])
     return np.where(timed & (phases == phase), whole * length.denominator + more, NO_TIME), phase
 
@@ -92,8 +97,10 @@ def _slots(
     index, usable = np.arange(len(positions)), np.flatnonzero(trusted & (positions != NO_TIME))
     leap, leap_slots = _skipped_leap_second(positions[usable], None if tape.number_field else length)
     levels = np.where(positions == NO_TIME, NO_TIME, positions - leap_slots * (positions >= leap) - index)
-    steps = np.diff(levels[usable], prepend=levels[usable[:1]])
-    levels[usable] -= np.cumsum(np.where(np.abs(steps) <= tape.level_tolerance, steps, 0))
+    if length and not tape.number_field and tape.tag_step_ns > length and tape.tag_step_ns % length:
+        # Such a tag falls anywhere within its record, so it cannot show the loss of one alone.
+        steps = np.diff(levels[usable], prepend=levels[usable[:1]])
+        levels[usable] -= np.cumsum(np.where(np.abs(steps) <= 1, steps, 0))
     unreadable = np.zeros(len(index) + 1)
     for each in contents.damage:
         unreadable[np.searchsorted(records["offset"], each.offset)] += 0 if each.is_copy else each.nbytes

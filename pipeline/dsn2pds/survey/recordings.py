@@ -120,6 +120,11 @@ def _recording(
 ) -> Recording:
     found, paths = all_formats()[str(group[0].format)], listed(file.path for file in group)
     settings = format_settings(config, found.name, group[0].path)
+    if config and found.newer_than_configs and found.name not in config.formats and None in settings.values():
+        needed = listed(key for key, value in settings.items() if value is None)
+        raise InputError(
+            f"{paths}: {found.title} records do not tell their {needed}; give it under formats.{found.name}"
+        )
     parts, scans = [part_of(file) for file in group], [file.contents for file in group if file.contents]
     if isinstance(found, TapeFormat):
         recording = merge(found, name, parts, scans, settings, restore.max_gap_records, index)

@@ -20,7 +20,7 @@ from dsn2pds.times import Calendar
 def scan_file(found: Format, source: Source, settings: Mapping[str, Any] | None = None) -> Contents:
     """The result's `settings` are only those that bore on the scan."""
     given, label = scan_settings(found, settings or {}), attached_label(source)
-    start, calendar = label.nbytes if label else 0, Calendar(given.get("year"))
+    start, calendar = label.nbytes if label else 0, Calendar(given.get("year"), start=given.get("start"))
     declared = found.declare(Opening(source.read(start, OPENING_NBYTES), source.size() - start, calendar))
     result = scan(declared, source, label)
     contents, filler = result.contents, {each.name for each in declared.types if each.role == "filler"}

@@ -60,7 +60,7 @@ class Redr(TapeFormat):
     marker = Marker(8, tuple(rate.to_bytes(4) for rate in _RATES))
     faults = ("wrong constants in the header or trailer", "unused sample bytes are not zero")
     identity = {name: name for name in ("spacecraft", "antenna", "sample_rate", *_WIRING)}  # noqa: RUF012
-    survey_fields = (*timing.TAG_FIELDS, *identity, "validity_flag", "predict_set")
+    survey_fields = (*timing.TAG_FIELDS, *identity, "validity_flag")
     replacement_rule = (
         "A replacement record has validity_flag 2, all samples 0, the time tag of its slot, and POCA values "
         "interpolated from its neighbours. It holds no data."
@@ -83,8 +83,8 @@ class Redr(TapeFormat):
     def is_flagged_bad(self, stored: Columns) -> Any:
         return stored["validity_flag"] != fields.GOOD
 
-    def is_simulated(self, stored: Columns) -> Any:
-        return stored["predict_set"] == fields.SIMULATED
+    def is_simulated(self, records: Records) -> Any:
+        return LAYOUT.holds(records, {"predict_set": fields.SIMULATED})
 
     def doubts(self, records: Records) -> dict[str, Mask]:
         marked = LAYOUT.area(records, "validity_flag")[:, 0] == fields.FABRICATED

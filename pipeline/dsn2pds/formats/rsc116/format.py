@@ -64,7 +64,7 @@ class Rsc116(TapeFormat):
     scan_settings = ("year", "sample_rate")
     faults = ("wrong record length in the header",)
     identity = {name: name for name in ("tape_number", "spacecraft", "source_station", "channel")}  # noqa: RUF012
-    survey_fields = ("time_tag_valid", "tape_record", "unused_3", *identity, *TAG_FIELDS)
+    survey_fields = ("time_tag_valid", "tape_record", *identity, *TAG_FIELDS)
     number_field = "tape_record"
     holds_year = False
     has_weak_marker = True
@@ -95,8 +95,8 @@ class Rsc116(TapeFormat):
     def has_tag(self, stored: Columns) -> Any:
         return stored["time_tag_valid"] == 1
 
-    def is_simulated(self, stored: Columns) -> Any:
-        return stored["unused_3"] == SIMULATED
+    def is_simulated(self, records: Records) -> Any:
+        return LAYOUT.holds(records, {"unused_3": SIMULATED})
 
     def doubts(self, records: Records) -> dict[str, Mask]:
         reason = f"bytes 43 and 44 are 1, but the samples are not all {REPLACEMENT_SAMPLE}"
