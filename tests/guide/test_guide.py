@@ -10,7 +10,7 @@ import pytest
 import dsn2pds
 from dsn2pds.config.model import Config
 from dsn2pds.pds4.guide.products import generated_products
-from odf_records import doppler, odf, ramps
+from odf_records import doppler, odf, orbit, ramps
 from support import (
     Project,
     assert_valid,
@@ -27,7 +27,7 @@ GUIDE = "document/archive_guide.txt"
 FILES = {
     "vc001a.dat": redr_tape([*range(40), *range(42, 100)]),
     "vc001a.lbl": pds3_label(DSN_STATION_NUMBER=14, FILE_RECORDS=98),
-    "track.odf": odf(doppler(40), ramps(3)),
+    "track.odf": odf([*doppler(60), orbit(3600, (-300_000, 0)), *doppler(120)[61:]], ramps(3)),
     "march.ion": ION,
 }
 TAPE, TRACKING = "vg1j_63mr_1979064t160300", "vg1j_63xu_2007155t100040"
@@ -63,6 +63,7 @@ def test_the_guide_covers_what_the_bundle_holds_and_no_more(bundle):
 def test_the_guide_lists_repairs_and_doubts(bundle):
     listed = words_of(bundle).partition(f"data/{TAPE} ")[2]
     assert "Replacement records 41-42" in listed and "its DSN_STATION_NUMBER is 14" in listed
+    assert "Its Doppler has 1 outlier; see document/passes.csv. The largest in each link: record 66." in listed
 
 
 def test_the_worked_example(bundle):
@@ -98,7 +99,7 @@ def test_the_index_names_every_product_and_file(bundle):
 def test_the_table_of_passes_is_the_reports(bundle):
     assert (bundle / "document/passes.csv").read_bytes() == (bundle.parent / "trial_report/passes.csv").read_bytes()
     passes = read_with_pds4_tools(bundle / "document/passes.xml")["passes"]
-    assert (passes["product"].tolist(), passes["points"].tolist()) == ([TRACKING], [40])
+    assert (passes["product"].tolist(), passes["points"].tolist()) == ([TRACKING], [120])
 
 
 def test_another_version_of_the_software_changes_nothing_by_itself(bundle, tmp_path):

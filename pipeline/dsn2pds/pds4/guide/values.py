@@ -67,7 +67,7 @@ def guide_values(
         "odf_examples": odf_examples(plan, bundle),
         "calibrations": _calibrations(plan),
         "quality": _quality(links) if links else None,
-        "findings": _findings(plan, recordings),
+        "findings": _findings(plan, recordings, links),
     }
 
 
@@ -123,9 +123,18 @@ def _quality(links: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _findings(plan: BundlePlan, recordings: list[RecordingProduct]) -> dict[str, list[str]]:
+def _findings(
+    plan: BundlePlan, recordings: list[RecordingProduct], links: list[dict[str, Any]]
+) -> dict[str, list[str]]:
     """Sentences, by the collection and id of each product that has any."""
-    found = {f"{each.collection}/{each.names.product}": list(_repairs_and_doubts(each)) for each in recordings}
+    with_outliers = defaultdict(list)
+    for link in links:
+        if link["outliers"]:
+            with_outliers[link["product"]].append(link)
+    found = {
+        f"{each.collection}/{each.names.product}": list(_repairs_and_doubts(each, with_outliers[each.names.product]))
+        for each in recordings
+    }
     for each in sorted(plan.ancillary, key=lambda each: each.key):
         if each.calibration:
             notes = [_sentence(note) for note in each.calibration.calibration.notes]
@@ -133,7 +142,7 @@ def _findings(plan: BundlePlan, recordings: list[RecordingProduct]) -> dict[str,
     return {product: sentences for product, sentences in found.items() if sentences}
 
 
-def _repairs_and_doubts(product: RecordingProduct) -> Iterator[str]:
+def _repairs_and_doubts(product: RecordingProduct, with_outliers: list[dict[str, Any]]) -> Iterator[str]:
     recording = product.recording
     if len(recording.parts) > 1:
         yield f"Joined from the raw files {listed(part.name for part in recording.parts)}."
@@ -144,6 +153,10 @@ def _repairs_and_doubts(product: RecordingProduct) -> Iterator[str]:
         yield f"Left out of the binary: {counted(nbytes, 'raw byte')} ({reasons})."
     for notice in provenance.findings(recording):
         yield _sentence(notice.text)
+    if with_outliers:
+        outliers = counted(sum(link["outliers"] for link in with_outliers), "outlier")
+        largest = numbered("record", ", ".join(link["outlier_records"].split()[0] for link in with_outliers))
+        yield f"Its Doppler has {outliers}; see document/passes.csv. The largest in each link: {largest}."
     if gaps := recording.observation.gaps:
         yield f"Its records have {counted(len(gaps), 'gap')} in time; see its label."
     if product.duplicates:
