@@ -1,4 +1,4 @@
-"""Times the decoders, each against its yardstick: TDF and RSR on simulated files, and ODF on a real one.
+"""Times the decoders, each against its yardstick: TDF, TNF and RSR on simulated files, and ODF on a real one.
 
 python benchmarks/decoding.py [ODF]
 
@@ -18,12 +18,16 @@ from dsn2pds import times
 from dsn2pds.formats.tdf.format8 import LAYOUT
 from dsn2pds.simulation.rsr import Receiver, rsr_records
 from dsn2pds.simulation.tdf import tdf_file
-from measuring import best_time
+from dsn2pds.simulation.tnf import tnf_file
+from measuring import DSN2PDS, best_time, measure
 
 START = int(times.instant(2001, 2))
 OUTSIDE = Path(os.environ.get("DSN2PDS_OUTSIDE") or Path(__file__).parents[2] / "shared" / "outside")
 CASSINI_ODF = OUTSIDE / "real_files" / "cassini_2005" / "s15digs2005_283_0900x25mv1.odf"
 TDF_RECORDS = 100_000
+TNF_RECORDS, TNF_RECORDS_BUILT = 400_000, 2_000_000
+PYTRK234_RECORDS_A_SECOND = 32_000
+"""Measured once on two cores. JPL's reader is not on PyPI, so it is not run here."""
 RSR_SAMPLES = 32_000_000
 
 
@@ -54,6 +58,24 @@ def time_odf(path: Path) -> None:
     print(f"  read(), with the survey  {count / ours:,.0f} a second: {theirs / ours:.0f} x its speed")
 
 
+def time_tnf(path: Path) -> None:
+    with path.open("wb") as file:
+        file.writelines(tnf_file(START, TNF_RECORDS, 82, 25, data_types=[16]))
+    ours = TNF_RECORDS / best_time(lambda: dsn2pds.read(path).table("type16"))
+    print(f"TNF, {TNF_RECORDS:,} records of type 16: read(), with the survey, {ours:,.0f} a second")
+    print(f"  {ours / PYTRK234_RECORDS_A_SECOND:.0f} x the {PYTRK234_RECORDS_A_SECOND:,} a second of PyTrk234")
+
+
+def build_large_tnf(folder: Path) -> None:
+    (folder / "raw").mkdir()
+    with (folder / "raw" / "simulated.234").open("wb") as file:
+        file.writelines(tnf_file(START, TNF_RECORDS_BUILT, 82, 25))
+    measure(*DSN2PDS, "init", folder / "raw", "--out", folder / "tnf.yaml")
+    built = measure(*DSN2PDS, "build", folder / "tnf.yaml", "--raw", folder / "raw", "--out", folder / "out")
+    seconds = built.user_seconds + built.system_seconds
+    print(f"TNF, {TNF_RECORDS_BUILT:,} interleaved records: built in {built.peak_mb:.0f} MB and {seconds:.0f} s of CPU")
+
+
 def time_rsr(path: Path, bits: int) -> None:
     receiver = Receiver(START, 82, 25, bits, sample_rate=16_000, records_a_second=2)
     with path.open("wb") as file:
@@ -78,6 +100,8 @@ def read_as_complex(path: Path, bits: int) -> object:
 
 
 if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        build_large_tnf(Path(folder))  # first, as a child's peak counts what this process holds
     odf = Path(sys.argv[1]) if sys.argv[1:] else CASSINI_ODF
     if odf.is_file():
         time_odf(odf)
@@ -85,5 +109,6 @@ if __name__ == "__main__":
         print(f"ODF: not timed, as there is no {odf}; name one, or set DSN2PDS_OUTSIDE")
     with tempfile.TemporaryDirectory() as folder:
         time_tdf(Path(folder, "simulated.tdf"))
+        time_tnf(Path(folder, "simulated.234"))
         for width in (16, 8, 4, 2, 1):
             time_rsr(Path(folder, "simulated.rsr"), width)

@@ -14,10 +14,12 @@ from dsn2pds.restore.reading import read_binary
 from dsn2pds.survey.raw_files import survey_files
 from dsn2pds.survey.recordings import collect
 from odf_records import doppler, odf, ramps
+from olr_packing import olr_records
 from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_records
 from support import redr_tape, small_config, split_records, write_files
 from tdf_records import FILE_ID, TRANSPONDER, doppler_at
+from tnf_packing import X_HZ, carrier
 
 CONFIG = Config.model_validate(small_config(formats={"rsc116": SETTINGS}))
 MARK, END_OF_MEDIUM, ERASE_GAP, ERROR_BIT = bytes(4), b"\xff" * 4, b"\xfe\xff\xff\xff", 1 << 31
@@ -39,6 +41,8 @@ SAMPLES = {
     "rsr": Sample(b"".join(rsr_records(25)), 2260, 1),
     "tdf": Sample(FILE_ID + TRANSPONDER + b"".join(map(doppler_at, range(194))), 288, 28),
     "odf": Sample(odf(doppler(1200), ramps(20)), 36, 224),
+    "tnf": Sample(b"".join(carrier(second, [X_HZ + second / 7]) for second in range(150)), 220, 15),
+    "olr": Sample(b"".join(olr_records(25)), 2176, 1),
 }
 COMPRESSORS = {
     "gzip": lambda data: gzip.compress(data, 1, mtime=0),

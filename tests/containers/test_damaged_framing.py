@@ -57,6 +57,8 @@ def test_a_block_with_the_error_bit_is_unreadable_though_it_looks_sound(name, tm
     assert any(MARKED_UNREADABLE in problem for problem in dsn2pds.read(tmp_path / "T001").problems)
     if name in ("redr", "rsc116"):
         assert [(each.first, each.count) for each in recording.replacements] == [(3, 1)]
+    elif name == "tnf":
+        assert binary_of(recording) == sample.data.replace(sample.blocks()[2], b"")
     else:
         assert binary_of(recording) == sample.data
 

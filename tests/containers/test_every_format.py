@@ -83,8 +83,14 @@ def test_the_samples_are_sound_and_of_every_format(tmp_path):
         assert (recording.parts[0].layers, recording.notes) == ((), [])
 
 
-@pytest.mark.parametrize("container", [*PACKINGS, *SWAPS, *FRAMINGS])
-@pytest.mark.parametrize("name", SAMPLES)
+def framings_for(name):
+    """Padding is found by its step against the records' one length, which a TNF does not have."""
+    return [framing for framing in FRAMINGS if name != "tnf" or "padded" not in framing]
+
+
+@pytest.mark.parametrize(
+    "name, container", [(name, each) for name in SAMPLES for each in [*PACKINGS, *SWAPS, *framings_for(name)]]
+)
 def test_each_pair(name, container, tmp_path):
     sample = SAMPLES[name]
     pack, words = (PACKINGS | SWAPS | FRAMINGS)[container]
@@ -105,7 +111,7 @@ def test_any_blocking_in_any_nest_of_containers(name, tmp_path):
     @settings(max_examples=20, phases=[Phase.generate])
     @given(
         swaps,
-        st.sampled_from(list(FRAMINGS)),
+        st.sampled_from(framings_for(name)),
         st.integers(1, 3),
         st.lists(st.sampled_from(list(PACKINGS)), max_size=3),
         st.booleans(),
@@ -136,7 +142,7 @@ def test_blocks_of_varying_length(name, framing, tmp_path):
     assert_is_clean(only_recording(tmp_path, FRAMINGS[framing][0](blocks)), name)
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "tnf"])
 def test_padding_that_is_left_over_from_other_data(name, tmp_path):
     chance = random.Random(name)
     data = b"".join(block + chance.randbytes(-len(block) % 512) for block in SAMPLES[name].blocks())

@@ -47,7 +47,7 @@ class Tnf(Format):
     extension = "tnf"
     settings = TnfSettings
     panels = points.PANELS
-    newer_than_configs = is_regrouped = True
+    newer_than_configs = is_regrouped = is_made_to_order = True
 
     def declare(self, opening: Opening) -> Declaration:
         return TnfDeclaration(opening.calendar)
