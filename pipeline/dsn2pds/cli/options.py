@@ -9,6 +9,9 @@ from typer import Argument, Option
 
 ConfigName = Annotated[str, Argument(metavar="CONFIG", help="A YAML file, or the name of a shipped config.")]
 Cores = Annotated[int | None, Option(min=1, help="How many processor cores to use.  [default: all]")]
+Declarations = Annotated[
+    list[Path] | None, Option(metavar="FORMAT.yaml", help="Declares a tape format of your own. May be repeated.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
 Schemas = Annotated[
     Path | None,

@@ -12,15 +12,19 @@ from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
 from dsn2pds.context import registry
 from dsn2pds.context.targets import complete_targets
 from dsn2pds.errors import InputError
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, including
+from dsn2pds.formats.declared.declaration import Declaration, read_declaration
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.source import matches
 from dsn2pds.user_input import yaml_source
 from dsn2pds.user_input.paths import beside
 from dsn2pds.user_input.problems import dotted, line_of, model_problems, refusal, unknown_key
-from dsn2pds.user_input.text import read_text
+from dsn2pds.user_input.text import Warn, read_text
 from dsn2pds.user_input.yaml_source import Location
 
 MAX_NBYTES = 4 << 20
+DECLARATION = "declaration"
+"""The key, among a format's settings, that names the file which declares it."""
 
 
 @dataclass
@@ -31,6 +35,7 @@ class LoadedConfig:
     warnings: list[str]
     placeholders: list[str]
     lines: dict[Location, int] = field(default_factory=dict)
+    declarations: list[Declaration] = field(default_factory=list)
 
     @property
     def added_context_products(self) -> Path | None:
@@ -64,13 +69,15 @@ def load_config(path: Path) -> LoadedConfig:
     problems += model_problems(Config, data, (), lines, reported=unfound)
     if not problems:
         config = Config.model_validate(data)
-        problems = list(_format_problems(config, lines))
+        declarations = list(_declarations(path, config, lines, warnings.append))
+        with including(declarations):
+            problems = list(_format_problems(config, lines))
     if problems:
         raise refusal(path, problems)
     warnings += citation_warnings(config)
     index = read_index(beside(path, config.tape_index), warnings.append) if config.tape_index else None
     placeholders = [f"line {line_of(place, lines)}: {dotted(place)}" for place in _placeholders(data, ())]
-    loaded = LoadedConfig(path, config, index, warnings, placeholders, lines)
+    loaded = LoadedConfig(path, config, index, warnings, placeholders, lines, declarations)
     if loaded.templates and not loaded.templates.is_dir():
         raise InputError(f"{path}, line {lines['templates',]}: {loaded.templates}: no such folder")
     return loaded
@@ -79,6 +86,7 @@ def load_config(path: Path) -> LoadedConfig:
 def format_settings(config: Config | None, format_name: str, path: str) -> dict[str, Any]:
     """The settings for one raw file: the format's own, then each override that fits the file."""
     given = dict(config.formats.get(format_name, {})) if config else {}
+    given.pop(DECLARATION, None)
     for override in given.pop("overrides", []):
         if matches(path, [override["files"]]):
             given |= {key: value for key, value in override.items() if key != "files"}
@@ -97,15 +105,34 @@ def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> d
     return dict(complete_targets(context, declared))
 
 
+def _declarations(path: Path, config: Config, lines: dict[Location, int], warn: Warn) -> Iterator[Declaration]:
+    for name, given in config.formats.items():
+        if DECLARATION in given:
+            place, file = ("formats", name, DECLARATION), beside(path, str(given[DECLARATION]).strip())
+            if not file.is_file():
+                raise refusal(path, [(lines[place], f"{dotted(place)}: {file}: no such file")])
+            yield read_declaration(file, name, warn)
+
+
 def _format_problems(config: Config, lines: dict[Location, int]) -> Iterator[tuple[int, str]]:
+    tapes = [name for name, found in all_formats().items() if isinstance(found, TapeFormat)]
+    simulated: list[tuple[Location, str, list[str]]] = [(("simulation", "format"), config.simulation.format, tapes)]
+    for number, file in enumerate(config.simulation.other_files):
+        simulated.append((("simulation", "other_files", number, "format"), file.format, list(all_formats())))
+    for where, name, known in simulated:
+        if name not in known:
+            yield line_of(where, lines), f"{dotted(where)}: must be one of {', '.join(known)}"
     for name, given in config.formats.items():
         place: Location = ("formats", name)
         if name not in all_formats():
-            yield lines[place], unknown_key(place, list(all_formats()))
+            yield (
+                lines[place],
+                f"{unknown_key(place, list(all_formats()))} (a format of your own needs `{DECLARATION}`)",
+            )
             continue
         model, overrides = all_formats()[name].settings, given.get("overrides", [])
         yield from model_problems(
-            model, {key: value for key, value in given.items() if key != "overrides"}, place, lines
+            model, {key: value for key, value in given.items() if key not in ("overrides", DECLARATION)}, place, lines
         )
         place = (*place, "overrides")
         if not (

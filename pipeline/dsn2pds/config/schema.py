@@ -10,7 +10,9 @@ from dsn2pds.formats import all_formats
 def schema_text() -> str:
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Config.model_json_schema()}
     formats = {name: _with_overrides(found.settings.model_json_schema()) for name, found in all_formats().items()}
-    schema["properties"]["formats"] |= {"properties": formats, "additionalProperties": False}
+    path = {"type": "string", "description": "The YAML file that declares a tape format, relative to this one."}
+    declared = {"type": "object", "properties": {"declaration": path}, "required": ["declaration"]}
+    schema["properties"]["formats"] |= {"properties": formats, "additionalProperties": declared}
     return json.dumps(schema, indent=1) + "\n"
 
 

@@ -1,6 +1,6 @@
 """The `simulation` section, which only `simulate` reads."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
@@ -9,7 +9,7 @@ from dsn2pds.user_input.values import LOWER, Count, FileName, Id, Section, Time,
 
 class SimulatedFile(Section):
     name: FileName
-    format: Annotated[Literal["tdf", "odf", "rsr", "rsc116"], LOWER]
+    format: Annotated[str, LOWER]
     start: Time
     records: Count
     spacecraft: int = Field(ge=0, le=255)
@@ -18,7 +18,7 @@ class SimulatedFile(Section):
 
 
 class Simulation(Section):
-    format: Annotated[Literal["redr", "rsc116"], LOWER] = Field("redr", description="Of the tapes in the index.")
+    format: Annotated[str, LOWER] = Field("redr", description="Of the tapes in the index.")
     antenna: int = Field(14, ge=1, le=255)
     usual_records: Count = Field(10_000, description="For a tape whose count the index leaves empty.")
     oscillator_hz: float = Field(41_500_000.0, ge=4e7, le=5e7, description="The POCA frequency at the start.")

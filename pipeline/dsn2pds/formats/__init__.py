@@ -1,18 +1,60 @@
-"""One module a format. A module that defines FORMAT is found by itself; nothing else names it."""
+"""The formats that are known: each module here that defines FORMAT, the shipped declarations, and the user's."""
 
+import contextlib
 import functools
 import importlib
 import pkgutil
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 
-from dsn2pds.formats.interface import Format, TapeFormat
+from dsn2pds import resources
+from dsn2pds.formats.declared.declaration import Declaration, read_declaration
+from dsn2pds.formats.declared.format import DeclaredTape
+from dsn2pds.formats.declared.recognition import mismatch
+from dsn2pds.formats.interface import Format
+from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.records.source import HEAD_NBYTES, Source
 
 _OPENING_NBYTES = 1 << 15
+_users_formats: ContextVar[tuple[DeclaredTape, ...]] = ContextVar("users_formats", default=())
+
+
+def all_formats() -> dict[str, Format]:
+    """By name. A user's declaration takes the place of a format with its name."""
+    return _built_in() | {each.name: each for each in _users_formats.get()}
 
 
 @functools.cache
-def all_formats() -> dict[str, Format]:
+def _built_in() -> dict[str, Format]:
     modules = (importlib.import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__))
-    return {module.FORMAT.name: module.FORMAT for module in modules if hasattr(module, "FORMAT")}
+    formats = [module.FORMAT for module in modules if hasattr(module, "FORMAT")]
+    for path in sorted((resources.CONFIGS / "formats").glob("[!.]*.yaml")):
+        formats.append(DeclaredTape(read_declaration(path), is_shipped=True))
+    return {each.name: each for each in formats}
+
+
+@functools.lru_cache(64)
+def declared_format(declaration: Declaration) -> DeclaredTape:
+    return DeclaredTape(declaration)
+
+
+@contextlib.contextmanager
+def including(declarations: Iterable[Declaration]) -> Iterator[None]:
+    """Makes a user's formats known for a while, in this thread alone, so that two users of one process never meet."""
+    token = _users_formats.set(tuple(map(declared_format, declarations)))
+    try:
+        yield
+    finally:
+        _users_formats.reset(token)
+
+
+def same_formats() -> Callable[[], object]:
+    """An initializer for threads that are to know the formats that this one does."""
+    return functools.partial(_users_formats.set, _users_formats.get())
+
+
+def users_declaration(name: str) -> Declaration | None:
+    return next((each.declaration for each in _users_formats.get() if each.name == name), None)
 
 
 def recognise(head: bytes) -> Format | None:
@@ -22,10 +64,21 @@ def recognise(head: bytes) -> Format | None:
 
 def recognise_at_once(head: bytes) -> Format | None:
     """A sound file shows its format at once; only a damaged beginning needs the whole head."""
-    return _first_to_recognise(head[:_OPENING_NBYTES])
+    users = _users_formats.get()
+    longest = max((each.layout.nbytes for each in users), default=0)
+    return _first_to_recognise(head[: max(_OPENING_NBYTES, 4 * longest)])
 
 
 def _first_to_recognise(head: bytes) -> Format | None:
-    # Tapes first: their markers are the quickest to look for.
-    candidates = sorted(all_formats().values(), key=lambda each: not isinstance(each, TapeFormat))
+    # The user's come first, as they may describe a known format anew. Then tapes, whose markers are quick to find.
+    users = _users_formats.get()
+    candidates = sorted(all_formats().values(), key=lambda each: (each not in users, not isinstance(each, TapeFormat)))
     return next((candidate for candidate in candidates if candidate.recognises(head)), None)
+
+
+def why_not_declared(source: Source) -> str:
+    """Sentences to add where a file matches no format: what speaks against each declared one that it might be in."""
+    head, nbytes = source.read(0, HEAD_NBYTES), source.size()
+    declared = [each for each in all_formats().values() if isinstance(each, DeclaredTape)]
+    likely = [each for each in declared if each in _users_formats.get() or nbytes % each.layout.nbytes == 0]
+    return "".join(f". As {each.title}, {mismatch(each.meaning, head)}" for each in likely)

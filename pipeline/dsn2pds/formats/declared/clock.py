@@ -9,12 +9,16 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.records.layout import Columns, Field
-from dsn2pds.times import DAY, NO_TIME, SECOND, Integers
+from dsn2pds.times import DAY, NO_TIME, SECOND, Calendar, Integers
+from dsn2pds.user_input.dates import parse_time
 
 Terms = tuple[tuple[Field, Fraction], ...]
 """Fields that are added up, each times its weight."""
 MINUTE, HOUR = 60 * SECOND, 3600 * SECOND
 _LARGEST_SUM = 2**63 * 0.99
+_LARGEST_MODULUS = 2**61
+_HOURS_BEFORE_THE_START = 6
+"""A time of day is taken to lie within these, or within the rest of a day after the start."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +31,12 @@ class Counter:
 
     @property
     def modulus(self) -> int:
-        return self.last - self.first + 1
+        return min(self.last - self.first + 1, _LARGEST_MODULUS)
 
-    def stored(self, positions: Any) -> Columns:
-        return {self.field.name: (positions - self.first) % min(self.modulus, 2**62) + self.first}
+    def after(self, stored: Columns, steps: Any) -> Columns:
+        """The numbers of the records so many steps after these."""
+        numbers = np.asarray(stored[self.field.name]).astype(np.int64)
+        return {self.field.name: (numbers + steps - self.first) % self.modulus + self.first}
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,11 @@ class Clock:
         return [field.name for field, _ in (*self.year, *self.month, *self.day, *self._time_of_day)]
 
     @property
+    def not_valid(self) -> dict[str, int | bytes]:
+        """Values that differ from the valid ones."""
+        return {name: _other_than(value) for name, value in self.valid.items()}
+
+    @property
     def has_year(self) -> bool:
         return bool(self.year or self.epoch)
 
@@ -69,18 +80,51 @@ class Clock:
     def _time_of_day(self) -> Terms:
         return (*self.hour, *self.minute, *self.second)
 
-    def instants(self, stored: Columns, year: Any = 0, day: Any = 0) -> Integers:
-        """`year` and `day` stand in for what the record lacks. NO_TIME where the tag is impossible."""
+    def is_valid(self, stored: Columns) -> Any:
+        return np.logical_and.reduce([stored[name] == value for name, value in self.valid.items()])
+
+    def opens_a_tag(self, stored: Columns) -> Any:
+        """Of records in file order. Where tags are so coarse that most repeat, only the first with each is in time."""
+        valid = self.is_valid(stored)
+        if not self.names:
+            return valid
         within = _sum(self._time_of_day, stored)
+        valid = np.broadcast_to(valid, within.shape)
+        repeats = valid[1:] & valid[:-1] & (within[1:] == within[:-1])
+        if 3 * repeats.sum() <= valid.sum():
+            return valid
+        opens = valid & ~np.append(repeats[0], repeats)
+        return opens if opens.any() else np.arange(len(valid)) == valid.argmax()
+
+    def instants(self, stored: Columns, calendar: Calendar) -> Integers:
+        """NO_TIME where the tag is impossible. With no field for the time, every record has that of the start."""
+        within = _sum(self._time_of_day, stored)
+        if not self.has_day:
+            return self._near_the_start(stored, within, calendar.start)
+        year, day = _full_year(_sum(self.year, stored)), _sum(self.day, stored)
         if self.epoch:
             days, within = np.divmod(within, DAY)
-            return times.instant_in_day(
-                *_year_and_day(np.datetime64(self.epoch) + days + _sum(self.day, stored)), within
-            )
-        year = _full_year(_sum(self.year, stored)) if self.year else year
-        day = _sum(self.day, stored) if self.day else day
-        if self.month:
-            day = _day_of_year(year, _sum(self.month, stored), day)
+            year, day = _year_and_day(np.datetime64(self.epoch) + days + day)
+            return times.instant_in_day(calendar.years(year, day), day, within)
+        month = _sum(self.month, stored)
+        about = _day_of_year(times.ANY_YEAR, month, day) if self.month else day
+        year = calendar.years(year, np.where(self.is_valid(stored), about, 0))
+        return self._joined(stored, year, _day_of_year(year, month, day) if self.month else day, within)
+
+    def _near_the_start(self, stored: Columns, within: Any, start_text: str | None) -> Integers:
+        if start_text:
+            start = times.from_datetime(parse_time(start_text))
+        else:
+            # Any day serves to put the records in order.
+            usable = np.ravel(within)[np.ravel(self.is_valid(stored) & (within >= 0) & (within < DAY))]
+            start = int(times.instant(times.ANY_YEAR, 100)) + int(usable[0] if len(usable) else 0)
+        if not self.names:
+            return np.full(np.shape(next(iter(stored.values()))), start)
+        year, day, hour, minute, nanosecond = times.split(start - _HOURS_BEFORE_THE_START * HOUR)
+        date = _date(year, day) + (within < hour * HOUR + minute * MINUTE + nanosecond)
+        return self._joined(stored, *_year_and_day(date), within)
+
+    def _joined(self, stored: Columns, year: Any, day: Any, within: Any) -> Integers:
         if self.hour and self.minute:
             hour, minute = _sum(self.hour, stored) // HOUR, _sum(self.minute, stored) // MINUTE
             return times.instant(year, day, hour, minute, within - hour * HOUR - minute * MINUTE)
@@ -90,7 +134,7 @@ class Clock:
         """The fields that tag these instants. `like` is a real record's, which show how years are written."""
         year, day, hour, minute, nanosecond = times.split(instants)
         within = hour * HOUR + minute * MINUTE + nanosecond
-        date = (year - 1970).astype("M8[Y]").astype("M8[D]") + (day - 1)
+        date = _date(year, day)
         month = date.astype("M8[M]")
         if self.epoch:
             day = (date - np.datetime64(self.epoch)).astype(np.int64)
@@ -109,6 +153,12 @@ class Clock:
             # In a leap second, the second's field passes 59.
             **_split(self.second, nanosecond if self.minute else within - hour * HOUR if self.hour else within),
         }
+
+
+def _other_than(value: int | bytes) -> int | bytes:
+    if isinstance(value, bytes):
+        return (b" " if value.strip() else b"?") * len(value)
+    return 0 if value else 1
 
 
 def _sum(terms: Terms, stored: Columns) -> Any:
@@ -141,6 +191,10 @@ def _split(terms: Terms, total: Any) -> Columns:
 def _full_year(year: Any) -> Any:
     """Two digits stand for 1950 to 2049, and 100 to 199 count from 1900."""
     return np.select([year < 0, year < 100, year < 200], [0, times.full_year(year), year + 1900], year)
+
+
+def _date(year: Any, day: Any) -> Any:
+    return (year - 1970).astype("M8[Y]").astype("M8[D]") + (day - 1)
 
 
 def _year_and_day(date: Any) -> tuple[Any, Any]:

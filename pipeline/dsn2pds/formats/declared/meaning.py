@@ -48,6 +48,14 @@ class Meaning:
     fill: int
     settings: list[FromSetting]
 
+    @property
+    def sample_bytes(self) -> slice:
+        """From the first sample to the last."""
+        fields = {field for each in self.receivers for field in each.fields}
+        groups = [item for item in self.layout.items if isinstance(item, Repeat) and fields.intersection(item.fields)]
+        starts = self.layout.start_bit
+        return slice(starts[groups[0].name] // 8, (starts[groups[-1].name] + groups[-1].bits) // 8)
+
 
 class Interpreter:
     def __init__(self, path: Path, lines: dict[Location, int], rows: list[Row], layout: Layout) -> None:
@@ -64,7 +72,7 @@ class Interpreter:
                     f"is {form.record_bytes}, but the fields end after {self._layout.nbytes} bytes. Declare every bit."
                 )
         with self._at("fields"):
-            if all(field.constant is None for field in self._layout.fields.values()):
+            if not self._layout.constants:
                 raise ValueError(
                     "no field has a constant, so a record cannot be told from other bytes. Give one to a sync word, "
                     "a record length, the spacecraft's number or any other field that never changes."
@@ -177,21 +185,20 @@ class Interpreter:
                 raise ValueError("names one field twice")
             if (clock.names or clock.valid or clock.epoch) and not second:
                 raise ValueError("needs `second`: of the minute, of the day, or since the epoch")
-            if minute and not (hour or day):
-                raise ValueError("has a minute, but no hour")
             if time.epoch and (time.year or month):
                 raise ValueError("counts from an epoch, so it can have no year or month")
-            if (year or month) and not day:
+            if (time.year or month) and not day:
                 raise ValueError("has a year or a month, but no field for the day")
-        for key, is_known in (("year", clock.has_year), ("day", clock.has_day), ("second", bool(second))):
-            if not is_known:
-                with self._at("time", key):
-                    self._setting(key, next(iter(getattr(time, key)), None))
+        with self._at("time", "year"):
+            if not clock.has_day:
+                self._setting("start", None)
+            elif not clock.has_year:
+                self._setting("year", next(iter(time.year), None))
         return clock
 
     def _terms(self, key: str, names: list[str]) -> Terms:
         with self._at("time", key):
-            if key in ("year", "day") and len(names) == 1 and not _names_a_field(names[0]):
+            if key == "year" and len(names) == 1 and not _names_a_field(names[0]):
                 return ()
             parts = [self._sums.get(cells.field_name(name)) for name in names]
             each = [[part.name for part in sum_] if sum_ else [name] for name, sum_ in zip(names, parts, strict=True)]

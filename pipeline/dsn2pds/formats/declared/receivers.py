@@ -1,20 +1,26 @@
 """The receivers of a declared tape, and what the records, the declaration or the config say of them."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import pydantic
 
-from dsn2pds.formats.interface import Settings
+from dsn2pds.formats.interface import CorrectedYear, Settings
 from dsn2pds.formats.polarization import ALSO_RCP_AND_LCP
 from dsn2pds.records.layout import Columns, Field, Layout, Records
+from dsn2pds.records.model import Receiver
+from dsn2pds.user_input.dates import parse_time
 
 SETTINGS: dict[str, tuple[Any, str]] = {
     "year": (Annotated[int, pydantic.Field(ge=1960, le=2100)], "Year in which the tape begins."),
-    "day": (Annotated[int, pydantic.Field(ge=1, le=366)], "Day of the year on which the tape begins."),
-    "second": (Annotated[float, pydantic.Field(ge=0, lt=86_401)], "Second of the day (UTC) of the first record."),
+    "start": (
+        Annotated[str, pydantic.BeforeValidator(lambda given: parse_time(str(given)).isoformat().replace("T", " "))],
+        "Date and time (UTC) of the first record.",
+    ),
     "spacecraft": (Annotated[int, pydantic.Field(ge=0, le=65_535)], "The DSN's number for the spacecraft."),
     "antenna": (Annotated[int, pydantic.Field(ge=1, le=255)], "Number of the receiving antenna (DSS)."),
     "band": (Literal["l", "s", "c", "x", "ku", "ka"], "L, S, C, X, Ku or Ka."),
@@ -32,8 +38,9 @@ class FromField:
     field: Field
     weight: Fraction
 
-    def value(self, stored: Columns, settings: dict[str, Any]) -> Any:
-        return round(Fraction(stored[self.field.name]) * self.weight)
+    def value(self, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> Any:
+        value = stored[self.field.name]
+        return round(Fraction(value) * self.weight) if math.isfinite(value) else 0
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class FromSetting:
     default: Any
     """What the declaration says; None if it leaves this to the config."""
 
-    def value(self, stored: Columns, settings: dict[str, Any]) -> Any:
+    def value(self, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> Any:
         return settings.get(self.name, self.default)
 
 
@@ -73,7 +80,7 @@ class DeclaredReceiver:
         return {field.name: samples[:, turn :: len(self.fields)] for turn, field in enumerate(self.fields)}
 
 
-def settings_model(wanted: list[FromSetting]) -> type[Settings]:
+def settings_model(wanted: list[FromSetting], holds_year: bool) -> type[Settings]:
     """With several receivers, `antenna` sets each of antenna_1, antenna_2 and so on that is not set itself."""
 
     def spread(given: dict[str, Any]) -> dict[str, Any]:
@@ -81,9 +88,31 @@ def settings_model(wanted: list[FromSetting]) -> type[Settings]:
         rest = {key: value for key, value in given.items() if key not in shared.values()}
         return {name: given[kind] for name, kind in shared.items()} | rest
 
-    fields: dict[str, Any] = {}
+    fields: dict[str, Any] = {"year": (CorrectedYear, None)} if holds_year else {}
     for each in wanted:
         kind, description = SETTINGS[each.kind]
         fields[each.name] = kind | None, pydantic.Field(each.default, description=description)
     validators: dict[str, Any] = {"spread": pydantic.model_validator(mode="before")(spread)}
     return pydantic.create_model("DeclaredSettings", __base__=Settings, __validators__=validators, **fields)
+
+
+def named_receivers(
+    receivers: list[DeclaredReceiver], stored: Mapping[str, Any], settings: Mapping[str, Any]
+) -> dict[str, Receiver]:
+    """Each is named by its band if that tells it from the others, and else also by antenna and polarization: X43R."""
+    found = [
+        Receiver(
+            each.antenna.value(stored, settings) or 0,
+            (each.band.value(stored, settings) or "u").title(),
+            each.polarization.value(stored, settings) or "u",
+        )
+        for each in receivers
+    ]
+    if len({each.band[0] for each in found}) == len(found):
+        return {each.band: each for each in found}
+    names = [f"{each.band[0]}{each.antenna:02d}{each.polarization}".upper() for each in found]
+    named = {}
+    for number, (name, receiver) in enumerate(zip(names, found, strict=True), 1):
+        channel = f"_{number}" if names.count(name) > 1 else ""
+        named[name + channel] = replace(receiver, channel=channel)
+    return named

@@ -1,0 +1,183 @@
+"""A tape format made from a declaration."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from dsn2pds.errors import InputError
+from dsn2pds.formats.declared import marks, recognition, tables
+from dsn2pds.formats.declared.declaration import Declaration
+from dsn2pds.formats.declared.receivers import FromField, named_receivers, settings_model
+from dsn2pds.formats.interface import Opening
+from dsn2pds.formats.samples import sample_rows
+from dsn2pds.formats.tape import Anchor, TapeFacts, TapeFormat
+from dsn2pds.records import columns
+from dsn2pds.records.arrays import Mask
+from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.model import Band, Block, Contents, Observation, Receiver
+from dsn2pds.times import NO_TIME, SECOND, Calendar, Integers
+from dsn2pds.wording import listed
+
+
+class DeclaredTape(TapeFormat):
+    collection = "data"
+    extension = "odr"
+    scan_settings = ("year", "start", "sample_rate")
+
+    def __init__(self, declaration: Declaration, is_shipped: bool = False) -> None:
+        self.declaration, self.newer_than_configs = declaration, is_shipped
+        self.meaning = meaning = declaration.meaning()
+        self.name, self.title, self.layout = declaration.name, meaning.title, meaning.layout
+        self.settings = settings_model(meaning.settings, meaning.clock.has_year)
+        self.replacement_rule = marks.replacement_rule(meaning)
+        self.faults = tuple(f"wrong constant in {name}" for name in self.layout.constants)
+        self.has_weak_marker = recognition.has_weak_marker(self.layout)
+        self._clock, counter = meaning.clock, meaning.counter
+        self.holds_year, self.holds_time = self._clock.has_year, bool(self._clock.names)
+        self.tag_step_ns = self._clock.step_ns
+        self.number_field = counter.field.name if counter else None
+        given = [meaning.spacecraft, *(each.antenna for each in meaning.receivers), *(r for r, _ in meaning.rates)]
+        steady = [*(each.field.name for each in given if isinstance(each, FromField)), *meaning.required]
+        self.identity = {name: name for name in steady if self.layout.fields[name].is_integer}
+        surveyed = [*steady, *self._clock.names, *self._clock.valid, self.number_field]
+        self.survey_fields = tuple(dict.fromkeys(filter(None, surveyed)))
+
+    @property
+    def number_modulus(self) -> int:
+        return self.meaning.counter.modulus if self.meaning.counter else 1
+
+    @property
+    def sample_bytes(self) -> slice:
+        return self.meaning.sample_bytes
+
+    def recognises(self, head: bytes) -> bool:
+        return recognition.holds_records(self.meaning, self.declare(Opening(b"", 0)), head)
+
+    def fault(self, records: Records) -> Any:
+        stored = self.layout.decode(records, self.layout.constants)
+        broken = [stored[name] != constant for name, constant in self.layout.constants.items()]
+        return np.select(broken, range(1, len(broken) + 1))
+
+    def tags(self, stored: Columns, calendar: Calendar) -> Integers:
+        return self._clock.instants(stored, calendar)
+
+    def has_tag(self, stored: Columns) -> Any:
+        return self._clock.opens_a_tag(stored)
+
+    def record_ns(self, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> Fraction | None:
+        rate, count = self.meaning.rates[0]
+        value = rate.value(stored, settings)
+        return Fraction(count * SECOND, value) if value and value > 0 else None
+
+    def is_simulated(self, records: Records) -> Any:
+        return marks.is_simulated(self.meaning, records)
+
+    def doubts(self, records: Records) -> dict[str, Mask]:
+        real, marked = ~self.fabricated(records), self.layout.holds(records, self.meaning.mark)
+        valid = self.layout.holds(records, self._clock.valid)
+        return {
+            f"it has a replacement's mark, but its samples are not all {self.meaning.fill}": real & marked,
+            "a digit of its time is above 9": real & valid & ~self.layout.digits_hold(records, self._clock.names),
+        }
+
+    def fabricated(self, records: Records) -> Mask:
+        return marks.is_replacement(self.meaning, records)
+
+    def fabricate(self, slots: Integers, before: Block, after: Block, contents: Contents) -> Records:
+        return marks.replacements(
+            self.meaning, before.records, slots - before.slots, self.slot_instants(slots, contents)
+        )
+
+    def is_dated(self, contents: Contents) -> bool:
+        if self._clock.has_day:
+            return super().is_dated(contents)
+        return bool(contents.calendar.start and self.record_ns(_anchor(contents), contents.settings))
+
+    def slot_instants(self, slots: Any, contents: Contents, anchor: Anchor | None = None) -> Any:
+        if not self.is_dated(contents) and (needed := _open_settings(contents)):
+            raise InputError(
+                f"{self.title} records do not tell their {listed(needed)}, without which they have no times"
+            )
+        if not self.holds_time:
+            anchor = _anchor(contents) | {"slot": contents.runs[0].slot}
+        return super().slot_instants(slots, contents, anchor)
+
+    def observe(self, contents: Contents) -> Observation:
+        first, receivers = _anchor(contents), self._receivers(contents)
+        self._require_its_set_up(first, contents.settings)
+        polarizations = {each.polarization for each in receivers.values()}
+        seen = Observation(
+            spacecraft=self.meaning.spacecraft.value(first, contents.settings) or 0,
+            antennas=sorted({each.antenna for each in receivers.values() if each.antenna}),
+            bands=list(dict.fromkeys(each.band for each in receivers.values())),
+            start=None,
+            stop=None,
+            simulated=TapeFacts.of(contents).simulated,
+            polarization="m" if len(polarizations) > 1 else polarizations.pop(),
+            receivers=receivers,
+        )
+        if self.is_dated(contents):
+            seen.start, seen.stop = map(int, self.span(contents))
+            seen.record_ns = int(self.record_ns(first, contents.settings) or 0)
+        return seen
+
+    def tables(self, contents: Contents) -> list[columns.Table]:
+        header = tables.header_table(self.meaning, contents)
+        return [header, *tables.sample_tables(self.meaning, contents.records, self._receivers(contents))]
+
+    def rows(self, block: Block, contents: Contents, key: str) -> Columns:
+        if key != tables.HEADERS:
+            return sample_rows(block, self.samples(block, contents, key.removesuffix("_samples")))
+        stored = self.layout.decode(block.records)
+        return {
+            "record_number": block.numbers,
+            "time": self._time_column(block, stored, contents),
+            "fabricated": self.fabricated(block.records).astype(int),
+        } | columns.values_of(tables.tabulated(self.meaning), stored)
+
+    def bands(self, contents: Contents) -> list[Band]:
+        length = self.record_ns(_anchor(contents), contents.settings)
+        return [
+            Band(name, round(receiver.samples_a_record * SECOND / length) if length else 0, *receiver.limits)
+            for name, receiver in zip(self._receivers(contents), self.meaning.receivers, strict=True)
+        ]
+
+    def samples(self, block: Block, contents: Contents, band: str) -> Any:
+        index = [name.lower() for name in self._receivers(contents)].index(band.lower())
+        return self.meaning.receivers[index].samples(self.layout, block.records)
+
+    def _receivers(self, contents: Contents) -> dict[str, Receiver]:
+        return named_receivers(self.meaning.receivers, _anchor(contents), contents.settings)
+
+    def _time_column(self, block: Block, stored: Columns, contents: Contents) -> Integers:
+        if not (self.holds_year or self.is_dated(contents) or (self._clock.has_day and contents.calendar.year)):
+            return np.full(len(block.records), NO_TIME)
+        if not self.holds_time:
+            return self.instants(block, contents)
+        usable = self._clock.is_valid(stored) & self.layout.digits_hold(block.records, self._clock.names)
+        return np.where(usable, self.tags(stored, contents.calendar), NO_TIME)
+
+    def _require_its_set_up(self, first: Anchor, settings: Mapping[str, Any]) -> None:
+        for name, value in self.meaning.required.items():
+            if first[name] != (value.decode() if isinstance(value, bytes) else value):
+                raise InputError(
+                    f"{name} is {first[name]}, but {self.title} requires {marks.value_text(value)}. Such a tape needs "
+                    "a declaration of its own."
+                )
+        rates = [(rate, rate.value(first, settings), count) for rate, count in self.meaning.rates]
+        for rate, value, _ in rates:
+            if isinstance(rate, FromField) and value <= 0:
+                raise InputError(f"{rate.field.name} gives no sample rate; check sample_rate in the declaration")
+        if len({Fraction(value, count) for _, value, count in rates if value}) > 1:
+            shown = listed(f"{count} samples at {value} a second" for _, value, count in rates)
+            raise InputError(f"{shown} cannot share a record; check each sample_rate in the declaration")
+
+
+def _anchor(contents: Contents) -> Anchor:
+    return TapeFacts.of(contents).anchors[0]
+
+
+def _open_settings(contents: Contents) -> list[str]:
+    return [name for name in DeclaredTape.scan_settings if name in contents.settings and not contents.settings[name]]
