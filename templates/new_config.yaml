@@ -10,7 +10,7 @@ bundle:
     - "EDIT ME"
   release_date: {{ today }}  # goes into new and changed labels
   information_model: "1.24"  # or "1.16"
-  # A citation may also have a doi, editors, keywords, funding and a license: see docs/citation.md.
+  # A citation may also have a doi, editors, keywords, funding and a license: see docs/config.md.
   # documents: [urn:nasa:pds:...]  # format descriptions that are archived elsewhere
 
 {% if tape_index %}
