@@ -36,7 +36,7 @@ class EarlierRelease:
 
     @property
     def program(self) -> str:
-        """The version of dsn2pds that made it; empty before 0.4.0."""
+        """The version of dsn2pds that made it; empty before 0.3.0."""
         return "".join(_PROGRAM.findall(self.history)[-1:])
 
 
@@ -164,7 +164,7 @@ def _with_members(bundle: _Found, latest: dict[str, _Found]) -> set[str]:
 
 
 def _withdrawn_in_readme(bundle: Released) -> list[Released]:
-    """Before 0.4.0 only the readme named them, and with no version. The bundle's own version bounds theirs."""
+    """Before 0.3.0 only the readme named them, and with no version. The bundle's own version bounds theirs."""
     readme = Path(bundle.path).parent / next(iter(bundle.files), "")
     text = readme.read_text("utf-8", "replace") if readme.is_file() else ""
     section = text.partition("\nWITHDRAWN PRODUCTS\n")[2].partition("\n\n\n")[0]

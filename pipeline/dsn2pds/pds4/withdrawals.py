@@ -135,7 +135,7 @@ class Withdrawals:
                     self._hit(withdrawal, identities.known[twin])
 
     def _unreleased(self, lid: str) -> Released:
-        """As far as is known: a release before 0.4.0 may have withdrawn its id."""
+        """As far as is known: a release before 0.3.0 may have withdrawn its id."""
         before = self._identities.earlier.withdrawn.get(lid.rpartition(":")[2])
         return Released(lid, before.version if before else "")
 
