@@ -81,7 +81,7 @@ restore:
 #     overrides:
 #       - {files: "t1*", polarization: l}
 formats:
-{% for name, fields in settings.items() if fields %}
+{% for name, fields in settings.items() if fields or name in wrong_years %}
   {{ name }}:
 {% for key, setting in fields.items() %}
 {% if setting.default is none %}
@@ -90,6 +90,13 @@ formats:
     {{ key }}: {{ setting.default | quoted }}  # {{ setting.description }}
 {% endif %}
 {% endfor %}
+{% if name in wrong_years %}
+    overrides:
+{% for path in wrong_years[name] %}
+      - files: {{ path | quoted }}
+        year:  # NEEDED: the year in which it begins, as that in its records is impossible.
+{% endfor %}
+{% endif %}
 {% endfor %}
 
 # Raw files to pass over, as shell patterns.{{ " These could not be archived; init said why." if ignore else "" }}
@@ -99,7 +106,12 @@ ignore:
 {% endfor %}
 
 # Texts, tables, binaries and documents, from --ancillary or else the raw folder. Calibrations need no entry.
+{% if tables %}
+ancillary_products:
+{{ tables }}
+{%- else %}
 # ancillary_products:
+{% endif %}
 #   - id: overview
 #     collection: document
 #     kind: document
@@ -113,4 +125,7 @@ ignore:
 #     files: [{{ each.path | quoted }}]
 #     title: {{ each.title | quoted }}
 #     description: The file as it was received.
+{% endfor %}
+{% for line in tables_to_offer.splitlines() if line %}
+# {{ line }}
 {% endfor %}

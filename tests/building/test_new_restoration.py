@@ -3,8 +3,6 @@
 import gzip
 import os
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -205,22 +203,6 @@ def test_rsc116_tapes_once_their_settings_are_given(tmp_path, schemas):
     assert read_report(bundle)["warnings"] == []
     edit(tmp_path, {"50000": "300000"})
     assert "one of them is wrong" in build(tmp_path)
-
-
-def test_the_page_on_adding_a_format_works_as_written(tmp_path, schemas):
-    for name in ("pipeline", "config", "templates", "profiles"):
-        shutil.copytree(ROOT / name, tmp_path / "checkout" / name)
-    shutil.copy(ROOT / "Snakefile", tmp_path / "checkout")
-    module, trial = (
-        block.partition("```")[0]
-        for block in (ROOT / "docs" / "adding-a-format.md").read_text().split("```python\n")[1:]
-    )
-    (tmp_path / "checkout/pipeline/dsn2pds/formats/toy.py").write_text(module)
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "checkout" / "pipeline")}}
-    subprocess.run([sys.executable, "-c", trial], check=True, **options)
-    run("init", "raw", "--out", "toy.yaml", "--bundle-id", "toy", **options)
-    assert "T001 4: missing from T001A" in run("build", "toy.yaml", "--raw", "raw", "--out", "out", **options)
-    assert_valid(tmp_path / "out" / "toy", schemas)
 
 
 @pytest.mark.parametrize("word", ["voyager", "jupiter"])

@@ -33,8 +33,14 @@ class ConfigDraft:
     context: Context
     restore: Restore
     formats: list[str]
+    wrong_years: dict[str, list[str]]
+    """By format, the files."""
     ignore: list[str]
     unarchived: list[Unarchived]
+    tables: str
+    """Entries of `ancillary_products`, as YAML."""
+    tables_to_offer: str
+    """The same, to be commented out."""
 
 
 def draft_text(draft: ConfigDraft) -> str:
@@ -42,5 +48,7 @@ def draft_text(draft: ConfigDraft) -> str:
     # A JSON string is a YAML string too, whatever it holds.
     environment.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
     template = environment.from_string((resources.TEMPLATES / "new_config.yaml").read_text("utf-8"))
-    settings = {name: all_formats()[name].settings.model_fields for name in draft.formats}
+    models = {name: all_formats()[name].settings for name in draft.formats}
+    # A dump leaves out the settings that only mend a fault, such as a wrong year.
+    settings = {name: {key: model.model_fields[key] for key in model().model_dump()} for name, model in models.items()}
     return template.render(vars(draft), settings=settings, schema=resources.CONFIGS / "config.schema.json")

@@ -62,7 +62,8 @@ class ContextFinder:
         entries: list[Investigation | Target] = [*investigations.values(), *targets.values()]
         for each in entries:
             each.spacecraft = sorted(set(each.spacecraft)) if set(each.spacecraft) != set(heard_of) else []
-        seen = [each.observation for each in recordings]
+        # An antenna is chosen by date, so one that was heard at no known time is left to the build.
+        seen = [each.observation for each in recordings if each.observation.start is not None]
         found = (find_antenna(None, number, each.start) for each in seen for number in each.antennas)
         antennas = {(antenna.number, antenna.name): antenna for antenna in found}
         return Context(

@@ -4,48 +4,61 @@ import datetime as dt
 import re
 from pathlib import Path
 
-from dsn2pds import times
-from dsn2pds.config.index import Listing, index_text
-from dsn2pds.config.model import PLACEHOLDER, Config, Restore
+from pydantic import TypeAdapter, ValidationError
+
+from dsn2pds.config.bundle import BundleId
+from dsn2pds.config.index import index_text
+from dsn2pds.config.model import PLACEHOLDER, Config
 from dsn2pds.context.model import Context
 from dsn2pds.drafting.config_text import ConfigDraft, Unarchived, draft_text
 from dsn2pds.drafting.context import ContextFinder
 from dsn2pds.drafting.findings import findings
+from dsn2pds.drafting.first_look import FirstLook
+from dsn2pds.drafting.index_rows import rows_for
+from dsn2pds.drafting.table_entries import draft_table_entries
 from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS
 from dsn2pds.notices import Kind, notices
-from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import BY_TAPE_NAME, rivals_for_ids, safe_base
-from dsn2pds.restore.recording import Recording
-from dsn2pds.survey.label_check import check_labels
+from dsn2pds.report.summary import section
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
-from dsn2pds.survey.recordings import collect, find_gaps
-from dsn2pds.wording import listed, printable
+from dsn2pds.survey.raw_files import Progress, list_files, survey_files
+from dsn2pds.wording import counted, listed
 
 _USUAL_PATTERN: str = Config.model_fields["product_id"].default
 _LONGEST_SHORT_NAME = 20
 _MOST_EXAMPLES = 20
 
 
-def initialise(raw: Path, out: Path, bundle_id: str | None, force: bool, cores: int, progress: Progress) -> str:
+def initialise(
+    raw: Path,
+    out: Path,
+    bundle_id: str | None,
+    force: bool,
+    cores: int,
+    progress: Progress,
+    ancillary: Path | None = None,
+) -> str:
     """Returns what to tell the user."""
-    index_path = _refuse_bad_arguments(raw, out, bundle_id, force)
-    surveyed = survey_files(list_files(raw), {}, cores, progress)
-    survey, restore = _collect(surveyed)
-    credits = check_labels(surveyed, survey)
-    found = [(file, file.identity.calibration) for file in surveyed if file.identity and file.identity.calibration]
-    if not survey.recordings and not found:
+    refuse_bad_paths(raw, out, ancillary)
+    index_path = out.with_name(f"{out.stem}_tapes.csv")
+    _refuse_bad_arguments([] if force else [out, index_path], bundle_id)
+    look = FirstLook(raw, survey_files(list_files(raw), {}, cores, progress))
+    survey = look.survey
+    if not survey.recordings and not look.calibrations:
         causes = [*(failure.message for failure in survey.failures), *map(str, survey.warnings[:_MOST_EXAMPLES])]
         raise InputError("\n".join([*causes, f"{raw}: holds no raw file that can be archived"]))
-    for file, calibration in found:
-        survey.passed_over.pop(file.path, None)
-        survey.warnings += notices(Kind.CALIBRATION, calibration.notes, file.path)
+    if ancillary:
+        tables = draft_table_entries(survey_files(list_files(ancillary), {}, cores, progress), ancillary)
+    else:
+        tables = draft_table_entries([file for file in look.files if file.path in survey.passed_over], raw)
+    for path in tables.paths if ancillary else ():
+        survey.passed_over.pop(path, None)
 
     finder = ContextFinder()
-    context = finder.find(survey.recordings, {file.path: calibration for file, calibration in found}, credits)
+    context = finder.find(survey.recordings, look.calibrations, look.credits)
     survey.warnings[:0] = notices(Kind.CONFIG, finder.notes)
     names = listed(each.name for each in context.spacecraft)
     draft = ConfigDraft(
@@ -55,63 +68,67 @@ def initialise(raw: Path, out: Path, bundle_id: str | None, force: bool, cores: 
         tape_index=index_path.name if survey.recordings else None,
         product_id=_id_pattern(survey, context),
         context=context,
-        restore=restore,
+        restore=look.restore,
         formats=sorted({each.format_name for each in survey.recordings}),
-        ignore=[_relative(path, raw) for each in survey.failures for path in each.paths],
-        unarchived=_unarchived(surveyed, raw),
+        wrong_years=look.wrong_years,
+        ignore=[look.relative(path) for each in survey.failures for path in each.paths],
+        unarchived=_unarchived(look),
+        tables=tables.text if ancillary else "",
+        tables_to_offer="" if ancillary or not tables.paths else tables.text,
     )
+    written = [out]
     if survey.recordings:
-        write_file(index_path, index_text(_listings(survey.recordings)).encode(), out.parent)
+        write_file(index_path, index_text(rows_for(survey.recordings, look)).encode(), out.parent)
+        written.append(index_path)
     write_file(out, draft_text(draft).encode(), out.parent)
 
-    written = listed([out, *[index_path] * bool(survey.recordings)])
-    needed = [
-        f"{all_formats()[name].title} records do not tell their {listed(next(iter(tapes.values())))}. "
-        f"Fill these in under formats.{name} before you build."
-        for name, tapes in survey.open_settings.items()
-    ]
-    distinct = list({file.md5: calibration for file, calibration in found}.values())
-    wrote = f"Wrote {written}. Text marked {PLACEHOLDER} is a placeholder; a draft builds with it."
-    return "\n".join([*findings(survey, distinct, len(credits), context), wrote, *needed])
+    distinct = {file.md5: look.calibrations[file.path] for file in look.files if file.path in look.calibrations}
+    lines = findings(survey, list(distinct.values()), len(look.credits), context)
+    lines += section("Supplied tables, as read", tables.notes if ancillary else [])
+    if draft.tables_to_offer:
+        count = counted(len(tables.paths), "table")
+        lines.append(f"The raw folder holds {count}, which only an entry archives. Those drafted are commented out.")
+    lines.append(f"Wrote {listed(written)}. Text marked {PLACEHOLDER} is a placeholder; a draft builds with it.")
+    return "\n".join([*lines, *settings_to_fill_in(look)])
 
 
-def _refuse_bad_arguments(raw: Path, out: Path, bundle_id: str | None, force: bool) -> Path:
-    """Returns the path of the tape index."""
+def refuse_bad_paths(raw: Path, out: Path, ancillary: Path | None) -> None:
     if raw.exists() and not raw.is_dir():
         raise InputError(
             f"{raw}: is a file, but init takes a folder. Give the folder that holds it, {raw.absolute().parent}; "
             "`dsn2pds inspect` looks at one file."
         )
+    if ancillary and not ancillary.is_dir():
+        raise InputError(f"{ancillary}: no such folder (--ancillary)")
     if out.suffix.lower() not in (".yaml", ".yml") or out.is_dir():
         raise InputError(f"{out}: --out names the config to write, and ends in .yaml")
-    index_path = out.with_name(f"{out.stem}_tapes.csv")
-    for path in (out, index_path):
-        if path.exists() and not force:
-            raise InputError(f"{path}: exists. Pass --force to replace it, or choose another name.")
-    if bundle_id is not None and not re.fullmatch("[a-z0-9][a-z0-9_]{0,99}", bundle_id.lower()):
-        raise InputError(f"--bundle-id {bundle_id!r}: use only a-z, 0-9 and _")
-    return index_path
 
 
-def _collect(surveyed: list[RawFile]) -> tuple[Survey, Restore]:
-    """Names that look like parts of a tape may be separate tapes, which shows when none of them will merge."""
-    merged = collect(surveyed, Restore(), None, set())
-    if any(failure.paths[1:] for failure in merged.failures) and not any(each.parts[1:] for each in merged.recordings):
-        apart = collect(surveyed, Restore(merge_parts=False), None, set())
-        if not find_gaps(apart.recordings)[1] and len(apart.failures) < len(merged.failures):
-            return apart, Restore(merge_parts=False)
-    return merged, Restore()
+def settings_to_fill_in(look: FirstLook) -> list[str]:
+    lines = []
+    for name, tapes in look.survey.open_settings.items():
+        title = all_formats()[name].title
+        if paths := look.wrong_years.get(name):
+            lines.append(
+                f"No {title} record of {listed(paths[:_MOST_EXAMPLES])} has a possible time. If the year is wrong, "
+                f"fill in `year` under formats.{name}.overrides before you build; if not, `ignore` the file."
+            )
+        else:
+            lines.append(
+                f"{title} records do not tell their {listed(next(iter(tapes.values())))}. Fill these in under "
+                f"formats.{name} before you build."
+            )
+    return lines
 
 
-def _note(recording: Recording) -> str:
-    parts = f"from {listed(part.name for part in recording.parts)}" if recording.parts[1:] else ""
-    replaced = f"replacement records {provenance.replaced_records(recording)}" if recording.replacements else ""
-    return "; ".join(filter(None, [recording.format.title, parts, replaced]))
-
-
-def _listings(recordings: list[Recording]) -> list[Listing]:
-    listings = (Listing(each.tape, each.observation.start, each.contents.records, _note(each)) for each in recordings)
-    return list({(each.tape, each.start and each.start // times.SECOND): each for each in listings}.values())
+def _refuse_bad_arguments(to_write: list[Path], bundle_id: str | None) -> None:
+    for path in to_write:
+        if path.exists():
+            raise InputError(f"{path}: exists. Pass --update to add to it, --force to replace it, or another name.")
+    try:
+        TypeAdapter(BundleId | None).validate_python(bundle_id)
+    except ValidationError as error:
+        raise InputError(f"--bundle-id: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from error
 
 
 def _short_name(context: Context) -> str:
@@ -129,15 +146,11 @@ def _id_pattern(survey: Survey, context: Context) -> str:
     return BY_TAPE_NAME if clash else _USUAL_PATTERN
 
 
-def _unarchived(surveyed: list[RawFile], raw: Path) -> list[Unarchived]:
-    named = [(file, name) for file in surveyed if (name := file.identity and file.identity.known_kind)]
+def _unarchived(look: FirstLook) -> list[Unarchived]:
+    named = [(file, name) for file in look.files if (name := file.identity and file.identity.known_kind)]
     entries = []
     for number, (file, name) in enumerate(named[:_MOST_EXAMPLES], 1):
         known = KNOWN_KINDS[name]
         title = known.title.partition(" ")[2]
-        entries.append(Unarchived(f"{name}_{number}", _relative(file.path, raw), title, known.kind, known.collection))
+        entries.append(Unarchived(f"{name}_{number}", look.relative(file.path), title, known.kind, known.collection))
     return entries
-
-
-def _relative(path: str, raw: Path) -> str:
-    return printable(Path(path).relative_to(raw).as_posix())

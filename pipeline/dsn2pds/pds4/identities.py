@@ -15,9 +15,9 @@ from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.release import correction_text
 from dsn2pds.pds4.released import Released
 from dsn2pds.records.source import matches
+from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.recordings import _restored_md5 as restored_md5
 from dsn2pds.wording import listed, printable
 
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable
 from dataclasses import dataclass, field
 
+from dsn2pds.config.index import tape_id
 from dsn2pds.pds4.naming import safe_base
 from dsn2pds.pds4.released import Released
-from dsn2pds.survey.model import tape_id
 
 
 @dataclass(eq=False)

@@ -8,6 +8,7 @@ from dsn2pds.ancillary.calibration import plan_calibrations
 from dsn2pds.ancillary.checking import Checked
 from dsn2pds.ancillary.finding import Wanted
 from dsn2pds.config.context_check import check_context
+from dsn2pds.config.index import tape_id
 from dsn2pds.config.loading import LoadedConfig
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
@@ -21,8 +22,8 @@ from dsn2pds.pds4.withdrawals import Withdrawals
 from dsn2pds.report.run import Inputs
 from dsn2pds.survey import index_check
 from dsn2pds.survey.label_check import check_labels
-from dsn2pds.survey.model import Survey, tape_id
-from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
+from dsn2pds.survey.model import Survey
+from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files, with_settings
 from dsn2pds.survey.recordings import collect
 from dsn2pds.survey.unconfigured_formats import skip_unconfigured_formats
 from dsn2pds.wording import listed
@@ -120,12 +121,12 @@ def _survey(
     supplied_paths = [path for path in list_files(root) if wanted.may_be_in(path)] if request.ancillary else []
     paths = list(dict.fromkeys([*raw_paths, *supplied_paths]))
     refuse_inputs_inside(folders, [*paths, loaded.path])
-    surveyed = survey_files(paths, {file.path: file for file in known}, request.cores, progress)
+    surveyed = with_settings(survey_files(paths, {file.path: file for file in known}, request.cores, progress), config)
     supplied = {file.path: file for file in surveyed if file.path in wanted and Path(file.path).is_relative_to(root)}
     raw_files = [file for file in surveyed if file.path not in supplied and Path(file.path).is_relative_to(request.raw)]
     # A file with an ancillary product's name is never a tape, even where --ancillary points elsewhere.
     tapes = [file for file in raw_files if file.path not in wanted and file.file not in wanted]
-    survey = collect(tapes, config.restore, config, listed_tapes)
+    survey = collect(tapes, config.restore, config, listed_tapes, loaded.index or ())
     return Inputs(request.raw, root, raw_files, list(supplied.values()), survey, loaded.placeholders), tapes
 
 
