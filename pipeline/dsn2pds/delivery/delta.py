@@ -1,5 +1,6 @@
 """What a release has that the one before it lacks."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from dsn2pds.errors import InputError
@@ -18,13 +19,13 @@ def changes_since(
         raise InputError(f"{old.root} is {old.bundle.lid}, not an earlier release of {new.bundle.lid}")
     # A node's copy also holds what was superseded or withdrawn.
     current = {Path(each.path) for each in read_release(old.root, old.bundle.lid).labels.values()}
-    everything = sorted({name for product in old.products for name in (product.label, *product.files)})
-    names = sorted({name for p in old.products if old.root / p.label in current for name in (p.label, *p.files)})
-    for name in everything:
+    old = replace(old, products=[each for each in old.products if old.root / each.label in current])
+    names = sorted({name for product in old.products for name in (product.label, *product.files)})
+    for name in names:
         if leads_outside(old.root, name) or not is_plain_file(old.root / name):
             raise InputError(f"{old.root}: {name} is missing; --since needs the whole earlier release")
     # The earlier labels' own checksums are not trusted: the files may have been changed since.
-    before = dict(zip(everything, in_processes(md5_of, [old.root / name for name in everything], cores), strict=True))
+    before = dict(zip(names, in_processes(md5_of, [old.root / name for name in names], cores), strict=True))
     _refuse_bad_versions(old, new, before, checksums)
     changed = {name for name, md5 in checksums.items() if before.get(name) != md5}
     for product in new.products:

@@ -65,9 +65,10 @@ class Identities:
         exact = [lid for lid in self.known if f":{lid}".endswith(f":{correction.product.partition('::')[0]}")]
         return exact if len(exact) == 1 else self.named_by(correction.product, self.known)
 
-    def is_given(self, correction: Correction, lid: str) -> bool:
+    def is_given(self, correction: Correction) -> bool:
         """Whether an earlier release has given its reason."""
-        return correction_text(lid, correction.reason) in self.earlier.history
+        texts = (correction_text(lid, correction.reason) for lid in self.corrected_by(correction))
+        return any(text in self.earlier.history for text in texts)
 
     def match(self, survey: Survey, calibrations: list[CalibrationProduct]) -> None:
         if not (self.known or self.config.withdrawn):
@@ -88,7 +89,7 @@ class Identities:
             for lid in filter(from_raw.__contains__, self.corrected_by(correction)):
                 if correction.file:
                     self._assign(correction, correction.file, from_raw[lid], matcher)
-                elif not self.is_given(correction, lid):
+                elif not self.is_given(correction):
                     corrected.add(lid)
         # A withdrawal is of the data that were released, and must not pass to a file that only resembles them.
         withdrawn = {lid for each in self.config.withdrawn for lid in self.named_by(each.product, from_raw)}
@@ -107,7 +108,7 @@ class Identities:
         if holder is None and len(free) == 1:
             matcher.assign(free[0], product)
             return
-        if holder in found or self.is_given(correction, product.lid):
+        if holder in found or self.is_given(correction):
             return
         if holder:
             cause = f"its released data are still here, in {listed(holder.paths)}. Remove those, or `ignore` them"

@@ -101,8 +101,8 @@ def _reasons(plan: BundlePlan, identities: Identities) -> tuple[dict[str, list[s
                 f"corrections: {each.product} is no product of an earlier release, so its reason goes nowhere. Check "
                 "the id, and build with --previous."
             )
-        for lid in lids:
-            if not identities.is_given(each, lid):
+        elif not identities.is_given(each):
+            for lid in lids:
                 reasons.setdefault(lid, []).append(each.reason)
     return reasons, warnings
 
