@@ -209,7 +209,8 @@ def _with_own_names(names: Names, recording: Recording, taken: set[str], release
         taken.add(chosen)
         return chosen
 
-    binary = f"{recording.tape}x" if recording.verbatim is None else recording.parts[recording.verbatim].name
+    is_merged = recording.verbatim is None and not found.is_regrouped
+    binary = f"{recording.tape}x" if is_merged else recording.parts[recording.verbatim or 0].name
     kept_binary = next((name for name in released if name.endswith(f".{found.extension}")), None)
     names.binary = kept_binary or own_name(binary, found.extension)
     extension = str(found.companion_extension)

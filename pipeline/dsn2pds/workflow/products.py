@@ -25,7 +25,7 @@ from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import set_aside_files
 from dsn2pds.survey.label_check import Credit, credit_for
 from dsn2pds.survey.model import Failure, Survey
-from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
+from dsn2pds.survey.unconfigured_formats import naming_turn
 from dsn2pds.wording import listed
 from dsn2pds.workflow.storage import digest_of
 
@@ -39,8 +39,7 @@ def recording_products(identities: Identities, survey: Survey, credits: dict[str
     taken |= {name for each in identities.known.values() for name in (f"{each.id}.xml", *each.files)}
     products = {}
     refused = set() if identities.known else _refuse_rivals(config, survey)
-    # A new format's files choose last, so that a rebuilt first release keeps the names that it had.
-    for recording in sorted(survey.recordings, key=lambda each: each.format_name in NEW_FORMATS):
+    for recording in sorted(survey.recordings, key=lambda each: naming_turn(each.format_name)):
         if id(recording) in refused:
             continue
         try:
