@@ -10,11 +10,11 @@ from rsc116_records import SETTINGS
 from support import small_config, split_records, write_files
 
 
-def surveyed(folder, files, **changes):
+def surveyed(folder, files, index=(), **changes):
     shutil.rmtree(folder / "raw", ignore_errors=True)
-    config = Config.model_validate(small_config(formats={"rsc116": SETTINGS}, **changes))
+    config = Config.model_validate(small_config(**{"formats": {"rsc116": SETTINGS}} | changes))
     found = [survey_file(path) for path in list_files(write_files(folder / "raw", files))]
-    return collect(found, config.restore, config, set())
+    return collect(found, config.restore, config, set(), index)
 
 
 def restored(folder, files, **changes):

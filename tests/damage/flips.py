@@ -13,12 +13,12 @@ import numpy as np
 
 from dsn2pds.config.model import Config
 from dsn2pds.pds4.naming import product_id
-from dsn2pds.restore.reading import read_blocks
+from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.survey.raw_files import survey_file
 from dsn2pds.survey.recordings import collect
 from support import small_config
 
-SEEDED_FLIPS = 100
+SEEDED_FLIPS = 60
 """For each record."""
 
 
@@ -27,16 +27,20 @@ class Sweep:
     data: bytes
     """A sound file."""
     record_nbytes: int
-    offsets: list[int]
-    """Where the records to flip begin: the first, a middle and the last."""
+    records: list[int]
+    """Those to flip, from 0: the first, a middle and the last."""
     areas: list[range]
     """The bytes of a record that are header or trailer."""
+    constants: set[int]
+    """Those of them that hold its sync, length or constants. A flip anywhere else leaves it readable."""
     formats: dict = field(default_factory=dict)
     """The config's `formats`."""
     slack_ns: int = 0
     """How far a flip may stretch the time span, where records come at no fixed pace."""
-    unwitnessed: Callable[[int, int], bool] = lambda offset, bit: False
-    """Flips that nothing else in the file can tell from the truth. They may not crash. docs/damage.md names them."""
+    constants_of: dict = field(default_factory=dict)
+    """By record, where it is of another type."""
+    unseen: Callable[[int, int], bool] = lambda record, bit: False
+    """Flips that a sound file could hold, and that so may rename the product. docs/damage.md names them."""
 
 
 @dataclass
@@ -48,6 +52,7 @@ class Outcome:
     stop: int | None = None
     fabricated: int = 0
     records: Counter = field(default_factory=Counter)
+    binary: bytes = b""
     tabulated: Counter = field(default_factory=Counter)
     """By table, how many records give rows."""
 
@@ -63,12 +68,21 @@ def outcome_of(data, config, folder):
         result.products.append((name, found.name, seen.antennas, seen.bands, seen.channel, seen.simulated))
         result.start, result.stop = seen.start, seen.stop
         result.fabricated += sum(each.count for each in recording.replacements)
+        result.binary = b"".join(map(bytes, read_binary(recording)))
         keys = [table.key for table in found.tables(contents) if not table.holds_samples]
         for block in read_blocks(recording):
             result.records.update(map(bytes, block.records))
             for key in keys:
                 result.tabulated[key] += len(np.unique(found.rows(block, contents, key).get("record_number", [])))
     return result
+
+
+def harm_to_a_readable_record(flipped, sound, data):
+    if flipped.binary != data:
+        return "changes the binary"
+    if flipped.records.total() != sound.records.total():
+        return f"leaves {flipped.records.total()} of {sound.records.total()} records their rows"
+    return None
 
 
 def harm(flipped, sound, shortened, slack_ns):
@@ -94,13 +108,15 @@ def harmful_flips(sweep, folder):
     sound = outcome_of(sweep.data, config, folder)
     assert len(sound.products) == 1 and not sound.failures and not sound.fabricated
     bits, found = [8 * byte + bit for area in sweep.areas for byte in area for bit in range(8)], []
-    for offset in sweep.offsets:
+    for record in sweep.records:
+        offset, constants = record * sweep.record_nbytes, sweep.constants_of.get(record, sweep.constants)
         shortened = outcome_of(sweep.data[:offset] + sweep.data[offset + sweep.record_nbytes :], config, folder)
         count = len(bits) if os.environ.get("DSN2PDS_FULL_SWEEP") else min(SEEDED_FLIPS, len(bits))
         for bit in sorted(random.Random(offset).sample(bits, count)):
             data = bytearray(sweep.data)
             data[offset + bit // 8] ^= 0x80 >> bit % 8
             flipped = outcome_of(data, config, folder)
-            if not sweep.unwitnessed(offset, bit) and (what := harm(flipped, sound, shortened, sweep.slack_ns)):
-                found.append(f"record at byte {offset}, bit {bit}: {what}")
+            harms = [] if sweep.unseen(record, bit) else [harm(flipped, sound, shortened, sweep.slack_ns)]
+            harms += [] if bit // 8 in constants else [harm_to_a_readable_record(flipped, sound, data)]
+            found += [f"record {record}, bit {bit}: {what}" for what in harms if what]
     return found

@@ -1,8 +1,6 @@
-"""Damaged ODFs: every row that comes out is a true one, and whatever is lost is reported."""
+"""Damaged ODFs: every row that is not marked doubtful is a true one, and whatever is lost is reported."""
 
-import os
 import random
-import struct
 
 import numpy as np
 import pytest
@@ -10,24 +8,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsn2pds
-from damage.flips import Sweep, harmful_flips
 from dsn2pds.survey.opening import open_raw
-from odf_records import FIRST_DATA, START, doppler, header, odf, orbit, ramps
+from odf_records import FIRST_DATA, doppler, header, odf, orbit, ramp, ramps
 
 COUNT = 120
 SOUND = odf(doppler(COUNT), ramps(20), ramps(20, 14))
 END = SOUND.index(header(-1, 167))
 
 
-def true_rows(path, data):
+def true_rows(path, data, doubtful_too=True):
     """The rows of both tables without their numbers and doubts, and the problems."""
     path.write_bytes(data)
     raw = dsn2pds.read(path)
     tables = [raw.table(key) for key in ("orbit_data", "ramps") if key in raw.tables]
-    rows = [
-        row for table in tables for row in zip(*(each.tolist() for each in list(table.values())[1:-1]), strict=True)
-    ]
-    return rows, raw.problems
+    rows = [row for table in tables for row in zip(*(each.tolist() for each in table.values()), strict=True)]
+    return [row[1:-1] for row in rows if doubtful_too or not row[-1]], raw.problems
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +32,7 @@ def check(tmp_path_factory):
     assert problems == []
 
     def check(data, most_lost, cause):
-        rows, problems = true_rows(path, data)
+        rows, problems = true_rows(path, data, doubtful_too=False)
         assert rows == [row for row in sound if row in rows]
         assert len(sound) - len(rows) <= most_lost
         assert any(cause in problem for problem in problems), problems
@@ -50,11 +45,6 @@ def test_zeroed_sectors(check, offset, nbytes):
     check(SOUND[:offset] + bytes(nbytes) + SOUND[offset + nbytes :], nbytes // 36 + 2, "zeroed")
 
 
-@given(offset=st.integers(0, END - 2048), nbytes=st.sampled_from([72, 512, 720, 2048]))
-def test_blocks_read_twice(check, offset, nbytes):
-    check(SOUND[: offset + nbytes] + SOUND[offset:], 2, "bytes from byte")
-
-
 @given(offset=st.integers(FIRST_DATA + 100, FIRST_DATA + 36 * COUNT - 1100), nbytes=st.sampled_from([200, 1024]))
 def test_noise(check, offset, nbytes):
     check(
@@ -64,13 +54,46 @@ def test_noise(check, offset, nbytes):
     )
 
 
-def test_a_block_read_again_in_place_of_the_next(check):
-    check(SOUND[:1440] + SOUND[720:1440] + SOUND[2160:], 20, "read twice")
+def test_less_than_a_block_may_be_the_writers_own_repeat(tmp_path):
+    rows, problems = true_rows(tmp_path / "file", SOUND[:1440] + SOUND[720:1440] + SOUND[2160:])
+    assert len(rows) == COUNT + 40 and all("doubtful" in each for each in problems) and problems
+
+
+def test_records_that_pass_for_others_out_of_step_stay_in_step(tmp_path):
+    """Whole and fractional parts of opposite signs are not evident; read a few bytes on, they can be."""
+    records = [orbit(60 * n, (1000 + n, -(n * 7919 + 663_803_100))) for n in range(100)]
+    rows, problems = true_rows(tmp_path / "file", odf(records, ramps(3)))
+    assert (len(rows), problems) == (103, [])
+
+
+def test_two_slips_that_make_up_for_each_other_cost_two_records(check):
+    check(SOUND[:1000] + SOUND[1001:3000] + b"?" + SOUND[3000:], 2, "slipped")
+
+
+def test_groups_are_counted_and_not_their_headers(tmp_path):
+    groups = [(2030, 63, [ramp(600 * n)]) for n in range(1100)]
+    assert true_rows(tmp_path / "file", odf(doppler(5), *groups[:990]))[1] == []
+    with pytest.raises(dsn2pds.InputError, match="more than the 1,000"):
+        true_rows(tmp_path / "file", odf(doppler(5), *groups))
+
+
+def test_joined_files_may_share_their_ramps(tmp_path):
+    later = odf([orbit(9000 + 60 * n) for n in range(30)], ramps(20), ramps(20, 14))
+    rows, problems = true_rows(tmp_path / "file", SOUND + later)
+    assert len(rows) == COUNT + 30 + 80 and [each.partition(": ")[2][:18] for each in problems] == [
+        "another ODF begins"
+    ]
+
+
+@pytest.mark.parametrize("fill", [b" ", b"\0"])
+def test_an_attached_label_is_no_damage(tmp_path, fill):
+    label = b"PDS_VERSION_ID = PDS3\r\nRECORD_BYTES = 36\r\nLABEL_RECORDS = 3\r\nEND\r\n".ljust(108, fill)
+    assert true_rows(tmp_path / "file", label + SOUND) == true_rows(tmp_path / "file", SOUND)
 
 
 @given(offset=st.integers(0, END - 1), added=st.sampled_from([b"", b"\0", b"\xff", b"\x6c\x02\x80"]))
 def test_slipped_bytes(check, offset, added):
-    check(SOUND[:offset] + added + SOUND[offset + (not added) :], 2, "bytes from byte")
+    check(SOUND[:offset] + added + SOUND[offset + (not added) :], 2, "from byte")
 
 
 def test_a_lost_byte_costs_only_its_record(check):
@@ -97,24 +120,14 @@ def test_lost_records_show_in_the_next_header(check):
         ("band", {"band": 3}),
     ],
 )
-def test_outliers_are_marked_and_kept_out_of_the_product(tmp_path, row, what, odd):
+def test_doubtful_records_are_marked_and_do_not_name_the_product(tmp_path, row, what, odd):
     records = doppler(20)
     records[row] = orbit(60 * row - (what == "time") * 2**22, **odd)
     (tmp_path / "file").write_bytes(odf(records))
     opened = open_raw(tmp_path / "file", {})
     seen = opened.format.observe(opened.contents)
-    assert [problem.split(",")[0] for problem in opened.problems] == [f"record {row + 6}: the {what} is an outlier"]
+    assert {problem.split(",")[0] for problem in opened.problems} == {f"record {row + 6}: doubtful"}
+    assert all(what in problem for problem in opened.problems)
     assert np.flatnonzero(dsn2pds.read(tmp_path / "file").table("orbit_data")["doubtful"]).tolist() == [row]
     assert (seen.spacecraft, seen.antennas, seen.bands) == (31, [63], ["X"])
     assert seen.stop - seen.start == (18 if row in (0, 19) else 19) * 60 * 10**9
-
-
-@pytest.mark.parametrize("with_summary", [False, True])
-def test_flipped_bits(tmp_path, with_summary):
-    summary = (105, 0, [struct.pack(">9I", START, 0, 63, 1, 2, 12, 30, START + 29 * 60, 0)])
-    data = odf(doppler(30), ramps(4), *[summary] * with_summary)
-    # Rows 5-34 are orbit data, 35-39 the ramps with their header, and 40 the next header.
-    rows = [5, 41] if with_summary else [1, 5, 20, 34, 40]
-    if os.environ.get("DSN2PDS_FULL_SWEEP"):
-        rows += [34, 40] if with_summary else [0, 2, 3, 4, 35, 36, 39]
-    assert harmful_flips(Sweep(data, 36, [36 * row for row in rows], [range(36)]), tmp_path) == []

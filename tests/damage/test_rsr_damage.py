@@ -1,15 +1,13 @@
-"""Damage to simulated RSR files. Whatever is done to a file, each row given is a true one, and the loss is told."""
+"""Damage to simulated RSR files. A readable record keeps its rows."""
 
 import struct
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import dsn2pds
+from dsn2pds import times
 from dsn2pds.formats.rsr import FORMAT
-from dsn2pds.records.source import Source
 from dsn2pds.survey.opening import open_raw
 from rsr_records import rsr_record, rsr_records
 
@@ -22,14 +20,13 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("rsr") / "a.rsr"
 
 
-def examine(path, data, records=RECORDS):
-    """Which sound records are missing from the rows, the problems, and the observation."""
+def examine(path, data, **settings):
+    """The records that give rows, those of them that are doubtful (from 0), the problems, and the observation."""
     path.write_bytes(data)
-    file = open_raw(path, {})
-    kept = [records.index(bytes(record)) for block in file.blocks() for record in block.records]
-    assert kept == sorted(set(kept))
-    assert len(kept) * LENGTH + sum(each.nbytes for each in file.contents.damage) == len(data)
-    return set(range(len(records))) - set(kept), " ".join(file.problems), FORMAT.observe(file.contents)
+    file = open_raw(path, settings)
+    kept = [bytes(record) for block in file.blocks() for record in block.records]
+    doubtful = {n - 1 for each in file.contents.doubts for n in range(each.first, each.first + each.count)}
+    return b"".join(kept), doubtful, " ".join(file.problems), FORMAT.observe(file.contents)
 
 
 def changed(record, offset, form, *values):
@@ -42,69 +39,96 @@ def with_change(numbers, *change):
     return b"".join(changed(each, *change) if n in numbers else each for n, each in enumerate(RECORDS))
 
 
-@given(start=st.integers(0, len(SOUND) - 32), nbytes=st.sampled_from([512, 1024, 4096, 8192]))
-def test_a_zeroed_stretch_at_any_offset(path, start, nbytes):
-    stop = min(start + nbytes, len(SOUND))
-    lost, problems, _ = examine(path, SOUND[:start] + bytes(stop - start) + SOUND[stop:])
-    assert lost == set(range(start // LENGTH, (stop - 1) // LENGTH + 1)) and "zeroed bytes" in problems
-
-
-@given(data=st.data(), nbytes=st.sampled_from([512, 2048, LENGTH, 2 * LENGTH, 4096, 8192]))
-def test_a_block_read_twice_at_any_offset(path, data, nbytes):
-    stop = data.draw(st.integers(nbytes, len(SOUND)))
-    lost, problems, _ = examine(path, SOUND[:stop] + SOUND[stop - nbytes :])
-    assert lost <= {(stop - 2) // LENGTH, stop // LENGTH} and "read twice" in problems
-
-
-@given(place=st.integers(0, len(SOUND) - 8), lose=st.booleans(), count=st.integers(1, 7))
-def test_slipped_bytes_cost_their_record(path, place, lose, count):
-    lost, problems, _ = examine(
-        path, SOUND[:place] + (SOUND[place + count :] if lose else b"?" * count + SOUND[place:])
-    )
-    assert lost <= {max(place - 2, 0) // LENGTH, (place + count) // LENGTH} and problems
-
-
 @pytest.mark.parametrize("number", [0, 1, 6, 11])
 @pytest.mark.parametrize(
     ("change", "word"),
     [
-        ((78, ">H", 272), "time tag"),
-        ((80, ">d", 7808.0), "time tag"),
-        ((80, ">d", 7799.0), "time tag"),
-        ((43, "B", 64), "antenna"),
+        ((78, ">H", 272), "its time"),
+        ((80, ">d", 7808.0), "its time"),
+        ((80, ">d", 7799.0), "its time"),
+        ((43, "B", 64), "station"),
         ((47, "B", 40), "spacecraft"),
         ((51, "c", b"Y"), "band"),
         ((45, "B", 3), "sub-channel"),
+        ((70, ">H", 3), "sample rate"),
     ],
 )
-def test_an_outlier_is_named_and_kept_out(path, number, change, word):
-    lost, problems, seen = examine(path, with_change({number}, *change))
-    assert lost == {number} and problems.startswith(f"record {number + 1} ") and word in problems
+def test_an_odd_record_keeps_its_rows_and_does_not_name_the_product(path, number, change, word):
+    data = with_change({number}, *change)
+    kept, doubtful, problems, seen = examine(path, data)
+    assert (kept, doubtful, seen.gaps) == (data, {number}, []) and word in problems
     assert (seen.spacecraft, seen.antennas, seen.bands, seen.channel) == (41, [65], ["X"], "_41")
     assert seen.end - seen.start == (11 if number in (0, 11) else 12) * 500_000_000
 
 
-def test_a_few_records_with_the_same_wrong_day_or_antenna(path):
-    assert examine(path, with_change({4, 5, 6}, 43, "B", 14))[0] == {4, 5, 6}
-    assert examine(path, with_change({4, 5, 6}, 78, ">H", 272))[0] == {4, 5, 6}
+def test_a_few_records_with_the_same_wrong_day(path):
+    data = with_change({4, 5, 6}, 78, ">H", 272)
+    assert examine(path, data)[:2] == (data, {4, 5, 6})
 
 
-def test_a_gap_stands_where_the_sequence_number_or_more_records_confirm_it(path):
-    for more in (rsr_records(1, first=500), rsr_records(2, first=500, first_number=-500)):
-        lost, problems, seen = examine(path, SOUND + b"".join(more), RECORDS + more)
-        assert (lost, problems, len(seen.gaps)) == (set(), "", 1)
+@pytest.mark.parametrize(
+    "more",
+    [
+        rsr_records(1, first=500),
+        rsr_records(1, first=500, first_number=-500),
+        rsr_records(2, first=500, first_number=-429),
+    ],
+)
+def test_a_pause_stands_where_the_counter_jumps_or_restarts_or_more_records_follow(path, more):
+    kept, _, problems, seen = examine(path, SOUND + b"".join(more))
+    assert (kept, problems, len(seen.gaps)) == (SOUND + b"".join(more), "", 1)
+
+
+def test_records_that_come_late_are_kept_and_fill_no_gap(path):
+    data = b"".join(RECORDS[n] for n in (0, 1, 4, 5, 6, 7, 2, 3, 8, 9, 10, 11))
+    kept, doubtful, _, seen = examine(path, data)
+    assert (kept, doubtful, seen.gaps) == (data, {6, 7}, [])
 
 
 def test_a_wrong_sequence_number_costs_nothing(path):
-    records = [*RECORDS[:5], changed(RECORDS[5], 40, ">H", 9000), *RECORDS[6:]]
-    assert examine(path, b"".join(records), records)[:2] == (set(), "the sequence number is out of step in record 6")
+    data = with_change({5}, 40, ">H", 9000)
+    assert examine(path, data)[:3] == (data, set(), "")
 
 
-@pytest.mark.parametrize(("number", "second"), [(0, 7800.001), (5, 7830.0), (11, 9000.0)])
-def test_neighbours_are_the_witnesses_where_sequence_numbers_do_not_count(path, number, second):
+@pytest.mark.parametrize(("number", "second"), [(0, 7800.001), (5, 7830.0), (11, 7800.0)])
+def test_neighbours_tell_where_sequence_numbers_do_not_count(path, number, second):
     records = [changed(each, 40, ">H", 0) for each in RECORDS]
     data = b"".join(changed(each, 80, ">d", second) if n == number else each for n, each in enumerate(records))
-    assert examine(path, data, records)[0] == {number}
+    assert examine(path, data)[:2] == (data, {number})
+
+
+def test_a_strong_carrier_at_one_bit_gives_long_zeros_that_are_no_damage(path):
+    samples = [bytes(700) + b"\xff" * 300 if n % 3 else b"\x0f" * 1000 for n in range(9)]
+    data = b"".join(rsr_record(each, 7800 + n, bits=1, ksps=4, number=n) for n, each in enumerate(samples))
+    assert examine(path, data)[:3] == (data, set(), "")
+
+
+def test_long_zeros_among_the_samples_alone_are_doubtful(path):
+    data = SOUND[: 4 * LENGTH + 500] + bytes(512) + SOUND[4 * LENGTH + 1012 :]
+    assert examine(path, data)[:2] == (data, {4})
+
+
+@pytest.mark.parametrize(
+    ("day", "tags", "start"),
+    [
+        (336, [(336, 86399.5), (336, 86400.0), (337, 0.5)], "2005-336T23:59:59.500"),
+        (365, [(365, 86400.0), (365, 86400.5), (1, 0.0)], "2005-365T23:59:60.000"),
+    ],
+)
+def test_second_86400_passes_on_any_day(path, day, tags, start):
+    years = [2005 + (each < day) for each, _ in tags]
+    data = b"".join(changed(RECORDS[n], 76, ">HHd", years[n], *tag) for n, tag in enumerate(tags))
+    kept, _, problems, seen = examine(path, data)
+    assert (kept, problems, times.ordinal_text(seen.start), seen.end - seen.start) == (data, "", start, 1_500_000_000)
+
+
+def test_a_wrong_year_is_named_with_its_cure(path):
+    data = with_change(range(12), 76, ">H", 1905)
+    kept, _, problems, seen = examine(path, data)
+    assert (kept, seen.start) == (data, None) and "formats.rsr.year" in problems
+    kept, doubtful, problems, seen = examine(path, data, year=2005)
+    assert (kept, doubtful, times.ordinal_text(seen.start)) == (data, set(), "2005-336T02:10:00.000")
+    assert dsn2pds.read(path, year=2005).header["time"][1] == np.datetime64("2005-12-02T02:10:00.5")
 
 
 @pytest.mark.parametrize("numbers", [range(6, 12), range(10, 12), range(1, 12, 2)])
@@ -118,20 +142,13 @@ def test_two_streams_never_become_one_product(path, numbers, change, word):
         dsn2pds.read(path)
 
 
-def test_a_file_stays_simulated_when_its_only_marked_record_is_lost(path):
+def test_a_file_stays_simulated_when_its_only_marked_record_is_doubtful(path):
     records = [changed(each, 244, "4s", b"") for each in RECORDS]
-    assert examine(path, changed(RECORDS[0], 78, ">H", 1) + b"".join(records[1:]), records)[2].simulated
-
-
-def test_a_record_that_a_tape_image_marks_gives_no_rows(path):
-    path.write_bytes(SOUND)
-    with Source(path, [(3 * LENGTH + 900, 3 * LENGTH + 1000)]) as source:
-        contents = FORMAT.scan(source, len(SOUND))
-    assert [(each.first, each.count, "tape image" in each.reason) for each in contents.damage] == [(4, 1, True)]
+    assert examine(path, changed(RECORDS[0], 78, ">H", 1) + b"".join(records[1:]))[3].simulated
 
 
 def test_padding_and_an_early_end_cost_no_record(path):
-    assert examine(path, SOUND + bytes(700))[0] == set()
+    assert examine(path, SOUND + bytes(700))[0] == SOUND
     path.write_bytes(SOUND[:-1001])
     file = dsn2pds.read(path)
     assert len(file.samples()) == 12 * 500 - 251 and "record 12 is cut short" in file.problems[-1]

@@ -29,12 +29,12 @@ def stretches(*columns: Any) -> list[tuple[int, int]]:
     return list(itertools.pairwise(edges))
 
 
-def commonest(values: Integers) -> int:
+def commonest(values: Any) -> Any:
     """The earliest of the values that occur most often."""
     if (values == values[0]).all():
-        return int(values[0])
+        return values[0].item()
     distinct, first, counts = np.unique(values, return_index=True, return_counts=True)
-    return int(distinct[np.lexsort((first, -counts))[0]])
+    return distinct[np.lexsort((first, -counts))[0]].item()
 
 
 def recurs(values: Integers) -> Mask:

@@ -69,8 +69,8 @@ def other_streams(records: Columns, names: dict[str, str], considered: Mask) -> 
             continue
         odd[rows[differs]] = True
         others = np.unique(values[differs]).tolist()
-        shown = listed([*others[:3], *(["more"] if others[3:] else [])])
-        doubts += doubts_of(numbers[rows[differs]], f"its {called} is {shown}, where the other records have {usual}")
+        shown = listed([*map(ascii, others[:3]), *(["more"] if others[3:] else [])])
+        doubts += doubts_of(numbers[rows[differs]], f"its {called} is {shown}, where the other records have {usual!a}")
         rival = values == commonest(values[differs])
         if rival.sum() > 1 and (rival[:2].all() or rival[-2:].all() or 2 * rival.sum() >= (~differs).sum()):
             both = np.flatnonzero(rival | ~differs)
@@ -78,7 +78,7 @@ def other_streams(records: Columns, names: dict[str, str], considered: Mask) -> 
             is_last = (values[both[both >= change]] == values[change]).all()
             cure = "split a copy of the file there" if is_last else "copy each one's records to a file of its own"
             refusal = refusal or (
-                f"at byte {records['offset'][rows[change]]:,} the {called} changes from {values[both[0]]} to "
-                f"{values[change]}, so the file holds another recording too. One product holds one: {cure}"
+                f"at byte {records['offset'][rows[change]]:,} the {called} changes from {values[both[0]].item()!a} to "
+                f"{values[change].item()!a}, so the file holds another recording too. One product holds one: {cure}"
             )
     return odd, doubts, refusal

@@ -25,8 +25,8 @@ class Repeats:
         self._repeats: list[tuple[int, int, int]] = []
         """Of each: its period, and the start and stop of the bytes that equal those a period before."""
 
-    def copies_in(self, window: Window) -> Mask:
-        """The second copies, and the record at the join, which has the head of one and the tail of another."""
+    def copies_in(self, window: Window) -> tuple[Mask, Mask]:
+        """The first copies, which the second show to be whole; and the second, with the record at the join."""
         found = window.found
         starts = window.base + found["start"]
         stops = starts + found["nbytes"]
@@ -34,10 +34,12 @@ class Repeats:
         if usable.any():
             self._look(window, usable)
         self._repeats = [each for each in self._repeats if each[2] > window.base]
-        copies = np.zeros(len(starts), bool)
+        originals, copies = np.zeros((2, len(starts)), bool)
         for period, start, stop in self._repeats:
-            copies |= (stops > stop - (stop - start) // period * period) & ((stops <= stop) | (starts < start))
-        return copies & ~found["filler"]
+            join = stop - (stop - start) // period * period
+            originals |= (stops > start - period) & (stops <= join)
+            copies |= (stops > join) & ((stops <= stop) | (starts < start))
+        return originals, copies & ~found["filler"]
 
     def _look(self, window: Window, usable: Mask) -> None:
         found, samples = window.found, self._declared.samples

@@ -43,9 +43,15 @@ class Verdicts:
 
 
 def judge(
-    declared: Declaration, source: Source, window: Window, classes: Columns, copies: Mask, structure: list[Structure]
+    declared: Declaration,
+    source: Source,
+    window: Window,
+    classes: Columns,
+    repeats: tuple[Mask, Mask],
+    structure: list[Structure],
 ) -> Verdicts:
-    found = window.found
+    """`repeats` are the first and the second copies of records that were read twice."""
+    found, (originals, copies) = window.found, repeats
     verdicts = Verdicts({}, np.zeros(len(found["start"]), bool), defaultdict(list))
     marked = source.is_unreadable(window.base + found["start"], found["nbytes"])
     verdicts.condemn(marked & ~found["filler"], MARKED_UNREADABLE)
@@ -55,7 +61,8 @@ def judge(
         _Zeros(declared, window, classes, verdicts).judge(broken, structure)
     for number in np.unique(classes["fault"][broken]).tolist():
         verdicts.condemn(broken & (classes["fault"] == number), declared.faults[number - 1] if number else NOISE)
-    _judge_breaks(declared, window, verdicts, broken, {each.offset - window.base for each in structure})
+    before_structure = np.isin(window.base + found["start"] + found["nbytes"], [each.offset for each in structure])
+    _judge_breaks(declared, window, verdicts, broken, originals | before_structure)
     return verdicts
 
 
@@ -108,7 +115,10 @@ class _Zeros:
     def _damage_before(self, places: np.ndarray, broken: Mask, structure: list[Structure]) -> np.ndarray:
         """How many of the bytes before each place belong to no record whose header stands."""
         spans = [(each.offset - self._base, each.offset - self._base + each.nbytes) for each in structure]
-        held = np.concatenate([np.stack([self._starts, self._stops], axis=1)[~broken], np.reshape(spans, (-1, 2))])
+        # A tracking record may end in zeros of its own, so only its opening tells.
+        lost_nbytes = self._found["nbytes"] if self._declared.samples else OPENING_NBYTES
+        records = np.stack([self._starts + np.where(broken, lost_nbytes, 0), self._stops], axis=1)
+        held = np.concatenate([records, np.reshape(spans, (-1, 2))])
         held = held[np.argsort(held[:, 0])].astype(np.int64)
         edges = np.maximum.accumulate(np.concatenate([[0], held.ravel(), [len(self._data)]]))
         lost = np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0)
@@ -155,9 +165,7 @@ class _Zeros:
         return bool(len(usual) and ((usual[0] != 0) & (usual[0] == usual[-1])).any())
 
 
-def _judge_breaks(
-    declared: Declaration, window: Window, verdicts: Verdicts, broken: Mask, structure_starts: set[int]
-) -> None:
+def _judge_breaks(declared: Declaration, window: Window, verdicts: Verdicts, broken: Mask, known_whole: Mask) -> None:
     """Bytes were lost, added or overwritten somewhere at each break. The records at its edges may be among them."""
     found, data, count = window.found, window.data, len(broken)
     starts, stops = found["start"], found["start"] + found["nbytes"]
@@ -184,14 +192,18 @@ def _judge_breaks(
         between = data[stop : min(resumed, stop + length)]
         in_step = resumed > stop and (not found["slips"][row] or (resumed - stop) % length == 0) and row + 1 < count
         # A slip leaves zeros at the end of a record that ends in many.
-        is_whole = has_trailers and ends_as_others[row] and bool(tails[row] or in_step or between.any())
+        is_whole = known_whole[row] or (
+            has_trailers and ends_as_others[row] and (tails[row] or in_step or between.any())
+        )
+        if in_step and resumed - stop <= length + declared.blocking.extra:
+            continue  # the next record alone is broken, and in its place
         if resumed < stop:
             if following == count and declared.keeps_cut_record:
                 continue
             verdicts.condemn(following if is_whole and not declared.lengths_vary else row, SLIPPED)
-        elif stop in structure_starts or _begins_alike(data[start:stop], between) or (in_step and not has_trailers):
+        elif known_whole[row] or _begins_alike(data[start:stop], between) or (in_step and not has_trailers):
             pass
-        elif not (is_whole or (data[stop - 1] and not between.any())):
+        elif not (is_whole or (not has_trailers and data[stop - 1] and not between.any())):
             is_spared = not has_trailers and (declared.is_restored or count == 1)
             if not is_spared or _repeats_inside(data[start:resumed], resumed - stop):
                 verdicts.condemn(row, SLIPPED)

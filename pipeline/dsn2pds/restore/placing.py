@@ -142,7 +142,7 @@ def _missing_before(
     if not len(believed):
         return missing
     by_damage = missing.copy()
-    missing[believed[0] : believed[-1] + 1] = 0
+    missing[believed[0] + 1 : believed[-1] + 1] = 0
     for place in np.flatnonzero(np.diff(levels[believed])).tolist():
         before, after = believed[place : place + 2].tolist()
         between, count = slice(before + 1, after + 1), int(levels[after] - levels[before])

@@ -79,7 +79,7 @@ class OdfDeclaration(Declaration):
         fault = (kinds == Kind.UNREADABLE) | (needs_time & ~is_timed) | (~words.any(axis=0) & ~found["filler"])
         # Neighbours share the top byte of their time tags, which changes twice a year. Noise does not.
         same_era = np.diff(words[0] >> 24) == 0
-        possible = np.append(same_era, False) | np.append(False, same_era) | ~needs_time & ~other_layout
+        possible = np.append(same_era, False) | np.append(False, same_era) | np.isin(kinds, _HEADERS[:3])
         return {"type": kinds, "fault": fault.astype(np.int8), "possible": possible}
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:

@@ -65,14 +65,11 @@ def is_opening(words: Words) -> Mask:
 
 
 def is_end(words: Words) -> Mask:
-    """One of its bytes may be wrong, as without it the filler would be read as records."""
-    result = (words[0] >> 24 == 0xFF) | (words[0] << 8 == 0xFFFFFF00)
-    others = np.ascontiguousarray(np.delete(words[:, result], 3, axis=0).T)
-    others[:, 0], others[:, 2] = ~others[:, 0], others[:, 2] & ~np.uint32(1)
-    wrong_bytes = np.count_nonzero(others.view(np.uint8), axis=1)
-    result[result] = (wrong_bytes == 0) | (
-        (wrong_bytes == 1) & (words[3, result] > 0) & (words[3, result] < _LEAST_TIME)
-    )
+    """One of its bits may be wrong, as without it the filler would be read as records."""
+    result = np.bitwise_count(~words[0]) <= 1
+    others = np.delete(words[:, result], 3, axis=0)
+    others[0], others[2] = ~others[0], others[2] & ~np.uint32(1)
+    result[result] = np.bitwise_count(others).sum(axis=0) <= 1
     return np.asarray(result)
 
 

@@ -15,7 +15,7 @@ from dsn2pds.formats.iq_records import (
     shape_code,
 )
 from dsn2pds.formats.rsr import tuning
-from dsn2pds.formats.rsr.facts import RsrFacts, band_name
+from dsn2pds.formats.rsr.facts import BANDS, RsrFacts
 from dsn2pds.formats.rsr.fields import HEADER, SIMULATED, TEXT_CONSTANTS, TIME_TAG, tag_instants
 from dsn2pds.notices import Kind, Notice, about_records
 from dsn2pds.records.arrays import commonest
@@ -57,7 +57,10 @@ class RsrDeclaration(IqDeclaration):
         stored = HEADER.decode(heads, (*_LISTED, "downlink_band", *TIME_TAG, *tuning.TUNING_FIELDS))
         instants = tag_instants(stored, self._calendar)
         listed = {name: stored[name] for name in _LISTED} | tuning.stated_tuning(stored, instants)
-        listed |= {"band": stored["downlink_band"].view(np.uint8).astype(np.int64), "mro": tuning.in_mro_mode(stored)}
+        listed |= {
+            "band": stored["downlink_band"].view(np.uint8).astype(np.uint32).view("U1"),
+            "mro": tuning.in_mro_mode(stored),
+        }
         return Description(instants, {"station": stored["antenna"]}, listed)
 
 
@@ -76,7 +79,7 @@ def summarise(scan: Scan, source: Source) -> None:
         span,
         spacecraft=commonest(sound["spacecraft"]),
         antennas=np.unique(sound["antenna"]).tolist(),
-        band=band_name(commonest(sound["band"])),
+        band=BANDS.get(commonest(sound["band"]), "U"),
         channel=f"_{np.base_repr(receiver, 36)}{np.base_repr(subchannel, 36)}".lower()[-3:],
         receiver=f"{receiver}, sub-channel {subchannel}, {mode} mode",
         mode=mode,

@@ -6,11 +6,7 @@ from typing import Literal
 from dsn2pds.formats.iq_records import IqFacts
 from dsn2pds.formats.rsr.dlf import Curve
 
-_BANDS = {ord("S"): "S", ord("X"): "X", ord("K"): "Ka"}
-
-
-def band_name(code: int) -> str:
-    return _BANDS.get(code, "U")
+BANDS = {"S": "S", "X": "X", "K": "Ka"}
 
 
 @dataclass(frozen=True)

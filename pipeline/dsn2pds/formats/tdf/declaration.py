@@ -46,7 +46,8 @@ class TdfDeclaration(Declaration):
     def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
         types, fault = found["kind"], np.zeros(len(heads), np.int8)
         other = np.flatnonzero(types == _OTHER)
-        fault[other] = kinds.opening(heads[other])[1] > _HIGHEST_RECORD_TYPE
+        record_types = kinds.opening(heads[other])[1]
+        fault[other] = (record_types == 0) | (record_types > _HIGHEST_RECORD_TYPE)
         for start, stop in stretches(types == _PADDING):
             if types[start] == _PADDING and not self._is_padding(heads, found, start, stop, previous):
                 fault[start:stop] = 2

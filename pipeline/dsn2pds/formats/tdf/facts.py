@@ -11,7 +11,7 @@ from dsn2pds.notices import Kind, Notice, about_records, about_stretches
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Contents, Facts, named_in, span_of
 from dsn2pds.records.scanner import Scan
-from dsn2pds.times import NO_TIME, SECOND
+from dsn2pds.times import NO_TIME
 from dsn2pds.wording import listed
 
 SIMULATED_SOURCE = "SIM ATDF"
@@ -70,7 +70,7 @@ def _on_last_padding(contents: Contents) -> list[Notice]:
     ends = [each.values["announced_stop"] for each in contents.series if each.kind == "transponder"]
     if padding.kind != "padding" or not ends or (last := span_of(tracking)[1]) is None:
         return []
-    room = padding.count * max(SECOND, *(each.values.get("interval_ns", 0) for each in tracking))
+    room = padding.count * max(each.values.get("interval_ns", 0) for each in tracking if each.stop == last)
     if last < ends[-1] and (ends[-1] - last <= room or padding.count >= RECORDS_A_BLOCK):
         text = "padding, or zeroed bytes: the transponder record announces data later than the last tracking record"
         return [about_stretches(Kind.RECORDING, [(padding.first, padding.last)], text)]

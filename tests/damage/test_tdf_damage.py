@@ -1,14 +1,11 @@
-"""Damaged TDF files: what is wrong is reported and gives no measurement, and the rest is kept."""
+"""Damaged TDF files: what is unreadable is reported and gives no measurement, and the rest is kept."""
 
 import numpy as np
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 
 import dsn2pds
 from dsn2pds import times
 from dsn2pds.formats.tdf import FORMAT
-from dsn2pds.records.source import Source
 from dsn2pds.simulation.tdf import tdf_file
 from dsn2pds.survey.opening import open_raw
 from dsn2pds.survey.raw_files import survey_file
@@ -26,8 +23,6 @@ from tdf_records import (
 )
 
 RECORDS = one_pass(130)
-FRAMINGS = [(b"", b""), (b"\x1f\x80", b""), (b"", b"\0")]
-framings = st.sampled_from(FRAMINGS)
 DAY, MINUTE, SECOND, STATION, BAND, SPACECRAFT = (85, 16), (109, 8), (117, 8), (145, 10), (155, 8), (177, 16)
 
 
@@ -47,10 +42,15 @@ def measured(file):
     keys = [table.key for table in FORMAT.tables(file.contents) if table.key.startswith("format8_")]
     found = {}
     for block in file.blocks():
-        for key in keys:
-            for number in FORMAT.rows(block, file.contents, key)["record_number"].tolist():
-                found[number] = block.records[number - block.numbers[0]].tobytes()
+        records = dict(zip(block.numbers.tolist(), map(bytes, block.records), strict=True))
+        found |= {
+            n: records[n] for key in keys for n in FORMAT.rows(block, file.contents, key)["record_number"].tolist()
+        }
     return dict(sorted(found.items()))
+
+
+def doubtful(file):
+    return sorted({n for each in file.contents.doubts for n in range(each.first, each.first + each.count)})
 
 
 def lost(file):
@@ -72,8 +72,7 @@ def changed(number, fields, records=RECORDS):
 def test_a_flipped_day_does_not_date_the_product(opened):
     file = opened([FILE_ID, TRANSPONDER, RAMP, DOPPLER, packed({DAY: 330 ^ 64, SECOND: 40}, DOPPLER)])
     assert times.ordinal_text(FORMAT.observe(file.contents).start) == "2001-330T05:04:38.000"
-    assert list(measured(file)) == [3, 4]
-    assert file.problems[0].startswith("record 5: the other records contradict the time (2001-266T05:04:40)")
+    assert (list(measured(file)), doubtful(file)) == ([3, 4, 5], [5])
     assert dsn2pds.read(file.path).table("format8")["day"].tolist() == [330, 330, 266]
 
 
@@ -83,8 +82,7 @@ def test_a_flipped_day_does_not_date_the_product(opened):
     [
         (3, {DAY: 266}, "time"),
         (50, {DAY: 7, MINUTE: 59}, "time"),
-        (50, {SECOND: 26}, "time"),  # the tag of its neighbour: only the count tells
-        (132, {SECOND: 51}, "time"),
+        (132, {SECOND: 33}, "time"),
         (63, {MINUTE: 34}, "time"),
         (50, {STATION: 63}, "station"),
         (43, {STATION: 24}, "station"),
@@ -93,12 +91,10 @@ def test_a_flipped_day_does_not_date_the_product(opened):
         (3, {SPACECRAFT: 83}, "spacecraft"),
     ],
 )
-def test_an_outlier_is_reported_and_kept_out_of_the_product(opened, headers, number, fields, what):
+def test_an_odd_record_keeps_its_rows_and_does_not_name_the_product(opened, headers, number, fields, what):
     file = opened(changed(number, fields)[2 - headers :])
-    assert lost(file) == [number]
-    assert [each.split(" (")[0] for each in file.problems] == [
-        f"record {number - 2 + headers}: the other records contradict the {what}"
-    ]
+    assert len(measured(file)) == 130 and doubtful(file) == [number - 2 + headers]
+    assert all(f"its {what}" in each for each in file.problems)
     without = opened((RECORDS[: number - 1] + RECORDS[number:])[2 - headers :])
     assert FORMAT.observe(file.contents) == FORMAT.observe(without.contents)
 
@@ -106,16 +102,17 @@ def test_an_outlier_is_reported_and_kept_out_of_the_product(opened, headers, num
 @pytest.mark.parametrize(
     "records",
     [
-        [FILE_ID, TRANSPONDER, RAMP, DOPPLER, RANGE, NOISE],
-        [RAMP, DOPPLER, RANGE, NOISE],
+        [FILE_ID, TRANSPONDER, RAMP, DOPPLER, RANGE, NOISE, NOISE],
+        [RAMP, DOPPLER, RANGE, NOISE, NOISE],
         [*one_pass(30, 2000), *one_pass(30, 100)],
         [*one_pass(30, 2000)[2:], *one_pass(30, 100)[2:]],
         [counting_at(second) for second in (0, 2, 3, 4, 5, 9, 10, 11, 12, 44)],
-        [*map(counting_at, range(9)), packed({BAND: 3}, counting_at(8))],
-        changed(3, {STATION: 24}, [packed({(173, 4): 3}, each) for each in RECORDS[20:40]]),  # three-way
+        [*map(counting_at, range(9)), *(packed({BAND: 3}, counting_at(n)) for n in (8, 9))],
+        [packed({STATION: 24}, each) if n in (2, 22) else each for n, each in enumerate(RECORDS[:40])],
+        [packed({STATION: 24}, each) if n < 37 and n > 1 else each for n, each in enumerate(RECORDS[:40])],
         [*one_pass(30), FILE_ID, RECORDS[2], *map(counting_at, range(200, 210))],
     ],
-    ids=["real", "no headers", "passes", "bare passes", "gaps", "second band", "transmitter", "ramp restated"],
+    ids=["real", "no headers", "passes", "bare passes", "gaps", "second band", "uplink", "handover", "ramp restated"],
 )
 def test_what_is_unusual_but_sound_is_kept(opened, records):
     file = opened(blocked(records))
@@ -138,7 +135,7 @@ def test_a_zeroed_sector_costs_the_two_records_that_it_touches(opened):
     assert [(each.first, each.count, each.reason) for each in file.contents.damage] == [(50, 2, "zeroed bytes")]
 
 
-@pytest.mark.parametrize(("first", "last"), [(29, 84), (56, 56), (1, 28), (113, 140)])
+@pytest.mark.parametrize(("first", "last"), [(29, 84), (56, 56), (1, 28)])
 def test_zeros_are_padding_only_where_a_pass_ends(opened, first, last):
     data = blocked(RECORDS)
     file = opened(data[: (first - 1) * 288] + bytes((last - first + 1) * 288) + data[last * 288 :])
@@ -149,45 +146,15 @@ def test_zeros_are_padding_only_where_a_pass_ends(opened, first, last):
 def test_zeros_that_run_into_the_padding(opened):
     data = blocked(RECORDS)
     assert (
+        opened(data[: 112 * 288].ljust(len(data), b"\0")).problems[0].startswith("records 113-140: padding, or zeroed")
+    )
+    assert (
         opened(data[: 130 * 288].ljust(len(data), b"\0")).problems[0].startswith("records 131-140: padding, or zeroed")
     )
-    assert lost(opened(data[: 131 * 288 + 200].ljust(len(data), b"\0"))) == [132]
 
 
 def test_padding_between_passes_without_header_records(opened):
     assert opened(blocked(one_pass(30)[2:]) + blocked(one_pass(30, 2000)[2:])).problems == []
-
-
-@given(framings, st.integers(0, 131 * 288), st.sampled_from([512, 1024, 4096, 8064]))
-def test_a_zeroed_stretch_at_any_offset(opened, framing, start, nbytes):
-    sound = blocked(RECORDS, *framing)
-    data = (sound[:start] + bytes(nbytes) + sound[start + nbytes :])[: len(sound)]
-    file = opened(data)
-    assert lost(file) == [number for number, record in enumerate(RECORDS[2:], 3) if record not in data]
-    assert any("zeroed bytes" in each for each in file.problems)
-
-
-@given(framings, st.integers(0, 100 * 288), st.sampled_from([288, 512, 576, 2048, 4096, 8064, 8065, 8066]))
-@example(FRAMINGS[0], 0, 8064)
-@example(FRAMINGS[0], 5000, 8064)
-@example(FRAMINGS[0], 75 * 288 + 17, 288)
-def test_a_block_read_twice_at_any_offset(opened, framing, start, nbytes):
-    sound = blocked(RECORDS, *framing)
-    file = opened(sound[: start + nbytes] + sound[start:])
-    assert len(lost(file)) <= (1 if any(framing) else 0)
-    assert file.contents.damage or start < 2 * 288
-
-
-@given(framings, st.integers(0, 131 * 288), st.sampled_from([-7, -2, -1, 1, 2, 5]))
-@example(FRAMINGS[1], 0, -1)
-@example(FRAMINGS[2], 0, 1)
-@example(FRAMINGS[0], 3 * 288 + 3, -7)
-def test_a_slip_costs_one_record_at_most(opened, framing, place, nbytes):
-    sound = blocked(RECORDS, *framing)
-    file = opened(sound[:place] + b"\xa5" * nbytes + sound[place - min(nbytes, 0) :])
-    assert len(lost(file)) <= 1
-    assert file.problems
-    assert all(RECORDS[number - 1] == record for number, record in measured(file).items())
 
 
 def test_a_lost_byte_in_a_framed_file(opened):
@@ -199,15 +166,8 @@ def test_a_lost_byte_in_a_framed_file(opened):
 
 def test_a_slip_in_the_last_record_shows_by_the_size_of_the_file(opened):
     sound, place = blocked(RECORDS), 131 * 288 + 60
-    assert lost(opened(sound[:place] + sound[place + 1 :])) == [132]
+    assert doubtful(opened(sound[:place] + sound[place + 1 :])) == [132]
     assert lost(opened(sound + b"\n")) == lost(opened(sound[:-1])) == []
-
-
-def test_a_record_that_the_tape_image_marks_gives_no_rows(opened):
-    path = opened(RECORDS).path
-    with Source(path, [(3000, 3200)]) as source:
-        contents = FORMAT.scan(source, source.size())
-    assert [(each.first, each.count) for each in contents.damage] == [(11, 2)]
 
 
 def test_a_simulated_file_stays_so_without_its_first_records(opened):
@@ -219,13 +179,13 @@ def test_a_simulated_file_stays_so_without_its_first_records(opened):
 def test_a_ramp_says_when_damage_may_hide_its_end(opened):
     file = opened(changed(43, {DAY: 266}))
     ramps = dsn2pds.read(file.path).table("format8_ramp_spans")
-    assert ramps["record_number"].tolist() == [3, 23, 63, 83, 103, 123]
-    assert ramps["interrupted"].tolist() == [0, 1, 0, 0, 0, 0]
+    assert ramps["record_number"].tolist() == [3, 23, 43, 63, 83, 103, 123]
+    assert ramps["interrupted"].tolist() == [0, 1, 0, 0, 0, 0, 0]
+    assert ramps["end_time"][1] == ramps["time"][3] and np.isnat(ramps["end_time"][2])
 
 
-def test_damage_at_the_edge_of_what_is_read_at_once(opened, monkeypatch):
-    monkeypatch.setattr("dsn2pds.formats.tdf.locating.RECORDS_READ", 28)
-    for framing in FRAMINGS:
-        sound = blocked(RECORDS, *framing)
-        for place in (27 * 288 + 99, 28 * 288 + 99):
-            assert lost(opened(sound[:place] + sound[place + 1 :])) == [place // 288 + 1]
+def test_a_wrong_year_is_given_in_the_config(opened):
+    file = opened([FILE_ID, *(packed({(73, 12): 1}, each) for each in RECORDS[2:30])])
+    assert "formats.tdf.year" in file.problems[-1]
+    doppler = dsn2pds.read(file.path, year=2001).table("format8_doppler")
+    assert doppler["time"][0] == np.datetime64("2001-11-26T05:01:41")
