@@ -208,9 +208,12 @@ def test_what_a_label_says_of_a_column(tmp_path, data_type, more, cells, expecte
     assert {name: getattr(archived.fields[0], name) for name in expected} == expected
 
 
-@pytest.mark.parametrize(("more", "filler"), [("", "NaN"), ("MISSING_CONSTANT = -9.9", "-9.9")])
-def test_unk_and_na_among_numbers_are_missing_values(tmp_path, more, filler):
-    text = label(table(SECONDS + column("POWER", "ASCII_REAL", 5, 6, more)))
+@pytest.mark.parametrize(
+    ("data_type", "more", "filler"),
+    [("ASCII_REAL", "", "NaN"), ("ASCII_REAL", "MISSING_CONSTANT = -9.9", "-9.9"), ("ASCII_INTEGER", "", "-9999")],
+)
+def test_unk_and_na_among_numbers_are_missing_values(tmp_path, data_type, more, filler):
+    text = label(table(SECONDS + column("POWER", data_type, 5, 6, more)))
     archived = Archived(tmp_path, {"t.tab": " 100   UNK\r\n 200   N/A\r\n", "t.lbl": text})
     assert archived.values() == [["100", filler], ["200", filler]]
     assert archived.fields[1].constants == {"missing_constant": filler} and '"UNK" became' in archived.origin

@@ -47,9 +47,9 @@ def types(table):
 def records(table):
     """From the archived bytes, by the description that goes into the label."""
     if table.delimiter:
-        rows = csv.reader((row.decode() for row in table.rows), delimiter=table.delimiter)
+        rows = csv.reader(table.rows, delimiter=table.delimiter)
     else:
-        rows = ([row[each.start - 1 :][: each.width].decode() for each in table.fields] for row in table.rows)
+        rows = ([row[each.start - 1 :][: each.width] for each in table.fields] for row in table.rows)
     return "/".join("|".join(cell.strip() for cell in row) for row in rows)
 
 
@@ -160,7 +160,7 @@ def test_names_and_units_of_a_printed_table():
     table = read(WEATHER)
     assert names(table) == ["TIME", "DEW PT", "TEMP", "H20 PARTIAL PRES", "RELATIVE HUM"]
     assert [each.unit for each in table.fields] == [None, "C", "C", "mb", "%"]
-    assert "\n".join([*table.heading, *(row.decode() for row in table.rows), ""]) == WEATHER
+    assert "\n".join([*table.heading, *table.rows, ""]) == WEATHER
 
 
 @pytest.mark.parametrize("text", ["t,range,Temp (C)\nUTC,km,\n{},1,2\n", "# t range [km] Temp (C)\n{} 1 2\n"])
@@ -226,7 +226,7 @@ TWO_READINGS = [
 @pytest.mark.parametrize(("row", "named", "setting", "expected"), TWO_READINGS)
 def test_a_value_with_two_readings_stays_text_until_a_setting_chooses(row, named, setting, expected):
     table = read(f"x;n\n{row}\n")
-    assert (table.rows, types(table)) == ([row.encode()], "si") and named in table.notes.warnings[0]
+    assert (list(table.rows), types(table)) == ([row], "si") and named in table.notes.warnings[0]
     assert records(read(f"x;n\n{row}\n", **setting)) == expected
 
 
@@ -252,7 +252,7 @@ def test_the_guessed_settings_give_the_same_table(text):
     guessed = read(text)
     obeyed = read(text, **settings_of(guessed))
     assert (obeyed.heading, names(obeyed), types(obeyed)) == (guessed.heading, names(guessed), types(guessed))
-    assert obeyed.rows == guessed.rows
+    assert list(obeyed.rows) == list(guessed.rows)
 
 
 def test_the_label_quotes_what_is_left_out():
@@ -293,9 +293,9 @@ def test_given_columns_win():
 
 def test_given_places_keep_their_bytes_and_lose_no_text():
     columns = [{"name": "a", "start": 1, "width": 2}, {"name": "b", "start": 5, "width": 6, "missing": "-9"}]
-    assert read(" 1x 1.5D+1\n 2y       \n", columns=columns).rows == [b" 1x 1.5E+1", b" 2y     -9"]
+    assert list(read(" 1x 1.5D+1\n 2y       \n", columns=columns).rows) == [" 1x 1.5E+1", " 2y     -9"]
     columns[1] = {"name": "b", "start": 5, "width": 1, "data_type": "ASCII_Integer"}
-    assert read(" 1  5\n 2   \n", columns=columns).rows == [b"1,5", b"2,"]
+    assert list(read(" 1  5\n 2   \n", columns=columns).rows) == ["1,5", "2,"]
     with pytest.raises(InputError, match=r"line 1: .*outside its columns here would be lost"):
         read(" 1x 5\n 2y  \n", columns=columns)
 
@@ -370,7 +370,7 @@ def test_a_mutated_table_is_read_or_refused(data, more):
     except InputError as error:
         assert str(error).startswith("t")
     else:
-        assert {len(list(column)) for column in table.columns} == {len(table.rows)}
+        assert {len(column) for column in table.columns} == {len(table.rows)}
 
 
 def workbook(**sheets):

@@ -36,7 +36,7 @@ def read(book, *edits, **settings):
 
 
 def firsts(table):
-    return [row.decode().removesuffix(",1") for row in table.rows]
+    return [row.removesuffix(",1") for row in table.rows]
 
 
 @pytest.mark.parametrize(

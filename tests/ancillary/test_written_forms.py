@@ -85,7 +85,7 @@ def test_any_cell_of_a_text_column_comes_out_as_it_went_in(cells, form, is_decla
     except InputError as error:
         assert "NASA's validate" in str(error)
         return
-    said, lines = what_was_done(table.notes), [row.decode() for row in table.rows]
+    said, lines = what_was_done(table.notes), list(table.rows)
     if table.delimiter:
         found = [row[1] for row in csv.reader(lines, delimiter=table.delimiter)]
     else:

@@ -197,8 +197,9 @@ def _heading_bytes(table: LabelledTable, ending: bytes) -> bytes:
 
 def _table_pieces(table: LabelledTable, ending: bytes) -> Iterator[bytes]:
     yield _heading_bytes(table, ending)
-    for first in range(0, len(table.rows), _ROWS_IN_A_PIECE):
-        yield ending.join([*table.rows[first : first + _ROWS_IN_A_PIECE], b""])
+    rows = iter(table.rows)
+    while batch := list(itertools.islice(rows, _ROWS_IN_A_PIECE)):
+        yield ending.decode().join([*batch, ""]).encode()
 
 
 def _described(table: LabelledTable, written: Written, ending: bytes) -> FileDescription:
@@ -211,7 +212,7 @@ def _described(table: LabelledTable, written: Written, ending: bytes) -> FileDes
         field_delimiter=PDS4_DELIMITERS[table.delimiter or ","],
         header_nbytes=len(_heading_bytes(table, ending)),
         records=len(table.rows),
-        record_nbytes=len(table.rows[0]) + len(ending),
+        record_nbytes=len(next(iter(table.rows)).encode()) + len(ending),
         fields=table.fields,
     )
 

@@ -99,7 +99,7 @@ def _by_label(name: str, data: bytes, given: TableSettings, layout: Layout) -> l
         found = cut_rows(data.removeprefix(codecs.BOM_UTF8), layout)
     except ValueError as error:
         raise InputError(f"{name}: is not as its label says: {error}. Mend the label, or give `columns`.") from error
-    if sum(len(each.rows) for each in found) > MAX_TABLE_LINES:
+    if sum(each.count for each in found) > MAX_TABLE_LINES:
         raise InputError(f"{name}: has more than the limit of {MAX_TABLE_LINES:,} lines for a supplied table")
     return [
         _read_rows(each, given, Notes(f"{name}, {each.table.name}" if found[1:] else name, "row")) for each in found
@@ -112,9 +112,10 @@ def _read_rows(found: Rows, given: TableSettings, notes: Notes) -> SuppliedTable
             "\n"
         )
 
-    nbytes, rows = sum(map(len, found.rows)), decoded(b"\n".join(found.rows))
-    found.rows.clear()
-    notes.changes = list(dict.fromkeys(found.changes))
+    data, found.text, notes.changes = bytes(found.text), bytearray(), sorted(found.changes)
+    rows = decoded(data)[:-1]
+    by_characters = sum(map(len, rows)) + len(rows) == len(data)
+    del data  # It is as large as the file.
     for fault in found.faults:
         _report(notes, fault)
     if b"\0" in found.above:
@@ -127,7 +128,7 @@ def _read_rows(found: Rows, given: TableSettings, notes: Notes) -> SuppliedTable
         notes.change("the padding below the table was removed")
 
     fields = list(map(described_field, found.table.columns))
-    grid = _split(rows, fields, found, sum(map(len, rows)) == nbytes, notes)
+    grid = _split(rows, fields, found, by_characters, notes)
     settings = given.model_copy(update={"decimal_mark": given.decimal_mark or "point"})
     for number, each in enumerate(fields):
         _fit_type(Column(grid, number, each, settings.decimal_mark), notes)
@@ -190,8 +191,13 @@ def _fit_type(column: Column, notes: Notes) -> None:
     elif not each.data_type:
         unknown = {"unknown_constant": "UNK"} if re.search("(?m)^UNK$", text) else {}
         as_dates = replace(column, field=replace(each, constants=unknown | each.constants))
-        if data_type := dates.type_of(as_dates.values(), None):
+        if data_type := dates.type_of(as_dates.days(), None):
             each.data_type, each.constants = data_type, as_dates.field.constants
+    if each.data_type == "ASCII_Integer" and each.width and re.search("(?m)^(UNK|N/A)$", text):
+        # An integer cannot be NaN, and a blank would cost the table its fixed width.
+        filler = "-" + "9" * min(max(each.width - 2, 2), 9)
+        if not column.first(lambda cell: cell.lstrip("-0") == filler[1:] and cell[0] == "-"):
+            each.constants.setdefault("missing_constant", filler)
     if each.data_type == "ASCII_String" and not text.isascii():
         each.data_type = "UTF8_String"
 

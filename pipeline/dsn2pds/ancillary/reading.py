@@ -12,26 +12,23 @@ from dsn2pds.errors import InputError
 _BLOCK_NBYTES = 1 << 22
 
 
-def blocks(path: str) -> Iterator[bytes]:
-    """A file on disk is given as it is, compressed or not."""
+def blocks(path: str, most_nbytes: int | None = None) -> Iterator[bytes]:
+    """A file on disk is given as it is, compressed or not. `most_nbytes` bounds a block, and a member is one block."""
     if not Path(path).is_file():
-        yield read_file(path)
+        yield read_file(path, most_nbytes)
         return
     try:
         with Path(path).open("rb") as stream:
-            while block := stream.read(_BLOCK_NBYTES):
+            while block := stream.read(most_nbytes or _BLOCK_NBYTES):
                 yield block
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
 
 
 def read_whole(path: str, shown_as: str) -> bytes:
-    data = bytearray()
-    for block in blocks(path) if Path(path).is_file() else [read_file(path, MAX_NBYTES + 1)]:
-        data += block
-        if len(data) > MAX_NBYTES:
-            raise InputError(f"{shown_as}: is larger than the limit of {MAX_NBYTES:,} bytes for such a file")
-    return bytes(data)
+    if size_of(path, 0) > MAX_NBYTES or len(data := b"".join(blocks(path, MAX_NBYTES + 1))) > MAX_NBYTES:
+        raise InputError(f"{shown_as}: is larger than the limit of {MAX_NBYTES:,} bytes for such a file")
+    return data
 
 
 @contextmanager

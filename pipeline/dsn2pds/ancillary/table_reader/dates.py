@@ -11,6 +11,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 EPOCH = dt.datetime(1899, 12, 30)
 """From which most spreadsheets count days."""
 _FIRST_YEAR = 1957
+_day_text = functools.lru_cache(256)(dt.date.strftime)
 _NINES = str.maketrans("012345678", "9" * 9)
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:n]: number for number, name in enumerate(_NAMES.split(), 1) for n in (3, 4, 9)}
@@ -22,14 +23,10 @@ _DATE = (
     r"[a-z]{3,9}\.?[- ]\d\d?,?[- ]\d{4}|\d{4}[- /][a-z]{3,9}[- /]\d\d?"
 )
 _MOMENT = re.compile(rf"(?P<date>{_DATE})(?:(?:[t_/]|,? +){_CLOCK}{_ZONE})?", re.IGNORECASE | re.ASCII)
-_CLOCK_ALONE = re.compile(_CLOCK + "z?", re.IGNORECASE | re.ASCII)
+CLOCK = re.compile(_CLOCK + "z?", re.IGNORECASE | re.ASCII)
 _ISO_CLOCK = r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?Z?"
 _ISO = re.compile(rf"\d{{4}}-(\d\d-\d\d|\d{{3}})T{_ISO_CLOCK}", re.ASCII)
 TIME_OF_DAY = re.compile(_ISO_CLOCK, re.ASCII)
-
-
-def is_clock(cell: str) -> bool:
-    return bool(_CLOCK_ALONE.fullmatch(cell))
 
 
 def is_date(cell: str) -> bool:
@@ -69,7 +66,8 @@ def respell(cell: str, order: str | None) -> str | None:
     if second > 59 and (second > 60 or f"{moment:%m-%dT%H:%M}" not in ("06-30T23:59", "12-31T23:59")):
         return None
     seconds = (f":{second:02d}" if found["second"] else "") + (f".{found['fraction']}" if found["fraction"] else "")
-    return moment.strftime(f"{form}T%H:%M") + seconds + ("Z" if found["zone"] else "")
+    zone = "Z" if found["zone"] else ""
+    return f"{_day_text(moment.date(), form)}T{moment.hour:02d}:{moment.minute:02d}{seconds}{zone}"
 
 
 def from_serial(number: str, epoch: dt.datetime = EPOCH) -> str:
@@ -97,13 +95,9 @@ def clock_text(seconds: Decimal) -> str:
 
 def type_of(cells: Iterable[str], order: str | None) -> str | None:
     """None if some are no dates in that order, or no PDS4 type holds them all."""
-    shapes = set()
-    for cell in cells:
-        if not (text := respell(cell, order)):
-            return None
-        shapes.add(text.translate(_NINES))
+    shapes = {(respell(cell, order) or "").translate(_NINES) for cell in cells}
     ordinal = {shape.startswith("9999-999") for shape in shapes}
-    if len(ordinal) != 1 or any(".9999999" in shape for shape in shapes):
+    if len(ordinal) != 1 or "" in shapes or any(".9999999" in shape for shape in shapes):
         return None
     return f"ASCII_Date{'_Time' if any('T' in shape for shape in shapes) else ''}_{'DOY' if ordinal.pop() else 'YMD'}"
 

@@ -7,7 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from dsn2pds.ancillary.table_reader.lines import comment_marks, is_comment
-from dsn2pds.ancillary.table_reader.model import CONTINUED, DELIMITERS, Grid, Heading, Notes, in_batches, to_columns
+from dsn2pds.ancillary.table_reader.model import (
+    CONTINUED,
+    DELIMITERS,
+    Cells,
+    Grid,
+    Heading,
+    Notes,
+    in_batches,
+    to_columns,
+)
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.wording import counted
 
@@ -138,7 +147,7 @@ def _drop_empty_edges(grid: Grid, notes: Notes) -> None:
 def _settle_quotes(grid: Grid, rows: list[str], dialect: Dialect, notes: Notes) -> None:
     """PDS4 allows quotes only as the first and last characters of a field (SR 4C.1)."""
     for number, column in enumerate(grid.columns):
-        if (bare := column.changed(str.strip)).text != column.text:
+        if (bare := Cells(map(str.strip, column))).text != column.text:
             grid.columns[number], grid.as_quoted[number] = bare, column
     if dialect.quotes == "backslash":
         notes.rewrites.append("the backslashes that stood before a quote, a delimiter or a backslash were removed")

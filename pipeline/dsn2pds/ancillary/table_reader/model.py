@@ -1,6 +1,7 @@
 """What the steps of reading a table hand to each other."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -52,10 +53,14 @@ class Notes:
 
 
 class Cells:
-    """A column, held as one string: a list of them would take many times the file's size."""
+    """A column, or the records, held as one string: a list of them would take many times the file's size."""
 
     def __init__(self, cells: Iterable[str]) -> None:
-        self.text = "\n".join(cells)
+        rest = iter(cells)
+        self.text = "\n".join(map("\n".join, iter(lambda: list(itertools.islice(rest, 4096)), [])))
+
+    def __len__(self) -> int:
+        return self.text.count("\n") + 1
 
     def __iter__(self) -> Iterator[str]:
         return itertools.chain.from_iterable(piece.split("\n") for piece in self.pieces())
@@ -66,9 +71,6 @@ class Cells:
             yield self.text[start:stop]
             start = stop + 1
         yield self.text[start:]
-
-    def changed(self, change: Callable[[str], str]) -> "Cells":
-        return Cells("\n".join(map(change, piece.split("\n"))) for piece in self.pieces())
 
 
 @dataclass
@@ -104,7 +106,7 @@ class Grid:
 @dataclass
 class SuppliedTable:
     heading: list[str]
-    rows: list[bytes]
+    rows: Cells | list[str]
     fields: list[FieldDescription]
     columns: list[Cells]
     delimiter: str | None
@@ -127,5 +129,8 @@ def in_batches(rows: list[str]) -> Iterator[tuple[int, list[str]]]:
 
 
 def to_columns(batches: Iterable[Iterable[list[str]]]) -> list[Cells]:
-    pieces = [["\n".join(column) for column in zip(*batch, strict=True)] for batch in batches]
-    return [Cells(column) for column in zip(*pieces, strict=True)]
+    texts: dict[int, bytearray] = defaultdict(bytearray)  # These grow in place, where pieces would be held twice.
+    for batch in batches:
+        for number, column in enumerate(zip(*batch, strict=True)):
+            texts[number] += "\n".join([*column, ""]).encode()
+    return [Cells([texts.pop(number)[:-1].decode()]) for number in range(len(texts))]

@@ -110,12 +110,8 @@ def _check_names(grid: Grid, heading: Heading, lines: list[str], fields: list[Fi
     if not given and not found and heading.names and heading.names in lines[: heading.length]:
         cause = f"{quoted(heading.names)} does not name the {count} one by one, so they are numbered"
         notes.warn(lines.index(heading.names), f"{cause}. Name them under `columns`.")
-    if (
-        not given
-        and grid.delimiter == "\t"
-        and not all(found or [""])
-        and not all(c.text.strip() for c in grid.columns)
-    ):
+    is_unnamed = not given and not (found and all(found))
+    if is_unnamed and grid.delimiter == "\t" and not all(column.text.strip() for column in grid.columns):
         notes.warn(None, f"has {count}, some of them empty. If its tabs only line values up, set `delimiter: space`.")
 
 

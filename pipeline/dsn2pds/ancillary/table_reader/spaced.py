@@ -29,7 +29,9 @@ def cutter(spans: list[Span]) -> Split:
 def split_spaced(rows: list[str], indexes: Sequence[int], spans: list[Span], groups: list[Span], notes: Notes) -> Grid:
     """Each group is a run of spans or words that make one column."""
     columns = to_columns(map(cutter(spans), batch) for _, batch in in_batches(rows))
-    grid = Grid([_joined(columns[start:stop]) for start, stop in groups], indexes, None)
+    runs = (zip(*columns[start:stop], strict=True) for start, stop in groups)
+    joined = columns if len(groups) == len(columns) else [Cells(" ".join(filter(None, p)) for p in run) for run in runs]
+    grid = Grid(joined, indexes, None)
     if spans and not any("\t" in row for row in rows):
         ends = [0, *(spans[stop - 1][1] for _, stop in groups)]
         grid.rows, grid.places = rows, [(start + 1, stop - start) for start, stop in itertools.pairwise(ends)]
@@ -38,10 +40,6 @@ def split_spaced(rows: list[str], indexes: Sequence[int], spans: list[Span], gro
             grid.columns[number], grid.rows, grid.places = Cells([bare]), None, []
             notes.change("the quotes around values were removed")
     return grid
-
-
-def _joined(columns: list[Cells]) -> Cells:
-    return Cells(" ".join(filter(None, parts)) for parts in zip(*columns, strict=True)) if columns[1:] else columns[0]
 
 
 def slicer(fields: list[FieldDescription], by_characters: bool = False) -> Split:
@@ -65,8 +63,7 @@ def split_as_told(
     rows: list[str], indexes: Sequence[int], fields: list[FieldDescription], notes: Notes, by_characters: bool = False
 ) -> Grid:
     check_size(rows, max(*map(len, rows), *(each.start + each.width - 1 for each in fields)), notes)
-    if len(set(map(len, rows))) == 1 < len({len(row.encode()) for row in rows}):
-        by_characters = True
+    by_characters |= len(set(map(len, rows))) == 1 < len({len(row.encode()) for row in rows})
     columns = to_columns(map(slicer(fields, by_characters), batch) for _, batch in in_batches(rows))
     cut = [each.name for each, column in zip(fields, columns, strict=True) if "\ufffd" in column.text]
     if cut and not any("\ufffd" in row for row in rows):

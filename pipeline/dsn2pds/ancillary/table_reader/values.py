@@ -12,6 +12,7 @@ from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Cells, Grid, Not
 from dsn2pds.tables.description import FieldDescription
 from dsn2pds.wording import listed
 
+_CLOCK = re.compile(r"(?<=[T ])([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6}(?!\d))?")
 _NUMBER_FORMS = {"ASCII_Real": ".+", "ASCII_Integer": r"[+-]?\d+", "ASCII_NonNegative_Integer": r"\+?\d+"}
 
 
@@ -25,32 +26,34 @@ class Column:
     decimal_mark: str | None = None
     date_order: str | None = None
     is_guessed: bool = False
+    """Whether its values gave it a date type. Only a type that was stated keeps words as constants."""
 
     @property
     def cells(self) -> Cells:
         return self.grid.columns[self.number]
 
-    def _is_word_for_none(self, cell: str) -> bool:
+    def _is_absent(self, cell: str) -> bool:
         """UNK is PDS3's word, and is a missing value where the column is known to hold numbers."""
         return numbers.is_absent(cell) or (cell.upper() == "UNK" and self.field.data_type in NUMERIC_TYPES)
-
-    def is_gap(self, cell: str) -> bool:
-        return cell in self.field.constants.values() or self._is_word_for_none(cell)
 
     def shapes(self) -> set[str]:
         """Of its values, less the gaps."""
         cells, constants = self.cells, set(self.field.constants.values())
         if any(constant in cells.text for constant in constants):
-            cells = cells.changed(lambda cell: "" if cell in constants else cell)
-        return {shape for shape in numbers.shapes(cells) if not self._is_word_for_none(shape)}
+            cells = Cells("" if cell in constants else cell for cell in cells)
+        return {shape for shape in numbers.shapes(cells) if not self._is_absent(shape)}
 
     def values(self) -> Iterator[str]:
         gaps = self.gaps() | {"", *self.field.constants.values()}
         return (cell for cell in self.cells if cell not in gaps)
 
+    def days(self) -> set[str]:
+        """Its distinct values once each ordinary time of day is noon. They are few, and as valid as the values."""
+        return {_CLOCK.sub("12:00:00", cell) for cell in self.values()}
+
     def gaps(self) -> set[str]:
         """The cells that stand for no value, but that a reader would stop at: words, and blanks at fixed width."""
-        found = set(filter(self._is_word_for_none, numbers.shapes(self.cells)))
+        found = set(filter(self._is_absent, numbers.shapes(self.cells)))
         found |= {cell for cell in self.field.constants.values() if f"\n{cell}\n" in f"\n{self.cells.text}\n"}
         return found - self.readable_constants() - ({""} if self.grid.delimiter else set())
 
@@ -60,8 +63,8 @@ class Column:
 
     def first(self, wanted: Callable[[str], object]) -> tuple[int, str] | None:
         """The index of the line, and the value, where it first holds such a value."""
-        pairs = zip(self.grid.indexes, self.cells, strict=True)
-        return next(((index, cell) for index, cell in pairs if wanted(cell) and not self.is_gap(cell)), None)
+        pairs, constants = zip(self.grid.indexes, self.cells, strict=True), self.field.constants.values()
+        return next(((n, c) for n, c in pairs if wanted(c) and c not in constants and not self._is_absent(c)), None)
 
     def first_misfit(self, data_type: str) -> tuple[int, str] | None:
         """The first value that is no number of that type."""
@@ -109,7 +112,8 @@ class Converter:
         if from_serial(first := next(column.values(), "")) != first:
             said = f"spreadsheet day numbers (from {self.epoch.date()}) became dates"
             self._rewrite(column, from_serial, [said])
-        if old := next((cell for cell in column.values() if dates.respell(cell, order) not in (cell, None)), None):
+        if any(dates.respell(cell, order) not in (cell, None) for cell in column.days()):
+            old = next(cell for cell in column.values() if dates.respell(cell, order) not in (cell, None))
             if not all(re.search(r"\d{4}", shape.partition(":")[0]) for shape in column.shapes()):
                 self.notes.warn(None, f"two-digit years in column {column.field.name!r} are taken as 1957 to 2056.")
             said = f'dates such as "{old}" were written as {dates.respell(old, order)}'
@@ -118,9 +122,11 @@ class Converter:
         day = r"\d{3}" if "DOY" in data_type else r"\d\d(-\d\d)?"
         clock = r"(T\d\d(:\d\d(:\d\d(\.\d+)?)?)?)?" if "Time" in data_type else ""
         form = re.compile(rf"\d{{4}}(-{day}{clock})?{'Z' if 'UTC' in data_type else 'Z?'}")
-        wrong = column.first(
-            lambda cell: not form.fullmatch(cell) or (not dates.respell(cell, None) and dates.is_date(cell))
-        )
+
+        def is_wrong(cell: str) -> bool:
+            return not form.fullmatch(cell) or (not dates.respell(cell, None) and dates.is_date(cell))
+
+        wrong = column.first(is_wrong) if any(map(is_wrong, column.days())) else None
         self._refuse(column, wrong, "Mend it, or change the column's `data_type` or the `date_order`.")
 
     def _fill_gaps(self, column: Column) -> None:
@@ -140,7 +146,7 @@ class Converter:
 
     def _rewrite(self, column: Column, change: Callable[[str], str], said: list[str]) -> None:
         kept = set(column.field.constants.values())
-        column.grid.columns[column.number] = column.cells.changed(lambda cell: cell if cell in kept else change(cell))
+        column.grid.columns[column.number] = Cells(cell if cell in kept else change(cell) for cell in column.cells)
         self.rewritten.add(column.number)
         for text in said:
             self._said[text].append(column.field.name)

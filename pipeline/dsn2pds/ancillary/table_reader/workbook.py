@@ -30,7 +30,7 @@ _SAVE_AGAIN = "Save it again as a plain .xlsx workbook, with no password, or as 
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c\b(?P<cell>[^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*<[^>]*>)\s*(?:<(?:\w+:)?v>(?P<result>[^<]*))?"
 )
-_DAYS_OF_DATES = (367, 73051)
+_FIRST_DAY, _LAST_DAY = 367, 73051
 """1901 to 2099. A smaller count is a span of time, and a larger one some other number."""
 
 
@@ -48,10 +48,8 @@ class Sheet:
             shown = set(self.percents.get(number + grid.margin, ()))
             if shown and re.search(r"(?i)%|per ?cent|\bpct\b", each.unit or each.name.replace("_", " ")):
                 pairs = zip(grid.indexes, grid.columns[number], strict=True)
-                grid.columns[number], grid.rows = (
-                    Cells(_percent(cell) if n in shown else cell for n, cell in pairs),
-                    None,
-                )
+                grid.columns[number] = Cells(_percent(cell) if n in shown else cell for n, cell in pairs)
+                grid.rows = None
                 notes.rewrites.append(f"percentages, stored as fractions, were multiplied by 100 in {each.name}")
 
 
@@ -121,15 +119,14 @@ def _choose_sheet(book: Any, wanted: str | None, notes: Notes) -> str:
         if found := [title for title in titles if title.casefold().split() == wanted.casefold().split()]:
             return found[0]
         raise notes.refusal(None, f"has no sheet {wanted!r}. Set `sheet` to one of {listed(map(repr, titles))}.")
-    filled, tables = [], []
+    filled = {}  # By title, whether it is more like a table than a note.
     for title in titles:
         rows = [[c.value for c in row if c.value is not None] for row in itertools.islice(_rows(book[title]), 500)]
         if any(rows):
-            filled.append(title)
-        if sum(not isinstance(value, str) for row in rows for value in row) > 1 or sum(len(r) > 1 for r in rows) > 1:
-            tables.append(title)
+            numbers = sum(not isinstance(value, str) for row in rows for value in row)
+            filled[title] = numbers > 1 or sum(len(row) > 1 for row in rows) > 1
     visible = [title for title in filled if book[title].sheet_state == "visible"]
-    choices = [title for title in visible if title in tables] or visible
+    choices = [title for title in visible if filled[title]] or visible
     if not choices:
         hidden = f", but for the hidden {listed(map(repr, filled))}, which `sheet` can name" if filled else ""
         raise notes.refusal(None, f"is empty{hidden}")
@@ -196,12 +193,11 @@ def _codes(number_format: str | None) -> str:
 
 def _moment(days: str, codes: str, epoch: dt.datetime) -> str | None:
     """None if the number is no date or time, whatever its format."""
-    first, last = _DAYS_OF_DATES
-    if first <= float(days) < last and "[" not in codes:
+    if _FIRST_DAY <= float(days) < _LAST_DAY and "[" not in codes:
         text = dates.from_serial(days, epoch)
         return text if "h" in codes else text.removesuffix("T00:00:00")
     is_clock = re.search("[hs[]", codes) and (float(days) < 1 or not re.search("[yd]", codes))
-    if not is_clock or abs(float(days)) >= last:
+    if not is_clock or abs(float(days)) >= _LAST_DAY:
         return None
     return ("-" if days.startswith("-") else "") + dates.clock_text(dates.seconds_of(days.removeprefix("-")))
 

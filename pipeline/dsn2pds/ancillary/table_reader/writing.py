@@ -4,9 +4,10 @@ That tool counts a fixed-width record's characters and not its bytes, takes a ba
 for an escape, and allows NaN and INF in no string type but ASCII_String.
 """
 
+import itertools
 import re
 
-from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Grid, Notes, quoted
+from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Cells, Grid, Notes, quoted
 from dsn2pds.ancillary.table_reader.spaced import check_size, overlapping
 from dsn2pds.tables.description import FieldDescription
 
@@ -15,19 +16,20 @@ _NAN_OR_INFINITY = re.compile(r"^ *([+-]?(?:nan|inf|infinity)) *$", re.IGNORECAS
 
 def write_records(
     grid: Grid, fields: list[FieldDescription], rewritten: set[int], supplied: list[str], notes: Notes
-) -> list[bytes]:
+) -> Cells | list[str]:
     """Also sets each field's place, and the grid's delimiter."""
     for number, each in enumerate(fields):
         if each.data_type.endswith("String"):
             grid.columns[number] = grid.as_quoted.get(number, grid.columns[number])
             _check_text(grid, number, each, notes)
     not_fixed = _why_not_fixed(grid, fields)
-    if not grid.delimiter and not not_fixed and not overlapping(fields) and (rows := _in_place(grid, rewritten, notes)):
+    stays_fixed = not grid.delimiter and not not_fixed
+    if stays_fixed and not overlapping(fields) and (rows := _in_place(grid, rewritten, notes)):
         for each, place in zip(fields, grid.places, strict=True):
             each.start, each.width = place
         return rows
     _refuse_to_drop_text(grid, supplied, notes)
-    if not grid.delimiter and not not_fixed:
+    if stays_fixed:
         notes.change("the columns were aligned with spaces")
         return _aligned(grid, fields, supplied, notes)
     if not grid.delimiter:
@@ -73,18 +75,18 @@ def _first_escape(grid: Grid) -> int | None:
     return next((n for n, forms in pairs if re.search(rf'\\["{mark}]', "\n".join(forms))), None)
 
 
-def _in_place(grid: Grid, rewritten: set[int], notes: Notes) -> list[bytes]:
-    """Nothing if a value does not fit its place."""
+def _in_place(grid: Grid, rewritten: set[int], notes: Notes) -> Cells | list[str] | None:
+    """None if a value does not fit its place."""
     if not grid.rows or not all(map(str.isascii, grid.rows)):
-        return []
+        return None
     width = max(*map(len, grid.rows), *(start + size - 1 for start, size in grid.places))
-    rows = [row.encode().ljust(width) for row in grid.rows]
+    rows: Cells | list[str] = [row.ljust(width) for row in grid.rows]
     for number in rewritten:
-        start, size = grid.places[number]
-        for n, cell in enumerate(grid.columns[number]):
-            if len(cell) > size - (rows[n][start - 1] == ord(" ") and start > 1):
-                return []
-            rows[n] = rows[n][: start - 1] + cell.encode().rjust(size) + rows[n][start - 1 + size :]
+        (start, size), cells = grid.places[number], grid.columns[number]
+        if any(len(cell) > size - (row[start - 1] == " " and start > 1) for row, cell in zip(rows, cells, strict=True)):
+            return None
+        pairs = zip(rows, cells, strict=True)
+        rows = Cells(row[: start - 1] + cell.rjust(size) + row[start - 1 + size :] for row, cell in pairs)
     if min(map(len, grid.rows)) < width:
         notes.change("short rows were padded with spaces")
     return rows
@@ -102,29 +104,26 @@ def _refuse_to_drop_text(grid: Grid, supplied: list[str], notes: Notes) -> None:
             raise notes.refusal(index, f"{cause}. {cure}")
 
 
-def _aligned(grid: Grid, fields: list[FieldDescription], supplied: list[str], notes: Notes) -> list[bytes]:
+def _aligned(grid: Grid, fields: list[FieldDescription], supplied: list[str], notes: Notes) -> Cells:
     widths, start = [max(map(len, cells)) + 1 for cells in grid.columns], 1
     check_size(supplied, sum(widths), notes)
     for each, width in zip(fields, widths, strict=True):
         each.start, each.width, start = start, width, start + width
-    return ["".join(map(str.rjust, row, widths)).encode() for row in zip(*grid.columns, strict=True)]
+    return Cells("".join(map(str.rjust, row, widths)) for row in zip(*grid.columns, strict=True))
 
 
-def _delimited(grid: Grid, fields: list[FieldDescription], rewritten: set[int], notes: Notes) -> list[bytes]:
+def _delimited(grid: Grid, fields: list[FieldDescription], rewritten: set[int], notes: Notes) -> Cells | list[str]:
     for each in fields:
         each.start = each.width = 0
     if grid.rows and not rewritten:
-        return [row.encode() for row in grid.rows]
+        return grid.rows
     if any('"' in cells.text for cells in grid.columns):
-        grid.columns = [cells.changed(lambda cell: cell.replace('"', "'")) for cells in grid.columns]
+        grid.columns = [Cells([cells.text.replace('"', "'")]) for cells in grid.columns]
         notes.rewrites.append("double quotes inside values, which PDS4 does not allow, became single quotes")
     mark = grid.delimiter or ","
-    columns = [
-        cells.changed(lambda cell: _in_quotes(cell, mark)) if each.data_type.endswith("String") else cells
-        for each, cells in zip(fields, grid.columns, strict=True)
-    ]
+    columns = [map(_in_quotes, cells, itertools.repeat(mark)) for cells in grid.columns]
     # A lone empty field would be an empty line, which readers pass over.
-    return [mark.join(row).encode() or b'""' for row in zip(*columns, strict=True)]
+    return Cells(mark.join(row) or '""' for row in zip(*columns, strict=True))
 
 
 def _in_quotes(cell: str, delimiter: str) -> str:

@@ -17,13 +17,14 @@ class Rows:
     table: Table
     above: bytes
     """What lies between the table before, or the start of the file, and the first row."""
-    rows: list[bytes]
-    """Without their line ends. One inside a row became spaces, so that the columns keep their places."""
+    text: bytearray = field(default_factory=bytearray)
+    """A row a line, each ended by LF. A line end inside a row became spaces, so that the columns keep their places."""
+    count: int = 0
     below: bytes = b""
     """What follows the last table."""
     faults: list[str] = field(default_factory=list)
     """Where the file is not as its label says."""
-    changes: list[str] = field(default_factory=list)
+    changes: set[str] = field(default_factory=set)
 
 
 def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
@@ -38,9 +39,9 @@ def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
         if start < end:
             raise ValueError(f"its {table.name} begins inside the table before it")
         stop = min((bound for bound in bounds if bound > start), default=len(data))
-        rows = Rows(table, data[end:start], [])
+        rows = Rows(table, data[end:start])
         end = start + _take_rows(data[start:stop], rows, is_last=stop >= len(data))
-        if not rows.rows:
+        if not rows.count:
             raise ValueError(f"the file holds no row of its {table.name}, which should begin at byte {start + 1:,}")
         found.append(rows)
     if not found:
@@ -97,31 +98,33 @@ def _offset(data: bytes, pointer: Pointer | None) -> int:
 def _take_rows(region: bytes, found: Rows, is_last: bool) -> int:
     """Gives the number of bytes taken. Rows beyond the label's count are taken too, if they end the file."""
     table, taken = found.table, 0
-    odd: list[tuple[int, int]] = []
+    odd: dict[int, int] = {}  # By its length, the first row that has not the label's.
     for row in _pieces(region, found):
         text = row.rstrip(b"\r\n")
         is_whole = len(row) == table.row_nbytes or (not row.endswith(b"\n") and len(text) + 2 == table.row_nbytes)
         is_usual = is_whole or bool(table.delimiter or not table.row_nbytes)
-        if table.rows is not None and len(found.rows) >= table.rows:
+        if table.rows is not None and found.count >= table.rows:
             if not (is_last and (is_usual or odd) and text.strip(PADDING)):
                 break
-        elif not row.endswith(b"\n") and not is_whole and len(found.rows) + 1 < (table.rows or 0):
+        elif not row.endswith(b"\n") and not is_whole and found.count + 1 < (table.rows or 0):
             break  # The file is cut within this row.
         taken += len(row)
         if not text.strip(PADDING) and not (is_whole and table.rows):
-            found.changes.append("empty lines were removed")
+            found.changes.add("empty lines were removed")
             continue
         if not is_usual:
-            odd.append((len(found.rows) + 1, len(row)))
-        found.rows.append(text.replace(b"\r", b" ").replace(b"\n", b" "))
+            odd.setdefault(len(row), found.count + 1)
+        found.text += text.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
+        found.count += 1
     if odd:
-        (number, nbytes), said = odd[0], f"its label gives a row {table.row_nbytes:,} bytes with its line end"
-        found.faults.append(f"{said}, but row {number:,} has {nbytes:,} ({counted(len(odd), 'row')} in all)")
-    if table.rows is not None and table.rows != len(found.rows):
-        verdict = "it is cut short" if len(found.rows) < table.rows else "all are archived"
-        found.faults.append(
-            f"its label gives {counted(table.rows, 'row')}, but it holds {len(found.rows):,}: {verdict}"
+        (nbytes, number), said = (
+            next(iter(odd.items())),
+            f"its label gives a row {table.row_nbytes:,} bytes with its line end",
         )
+        found.faults.append(f"{said}, but row {number:,} has {nbytes:,}")
+    if table.rows is not None and table.rows != found.count:
+        verdict = "it is cut short" if found.count < table.rows else "all are archived"
+        found.faults.append(f"its label gives {counted(table.rows, 'row')}, but it holds {found.count:,}: {verdict}")
     return taken
 
 
@@ -133,10 +136,10 @@ def _pieces(region: bytes, found: Rows) -> Iterator[bytes]:
         and b"\n" not in region[: 2 * nbytes]
         and (b"\n" not in region[: 3 * nbytes].rstrip() or not found.table.rows)
     ):
-        found.changes.append("each row was given a line end")
+        found.changes.add("each row was given a line end")
         return (region[start : start + nbytes] for start in range(0, len(region), nbytes))
     lines = io.BytesIO(region)
     count = region[:nbytes].count(b"\n") if nbytes and _opens_a_line(region, nbytes) else 1
     if count > 1:
-        found.changes.append(f"the {count} lines of each row were joined")
+        found.changes.add(f"the {count} lines of each row were joined")
     return iter(lambda: b"".join(itertools.islice(lines, count)), b"")

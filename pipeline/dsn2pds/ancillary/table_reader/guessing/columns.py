@@ -21,6 +21,7 @@ _WITH_UNIT = re.compile(r"[-+(]?[\d.,]+[-)]|[-+]?[\d.,]++ ?(?P<unit>\D+[1-4]?)")
 _DAY_FIRST = re.compile(r"\d\d?\. ?\d\d?\. ?(\d{4}|[6-9]\d|\d\d\W+\d)")
 """With points, and a year or a clock that no version number or time of day would have."""
 _LIKE_A_CODE = re.compile(r"\d{4}\.(\d\.\d\d?|\d\d\.\d)|(?!19|20)\d{4}\D\d\d?\D\d\d?")
+_IN_THREES = re.compile(r"1{3}([ ,.]1{3})+")
 _Doubt = tuple[tuple[int, str] | None, str]
 """A value with its line's index; and its readings, with the settings that choose among them."""
 
@@ -59,16 +60,14 @@ class TypeFinder:
     def find(self) -> dict[str, str | None]:
         """Gives the settings that hold for every column, unless they would settle a doubt."""
         for column in self._columns:
-            each, shapes = column.field, self._shapes[column.number]
+            each, shapes, doubt = column.field, self._shapes[column.number], None
             if each.data_type.startswith("ASCII_Date"):
                 column.decimal_mark = column.decimal_mark or max(numbers.fitting_marks(shapes), default=None)
-                doubt = self._find_order(column)
+                doubt = self._find_order(column, column.days())
             elif each.data_type in ("", *NUMERIC_TYPES) and shapes and numbers.fitting_marks(shapes):
                 doubt = self._find_mark(column, shapes) or self._find_number_type(column, shapes)
             elif not each.data_type and shapes and all(map(dates.is_date, shapes)):
                 doubt = self._find_date_type(column, shapes)
-            else:
-                doubt = None
             if doubt and doubt[0] and each.data_type:
                 raise self._notes.refusal(doubt[0][0], f"{quoted(doubt[0][1])} in column {each.name!r} {doubt[1]}")
             if not each.data_type:
@@ -89,18 +88,13 @@ class TypeFinder:
             ways = (f"{numbers.respell(found[1], m)} with `decimal_mark: {m}`" for m in sorted(marks) if found)
             return found, f"is {listed(ways)}. Set one of them."
         column.decimal_mark = mark = max(marks)
-        if not column.field.data_type and self._may_be_lists(shapes, mark):
+        # Such as 14,43 beside decimal points, 192.168.100.200, or 100,200,300.
+        grouped = [shape for shape in shapes if (m := numbers.parts(shape, mark)) and m["group"]]
+        in_threes = grouped and not self._shows_thousands and all(map(_IN_THREES.fullmatch, grouped))
+        if not column.field.data_type and (in_threes or (mark == "comma" and self._marks != {"comma"})):
             found = column.first(lambda cell: numbers.respell(cell, mark) != cell)
             return found, f"may be a list or a code. If it is one number, set `decimal_mark: {mark}`."
         return None
-
-    def _may_be_lists(self, shapes: set[str], mark: str) -> bool:
-        """Such as 14,43 beside decimal points, 192.168.100.200, or 100,200,300."""
-        if mark == "comma" and self._marks != {"comma"}:
-            return True
-        grouped = [found for shape in shapes if (found := numbers.parts(shape, mark)) and found["group"]]
-        in_threes = all(re.fullmatch(r"1{3}([ ,.]1{3})+", found[0]) for found in grouped)
-        return bool(grouped) and in_threes and not self._shows_thousands
 
     def _find_number_type(self, column: Column, shapes: set[str]) -> _Doubt | None:
         if column.field.data_type or column.first_misfit("ASCII_Real"):
@@ -125,18 +119,18 @@ class TypeFinder:
             return column.first(lambda cell: "-" in cell.partition(":")[2]), f"may be a window of time. {cure}"
         if not column.date_order and (code := column.first(_LIKE_A_CODE.fullmatch)):
             return code, f"may be a version or a code. {cure}"
-        if doubt := self._find_order(column):
+        if doubt := self._find_order(column, days := column.days()):
             return doubt
         # Alone, 1977-084 may as well be a serial number.
-        if (data_type := dates.type_of(column.values(), column.date_order)) != "ASCII_Date_DOY":
+        if (data_type := dates.type_of(days, column.date_order)) != "ASCII_Date_DOY":
             column.field.data_type, column.is_guessed = data_type or "", True
         return None
 
-    def _find_order(self, column: Column) -> _Doubt | None:
-        if column.date_order or all(dates.respell(cell, None) for cell in column.values()):
+    def _find_order(self, column: Column, days: set[str]) -> _Doubt | None:
+        if column.date_order or all(dates.respell(cell, None) for cell in days):
             return None
-        orders = [order for order in dates.ORDERS if all(dates.respell(cell, order) for cell in column.values())]
-        if "dmy" in orders and column.first(_DAY_FIRST.match):
+        orders = [order for order in dates.ORDERS if all(dates.respell(cell, order) for cell in days)]
+        if "dmy" in orders and any(map(_DAY_FIRST.match, days)):
             orders = ["dmy"]
         if orders[1:] and (found := column.first(lambda cell: len({dates.respell(cell, o) for o in orders}) > 1)):
             ways = (f"{dates.respell(found[1], order)} with `date_order: {order}`" for order in orders)
@@ -179,5 +173,5 @@ def _first_odd_value(column: Column) -> _Doubt | None:
     if usual is Kind.NUMBER:
         return column.first_misfit("ASCII_Real"), "is no number as the others are. Mend it, or set `decimal_mark`."
     orders = [column.date_order] if column.date_order else dates.ORDERS
-    found = column.first(lambda cell: not dates.is_clock(cell) and not any(dates.respell(cell, o) for o in orders))
+    found = column.first(lambda cell: dates.is_date(cell) and not any(dates.respell(cell, order) for order in orders))
     return found, "is no time that exists. Mend it, or set `date_order`."

@@ -30,7 +30,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.EMPTY
     if numbers.is_absent(cell) or cell.lower() in vocabulary.UNKNOWN:
         return Kind.GAP
-    if dates.is_date(cell) or dates.is_clock(cell):
+    if dates.is_date(cell) or dates.CLOCK.fullmatch(cell):
         return Kind.TIME
     return Kind.NUMBER if numbers.fitting_marks([cell]) or numbers.INFINITE.fullmatch(cell) else Kind.TEXT
 

@@ -160,9 +160,9 @@ def _joins(rows: list[str], spans: list[Span]) -> _Joins:
     pairs = list(itertools.pairwise(next(filter(None, top), "") for top in tops))
     gutters = range(len(pairs))
     close = [bool(spans) and spans[n + 1][0] - spans[n][1] == 1 for n in gutters]
-    clocks = [dates.is_date(one) and dates.is_clock(other) for one, other in pairs]
+    clocks = [dates.is_date(one) and bool(dates.CLOCK.fullmatch(other)) for one, other in pairs]
     texts = [close[n] and not (typed[n] or typed[n + 1]) for n in gutters]
-    whole = [kind_of(" ".join(pair)) is Kind.NUMBER or dates.is_clock(pair[1]) for pair in pairs]
+    whole = [kind_of(" ".join(pair)) is Kind.NUMBER or dates.CLOCK.fullmatch(pair[1]) for pair in pairs]
     airy = not all(close) and not any(close[n] and typed[n] and typed[n + 1] and not whole[n] for n in gutters)
     return _Joins([False] * len(pairs), clocks, texts, [clocks[n] or texts[n] or (close[n] and airy) for n in gutters])
 

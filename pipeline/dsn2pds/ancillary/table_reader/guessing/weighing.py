@@ -51,7 +51,7 @@ class Columns:
         rows = [row[:width] for row in sample if filled_width(row) <= width <= len(row)]
         self.rows = list(itertools.dropwhile(lambda row: not count_values(row), rows)) or rows
         self.width, self.needed = width, max(map(filled_width, self.rows), default=width)
-        self.kinds = [_column_kind([row[n] for row in self.rows]) for n in range(width)]
+        self.kinds = [_column_kind([kind_of(row[n]) for row in self.rows]) for n in range(width)]
         self._weights: dict[int, Weight] = {}
 
     def pairs(self, line: Line) -> list[tuple[str, Kind]]:
@@ -100,8 +100,7 @@ class Columns:
         return len(own) > 1 and ((far and (whole or len(below) > 1)) or (whole and even))
 
 
-def _column_kind(cells: list[str]) -> Kind:
-    kinds = [kind_of(cell) for cell in cells]
+def _column_kind(kinds: list[Kind]) -> Kind:
     best = max((Kind.TIME, Kind.NUMBER), key=kinds.count)
     return best if kinds.count(best) >= max(kinds.count(Kind.TEXT), 1) else Kind.TEXT
 
