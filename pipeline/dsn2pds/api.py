@@ -15,9 +15,11 @@ from dsn2pds.containers.layers import undone
 from dsn2pds.containers.paths import nearest_stream
 from dsn2pds.containers.unpacking import without_compression
 from dsn2pds.errors import InputError
+from dsn2pds.formats import including
 from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.formats.calibration.tables import command_table, weather_table
 from dsn2pds.formats.companions import sky_frequency
+from dsn2pds.formats.declared.declaration import read_declaration
 from dsn2pds.formats.identity import identify, text_after_label
 from dsn2pds.quality.passes import find_passes
 from dsn2pds.quality.table import link_arrays
@@ -53,8 +55,9 @@ class RawFile:
 
     def __init__(self, path: Path, settings: dict[str, Any]) -> None:
         settings = dict(settings)
-        dlf = settings.pop("dlf", None)
-        self._opened = open_raw(path, settings)
+        dlf, declaration = settings.pop("dlf", None), settings.pop("declaration", None)
+        with including([] if declaration is None else [read_declaration(Path(declaration))]):
+            self._opened = open_raw(path, settings)
         self._companions = complete(self._opened, None if dlf is None else Path(dlf))
         self._format, self._contents = self._opened.format, self._opened.contents
         self._tables = {
