@@ -5,7 +5,8 @@ from pathlib import Path
 
 from dsn2pds.containers import file_on_disk
 from dsn2pds.containers.layers import Layer, Stream
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, declared_format, users_declaration
+from dsn2pds.formats.declared.declaration import Declaration
 from dsn2pds.formats.interface import Format
 from dsn2pds.notices import Notice
 from dsn2pds.records.model import Contents, Observation
@@ -85,10 +86,15 @@ class Recording:
     companions: list[Part] = field(default_factory=list)
     scanned: Contents | None = None
     """What the raw file holds, if the binary has its records regrouped."""
+    declaration: Declaration | None = None
+    """Of a user's format. It goes with the recording to workers and nodes, and a change to it redoes the product."""
+
+    def __post_init__(self) -> None:
+        self.declaration = self.declaration or users_declaration(self.format_name)
 
     @property
     def format(self) -> Format:
-        return all_formats()[self.format_name]
+        return declared_format(self.declaration) if self.declaration else all_formats()[self.format_name]
 
     @property
     def notes(self) -> list[Notice]:

@@ -9,7 +9,7 @@ from dsn2pds.containers.layers import Layer, Stream, undone
 from dsn2pds.containers.paths import nearest_stream
 from dsn2pds.containers.readers import MemoryReader
 from dsn2pds.errors import InputError
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, why_not_declared
 from dsn2pds.formats.interface import Format
 from dsn2pds.formats.tape import TapeFacts, TapeFormat
 from dsn2pds.notices import Kind, Notice, notices
@@ -102,9 +102,10 @@ def _why_nothing(path: Path, findings: list[Finding]) -> str:
         return f"{path}: is {first.identity.title}, and holds no record in a known format. {first.identity.advice}"
     if first.members:
         return f"{path}: holds {counted(first.members, 'file')}, but no readable record in a known format ({titles})"
-    return f"{path}: " + (
-        f"holds no readable record in a known format ({titles})" if first.stream.reader.nbytes else "is empty"
-    )
+    if not first.stream.reader.nbytes:
+        return f"{path}: is empty"
+    with Source(path, reader=Stream.of(first.stream.file, first.stream.layers).reader) as source:
+        return f"{path}: holds no readable record in a known format ({titles}){why_not_declared(source)}"
 
 
 def _with_a_cut_record(finding: Finding, settings: dict[str, Any]) -> Finding:

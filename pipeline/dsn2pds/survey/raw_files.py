@@ -17,7 +17,7 @@ from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.containers.paths import open_file
 from dsn2pds.containers.readers import chunks_of
 from dsn2pds.errors import InputError
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, same_formats
 from dsn2pds.formats.identity import Identity
 from dsn2pds.records.model import Contents
 from dsn2pds.records.source import HEAD_NBYTES, Reader, keep_freed_blocks, plain_name
@@ -101,7 +101,7 @@ def survey_files(paths: list[Path], known: Mapping[str, RawFile], cores: int, pr
 
     keep_freed_blocks()
     # Reading, summing and numpy all release the interpreter's lock. Each thread holds some tens of megabytes.
-    pool, member_pool = (ThreadPoolExecutor(min(cores, 6)) for _ in range(2))
+    pool, member_pool = (ThreadPoolExecutor(min(cores, 6), initializer=same_formats()) for _ in range(2))
     try:
         results, groups = [], pool.map(look, paths)
         for done, path in enumerate(paths):

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, why_not_declared
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.restore.recording import Extent
@@ -28,6 +28,9 @@ def sort_unread_files(unread: list[RawFile], survey: Survey, listed_tapes: set[s
     titles = listed(found.title for found in all_formats().values())
     for file in unread:
         cause = f"holds no readable record in a known format ({titles})" if file.nbytes else "is empty"
+        if file.nbytes and not (file.error or file.identity or file.is_text or file.extension in not_raw):
+            with part_of(file).open() as source:
+                cause += why_not_declared(source)
         message, tape = file.error or f"{file.path}: {cause}", names.tape_of(file) or file.name
         named_as_raw = (
             {tape, file.name} & listed_tapes or file.extension in raw_extensions or _TAPE_LIKE.fullmatch(file.name)
