@@ -58,7 +58,7 @@ def test_calibrations_are_named(inspect, tmp_path):
 
 def test_a_tnf_and_its_label_are_named(inspect, outside):
     tnf, label = inspect(*sorted((outside / "real_files" / "messenger").glob("*_234.*")), "--json")
-    assert "TNF" in tnf["format"] and "ancillary_products" in tnf["advice"]
+    assert (tnf["format"], tnf["records"], tnf["antennas"]) == ("TNF", 12, [15, 63])
     assert (label["format"], label["target"]) == ("a PDS3 label", "MERCURY")
 
 

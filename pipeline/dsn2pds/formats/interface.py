@@ -78,6 +78,8 @@ class Format(ABC):
     companion_extension: str | None = None
     newer_than_configs = False
     """Configs were released before this format, so a file that the config cannot describe is passed over."""
+    is_made_to_order = False
+    """Whether a file's label gives the span and station that were asked for, and not those of its records."""
     is_regrouped = False
     """Whether the archived binary has the records gathered by type, and nothing else: see restore/regrouping.py."""
     own_framings: tuple[tuple[bytes, int, int], ...] = ()
