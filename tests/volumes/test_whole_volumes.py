@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from support import Project, assert_valid, label_texts, read_report, redr_tape, run
+from support import Project, assert_valid, label_texts, redr_tape, run
 from volume_files import ION, TNF, TRO, WEATHER
 
 CONTEXT = "urn:nasa:pds:context:"
@@ -71,7 +71,7 @@ def test_the_other_missions(outside, schemas, tmp_path, folder, target, host, da
     assert len(made) == products and data_set in words(made[0])
     assert {f"target:{target}", f"instrument_host:spacecraft.{host}"} <= cited(made[0])
     assert "disagrees" not in said and "Damage" not in said
-    assert ("TNF" in said) == ("TNF" in json.dumps(read_report(bundle))) == (folder == "messenger")
+    assert len(list(bundle.glob("data_tnf/*.tnf"))) == (folder == "messenger")
 
 
 def test_two_missions_and_their_weather_in_one_zip(outside, schemas, tmp_path):

@@ -1,7 +1,7 @@
 """PDS3 labels against the data: where they disagree, and what a product takes from its label."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from dsn2pds import times
@@ -53,6 +53,8 @@ class _DataFacts:
     is_whole: bool = True
     """False where the times are those of a tape of which the file is one part."""
     calibration: Calibration | None = None
+    is_made_to_order: bool = False
+    """If so, its label may give a wider span, and only the station that the file was asked for."""
 
 
 def check_labels(surveyed: list[RawFile], survey: Survey) -> dict[str, Credit]:
@@ -95,7 +97,8 @@ def _name_of(file: RawFile) -> str:
 def _data_facts(file: RawFile, recording: Recording | None) -> _DataFacts | None:
     if recording:
         seen = recording.observation
-        return _DataFacts(seen.start, seen.stop, seen.antennas, seen.record_ns, len(recording.parts) == 1)
+        facts = _DataFacts(seen.start, seen.stop, seen.antennas, seen.record_ns, len(recording.parts) == 1)
+        return replace(facts, is_made_to_order=recording.format.is_made_to_order)
     if file.identity and (calibration := file.identity.calibration):
         return _DataFacts(calibration.start, calibration.stop, calibration.sites, calibration=calibration)
     return None
@@ -138,6 +141,9 @@ def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
         return earliest - claim.precision <= claim.instant <= latest + data.record_ns + claim.precision
 
     for keyword, claim, own in (("START_TIME", label.start, data.start), ("STOP_TIME", label.stop, data.stop)):
+        is_wider = claim and (claim.instant < own if keyword == "START_TIME" else claim.instant > own)
+        if data.is_made_to_order and is_wider:
+            continue
         if claim and not (fits(claim, own, own) if data.is_whole else fits(claim, data.start, data.stop)):
             verb = "start" if keyword == "START_TIME" else "stop"
             yield f"its {keyword} is {claim.text}, but the data {verb} at {times.ordinal_text(own)}"
@@ -145,6 +151,8 @@ def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
 
 def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
     claimed = set(map(site_of, label.stations) if data.calibration else label.stations)
+    if data.is_made_to_order and claimed <= set(data.stations):
+        return
     if claimed and data.stations and claimed != set(data.stations):
         word = "stations" if len(data.stations) > 1 else "station"
         yield f"its DSN_STATION_NUMBER is {listed(label.stations)}, but the data are of {word} {listed(data.stations)}"
