@@ -1,6 +1,7 @@
 """Passes, noise and outliers: of made-up Doppler, of simulated files in each format, and of the real ODFs."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import dsn2pds
 import odf_records
 import tdf_records
+import tnf_packing
 from dsn2pds import times
 from dsn2pds.formats.doppler import CycleCounts, Doppler, RampStarts
 from dsn2pds.quality import links
@@ -147,8 +149,25 @@ def tdf_of(hertz):
     return tdf_records.blocked(records)
 
 
+def tnf_of_frequencies(hertz):
+    """Ten observations a record."""
+    groups = (tnf_packing.X_HZ + hertz).reshape(-1, 10)
+    return b"".join(tnf_packing.carrier(100 + 10 * n, group) for n, group in enumerate(groups))
+
+
+def tnf_of_phases(hertz):
+    cycles = [tnf_packing.X_HZ * n + Fraction(each) for n, each in enumerate(np.cumsum(hertz), 100)]
+    return b"".join(tnf_packing.total_phase(n, [each]) for n, each in enumerate(cycles, 100))
+
+
 @pytest.mark.parametrize(
-    ("make", "points", "records"), [(odf_of, 2000, {"511", "1211"}), (tdf_of, 1999, {"51", "121"})]
+    ("make", "points", "records"),
+    [
+        (odf_of, 2000, {"511", "1211"}),
+        (tdf_of, 1999, {"51", "121"}),
+        (tnf_of_frequencies, 2000, {"51", "121"}),
+        (tnf_of_phases, 1999, {"506", "1206"}),
+    ],
 )
 def test_added_noise_and_spikes_are_recovered_from_a_file(tmp_path, make, points, records):
     (tmp_path / "file").write_bytes(make(signal(np.arange(2000), spikes=[505, 1205])))

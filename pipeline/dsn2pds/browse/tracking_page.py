@@ -27,8 +27,6 @@ from dsn2pds.wording import counted
 
 NOISE = Panel(SCATTER, "Doppler noise and outliers", "Differences (Hz)")
 _MOST_GROUPS = 800
-_DOPPLER_PANELS = ("doppler", "one_way", SCATTER)
-"""The keys of those that come first. Changes of reference frequency are marked on the top one."""
 _NOISE_AXIS = (0.1, 2000)
 """From the least noise times the one, to the greatest times the other. A larger value is drawn at the top."""
 _GREY = "#555555"
@@ -106,9 +104,11 @@ class TrackingPoints:
         self.passes = find_passes(doppler(), self.add)
 
     def shown(self, panels: tuple[Panel, ...]) -> list[Panel]:
-        """Those of a format's panels that have points, with the noise under the Doppler."""
-        ordered = sorted([*panels, NOISE], key=lambda panel: panel.key not in _DOPPLER_PANELS)
-        return [panel for panel in ordered if panel.key in self.panels]
+        """Those of a format's panels that have points, and the noise under the first, which shows the Doppler."""
+        shown = [panel for panel in panels if panel.key in self.panels]
+        if NOISE.key in self.panels:
+            shown.insert(1, NOISE)
+        return shown
 
     def add(self, panel: str, points: Columns) -> None:
         """The columns are those of `Format.points`."""
