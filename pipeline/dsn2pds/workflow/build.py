@@ -16,6 +16,7 @@ from dsn2pds.config.loading import load_config
 from dsn2pds.containers import shared_unpacking
 from dsn2pds.context.registry import SAVED_BY_THE_BUILD
 from dsn2pds.files import OutputFile, write_file
+from dsn2pds.formats import including
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4.passes import passes_csv
 from dsn2pds.pds4.templates import locate
@@ -56,7 +57,8 @@ class Build:
         elif not folders.work.is_dir():  # so that Snakemake leaves nothing where nothing was built
             self.workdir = Path(resources.enter_context(tempfile.TemporaryDirectory()))
             write_file(self.workdir / folders.relative(folders.plan), b"", self.workdir)
-        self.plan, self.inputs = make_plan(request, self._loaded, folders, progress)
+        with including(self._loaded.declarations):
+            self.plan, self.inputs = make_plan(request, self._loaded, folders, progress)
         self.outputs = Outputs(self.plan, folders)
         output.refuse_foreign_files(folders, self.outputs.paths)
         progress("Looking at the output folder", 0, 1)

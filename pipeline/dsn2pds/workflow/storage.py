@@ -35,7 +35,7 @@ def digest_of(*values: object) -> str:
 @functools.cache
 def program_version() -> str:
     """Changes with the code, even between releases."""
-    sources = [*Path(dsn2pds.__file__).parent.rglob("[!.]*.py"), *(resources.CONFIGS / "catalog").glob("[!.]*")]
+    sources = [*Path(dsn2pds.__file__).parent.rglob("[!.]*.py"), *resources.CONFIGS.glob("*/[!.]*")]
     return f"{dsn2pds.__version__}+{digest(b''.join(path.read_bytes() for path in sorted(sources)))[:12]}"
 
 
