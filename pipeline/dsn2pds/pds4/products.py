@@ -95,7 +95,8 @@ def data_product(
     areas += [file_area(companion, _SUPPLEMENTAL) for companion in made.companions]
 
     title, replaced = provenance.title(recording, config), sum(each.count for each in recording.replacements)
-    description = f"{title}: {counted(contents.records, f'{found.title} record')}, in binary and as ASCII tables."
+    forms = "in binary and as ASCII tables" if tables else "in binary"
+    description = f"{title}: {counted(contents.records, f'{found.title} record')}, {forms}."
     if replaced:
         description += (
             f" It holds {counted(replaced, 'replacement record')}, fabricated for the archive and with no data."
