@@ -81,8 +81,11 @@ restore:
 #     overrides:
 #       - {files: "t1*", polarization: l}
 formats:
-{% for name, fields in settings.items() if fields or name in wrong_years %}
+{% for name, fields in settings.items() if fields or name in wrong_years or name in declarations %}
   {{ name }}:
+{% if name in declarations %}
+    declaration: {{ declarations[name] | quoted }}
+{% endif %}
 {% for key, setting in fields.items() %}
 {% if setting.default is none %}
     {{ key }}:  # NEEDED: {{ setting.description }}

@@ -137,7 +137,7 @@ def test_tdf_files(tmp_path, schemas):
         b"\x55" * 288,
         doppler_at(3)[:99],
         *passes(5)[2:],
-        station_45,
+        *[station_45] * 2,  # one alone would be doubtful
         b"end",
     ]
     files = {
@@ -151,7 +151,7 @@ def test_tdf_files(tmp_path, schemas):
     output = build(tmp_path)
     bundle = tmp_path / "out" / "mine"
     assert_valid(bundle, schemas)
-    assert "record 95: damaged (impossible time)" in output
+    assert "record 95: doubtful, but kept unchanged: its time is impossible" in output
     assert {name: (bundle / "data_tdf" / f"{name}.tdf").read_bytes() for name in files} == files
     label = bundle / "data_tdf" / "co_mmmu_2001330t040438.xml"
     # The last record is a high-rate one, whose tenth count comes 0.9 s after its tag.

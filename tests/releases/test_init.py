@@ -8,6 +8,7 @@ import yaml
 from dsn2pds.config.loading import load_config
 from dsn2pds.drafting.config_editor import ConfigEditor
 from dsn2pds.drafting.draft import initialise
+from dsn2pds.drafting.request import InitRequest
 from dsn2pds.drafting.update import update
 from dsn2pds.errors import InputError
 from dsn2pds.workflow.folders import Folders
@@ -30,10 +31,10 @@ class Folder:
         self.path, self.raw, self.config, self.index = path, path / "raw", path / "my.yaml", path / "my_tapes.csv"
 
     def init(self, files, **options):
-        return initialise(write_files(self.raw, files), self.config, None, False, 1, silent, **options)
+        return initialise(InitRequest(write_files(self.raw, files), self.config, silent, **options))
 
     def update(self, files, **options):
-        return update(write_files(self.raw, files), self.config, None, 1, silent, **options)
+        return update(InitRequest(write_files(self.raw, files), self.config, silent, **options))
 
     def edit(self, old, new):
         assert old in self.config.read_text()

@@ -11,6 +11,7 @@ from dsn2pds.context import registry
 from dsn2pds.context.catalog import catalog
 from dsn2pds.context.registry import registered_products
 from dsn2pds.drafting.draft import initialise
+from dsn2pds.drafting.request import InitRequest
 from dsn2pds.errors import InputError
 from dsn2pds.survey.label_check import Credit
 from support import later, redr_tape, small_config, write_files
@@ -32,7 +33,7 @@ def load(folder, **context):
 
 
 def init(folder, files):
-    said = initialise(write_files(folder / "raw", files), folder / "my.yaml", None, False, 1, lambda *_: None)
+    said = initialise(InitRequest(write_files(folder / "raw", files), folder / "my.yaml", lambda *_: None))
     return load_config(folder / "my.yaml"), said
 
 
@@ -183,4 +184,4 @@ def test_init_names_the_true_cause(tmp_path):
     with pytest.raises(InputError, match=r"(?s)a\.234: is a TNF.*holds no raw file that can be archived"):
         init(tmp_path, {"a.234": TNF})
     with pytest.raises(InputError, match=r"a\.234: is a file, but init takes a folder"):
-        initialise(tmp_path / "raw" / "a.234", tmp_path / "my.yaml", None, False, 1, print)
+        initialise(InitRequest(tmp_path / "raw" / "a.234", tmp_path / "my.yaml", print))

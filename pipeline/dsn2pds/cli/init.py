@@ -5,8 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dsn2pds.cli.options import all_cores
-from dsn2pds.errors import InputError
+from dsn2pds.cli.options import Declarations, all_cores
 
 
 def init(
@@ -20,17 +19,15 @@ def init(
         bool, Option("--update", help="Add new files to the config and index, and keep what is in them.")
     ] = False,
     force: Annotated[bool, Option("--force", help="Replace the config and index if they exist.")] = False,
+    declaration: Declarations = None,
 ) -> None:
     """Survey raw files, and write a config and a tape index for them."""
     from dsn2pds.cli.progress import progress_bar
     from dsn2pds.drafting.draft import initialise
+    from dsn2pds.drafting.request import InitRequest
     from dsn2pds.drafting.update import update as update_config
 
-    if update and force:
-        raise InputError("--update keeps the config and --force replaces it; give only one of them")
     with progress_bar() as progress:
-        if update:
-            text = update_config(raw, out, bundle_id, all_cores(), progress, ancillary)
-        else:
-            text = initialise(raw, out, bundle_id, force, all_cores(), progress, ancillary)
+        request = InitRequest(raw, out, progress, bundle_id, ancillary, declaration or (), force, all_cores())
+        text = update_config(request) if update else initialise(request)
     print(text)

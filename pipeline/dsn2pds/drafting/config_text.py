@@ -5,11 +5,14 @@ import json
 from dataclasses import dataclass
 
 import jinja2
+from pydantic.fields import FieldInfo
 
 from dsn2pds import resources
 from dsn2pds.config.model import Restore
 from dsn2pds.context.model import Context
 from dsn2pds.formats import all_formats
+from dsn2pds.formats.declared.format import DeclaredTape
+from dsn2pds.formats.interface import Format
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class ConfigDraft:
     context: Context
     restore: Restore
     formats: list[str]
+    declarations: dict[str, str]
+    """By format, the file that declares it."""
     wrong_years: dict[str, list[str]]
     """By format, the files."""
     ignore: list[str]
@@ -48,7 +53,13 @@ def draft_text(draft: ConfigDraft) -> str:
     # A JSON string is a YAML string too, whatever it holds.
     environment.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
     template = environment.from_string((resources.TEMPLATES / "new_config.yaml").read_text("utf-8"))
-    models = {name: all_formats()[name].settings for name in draft.formats}
-    # A dump leaves out the settings that only mend a fault, such as a wrong year.
-    settings = {name: {key: model.model_fields[key] for key in model().model_dump()} for name, model in models.items()}
+    settings = {name: _settings_to_show(all_formats()[name]) for name in draft.formats}
     return template.render(vars(draft), settings=settings, schema=resources.CONFIGS / "config.schema.json")
+
+
+def _settings_to_show(found: Format) -> dict[str, FieldInfo]:
+    """What a declaration gives is not repeated, or a later change to it would be overruled."""
+    # A dump leaves out the settings that only mend a fault, such as a wrong year.
+    defaults = found.settings().model_dump()
+    shown = (name for name, value in defaults.items() if value is None or not isinstance(found, DeclaredTape))
+    return {name: found.settings.model_fields[name] for name in shown}

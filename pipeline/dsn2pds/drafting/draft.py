@@ -4,9 +4,6 @@ import datetime as dt
 import re
 from pathlib import Path
 
-from pydantic import TypeAdapter, ValidationError
-
-from dsn2pds.config.bundle import BundleId
 from dsn2pds.config.index import index_text
 from dsn2pds.config.model import PLACEHOLDER, Config
 from dsn2pds.context.model import Context
@@ -15,16 +12,16 @@ from dsn2pds.drafting.context import ContextFinder
 from dsn2pds.drafting.findings import findings
 from dsn2pds.drafting.first_look import FirstLook
 from dsn2pds.drafting.index_rows import rows_for
+from dsn2pds.drafting.request import InitRequest
 from dsn2pds.drafting.table_entries import draft_table_entries
 from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, including
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4.naming import BY_TAPE_NAME, rivals_for_ids, safe_base
 from dsn2pds.report.summary import section
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import Progress, list_files, survey_files
 from dsn2pds.wording import counted, listed
 
 _USUAL_PATTERN: str = Config.model_fields["product_id"].default
@@ -32,26 +29,25 @@ _LONGEST_SHORT_NAME = 20
 _MOST_EXAMPLES = 20
 
 
-def initialise(
-    raw: Path,
-    out: Path,
-    bundle_id: str | None,
-    force: bool,
-    cores: int,
-    progress: Progress,
-    ancillary: Path | None = None,
-) -> str:
+def initialise(request: InitRequest) -> str:
     """Returns what to tell the user."""
-    refuse_bad_paths(raw, out, ancillary)
-    index_path = out.with_name(f"{out.stem}_tapes.csv")
-    _refuse_bad_arguments([] if force else [out, index_path], bundle_id)
-    look = FirstLook(raw, survey_files(list_files(raw), {}, cores, progress))
+    index_path = request.out.with_name(f"{request.out.stem}_tapes.csv")
+    for path in (request.out, index_path):
+        if path.exists() and not request.force:
+            raise InputError(f"{path}: exists. Pass --update to add to it, --force to replace it, or another name.")
+    with including(request.declarations):
+        return _write_draft(request, index_path)
+
+
+def _write_draft(request: InitRequest, index_path: Path) -> str:
+    raw, out, ancillary = request.raw, request.out, request.ancillary
+    look = FirstLook(raw, request.files_in(raw))
     survey = look.survey
     if not survey.recordings and not look.calibrations:
         causes = [*(failure.message for failure in survey.failures), *map(str, survey.warnings[:_MOST_EXAMPLES])]
         raise InputError("\n".join([*causes, f"{raw}: holds no raw file that can be archived"]))
     if ancillary:
-        tables = draft_table_entries(survey_files(list_files(ancillary), {}, cores, progress), ancillary)
+        tables = draft_table_entries(request.files_in(ancillary), ancillary)
     else:
         tables = draft_table_entries([file for file in look.files if file.path in survey.passed_over], raw)
     for path in tables.paths if ancillary else ():
@@ -62,14 +58,15 @@ def initialise(
     survey.warnings[:0] = notices(Kind.CONFIG, finder.notes)
     names = listed(each.name for each in context.spacecraft)
     draft = ConfigDraft(
-        bundle_id=bundle_id.lower() if bundle_id else f"{_short_name(context)}_rss_raw",
+        bundle_id=request.bundle_id or f"{_short_name(context)}_rss_raw",
         title=f"{names if 0 < len(names) < 150 else 'DSN'} radio science raw data",
         today=dt.date.today(),
         tape_index=index_path.name if survey.recordings else None,
         product_id=_id_pattern(survey, context),
         context=context,
         restore=look.restore,
-        formats=sorted({each.format_name for each in survey.recordings}),
+        formats=sorted({each.format_name for each in survey.recordings} | request.declaration_files.keys()),
+        declarations=request.declaration_files,
         wrong_years=look.wrong_years,
         ignore=[look.relative(path) for each in survey.failures for path in each.paths],
         unarchived=_unarchived(look),
@@ -92,18 +89,6 @@ def initialise(
     return "\n".join([*lines, *settings_to_fill_in(look)])
 
 
-def refuse_bad_paths(raw: Path, out: Path, ancillary: Path | None) -> None:
-    if raw.exists() and not raw.is_dir():
-        raise InputError(
-            f"{raw}: is a file, but init takes a folder. Give the folder that holds it, {raw.absolute().parent}; "
-            "`dsn2pds inspect` looks at one file."
-        )
-    if ancillary and not ancillary.is_dir():
-        raise InputError(f"{ancillary}: no such folder (--ancillary)")
-    if out.suffix.lower() not in (".yaml", ".yml") or out.is_dir():
-        raise InputError(f"{out}: --out names the config to write, and ends in .yaml")
-
-
 def settings_to_fill_in(look: FirstLook) -> list[str]:
     lines = []
     for name, tapes in look.survey.open_settings.items():
@@ -119,16 +104,6 @@ def settings_to_fill_in(look: FirstLook) -> list[str]:
                 f"formats.{name} before you build."
             )
     return lines
-
-
-def _refuse_bad_arguments(to_write: list[Path], bundle_id: str | None) -> None:
-    for path in to_write:
-        if path.exists():
-            raise InputError(f"{path}: exists. Pass --update to add to it, --force to replace it, or another name.")
-    try:
-        TypeAdapter(BundleId | None).validate_python(bundle_id)
-    except ValidationError as error:
-        raise InputError(f"--bundle-id: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from error
 
 
 def _short_name(context: Context) -> str:

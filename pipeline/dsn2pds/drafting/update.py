@@ -9,45 +9,49 @@ from dsn2pds.config.model import Config
 from dsn2pds.drafting.config_editor import ConfigEditor, Needed
 from dsn2pds.drafting.context import ContextFinder
 from dsn2pds.drafting.context_update import add_context
-from dsn2pds.drafting.draft import refuse_bad_paths, settings_to_fill_in
+from dsn2pds.drafting.draft import settings_to_fill_in
 from dsn2pds.drafting.first_look import FirstLook, needed_settings
 from dsn2pds.drafting.index_rows import rows_for, with_rows
+from dsn2pds.drafting.request import InitRequest
 from dsn2pds.drafting.table_entries import draft_table_entries
 from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
-from dsn2pds.formats import all_formats
+from dsn2pds.formats import all_formats, including
 from dsn2pds.report.summary import section
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.index_check import check_index, describe_missing, match_index
-from dsn2pds.survey.raw_files import Progress, list_files, survey_files
 from dsn2pds.user_input.paths import beside
 from dsn2pds.user_input.text import read_text
 
 _MOST_LINES = 50
 
 
-def update(
-    raw: Path, out: Path, bundle_id: str | None, cores: int, progress: Progress, ancillary: Path | None = None
-) -> str:
+def update(request: InitRequest) -> str:
     """Only adds. Returns what to tell the user."""
-    refuse_bad_paths(raw, out, ancillary)
-    if not out.is_file():
-        raise InputError(f"{out}: no such config to update. Leave out --update to write a new one.")
-    loaded = loading.load_config(out)
-    config, wanted = loaded.config, Wanted(loaded.config.ancillary_products)
-    if bundle_id and bundle_id.lower() != config.bundle.id:
-        raise InputError(f"{out}: is for the bundle {config.bundle.id}, which --update keeps. Leave out --bundle-id.")
-    surveyed = survey_files(list_files(raw), {}, cores, progress)
+    if not request.out.is_file():
+        raise InputError(f"{request.out}: no such config to update. Leave out --update to write a new one.")
+    if request.force:
+        raise InputError("--update keeps the config and --force replaces it; give only one of them")
+    loaded = loading.load_config(request.out)
+    if request.bundle_id not in (None, own := loaded.config.bundle.id):
+        raise InputError(f"{request.out}: is for the bundle {own}, which --update keeps. Leave out --bundle-id.")
+    new_formats = [each for each in request.declarations if each.name not in loaded.config.formats]
+    with including([*loaded.declarations, *new_formats]):
+        return _add_new_files(request, loaded)
+
+
+def _add_new_files(request: InitRequest, loaded: loading.LoadedConfig) -> str:
+    raw, out, ancillary, config = request.raw, request.out, request.ancillary, loaded.config
+    wanted, surveyed = Wanted(config.ancillary_products), request.files_in(raw)
     unclaimed = [file for file in surveyed if file.path not in wanted and file.file not in wanted]
     look = FirstLook(raw, unclaimed, config, loaded.index or [])
     new = match_index(loaded.index or [], look.survey).unlisted
 
     editor = ConfigEditor(out, read_text(out, loading.MAX_NBYTES, lambda _: None))
     added, notes = _add_context(editor, config, look, new)
-    added += _add_formats(editor, config, look)
+    added += _add_formats(editor, config, look, request.declaration_files)
     if ancillary:
-        supplied = survey_files(list_files(ancillary), {}, cores, progress)
-        tables = draft_table_entries(supplied, ancillary, known=config.ancillary_products)
+        tables = draft_table_entries(request.files_in(ancillary), ancillary, known=config.ancillary_products)
         if tables.paths:
             editor.extend(("ancillary_products",), tables.text)
         added += [f"table {Path(path).relative_to(ancillary)}" for path in tables.paths]
@@ -82,8 +86,11 @@ def _add_context(
     return add_context(editor, config.context, found, new), finder.notes
 
 
-def _add_formats(editor: ConfigEditor, config: Config, look: FirstLook) -> list[str]:
+def _add_formats(editor: ConfigEditor, config: Config, look: FirstLook, declarations: dict[str, str]) -> list[str]:
     added = []
+    for name in sorted(declarations.keys() - config.formats.keys()):
+        editor.set(("formats", name, loading.DECLARATION), declarations[name])
+        added.append(f"the format {name}")
     for name in sorted(look.survey.open_settings.keys() - config.formats.keys()):
         for key in needed_settings(name):
             editor.set(("formats", name, key), Needed(all_formats()[name].settings.model_fields[key].description))

@@ -31,6 +31,8 @@ from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders, refuse_inputs_inside
 from dsn2pds.workflow.products import AncillaryList, calibration_products, recording_products
 
+_MOST_CAUSES = 5
+
 
 @dataclass(frozen=True)
 class Request:
@@ -60,7 +62,8 @@ def make_plan(
 ) -> tuple[BundlePlan, Inputs]:
     config, cache = loaded.config, folders.work / "survey.json"
     earlier = read_release(request.previous, config.bundle.lid) if request.previous else EarlierRelease()
-    known, version = storage.load(cache, _Known), storage.program_version() + validation.fingerprint()
+    version = storage.program_version() + validation.fingerprint() + storage.digest_of(loaded.declarations)
+    known = storage.load(cache, _Known)
     known = known if known and known.version == version else _Known(version, [], {})
     listed_tapes = {name for each in loaded.index or [] for name in (each.tape, tape_id(each.tape))}
     inputs, unclaimed = _survey(request, loaded, folders, known.files, listed_tapes, progress)
@@ -71,7 +74,7 @@ def make_plan(
     identities = Identities(config, earlier)
     identities.match(survey, calibrations)
     named, calibrated = recording_products(identities, survey, credits), calibration_products(identities, calibrations)
-    survey = inputs.survey = skip_unconfigured_formats(survey, unclaimed, listed_tapes)
+    survey = inputs.survey = skip_unconfigured_formats(survey, unclaimed, listed_tapes, config.formats)
     withdrawals = Withdrawals(identities, [*named, *calibrated])
     recordings = [each for each in named if not withdrawals.take_out(each)]
     inputs.withdrawn = [each for each in named if withdrawals.take_out(each)]
@@ -95,7 +98,10 @@ def make_plan(
     lost, replaced = release_checks.check_lids(plan, identities, ancillary.md5s)
     inputs.warnings += warnings + replaced + tracking_overlaps(recordings)
     refusals = [*context.refusals] if request.validate else []
-    refusals += _open_settings(loaded, survey) + _gaps_in_input(request, plan)
+    if lacking := _gaps_in_input(request, plan):
+        # Why files were passed over may be why they are missed, as with a faulty declaration.
+        refusals += [str(each) for each in survey.warnings if each.kind == Kind.NOT_ARCHIVED][:_MOST_CAUSES]
+    refusals += _open_settings(loaded, survey) + lacking
     refusals += [f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, earlier)]
     # A bad tape stops only itself, and supplied files then fail beside it; alone, they stop the build before any job.
     refusals += [] if survey.failures or ancillary.faults else lost
