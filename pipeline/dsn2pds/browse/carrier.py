@@ -90,7 +90,10 @@ def _chirps(steps: int) -> tuple[Any, Any]:
 def _search(narrow: Any, most_drift: float) -> tuple[Any, Any]:
     """The best frequency and drift on a grid, in cycles an interval and that per interval."""
     drifts, chirps = _chirps(round(most_drift / _DRIFT_STEP))
-    trials = np.fft.fft(narrow[:, None, :] * chirps, 2 * _BAND_BINS, norm="forward")
+    # Where numpy pads rows itself, it transforms them one by one and takes twice as long.
+    padded = np.zeros((len(narrow), len(chirps), 2 * _BAND_BINS), np.complex64)
+    np.multiply(narrow[:, None, :], chirps, out=padded[..., :_BAND_BINS])
+    trials = np.fft.fft(padded, norm="forward")
     best = (trials.real**2 + trials.imag**2).reshape(len(narrow), -1).argmax(axis=1)
     drift, half_cycles = np.divmod(best, 2 * _BAND_BINS)
     return (half_cycles / 2 + _BAND_BINS / 2) % _BAND_BINS - _BAND_BINS / 2, drifts[drift]

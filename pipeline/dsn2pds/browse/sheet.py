@@ -73,7 +73,7 @@ class Sheet:
 
     def archival_pdf(self, title: str, content_id: str) -> bytes:
         scale = 1 / _STEPS_A_POINT
-        drawing = "\n".join([f"q {scale} 0 0 {scale} 0 0 cm 1 J 1 j", *self._shapes, "Q BT", *self._texts, "ET"])
+        drawing = "\n".join([f"q {scale} 0 0 {scale} 0 0 cm 1 J 2 j", *self._shapes, "Q BT", *self._texts, "ET"])
         with pikepdf.open(io.BytesIO(_blank_page())) as pdf:
             pdf.pages[0].Contents = pdf.make_stream(
                 zlib.compress(drawing.encode(), level=2), Filter=pikepdf.Name.FlateDecode
