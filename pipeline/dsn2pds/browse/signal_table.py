@@ -1,5 +1,6 @@
 """A table of the carrier in each second of a window, measured from the recordings."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -29,6 +30,7 @@ METHOD = (
     "of the samples used. Times and tuning are otherwise as recorded, with no correction for buffer delays."
 )
 _TUNING_TOLERANCE_HZ = 1.0
+_SAMPLES_A_BATCH = 1_000_000  # fewer would cost more in calls, and more would leave the processor's cache
 _QUANTITIES = {
     "recorded_frequency": (14, 3, "Hz", "Frequency of the carrier in the samples, at the middle of those used."),
     "sky_frequency": (16, 3, "Hz", "The same at the antenna, by the tuning at that moment, from the good records."),
@@ -94,7 +96,7 @@ def measure(recordings: list[Recording], seconds: range, read: Reader = read_blo
     for name in _band_names(recordings):
         results = {quantity: np.full(len(seconds), np.nan) for quantity in _QUANTITIES}
         results["duration"] = np.zeros(len(seconds))
-        for band, records in _whole_seconds(recordings, name, seconds, read):
+        for band, records in _whole_seconds(_band_records(recordings, name, seconds, read)):
             _measure_seconds(band, records, seconds.start, results)
         values |= {f"{name.lower()}_{quantity}": column for quantity, column in results.items()}
     return values
@@ -104,34 +106,42 @@ def _band_names(recordings: list[Recording]) -> list[str]:
     return sorted({band for each in recordings for band in each.observation.receivers or each.observation.bands})
 
 
-def _whole_seconds(
+def _band_records(
     recordings: list[Recording], name: str, seconds: range, read: Reader
 ) -> Iterator[tuple[Band, Columns]]:
-    """Blocks of records that do not split a second, even where it begins on one tape and ends on the next."""
-    held: tuple[Band, Columns] | None = None
+    """For each block with records in the window: their times, samples and tuning."""
     for recording in recordings:
         found, contents = recording.format, recording.contents
         for band in (each for each in found.bands(contents) if each.name == name):
             for block in read(recording):
                 instants = found.instants(block, contents)
                 second = (instants + recording.observation.record_ns // 2) // SECOND
+                inside = (second >= seconds.start) & (second < seconds.stop)
+                if not inside.any():
+                    continue
                 records = {"instant": instants, "second": second, "samples": found.samples(block, contents, name)}
                 records["fabricated"] = found.fabricated(block.records)
                 for key, after in (("sky", 0), ("sky_later", recording.observation.record_ns / SECOND)):
                     records[key] = sky_frequency(found, block, contents, name, after)
-                if second.min() < seconds.start or second.max() >= seconds.stop:
-                    records = select(records, (second >= seconds.start) & (second < seconds.stop))
-                if not len(records["second"]):
-                    continue
-                if held and held[0] == band and held[1]["samples"].shape[1] == records["samples"].shape[1]:
-                    records = {key: np.concatenate([held[1][key], records[key]]) for key in records}
-                elif held:
-                    yield held
-                last = stretches(records["second"])[-1][0]
-                yield band, select(records, slice(last))
-                held = band, select(records, slice(last, None))
-    if held:
-        yield held
+                yield band, records if inside.all() else select(records, inside)
+
+
+def _whole_seconds(blocks: Iterator[tuple[Band, Columns]]) -> Iterator[tuple[Band, Columns]]:
+    """Batches that do not split a second, even where it begins on one tape and ends on the next."""
+    for (band, _), alike in itertools.groupby(blocks, lambda block: (block[0], block[1]["samples"].shape[1])):
+        held: list[Columns] = []
+        for _, records in alike:
+            held.append(records)
+            if sum(each["samples"].size for each in held) >= _SAMPLES_A_BATCH:
+                batch = _joined(held)
+                last = stretches(batch["second"])[-1][0]
+                yield band, select(batch, slice(last))
+                held = [select(batch, slice(last, None))]
+        yield band, _joined(held)
+
+
+def _joined(blocks: list[Columns]) -> Columns:
+    return {key: np.concatenate([each[key] for each in blocks]) for key in blocks[0]}
 
 
 def _measure_seconds(band: Band, records: Columns, first_second: int, results: Columns) -> None:
