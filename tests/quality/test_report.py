@@ -63,9 +63,9 @@ def test_the_timeline_is_true_by_station(project):
         lane: [(mark["kind"], pytest.approx(mark["width"] / charts.WIDTH * 421, abs=0.7)) for mark in marks]
         for lane, marks in period.lanes.items()
     }
-    assert minutes["ODF DSS-63"] == [("silence", 20), ("data", 100), ("data", 121)]
-    assert minutes["Madrid ionosphere"] == [("calibration", 120), ("uncovered", 120)]
-    assert minutes["Goldstone ionosphere"] == minutes["Goldstone weather"] == [("uncovered", 120)]
+    assert minutes["ODF DSS-63"] == [("gap silence", 20), ("data", 100), ("data", 121)]
+    assert minutes["Madrid ionosphere"] == [("calibration", 120), ("gap uncovered", 120)]
+    assert minutes["Goldstone ionosphere"] == minutes["Goldstone weather"] == [("gap uncovered", 120)]
     assert minutes["Goldstone troposphere"] == [("calibration", 421)]
 
 

@@ -12,6 +12,8 @@ from dsn2pds.formats.calibration.contents import COMPLEXES, site_of
 from dsn2pds.quality.coverage import MEDIA
 
 LEFT, WIDTH, PLOT_HEIGHT = 145, 835, 150
+# Each is also of the class `gap`, so that a user's template that knows no other does not draw it like data.
+_SILENCE, _UNCOVERED = "gap silence", "gap uncovered"
 _MOST_PERIODS = 6
 _DAY = 86_400
 _COLOURS = ("#1f3b73", "#e0701a", "#1b9e77", "#b0359b", "#2a8fbd", "#8a7100", "#c1121f")
@@ -133,14 +135,14 @@ def _mark_sites(period: Period, calibrated: list[dict[str, Any]]) -> None:
                 _mark_whole(period, product, f"{product['kind']} DSS-{station}")
             for product, each in (pair for pair in passes if pair[1]["station"] == station):
                 lane, spans = f"{product['kind']} DSS-{station}", each["doppler"]
-                period.mark_spans(lane, "silence", [(a[1], b[0]) for a, b in pairwise(spans)], "No Doppler")
+                period.mark_spans(lane, _SILENCE, [(a[1], b[0]) for a, b in pairwise(spans)], "No Doppler")
                 period.mark_spans(lane, "data", spans, f"{product['tape']}: {product['id']}")
         for medium in MEDIA.values():
             lane = f"{COMPLEXES.get(site, f'DSS-{site}')} {medium}"
             for each in (each for each in calibrated if (each["site"], each["medium"]) == (site, medium)):
                 period.mark_spans(lane, "calibration", each["spans"], "Covered")
             for each in (each for _, each in passes if each["site"] == site):
-                period.mark_spans(lane, "uncovered", each["uncovered"][medium], f"DSS-{each['station']}: not covered")
+                period.mark_spans(lane, _UNCOVERED, each["uncovered"][medium], f"DSS-{each['station']}: not covered")
 
 
 def _mark_whole(period: Period, product: dict[str, Any], lane: str) -> None:
