@@ -34,13 +34,14 @@ def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[
     for copy, original in inputs.survey.duplicates:
         copies.setdefault(id(original), []).append(copy)
 
-    withdrawn = {each.key for each in inputs.withdrawn}
-    for made in [*plan.recordings, *inputs.withdrawn]:
+    for withdrawal in plan.release.withdrawals:
+        for path in withdrawal.paths:
+            settle(path, "withdrawn", withdrawal.product.reason, withdrawal.product.id)
+    for made in plan.recordings:
         product, recording = made.names.product, made.recording
-        if made.key in withdrawn or not run.is_made(made):
-            fate, why = ("withdrawn", "") if made.key in withdrawn else ("failed", run.error_of(made))
+        if not run.is_made(made):
             for part in (part for each in [recording, *copies.get(id(recording), [])] for part in each.parts):
-                settle(part.path, fate, why, product)
+                settle(part.path, "failed", run.error_of(made), product)
             continue
         for each in [recording, *copies.get(id(recording), [])]:
             for part, (used, repeated, aside) in zip(each.parts, _uses(each), strict=True):

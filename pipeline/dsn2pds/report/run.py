@@ -20,7 +20,6 @@ class Inputs:
     supplied_files: list[RawFile]
     survey: Survey
     placeholders: list[str]
-    withdrawn: list[RecordingProduct] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     inferred: list[str] = field(default_factory=list)
 
