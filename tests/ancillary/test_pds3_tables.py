@@ -65,6 +65,7 @@ KEPT = {
     "line pointer": (label(table(pointer='("T.TAB", 3)'), records="STREAM"), "1\r\n2 3\r\n" + ROWS),
     "line ends made LF": (label(table(pointer='("T.TAB", 2)')), ("1979 63.00\r\n" + ROWS).replace("\r", "")),
     "attached": (None, ATTACHED + ROWS),
+    "attached, below an SFDU": (None, f"CCSD3ZF0000100000001\r\n/* File */\r\n{ATTACHED}"[:480] + ROWS),
     "prefix and suffix": (
         label(table(sizes="ROWS = 2\nROW_BYTES = 10\nROW_PREFIX_BYTES = 2\nROW_SUFFIX_BYTES = 3")),
         "41 100 12.50x\r\n42 200-13.25y\r\n",
@@ -169,6 +170,7 @@ def test_a_spreadsheet(tmp_path):
             {"data_type": "ASCII_Date_Time_DOY", "constants": {"unknown_constant": "UNK"}},
         ),
         ("ASCII_INTEGER", "", ["1", "2.5"], {"data_type": "ASCII_Real"}),
+        ("ASCII_INTEGER", "", ["1", "12,345"], {"data_type": "ASCII_String"}),
         ("ASCII_REAL", "", ["1", "torn"], {"data_type": "ASCII_String"}),
         (
             "ASCII_REAL",

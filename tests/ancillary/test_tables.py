@@ -272,6 +272,7 @@ def test_the_label_quotes_what_is_left_out():
         ("Madrid,smudged\nRome,5\nOslo,6\n", "line 1: .* part of the heading.*`heading_lines`"),
         ("a b\n1 2 3\n", "line 1: .* does not name the 3 columns"),
         ("1,5\n2,5\n", "`decimal_mark: comma`"),
+        ("a,b\n-,-\n1,2\n", "line 2: holds no value.*`heading_lines`"),
         ("1.5\t\t25 \t\t2\n2.5\t\t26 \t\t2\n", "5 columns, some of them empty.*`delimiter: space`"),
         ("tape,n\nV1,1\n#x,2\n", "line 3: '#x,2' is a comment.*`comments: none`"),
     ],

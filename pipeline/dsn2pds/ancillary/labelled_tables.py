@@ -29,6 +29,8 @@ from dsn2pds.formats.pds3.tables import Layout
 from dsn2pds.tables.description import FieldDescription
 from dsn2pds.user_input.text import decode_exactly
 
+_PARTED = re.compile(r"\d[ ,]\d")
+
 
 @dataclass
 class LabelledTable(SuppliedTable):
@@ -181,12 +183,11 @@ def _leave_out_punctuation(each: FieldDescription, rows: list[str]) -> None:
 def _fit_type(column: Column, notes: Notes) -> None:
     """Where values are not of their label's type, the type gives way, and no value does."""
     each, text = column.field, column.cells.text
-    if each.data_type in NUMERIC_TYPES and (misfit := column.first_misfit(each.data_type)):
-        stated = each.data_type
-        each.data_type = "ASCII_String" if column.first_misfit("ASCII_Real") else "ASCII_Real"
-        misfit = column.first_misfit("ASCII_Real") or misfit
-        outcome = "text" if each.data_type == "ASCII_String" else "real numbers"
-        cause = f"{quoted(misfit[1])} in row {misfit[0] + 1:,} is not {stated}, as its label says"
+    if each.data_type in NUMERIC_TYPES and (misfit := _first_misfit(column, each.data_type)):
+        stated, as_real = each.data_type, _first_misfit(column, "ASCII_Real")
+        each.data_type, outcome = ("ASCII_String", "text") if as_real else ("ASCII_Real", "real numbers")
+        index, cell = as_real or misfit
+        cause = f"{quoted(cell)} in row {index + 1:,} is not the {stated} that its label gives"
         _report(notes, f"{cause}, so column {each.name!r} is archived as {outcome}")
     elif not each.data_type:
         unknown = {"unknown_constant": "UNK"} if re.search("(?m)^UNK$", text) else {}
@@ -200,6 +201,12 @@ def _fit_type(column: Column, notes: Notes) -> None:
             each.constants.setdefault("missing_constant", filler)
     if each.data_type == "ASCII_String" and not text.isascii():
         each.data_type = "UTF8_String"
+
+
+def _first_misfit(column: Column, data_type: str) -> tuple[int, str] | None:
+    """PDS3 has no thousands separators: 12,345 is more likely the end of one value and the start of the next."""
+    is_parted = column.decimal_mark == "point" and _PARTED.search(column.cells.text)
+    return (column.first(_PARTED.search) if is_parted else None) or column.first_misfit(data_type)
 
 
 def _with_constants_in_order(table: SuppliedTable) -> SuppliedTable:

@@ -56,7 +56,8 @@ class Sidecar:
 
 def has_attached_label(head: bytes) -> bool:
     """Whether a file opens with a PDS3 label that describes a table."""
-    if not notation.opens_a_label(_decoded(head[:8000])):
+    # Early labels have no PDS_VERSION_ID.
+    if not (notation.opens_a_label(_decoded(head[:8000])) or head.startswith((b"CCSD", b"NJPL", b"RECORD_TYPE"))):
         return False
     objects = r"(?i)OBJECT\s*=\s*\"?(COLUMN|FIELD)\b|\^\w*STRUCTURE\s*="
     return bool(re.search(objects, _label_text(head[:_MAX_NBYTES])))

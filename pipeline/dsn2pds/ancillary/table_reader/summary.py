@@ -28,6 +28,4 @@ def what_was_done(notes: Notes) -> str:
         text += f" No value was changed, but {listed(notes.changes)}."
     if notes.moved:
         text += f" Left out of the table, as no record: {'; '.join(notes.moved)}."
-    if notes.faults:
-        text += f" The supplied file is not as it was described: {'; '.join(notes.faults)}."
-    return text
+    return f"{text} The supplied file is not as it was described: {'; '.join(notes.faults)}." if notes.faults else text

@@ -12,8 +12,9 @@ from typing import Any
 
 from dsn2pds.wording import printable
 
+_COMMENTS = r"\s*+(?>/\*.*?\*/\s*){0,50}"
 _OPENING = re.compile(
-    r"\s*(?>/\*.*?\*/\s*){0,50}(CCSD[^\n]{0,80}\s*)?(PDS|ODL)_VERSION_ID\s*=", re.IGNORECASE | re.ASCII
+    rf"{_COMMENTS}((CCSD|NJPL)[^\n]{{0,80}}{_COMMENTS})?(PDS|ODL)_VERSION_ID\s*=", re.IGNORECASE | re.ASCII
 )
 # Texts and comments are matched only to be stepped over.
 _LANDMARK = re.compile(

@@ -15,6 +15,7 @@ from dsn2pds.ancillary.table_reader.guessing.spacing import splitter
 from dsn2pds.ancillary.table_reader.guessing.weighing import Columns, Line, is_alike
 from dsn2pds.ancillary.table_reader.lines import comment_marks, is_comment, is_empty, is_rule, without_footer
 from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, Split, quoted
+from dsn2pds.ancillary.table_reader.numbers import is_absent
 from dsn2pds.ancillary.table_reader.spaced import slicer
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.errors import InputError
@@ -65,7 +66,8 @@ class HeadingFinder:
             comments = self._commented(length, names.index + 1)
             rival = self._name_words(comments.names)
             if not rival or (names.fits and rival <= names.name_words):
-                below = next((text for text in (comments.units, comments.names) if self._are_units(text)), "")
+                last = (text for text in (comments.units, comments.names) if text.strip())
+                below = next((text for text in last if vocabulary.are_units(self._split(text))), "")
                 return Heading(length, names.text, units.text if units else below)
         return self._commented(length, 0)
 
@@ -73,16 +75,13 @@ class HeadingFinder:
         """Names, and perhaps units, in the last comments."""
         comments = [line for line in self._text[start:length] if is_comment(line, self._marks) and not is_rule(line)]
         bare = [re.sub(r"^\s*[#/!%]+", lambda mark: " " * len(mark[0]), line) for line in comments[-2:]]
-        if bare[1:] and self._are_units(bare[1]):
+        if bare[1:] and bare[1].strip() and vocabulary.are_units(self._split(bare[1])):
             return Heading(length, bare[0], bare[1])
         is_names = bare and not (is_detail(bare[-1], self._last) or count_values(bare[-1].split()))
         return Heading(length, bare[-1] if is_names else "")
 
     def _name_words(self, text: str) -> int:
         return sum(map(vocabulary.is_name, self._split(text))) if text.strip() else 0
-
-    def _are_units(self, text: str) -> bool:
-        return bool(text.strip()) and vocabulary.are_units(self._split(text))
 
     def _read_lines(self) -> Iterator[Line]:
         after_break = after_rule = False
@@ -231,6 +230,8 @@ def refuse_misplaced_names(grid: Grid, heading: Heading, lines: list[str], notes
         if coded and heading.names in lines and is_alike(name, column.text[:5000].split("\n")):
             raise _doubt(lines.index(heading.names), heading.names, notes)
     top = list(itertools.islice(zip(grid.indexes, zip(*grid.columns, strict=True), strict=True), _MOST_LINES))
+    if heading.names and all(map(is_absent, top[0][1])):
+        notes.warn(top[0][0], "holds no value, and is read as a record. If it gives units, set `heading_lines`.")
     for (index, row), (_, below) in itertools.pairwise(top):
         words = [cell for cell, *others in zip(row, below, top[-1][1], strict=True) if count_values(others) == 2]
         if not count_values(row) and any(map(vocabulary.is_name, words)):
