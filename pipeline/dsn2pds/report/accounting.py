@@ -77,6 +77,9 @@ def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[
                 settle(file.path, "passed over", "used only if the binary cannot be converted", entry.id)
             if file.label:
                 settle(file.label, "read", f"for the columns of {file.name}", entry.id)
+            # A volume's LABEL folder may lie outside what was surveyed.
+            for path in entries.keys() & set(file.structures):
+                settle(path, "read", f"for the columns of {file.name}", entry.id)
     return list(entries.values())
 
 
