@@ -25,9 +25,26 @@ def build(work: Path, tapes: int, records: int, rsr_records: int = 0) -> Measure
     config |= {"ancillary_products": [], "simulation": {"antenna": 63, "other_files": rsr if rsr_records else []}}
     starts = (START + dt.timedelta(seconds=n * records / 50) for n in range(tapes))
     work.mkdir()
-    (work / "config.yaml").write_text(yaml.safe_dump(config))
     rows = "".join(f"SM{n:04d},{start.isoformat()},{records}\n" for n, start in enumerate(starts))
     (work / config["tape_index"]).write_text(f"tape,start,records\n{rows}")
+    return simulate_and_build(work, config)
+
+
+def build_saturn(work: Path, tapes: int) -> Measurement:
+    """Each tape has the 6,000 records, or 100 s, of a real one at X band."""
+    config = yaml.load((CONFIGS / "voyager1_saturn.yaml").read_text(), yaml.BaseLoader)
+    first, start = config["simulation"]["other_files"][0], dt.datetime(1980, 11, 13)
+    config["simulation"]["other_files"] = [
+        first
+        | {"name": f"sim{n:03d}.odr", "start": (start + n * dt.timedelta(seconds=100)).isoformat(), "records": 6000}
+        for n in range(tapes)
+    ]
+    work.mkdir()
+    return simulate_and_build(work, config)
+
+
+def simulate_and_build(work: Path, config: dict) -> Measurement:
+    (work / "config.yaml").write_text(yaml.safe_dump(config))
     measure(*DSN2PDS, "simulate", work / "config.yaml", "--out", work / "raw")
     result = measure(*DSN2PDS, "build", work / "config.yaml", "--raw", work / "raw", "--out", work / "out")
     shutil.rmtree(work)
@@ -53,3 +70,5 @@ if __name__ == "__main__":
         show_series("Tapes of 50 records, by number", {n: build(trial, n, 50) for n in (10, 250, 1000)})
         large = build(trial, 0, 0, rsr_records=122_000)
         print(f"A 1 GB RSR file, with its I/Q table: {large.seconds:.0f} s, largest process {large.peak_mb:.0f} MB")
+        few, more = (each.user_seconds + each.system_seconds for each in (build_saturn(trial, n) for n in (2, 12)))
+        print(f"One more Saturn tape: {(more - few) / 10:.1f} s of processor time")
