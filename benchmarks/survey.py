@@ -1,4 +1,4 @@
-"""Times the survey of sound simulated files, and the reading of a compressed tar file's members.
+"""Times the survey of sound simulated files and of a compressed tar's members, and finds a long ODF's memory.
 
 python benchmarks/survey.py [PIPELINE]
 
@@ -28,11 +28,12 @@ from dsn2pds.simulation.tapes import RECORD_MAKERS, Tape
 from dsn2pds.simulation.tdf import tdf_file
 from dsn2pds.survey.model import part_of
 from dsn2pds.survey.raw_files import survey_file, survey_members
-from dsn2pds.survey.stream_contents import scan
+from dsn2pds.survey.scanning import scan_file
+from measuring import measure
 
 START = int(times.instant(1980, 2))
 TAPE = Tape(START, 31, 63, Downlink(START))
-REPEATS = 9
+REPEATS = 5
 SOUND_FILES = {
     "REDR": lambda: RECORD_MAKERS["redr"](TAPE, np.arange(20_000)),
     "REDR, short": lambda: RECORD_MAKERS["redr"](TAPE, np.arange(100)),
@@ -45,7 +46,10 @@ SOUND_FILES = {
 }
 IN_A_FRESH_PROCESS = f"""
 import pathlib, sys, time, timeit
-from dsn2pds.survey.raw_files import survey_files
+try:
+    from dsn2pds.survey.raw_files import survey_files
+except ImportError:  # release 0.2
+    from dsn2pds.restore.survey import survey as survey_files
 look = lambda: survey_files([pathlib.Path(sys.argv[1])], {{}}, 1, lambda *_: None)
 print(min(timeit.repeat(look, timer=time.process_time, number=1, repeat={REPEATS})) if look()[0].format else 0)
 """
@@ -64,7 +68,7 @@ def without_containers(path: Path) -> None:
         for offset in range(0, source.size(), BLOCK_NBYTES):
             md5.update(source.read(offset, BLOCK_NBYTES))
         if found:
-            scan(found, source, source.size())
+            scan_file(found, source)
 
 
 def seconds_in(pipeline: Path, path: Path) -> float:
@@ -79,7 +83,7 @@ def time_survey(name: str, path: Path, other: Path | None) -> None:
     line = f"{name:12} {path.stat().st_size / 1e6:5.1f} MB {ours * 1e3:6.1f} ms: "
     line += f"{ours / least:.2f} x that without containers"
     if other and seconds_in(other, path):
-        turns = [[seconds_in(each, path) for each in (Path(dsn2pds.__file__).parents[1], other)] for _ in range(5)]
+        turns = [[seconds_in(each, path) for each in (Path(dsn2pds.__file__).parents[1], other)] for _ in range(3)]
         line += f", {np.divide(*np.min(turns, axis=0)):.2f} x the other's"
     print(line)
 
@@ -94,9 +98,19 @@ def time_members(folder: Path, count: int) -> float:
     return seconds(lambda: [list(read_bytes(part_of(file))) for file in survey_members(path)[:0:-1]]) / count
 
 
+def peak_mb_of_an_odf(path: Path, records: int) -> float:
+    # Written by another process, as a child would start with this one's peak.
+    write = f"from dsn2pds.simulation.odf import odf_file; odf_file({START}, {records}, 82, 25).tofile({str(path)!r})"
+    subprocess.run([sys.executable, "-c", write], check=True)
+    return measure(sys.executable, "-m", "dsn2pds", "inspect", path).peak_mb
+
+
 def main() -> None:
     keep_freed_blocks()
     with tempfile.TemporaryDirectory() as folder:
+        short, long = (peak_mb_of_an_odf(Path(folder, "raw"), records) for records in (800_000, 4_000_000))
+        records = Path(folder, "raw").stat().st_size // 36
+        print(f"An ODF of {records:,} records: {long:.0f} MB, {long / short:.2f} x a fifth of it")
         for name in SOUND_FILES:
             time_survey(name, Path(folder, "raw"), Path(sys.argv[1]).absolute() if sys.argv[1:] else None)
         few, many = (time_members(Path(folder), count) for count in (50, 500))

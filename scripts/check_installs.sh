@@ -30,5 +30,5 @@ lowest/bin/pip install --quiet --constraint lowest.txt dist/dsn2pds-*.whl
 lowest/bin/dsn2pds build --help > /dev/null
 lowest/bin/dsn2pds demo --out at_lowest > /dev/null
 # The demo has no workbook and no PDS3 label.
-lowest/bin/python -c 'import clevercsv, openpyxl, pvl'
+lowest/bin/python -c 'import openpyxl, pvl'
 echo "The demo runs from a wheel, from a git URL, and at the lowest versions."

@@ -1,6 +1,5 @@
 """What a format module provides. docs/development.md walks through it."""
 
-import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -168,9 +167,3 @@ class Format(ABC):
     def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
         """The block's Doppler and ramps, from which passes and their noise are found."""
         return iter(())
-
-
-def __getattr__(name: str) -> Any:
-    if name != "TapeFormat":
-        raise AttributeError(name)
-    return importlib.import_module("dsn2pds.formats.tape").TapeFormat

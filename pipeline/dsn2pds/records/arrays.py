@@ -50,6 +50,13 @@ def among(values: Any, codes: Any) -> Mask:
     return np.asarray(table.take(values))
 
 
+def found_in(values: Integers, ordered: Integers) -> Mask:
+    """`np.isin` for an array that is in order already, at a fraction of its cost."""
+    if not len(ordered):
+        return np.zeros(len(values), bool)
+    return np.asarray(ordered.take(np.searchsorted(ordered, values), mode="clip") == values)
+
+
 def rows_where(chosen: Mask) -> slice | Integers:
     """A slice where the rows follow one another, which spares a copy."""
     rows = np.flatnonzero(chosen)

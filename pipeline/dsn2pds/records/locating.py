@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsn2pds.records.arrays import Mask, bytes_at, concatenated, recurs, select, stretches
+from dsn2pds.records.arrays import Mask, bytes_at, concatenated, found_in, recurs, select, stretches
 from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.records.source import BLOCK_NBYTES, Source
@@ -105,8 +105,10 @@ def _in_step(declared: Declaration, data: Records, slot: int, in_filler: bool) -
     candidates = concatenated([others, select({name: found[name] for name in others}, found["evident"])])
     candidates = select(candidates, np.argsort(candidates["start"]))
     if declared.has_weak_marker:
-        leads = np.isin(candidates["start"] + length, candidates["start"])
+        leads = found_in(candidates["start"] + length, candidates["start"])
         candidates["evident"] = leads | recurs(candidates["like"]) | candidates.get("is_firm", False)
+        if not candidates["evident"][np.searchsorted(candidates["start"], others["start"])].any():
+            return found
     places = _follow(declared, candidates | {"filler": _filler(candidates, in_filler)}, slot, len(data))
     found = _at(declared, data, places["start"]) | places
     return found | {"filler": _filler(found, in_filler)}
@@ -141,7 +143,7 @@ def _out_of_step(declared: Declaration, data: Records, in_step: Columns) -> Colu
             found.append(each | {"start": each["start"] + begin})
     others = concatenated(found)
     rows = np.unique(others["start"], return_index=True)[1]
-    return select(others, rows[~np.isin(others["start"][rows], starts)])
+    return select(others, rows[~found_in(others["start"][rows], starts)])
 
 
 def _filler(found: Columns, in_filler: bool) -> Mask:
@@ -165,7 +167,7 @@ def _follow(declared: Declaration, candidates: Columns, slot: int, nbytes: int) 
         later = resumptions[np.searchsorted(resumptions, start, "right") :]
         for stop in (min(start + _FIRST_LOOK_RECORDS * length, nbytes), nbytes):
             starts = blocking.starts(start, slot, length, stop)
-            hit = np.append(shown.take(np.searchsorted(shown, starts), mode="clip") == starts, False)
+            hit = np.append(found_in(starts, shown), False)
             near = later if stop == nbytes else later[: np.searchsorted(later, starts[-2])]
             row = np.searchsorted(starts, near, "right") - 1
             slipped = near[(starts[row] != near) & ~(hit[row] & hit[row + 1])] if len(starts) else near

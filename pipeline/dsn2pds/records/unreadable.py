@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.records.arrays import Mask, bytes_at, recurs
+from dsn2pds.records.arrays import Mask, bytes_at, found_in, recurs
 from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.locating import Window
@@ -61,7 +61,8 @@ def judge(
         _Zeros(declared, window, classes, verdicts).judge(broken, structure)
     for number in np.unique(classes["fault"][broken]).tolist():
         verdicts.condemn(broken & (classes["fault"] == number), declared.faults[number - 1] if number else NOISE)
-    before_structure = np.isin(window.base + found["start"] + found["nbytes"], [each.offset for each in structure])
+    stops = window.base + found["start"] + found["nbytes"]
+    before_structure = found_in(stops, np.array([each.offset for each in structure]))
     _judge_breaks(declared, window, verdicts, broken, originals | before_structure)
     return verdicts
 

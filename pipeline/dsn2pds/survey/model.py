@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from dsn2pds.config.index import tape_id as tape_id
 from dsn2pds.notices import Notice
 from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.survey.raw_files import RawFile

@@ -156,6 +156,3 @@ def _drop_duplicates(survey: Survey) -> None:
             else:
                 survey.duplicates.append((recording, original))
     survey.recordings = sorted(kept, key=lambda each: (each.observation.start or 0, natural_order(each.tape)))
-
-
-_restored_md5 = restored_md5

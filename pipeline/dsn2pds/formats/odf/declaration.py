@@ -6,7 +6,7 @@ from dsn2pds.formats.interface import Opening
 from dsn2pds.formats.odf import evident, fields
 from dsn2pds.formats.odf.clock import clock_of_label
 from dsn2pds.formats.odf.fields import GROUPS, KIND_OF_KEY, KNOWN_FORMAT_ID, RECORD_NBYTES, Kind
-from dsn2pds.records.arrays import among
+from dsn2pds.records.arrays import among, select
 from dsn2pds.records.declaration import Declaration, Description, RecordType, Role
 from dsn2pds.records.exact import Exact
 from dsn2pds.records.layout import Columns, Records
@@ -51,10 +51,19 @@ class OdfDeclaration(Declaration):
         return found | {"closes": closes, "opens": opens, "is_firm": kinds == Kind.GROUP_HEADERS}
 
     def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
+        """Most records are evident orbit data among their like, and need no further look."""
+        is_orbit = np.concatenate([[False], found["evident_kind"] == Kind.ORBIT_DATA, [False]])
+        is_plain = is_orbit[:-2] & is_orbit[1:-1] & is_orbit[2:] & ~found["filler"]
+        is_plain[:_OPENING_ROWS] = False
+        classes = {"type": found["evident_kind"].copy(), "fault": np.zeros(len(heads), np.int8), "possible": is_plain}
+        rest = np.flatnonzero(~is_plain)
+        for name, values in self._classify_in_groups(heads[rest], select(found, rest), previous).items():
+            classes[name][rest] = values
+        return classes
+
+    def _classify_in_groups(self, heads: Records, found: Columns, previous: int | None) -> Columns:
         """An evident record is what it looks like, and any other is of the kind of those before it in its group."""
         words, kinds = found["words"].T, found["evident_kind"].copy()
-        if (kinds == Kind.ORBIT_DATA).all():
-            return {"type": kinds, "fault": np.zeros(len(kinds), np.int8)}
         is_header, is_unsure = evident.is_header(words), ~found["evident"]
         announced = np.where(is_header, Kind.RAW_WORDS, kinds)
         for key, kind in KIND_OF_KEY.items():

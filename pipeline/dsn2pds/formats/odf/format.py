@@ -12,6 +12,7 @@ from dsn2pds.formats.odf import doppler, evident, facts, points, tables
 from dsn2pds.formats.odf.declaration import OdfDeclaration
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import BANDS, END_KEY, RECORD_NBYTES, Kind
+from dsn2pds.records.arrays import found_in
 from dsn2pds.records.columns import BinaryTable, Table
 from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
@@ -43,7 +44,7 @@ class Odf(Format):
             return False
         found = evident_records(self.declare(Opening(b"", 0)), data)
         is_header, first_words = found["evident_kind"] == Kind.GROUP_HEADERS, found["words"][:, 0].astype(np.int32)
-        in_a_row = np.isin(found["start"], found["start"] + RECORD_NBYTES)
+        in_a_row = found_in(found["start"] - RECORD_NBYTES, found["start"])
         headers = len(np.unique(first_words[is_header & (first_words > END_KEY) & (found["words"][:, 2] == 1)]))
         moments = len(np.unique(first_words[in_a_row & ~is_header]))
         return headers >= 2 or (headers == 1 and moments > 0) or moments >= _FEWEST_WITHOUT_HEADER
