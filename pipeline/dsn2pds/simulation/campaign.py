@@ -20,7 +20,7 @@ from dsn2pds.formats import all_formats, including, recognise
 from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.declared.marks import is_simulated
 from dsn2pds.pds4.naming import safe_base
-from dsn2pds.records.finder import stretches
+from dsn2pds.records.arrays import stretches
 from dsn2pds.records.layout import Records
 from dsn2pds.records.source import HEAD_NBYTES, plain_name
 from dsn2pds.simulation.calibration import simulate_calibrations
