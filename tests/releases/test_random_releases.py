@@ -100,7 +100,7 @@ def test_no_lid_names_other_data_no_lidvid_other_bytes_and_the_unchanged_keep_th
     for number in range(RELEASES):
         for _ in range(3 if number else 0):
             change(items, rng)
-        built = release(**settings(items))
+        built = release(**settings(items), archive_guide=seed == 0)
         products = products_of(built)
         for lid, (version, files) in products.items():
             assert lidvids.setdefault((lid, version), files) == files

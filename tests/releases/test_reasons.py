@@ -58,6 +58,15 @@ def test_with_no_reason_the_history_names_what_changed(release):
     assert "dsn2pds" not in second.history(TWO)[-1]
 
 
+def test_a_secondary_member_that_comes_beside_a_minor_change_is_named_and_major(release):
+    files = {"T1": tape(0), "notes.txt": "Notes."}
+    release(files, ancillary_products=[document("notes")])
+    second = release(files, {"documents": ["urn:nasa:pds:a:b:c"]}, ancillary_products=[document("notes", title="New")])
+    why = second.history("document/collection_document")[-1]
+    assert why.startswith("New minor versions: notes. Secondary members added: urn:nasa:pds:a:b:c.")
+    assert second.version("document/collection_document") == "2.0"
+
+
 def test_an_earlier_date_is_refused_and_a_lost_doi_is_warned_of(release):
     release({"T1": tape(0)}, {"doi": "10.1000/182", "release_date": "2030-06-01"})
     with pytest.raises(InputError, match="release_date is 2030-05-31, before that of the earlier release, 2030-06-01"):

@@ -106,8 +106,10 @@ def free_id(file: Part, calibration: Calibration, taken: set[str]) -> str:
 
 def _entry(product_id: str, calibration: Calibration) -> Ancillary:
     subject = _SUBJECTS[calibration.medium]
-    subject += f" for spacecraft {listed(calibration.spacecraft)}" * bool(calibration.spacecraft)
-    subject += f" at {calibration.site_names}" * bool(calibration.sites)
+    if calibration.spacecraft:
+        subject += f" for spacecraft {listed(calibration.spacecraft)}"
+    if calibration.sites:
+        subject += f" at {calibration.site_names}"
     ends = [times.calendar_text(end) for end in (calibration.start, calibration.stop) if end is not None]
     when = f" from {ends[0]} to {ends[1]}" if ends else ", with no time limits"
     return Ancillary(

@@ -55,8 +55,10 @@ class Delivery:
         """NASA's check of the delivery, once it is unpacked in the folder that holds its files."""
         words = ["validate -R pds4.bundle -t", shlex.quote(f"{self.top}/{self.bundle_label}")]
         # NASA's validate wants a checksum for every file, and reads the paths from the folder given with -B.
-        words += [f'-M {self.name}.md5 -B "$PWD"'] * self.is_whole
-        words += [f"--add-context-products {self.name}{_DECLARED}"] * bool(self.declared)
+        if self.is_whole:
+            words.append(f'-M {self.name}.md5 -B "$PWD"')
+        if self.declared:
+            words.append(f"--add-context-products {self.name}{_DECLARED}")
         return " ".join(words)
 
 

@@ -20,7 +20,7 @@ _CALIBRATION_TARGET = "Earth"
 
 
 @dataclass
-class _Heard:
+class _Labels:
     """The labels of one spacecraft's files."""
 
     moment: int | None = None
@@ -45,24 +45,24 @@ class ContextFinder:
         spacecraft: list[Spacecraft] = []
         investigations: dict[str, Investigation] = {}
         targets: dict[str, Target] = {}
-        heard_of = _by_spacecraft(recordings, calibrations, credits)
-        for number, heard in sorted(heard_of.items()):
-            mission = find_mission(number, heard.moment)
-            if craft := self._spacecraft(number, heard, mission, {each.code for each in spacecraft}):
+        by_number = _by_spacecraft(recordings, calibrations, credits)
+        for number, labels in sorted(by_number.items()):
+            mission = find_mission(number, labels.moment)
+            if craft := self._spacecraft(number, labels, mission, {each.code for each in spacecraft}):
                 spacecraft.append(craft)
-            for investigation in self._investigations(heard, mission, craft):
+            for investigation in self._investigations(labels, mission, craft):
                 investigations.setdefault(investigation.lid, investigation.model_copy(deep=True)).spacecraft.append(
                     number
                 )
-            own = self._own_targets(heard)
+            own = self._own_targets(labels)
             for target in own:
                 entry = targets.setdefault(target.description or str(target.lid), target.model_copy(deep=True))
                 entry.spacecraft.append(number)
                 entry.by_label |= len(own) > 1
         entries: list[Investigation | Target] = [*investigations.values(), *targets.values()]
         for each in entries:
-            each.spacecraft = sorted(set(each.spacecraft)) if set(each.spacecraft) != set(heard_of) else []
-        # An antenna is chosen by date, so one that was heard at no known time is left to the build.
+            each.spacecraft = sorted(set(each.spacecraft)) if set(each.spacecraft) != set(by_number) else []
+        # An antenna is chosen by date, so one whose recordings have no known time is left to the build.
         seen = [each.observation for each in recordings if each.observation.start is not None]
         found = (find_antenna(None, number, each.start) for each in seen for number in each.antennas)
         antennas = {(antenna.number, antenna.name): antenna for antenna in found}
@@ -81,8 +81,8 @@ class ContextFinder:
                 return names.registered_spelling(name, found[0]), found[0]
         return None
 
-    def _spacecraft(self, number: int, heard: _Heard, mission: Mission | None, codes: set[str]) -> Spacecraft | None:
-        hosts = heard.all_of("hosts")
+    def _spacecraft(self, number: int, labels: _Labels, mission: Mission | None, codes: set[str]) -> Spacecraft | None:
+        hosts = labels.all_of("hosts")
         host = self._one("instrument_host", hosts)
         if mission:
             if host and host[1].lid != mission.spacecraft.lid:
@@ -91,7 +91,7 @@ class ContextFinder:
                     f"which was {mission.spacecraft.name}. The data are trusted."
                 )
             return mission.spacecraft
-        if number == _NO_NUMBER and not (hosts or heard.of_recordings):
+        if number == _NO_NUMBER and not (hosts or labels.of_recordings):
             return None
         if host:
             name, product = host
@@ -110,11 +110,14 @@ class ContextFinder:
                 return Component(name=min(radio, key=lambda name: (name.isupper(), len(name))), lid=product.lid)
         return None
 
-    def _investigations(self, heard: _Heard, mission: Mission | None, craft: Spacecraft | None) -> list[Investigation]:
+    def _investigations(
+        self, labels: _Labels, mission: Mission | None, craft: Spacecraft | None
+    ) -> list[Investigation]:
         """A spacecraft may serve several missions, as New Horizons did, so labels that fit it come first."""
-        host = self._one("instrument_host", heard.all_of("hosts"))
+        host = self._one("instrument_host", labels.all_of("hosts"))
         fits = not mission or bool(host and host[1].lid == mission.spacecraft.lid)
-        found = [each for name in heard.all_of("missions") * fits if (each := self._one("investigation", [name]))]
+        missions = labels.all_of("missions") if fits else []
+        found = [each for name in missions if (each := self._one("investigation", [name]))]
         if not found and not mission and craft:
             # "Mars Exploration Rover 1" flew on "Mars Exploration Rover".
             words = re.split("[ -]", craft.name)
@@ -131,15 +134,15 @@ class ContextFinder:
             catalog().unknown_investigation
         ]
 
-    def _own_targets(self, heard: _Heard) -> list[Target]:
-        said = heard.all_of("targets") or [_CALIBRATION_TARGET] * (not heard.of_recordings)
-        calibrated = _distinct([name for credit in heard.of_calibrations for name in credit.targets])
+    def _own_targets(self, labels: _Labels) -> list[Target]:
+        said = labels.all_of("targets") or ([] if labels.of_recordings else [_CALIBRATION_TARGET])
+        calibrated = _distinct([name for credit in labels.of_calibrations for name in credit.targets])
         if others := [name for name in calibrated if not any(names.same_name(name, each) for each in said)]:
             self.notes.append(
                 f"The labels of calibrations name the target {listed(others)}, and those of the data {listed(said)}. "
                 "The draft follows the data's labels."
             )
-        if said and (unlabelled := sum(not credit.targets for credit in heard.of_recordings)):
+        if said and (unlabelled := sum(not credit.targets for credit in labels.of_recordings)):
             self.notes.append(
                 f"No PDS3 label gives the target of {counted(unlabelled, 'recording')}. Check that {listed(said)}, "
                 "from the labels of other files, is right."
@@ -167,20 +170,22 @@ class ContextFinder:
 
 def _by_spacecraft(
     recordings: list[Recording], calibrations: dict[str, Calibration], credits: dict[str, Credit]
-) -> dict[int, _Heard]:
-    heard: dict[int, _Heard] = defaultdict(_Heard)
+) -> dict[int, _Labels]:
+    labels: dict[int, _Labels] = defaultdict(_Labels)
     for recording in recordings:
         seen = recording.observation
-        heard[seen.spacecraft].moment = seen.start or seen.created
-        heard[seen.spacecraft].of_recordings.append(credit_for(recording, credits))
+        labels[seen.spacecraft].moment = seen.start or seen.created
+        labels[seen.spacecraft].of_recordings.append(credit_for(recording, credits))
     for path, calibration in sorted(calibrations.items(), key=lambda pair: not pair[1].spacecraft):
         credit = credits.get(path, Credit())
         # Troposphere and weather files serve every spacecraft, and bring one in only where there is no other.
-        numbers = calibration.spacecraft or [n for n in _catalog_numbers(credit.hosts) if n in heard or not heard]
-        for number in numbers or [_NO_NUMBER] * (set(heard) <= {_NO_NUMBER}):
-            heard[number].moment = heard[number].moment or calibration.start
-            heard[number].of_calibrations.append(credit)
-    return heard
+        numbers = calibration.spacecraft or [n for n in _catalog_numbers(credit.hosts) if n in labels or not labels]
+        if not numbers and set(labels) <= {_NO_NUMBER}:
+            numbers = [_NO_NUMBER]
+        for number in numbers:
+            labels[number].moment = labels[number].moment or calibration.start
+            labels[number].of_calibrations.append(credit)
+    return labels
 
 
 def _catalog_numbers(hosts: list[str]) -> list[int]:

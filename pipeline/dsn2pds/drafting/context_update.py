@@ -21,9 +21,9 @@ def add_context(editor: ConfigEditor, given: Context, found: Context, recordings
             code = f"s{craft.number % 1000}" if craft.code in codes else craft.code
             editor.append(("context", "spacecraft"), {"number": craft.number} | _settings(craft) | {"code": code})
             added.append(f"spacecraft {craft.name}")
-    heard = [each.number for each in found.spacecraft]
-    added += _add_entries(editor, "investigations", given.investigations, found.investigations, known, heard)
-    added += _add_entries(editor, "targets", given.targets, found.targets, known, heard)
+    in_new_files = [each.number for each in found.spacecraft]
+    added += _add_entries(editor, "investigations", given.investigations, found.investigations, known, in_new_files)
+    added += _add_entries(editor, "targets", given.targets, found.targets, known, in_new_files)
     seen = [each.observation for each in recordings if each.observation.start is not None]
     in_use = (find_antenna(given, number, each.start) for each in seen for number in each.antennas)
     for _, antenna in sorted({(each.number, each.name): each for each in in_use}.items()):
@@ -39,14 +39,14 @@ def _add_entries(
     given: Sequence[Investigation | Target],
     found: Sequence[Investigation | Target],
     known: list[int],
-    heard: list[int],
+    in_new_files: list[int],
 ) -> list[str]:
     """An entry with no `spacecraft` goes with all, so a new spacecraft must be kept out of the others' entries."""
-    newcomers = [number for number in heard if number not in known]
+    newcomers = [number for number in in_new_files if number not in known]
     placeholders = (catalog().unknown_target.lid, catalog().unknown_investigation.lid)
     new = []
     for entry in found:
-        numbers = entry.spacecraft or heard
+        numbers = entry.spacecraft or in_new_files
         # The archivist's choice of mission stands, and a placeholder is no news.
         if entry.lid in placeholders or isinstance(entry, Investigation):
             numbers = [number for number in numbers if number in newcomers]

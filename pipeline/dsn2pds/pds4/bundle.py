@@ -10,7 +10,7 @@ from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
 from dsn2pds.pds4.context import Coverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
-from dsn2pds.pds4.history import NEWS_HEADING, History
+from dsn2pds.pds4.history import History, earlier_news, secondary_changes
 from dsn2pds.pds4.products import BROWSE, Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
 from dsn2pds.pds4.release import Release, note_text
@@ -92,7 +92,8 @@ class LabelWriter:
         config, members = self.config, _members_of(name, products)
         lid, (kind, description) = f"{config.bundle.lid}:{name}", collection_kind(config, name)
         rows = [f"P,{member.lid}::{member.version}" for member in members]
-        rows += [f"S,{each}" for each in self._secondary(name, products)]
+        secondary = self._secondary(name, products)
+        rows += [f"S,{each}" for each in secondary]
         inventory_name, label_name = inventory_names(name)
         inventory = self._save(inventory_name, "".join(f"{row}\r\n" for row in rows).encode())
         coverages = [member.coverage for member in members if member.coverage]
@@ -104,8 +105,8 @@ class LabelWriter:
             "files": [file_element(inventory)],
         }
         given = self._circumstances(lid, draft, members)
-        if not given.members and given.earlier and inventory.md5 not in given.earlier.files.values():
-            given.members, given.members_text = Change.MAJOR, "Its secondary members changed."
+        if given.earlier and (text := secondary_changes(given.earlier, secondary)):
+            given.members, given.members_text = Change.MAJOR, f"{given.members_text} {text}".strip()
         return self._save_label(self._label(draft, lid, given), lid, label_name, draft)
 
     def bundle(
@@ -118,7 +119,7 @@ class LabelWriter:
         """Writes the readme and then the bundle label, which says that the bundle is whole."""
         simulated = any(each.simulated for each in products)
         config, bundle = self.config, credited(self.config.bundle, simulated)
-        notices = [SIMULATED_NOTICE] * simulated + [_PARTIAL_NOTICE] * bool(missing)
+        notices = [text for text, holds in ((SIMULATED_NOTICE, simulated), (_PARTIAL_NOTICE, missing)) if holds]
         overview = [
             {"name": name, "description": collection_kind(config, name)[1], "count": self._count(name, products)}
             for name in collections
@@ -129,9 +130,11 @@ class LabelWriter:
             "notices": notices,
             "collections": overview,
             "withdrawn": history.withdrawn(changes),
+            "archive_guide": config.archive_guide,
+            "missing": missing,
+            "repaired": repaired,
         }
-        values["archive_guide"] = config.archive_guide
-        text = self.templates.text(README, values | {"missing": missing, "repaired": repaired})
+        text = self.templates.text(README, values)
 
         description = f"{_PARTIAL_NOTICE} {bundle.description}" if missing else bundle.description
         draft = Draft("bundle.xml", "", "", bundle.title, description, simulated=simulated)
@@ -157,7 +160,7 @@ class LabelWriter:
             return self._label(draft, bundle.lid, given)
 
         # The earlier readme's news stay for as long as its version does.
-        readme = text + self._earlier_news(given.earlier)
+        readme = text + earlier_news(given.earlier)
         if self.release.note or (label := label_with(readme))[0].change:
             readme = text + history.news(changes)
             label = label_with(readme)
@@ -167,11 +170,6 @@ class LabelWriter:
     @property
     def _history(self) -> History:
         return History(self.earlier, self.release)
-
-    def _earlier_news(self, bundle: Released | None) -> str:
-        path = Path(bundle.path).parent / next(iter(bundle.files), README) if bundle else None
-        text = path.read_text("utf-8", "replace") if path and path.is_file() else ""
-        return "".join(text.partition(NEWS_HEADING)[1:])
 
     def _secondary(self, name: str, products: list[Member]) -> list[str]:
         if name == CONTEXT:

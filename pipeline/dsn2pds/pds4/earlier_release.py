@@ -147,14 +147,13 @@ def _with_members(bundle: _Found, latest: dict[str, _Found]) -> set[str]:
     for lid in bundle.collections:
         if not lid.startswith(f"{bundle.label.lid}:"):
             continue
-        label = latest[lid].label if lid in latest else None
-        inventory = Path(label.path).parent / next(iter(label.files), "") if label else None
-        if inventory is None or not inventory.is_file():
+        inventory = latest[lid].label.first_file_text() if lid in latest else ""
+        if not inventory:
             raise InputError(
-                f"{inventory or bundle.label.path}: the collection {lid} lacks its label or its inventory. The earlier "
-                "release must be whole."
+                f"{Path(bundle.label.path).parent}: lacks the label or the inventory of {lid}. The earlier release "
+                "must be whole."
             )
-        members.update(re.findall(r"urn(?::[\w.-]+)+", inventory.read_text("utf-8", "replace")))
+        members.update(re.findall(r"urn(?::[\w.-]+)+", inventory))
     if lacking := sorted(lid for lid in members - latest.keys() if lid.startswith(f"{bundle.label.lid}:")):
         raise InputError(
             f"{Path(bundle.label.path).parent}: has no label for {lacking[0]}, which its inventory lists. The earlier "
@@ -165,9 +164,7 @@ def _with_members(bundle: _Found, latest: dict[str, _Found]) -> set[str]:
 
 def _withdrawn_in_readme(bundle: Released) -> list[Released]:
     """Before 0.3.0 only the readme named them, and with no version. The bundle's own version bounds theirs."""
-    readme = Path(bundle.path).parent / next(iter(bundle.files), "")
-    text = readme.read_text("utf-8", "replace") if readme.is_file() else ""
-    section = text.partition("\nWITHDRAWN PRODUCTS\n")[2].partition("\n\n\n")[0]
+    section = bundle.first_file_text().partition("\nWITHDRAWN PRODUCTS\n")[2].partition("\n\n\n")[0]
     major = version_order(bundle.version)[0] - 1
     # Those releases withdrew an id from every collection. A long LID was wrapped.
     names = re.findall(r"^(\S+?):(?: |$)", re.sub(r"(?m)^(\S{74})\n +", r"\1", section), re.MULTILINE)

@@ -1,5 +1,6 @@
 """What a collection's or the bundle's new version says of its members, and what the readme says of the release."""
 
+import re
 import textwrap
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from dsn2pds.pds4.released import Released, withdrawal_text
 from dsn2pds.pds4.versions import Change, as_sentence
 from dsn2pds.wording import listed
 
-NEWS_HEADING = "\n\nCHANGES IN THIS VERSION\n"
+_NEWS_HEADING = "\n\nCHANGES IN THIS VERSION\n"
 _MOST_NAMED = 30
 _README_WIDTH = 78
 
@@ -52,7 +53,7 @@ class History:
         items = [self.release.note] if self.release.note else []
         items += [f"{lid}: {reason}" for lid, reason in self._corrected(changes)]
         filled = (textwrap.fill(item, _README_WIDTH, break_long_words=False, break_on_hyphens=False) for item in items)
-        return NEWS_HEADING + "".join(f"\n{item}\n" for item in filled) if items else ""
+        return _NEWS_HEADING + "".join(f"\n{item}\n" for item in filled) if items else ""
 
     def withdrawn(self, present: Container[str]) -> list[ReadmeEntry]:
         named = {each.product.lid for each in self.release.withdrawals}
@@ -68,6 +69,16 @@ class History:
 
     def _gone(self, parent: str, present: Iterable[str]) -> list[str]:
         return sorted({lid for lid, each in self.earlier.items() if each.parent == parent}.difference(present))
+
+
+def secondary_changes(earlier: Released, secondary: list[str]) -> str:
+    before = set(re.findall(r"(?m)^ *S *, *(urn(?::[\w.-]+)+)", earlier.first_file_text()))
+    kinds = {"added": sorted(set(secondary) - before), "removed": sorted(before.difference(secondary))}
+    return " ".join(f"Secondary members {kind}: {listed(lids)}." for kind, lids in kinds.items() if lids)
+
+
+def earlier_news(bundle: Released | None) -> str:
+    return "".join(bundle.first_file_text().partition(_NEWS_HEADING)[1:]) if bundle else ""
 
 
 def _ids(lids: list[str]) -> str:

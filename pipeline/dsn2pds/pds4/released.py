@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from dsn2pds.wording import listed
 
@@ -51,6 +52,11 @@ class Released:
         if not self.version:
             return "never released"
         return f"last at version {self.version}" + ("" if self.is_version_known else " or before")
+
+    def first_file_text(self) -> str:
+        """A collection's inventory or a bundle's readme; empty if it is not there."""
+        path = Path(self.path).parent / next(iter(self.files), "")
+        return path.read_text("utf-8", "replace") if path.is_file() else ""
 
 
 def raw_files_in(text: str) -> dict[str, str]:

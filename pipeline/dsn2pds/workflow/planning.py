@@ -77,7 +77,6 @@ def make_plan(
     survey = inputs.survey = skip_unconfigured_formats(survey, unclaimed, listed_tapes, config.formats)
     withdrawals = Withdrawals(identities, [*named, *calibrated])
     recordings = [each for each in named if not withdrawals.take_out(each)]
-    inputs.withdrawn = [each for each in named if withdrawals.take_out(each)]
     absent, surprises = index_check.check_index(loaded.index, survey) if loaded.index is not None else ([], [])
     seen = [each.recording.observation for each in recordings]
     context = check_context(loaded, {each.spacecraft for each in seen}, {a for each in seen for a in each.antennas})
