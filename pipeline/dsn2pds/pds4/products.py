@@ -24,7 +24,7 @@ from dsn2pds.pds4.file_objects import (
     released_plot_description,
 )
 from dsn2pds.pds4.naming import Names
-from dsn2pds.pds4.versions import Released
+from dsn2pds.pds4.released import Released
 from dsn2pds.pds4.xml import Element, node, reference
 from dsn2pds.records.columns import BinaryTable
 from dsn2pds.restore.recording import Recording

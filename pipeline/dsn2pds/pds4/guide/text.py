@@ -11,8 +11,9 @@ from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.guide.values import guide_values
 from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.pds4.references import GUIDE_COLLECTION, GUIDE_ID
+from dsn2pds.pds4.released import Released
 from dsn2pds.pds4.templates import GUIDE, render_text
-from dsn2pds.pds4.versions import Change, Released
+from dsn2pds.pds4.versions import Change
 from dsn2pds.pds4.xml import parse, tag
 from dsn2pds.wording import printable
 
