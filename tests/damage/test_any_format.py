@@ -16,10 +16,12 @@ from dsn2pds.formats import all_formats
 from dsn2pds.records.source import Source
 from dsn2pds.survey.scanning import scan_file
 from odf_records import doppler, odf, ramps
+from olr_packing import olr_records
 from rsc116_records import rsc116_tape
 from rsr_records import rsr_records
 from support import redr_record, redr_tape
 from tdf_records import blocked, one_pass
+from tnf_packing import X_HZ, carrier
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ SAMPLES = {
     "TDF with lengths": Sample("tdf", blocked(one_pass(130), b"\x1f\x80"), 288, 128 * 288, 8066),
     "TDF with ends": Sample("tdf", blocked(one_pass(130), b"", b"\0"), 288, 128 * 288, 8065),
     "ODF": Sample("odf", odf(doppler(600), ramps(20), ramps(20, 14)), 36, 600 * 36, 8064),
+    "TNF": Sample("tnf", b"".join(carrier(n, [X_HZ + n / 7]) for n in range(130)), 220, 128 * 220, 8064),
+    "OLR": tape("olr", b"".join(olr_records(16)), 2176),
 }
 each_format = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 examples = settings(max_examples=600 if os.environ.get("DSN2PDS_FULL_SWEEP") else 40)

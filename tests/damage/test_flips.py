@@ -10,10 +10,12 @@ from dsn2pds import times
 from dsn2pds.simulation.tdf import tdf_file
 from mro_records import mro_recording
 from odf_records import START, doppler, odf, ramps
+from olr_packing import olr_records
 from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_records
 from support import REAL_RECORD, later, redr_tape, split_records
 from tdf_records import blocked, one_pass
+from tnf_packing import X_HZ, carrier
 
 
 def redr(tape):
@@ -59,6 +61,20 @@ def odf_sweep(with_summary):
     return Sweep(data, 36, records, [range(36)], {16}, constants_of=headers, unseen=lambda n, bit: n == 35 and bit < 32)
 
 
+def tnf():
+    # The SFDU label, the types of the CHDOs and of the data, and num_obs.
+    constants = {*range(6), *range(8, 22), 24, 25, 31, 32, 33, 188, 189}
+    data = b"".join(carrier(43_200 + n, [X_HZ + n / 7]) for n in range(20))
+    # Its records keep no beat, so a sound file could begin earlier in the day, or end later.
+    return Sweep(data, 220, [0, 9, 19], [range(220)], constants, unseen=lambda n, bit: n != 9 and 48 <= bit // 8 < 56)
+
+
+def olr():
+    # The labels, the length, and the sample size and rate that must fit it.
+    constants = {*range(8), *range(14, 20), *range(172, 176)}
+    return Sweep(b"".join(olr_records(9)), 2176, [0, 4, 8], [range(176)], constants, slack_ns=1000)
+
+
 SWEEPS = {
     "REDR": lambda: redr(redr_tape(60, later(20.98))),
     "REDR, equal samples": lambda: redr(with_equal_samples(redr_tape(60, later(20)))),
@@ -73,6 +89,8 @@ SWEEPS = {
     ),
     "ODF": lambda: odf_sweep(False),
     "ODF with a summary": lambda: odf_sweep(True),
+    "TNF": tnf,
+    "OLR": olr,
 }
 
 

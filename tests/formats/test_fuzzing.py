@@ -17,10 +17,12 @@ from dsn2pds.survey.recordings import collect
 from dsn2pds.tables.ascii import format_rows
 from mutation import mutations
 from odf_records import doppler, odf, ramps
+from olr_packing import olr_records
 from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_record
 from support import redr_tape, small_config
 from tdf_records import FILE_ID, RAMP, RANGE, TRANSPONDER, doppler_at, file_id_1977, framed, older
+from tnf_packing import END, WRAPPER, tnf_pass, tnf_record, total_phase
 
 # Each with the length of its records, near whose ends the headers lie.
 FILES = {
@@ -32,6 +34,8 @@ FILES = {
     "odf": (odf(doppler(6), ramps(2), filler=False) + bytes(72), 36),
     "early_tdf": (file_id_1977() + older(16, 79) * 2, 288),
     "framed_tdf": (framed([FILE_ID, *map(doppler_at, range(60))], after=b"\0"), 8065),
+    "tnf": (b"".join([WRAPPER, *tnf_pass(2), total_phase(102, [5, 6]), tnf_record(1, 102), END]), 110),
+    "olr": (b"".join(olr_records(4, 40)), 216),
 }
 CONFIG = Config.model_validate(small_config(formats={"rsc116": SETTINGS}))
 
@@ -47,7 +51,9 @@ def test_raw_files(name, tmp_path):
     def check(data):
         path.write_bytes(data)
         survey = collect([survey_file(path)], CONFIG.restore, CONFIG, {"T001"})
-        assert len(survey.recordings) + len(survey.failures) == 1
+        # The mere start of a TNF or an OLR file is known by sight, and passed over with a warning.
+        assert len(survey.recordings) + len(survey.failures) + len(survey.passed_over) == 1
+        assert survey.warnings or not survey.passed_over
         assert all(str(path) in failure.message for failure in survey.failures)
         outcomes[data] = bool(survey.recordings)
         for recording in survey.recordings:
@@ -64,11 +70,12 @@ def test_raw_files(name, tmp_path):
 def assert_tables_fit(recording):
     found, contents = recording.format, recording.contents
     assert sum(np.asarray(chunk).nbytes for chunk in read_binary(recording)) == contents.nbytes
-    for table in found.tables(contents):
-        assert (
-            sum(len(format_rows(table, found.rows(block, contents, table.key))) for block in read_blocks(recording))
-            == table.rows
-        )
+    blocks = list(read_blocks(recording))
+    for table in found.all_tables(contents):
+        pieces = found.table_rows(lambda: blocks, contents, table.key)
+        assert sum(len(format_rows(table, rows)) for rows in pieces) == table.rows
+    for block in blocks:
+        list(found.points(block, contents)), list(found.doppler(block, contents))
     assert all(
         each.offset + each.records * each.layout.nbytes <= contents.nbytes for each in found.binary_tables(contents)
     )

@@ -9,7 +9,7 @@ from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import INTERLEAVED, Contents, Damage, Run, Structure
 from dsn2pds.records.source import MARKED_UNREADABLE, Source
-from dsn2pds.records.unreadable import LONG_ZEROS_NBYTES, OPENING_NBYTES, READ_TWICE, SLIPPED, ZEROED
+from dsn2pds.records.unreadable import LONG_ZEROS_NBYTES, OPENING_NBYTES, READ_TWICE, SLIPPED, ZEROED, ZEROED_NBYTES
 from dsn2pds.times import Integers
 
 _MOST_REASONS = 3
@@ -98,5 +98,7 @@ class Account:
         """Of bytes in which no record was found."""
         start += records_before * self._length
         data = self._source.read(start, max(min(stop - start, 4 * self._length), 0))
+        if self._declared.types_interleave:
+            return data.startswith(bytes(ZEROED_NBYTES)) or bytes(LONG_ZEROS_NBYTES) in data
         is_zeroed = not data.strip(b"\0") or (self._declared.samples and bytes(LONG_ZEROS_NBYTES) in data)
         return bool(is_zeroed) and len(data) >= min(self._length, LONG_ZEROS_NBYTES)

@@ -77,7 +77,8 @@ def _by_lengths(declared: Declaration, data: Records) -> Columns:
     if found["evident"][0]:
         length = int(found["nbytes"][0])
         found = _at(declared, data, np.arange(0, len(data) - declared.shortest_nbytes + 1, length))
-    if not (found["evident"].all() and (found["nbytes"] == found["nbytes"][:1]).all()):
+    # A first length that leads to no second record may itself be wrong.
+    if len(found["start"]) < 2 or not (found["evident"].all() and (found["nbytes"] == found["nbytes"][0]).all()):
         found = evident_records(declared, data)
     starts, stops = found["start"], found["start"] + found["nbytes"]
     following = np.searchsorted(starts, stops)

@@ -23,6 +23,9 @@ OPENING_NBYTES = 12
 """Within these, every known format has its marker or its time."""
 LONG_ZEROS = f"{LONG_ZEROS_NBYTES} or more zero bytes in a row among the samples"
 _STRAY_BYTES = "stray bytes follow; if they slipped into the record, its later values are wrong"
+_ZEROS_FOLLOW = "zeroed bytes follow; if they began within the record, its last values are wrong"
+ZEROED_NBYTES = 64
+"""More than the spare bytes at a record's end, which a slip could push out of it."""
 _TAIL_NBYTES = 8
 
 
@@ -57,7 +60,9 @@ def judge(
     verdicts.condemn(marked & ~found["filler"], MARKED_UNREADABLE)
     verdicts.condemn(copies, READ_TWICE)
     broken = (classes["fault"] > 0) | _noise(found, (classes["fault"] > 0) | ~classes.get("possible", np.True_))
-    if broken.any() or found["slips"].any() or declared.samples:
+    # A window ends anywhere, so its last record seems to slip. That one is judged in the next.
+    slips = found["slips"] if window.is_last else found["slips"][:-1]
+    if broken.any() or slips.any() or declared.samples:
         _Zeros(declared, window, classes, verdicts).judge(broken, structure)
     for number in np.unique(classes["fault"][broken]).tolist():
         verdicts.condemn(broken & (classes["fault"] == number), declared.faults[number - 1] if number else NOISE)
@@ -95,6 +100,11 @@ class _Zeros:
         is_long = zeros[:, 1] - zeros[:, 0] >= LONG_ZEROS_NBYTES
         in_damage = np.diff(self._damage_before(zeros, broken, structure))[:, 0]
         proved = (in_damage >= OPENING_NBYTES) | (is_long & (in_damage > 0) & bool(holds_samples))
+        if self._declared.types_interleave:
+            # Such records hold many zeros of their own, so these must lie where a record should have begun.
+            vacant = np.setdiff1d(np.append(0, self._stops), self._starts)
+            first, last = zeros[:, 0], zeros[:, 1] - OPENING_NBYTES
+            proved &= np.searchsorted(vacant, first) < np.searchsorted(vacant, last, "right")
         unproved = zeros[is_long & ~proved] if holds_samples else zeros[:0]
         self._models = self._models[~broken[self._models]]
         if holds_samples:
@@ -198,6 +208,9 @@ def _judge_breaks(declared: Declaration, window: Window, verdicts: Verdicts, bro
         )
         if in_step and resumed - stop <= length + declared.blocking.extra:
             continue  # the next record alone is broken, and in its place
+        if declared.types_interleave and between[:ZEROED_NBYTES].tobytes() == bytes(ZEROED_NBYTES):
+            verdicts.doubts[_ZEROS_FOLLOW].append(row)  # it ends in zeros of its own, which hide where these begin
+            continue
         if resumed < stop:
             if following == count and declared.keeps_cut_record:
                 continue
