@@ -33,7 +33,7 @@ def stretches_text(stretches: list[tuple[int, int]], most: int = 200) -> str:
 
 def numbered(noun: str, numbers: str) -> str:
     """The result of `span` or `spans` with its noun: "record 3", or "records 3, 7-9"."""
-    return f"{noun}{'s' * (not numbers.isdigit())} {numbers}"
+    return f"{noun} {numbers}" if numbers.isdigit() else f"{noun}s {numbers}"
 
 
 def size_text(nbytes: float) -> str:

@@ -31,10 +31,11 @@ def findings(survey: Survey, calibrations: list[Calibration], labelled: int, con
         ],
         "Warnings": [str(each) for each in survey.warnings + overlaps],
     }
+    is_simulated = any(each.observation.simulated for each in recordings)
     failures = [failure.message for failure in survey.failures]
     return [
         *(f"{title}: {text}" for title, text in _overview(recordings, calibrations, labelled, context).items() if text),
-        *(["Some or all of these files are simulated."] * any(each.observation.simulated for each in recordings)),
+        *(["Some or all of these files are simulated."] if is_simulated else []),
         *(line for title, items in sections.items() for line in section(title, items, _MOST_LINES)),
         *section("Cannot be archived, and so listed under `ignore`", failures),
     ]
@@ -51,11 +52,11 @@ def _overview(
     return {
         "Formats": tally(Counter(each.format.title for each in recordings)),
         "Calibrations": tally(Counter(_MEDIA[each.medium] for each in calibrations)),
-        "PDS3 labels": f"for {counted(labelled, 'file')}" * bool(labelled),
+        "PDS3 labels": f"for {counted(labelled, 'file')}" if labelled else "",
         "Spacecraft": listed(f"{each.name} (DSN number {each.number or 'not known'})" for each in context.spacecraft),
         "Mission": listed(each.name for each in context.investigations if each.type == "Mission"),
         "Target": listed(each.name for each in context.targets if not each.description),
-        "Antennas": listed(each.name for each in context.antennas) or "not in the records" * bool(recordings),
+        "Antennas": listed(each.name for each in context.antennas) or ("not in the records" if recordings else ""),
         "Time span": " to ".join(times.ordinal_text(end(moments)) for end in (min, max)) if moments else "not known",
     }
 

@@ -23,10 +23,10 @@ def subject(recording: Recording, config: Config, band: str = "") -> str:
     seen = recording.observation.of(band)
     bands = seen.bands
     parts = [
-        "Simulated" * seen.simulated,
+        "Simulated" if seen.simulated else "",
         spacecraft_of(recording, config).name,
-        f"DSS-{'/'.join(map(str, seen.antennas))}" * bool(seen.antennas),
-        f"{'/'.join(bands)}-band" * bool(bands and bands != ["U"]),
+        f"DSS-{'/'.join(map(str, seen.antennas))}" if seen.antennas else "",
+        f"{'/'.join(bands)}-band" if bands and bands != ["U"] else "",
         _POLARIZATIONS[seen.polarization],
         listed(target.name for target in config.context.of({seen.spacecraft}).targets if target.type != "Calibrator"),
         recording.format.content,
@@ -51,7 +51,7 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
     found = recording.format
     sources = listed(f"{part.name} ({_bytes(part.nbytes)}, MD5 {part.md5})" for part in recording.parts)
     whose = f"tape {recording.tape}, from the" if isinstance(found, TapeFormat) else "the"
-    sentences = [f"Made from {whose} raw file{'s' * bool(recording.parts[1:])} {sources}."]
+    sentences = [f"Made from {whose} raw {'files' if recording.parts[1:] else 'file'} {sources}."]
     if unpacked := [f"{part.name} was {how}." for part in recording.parts if (how := undone(part.layers))]:
         sentences += [*unpacked, "Sizes, offsets and checksums here are those of the result."]
     if recording.verbatim is not None:
@@ -127,5 +127,5 @@ def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
         lines.append(("Doubtful records", f"{len(doubtful):,} (listed in the label)"))
     if seen.gaps:
         seconds = sum(stop - start for start, stop in seen.gaps) / times.SECOND
-        lines.append(("Gaps", f"{len(seen.gaps):,}, of {seconds:g} s" + " in all" * bool(seen.gaps[1:])))
+        lines.append(("Gaps", f"{len(seen.gaps):,}, of {seconds:g} s" + (" in all" if seen.gaps[1:] else "")))
     return lines + list(seen.details.items())

@@ -29,15 +29,15 @@ def out_of_order(instants: Integers, groups: Integers, series: Integers) -> Mask
         if result[back - 1 : back + 1].any() or stop - first < 3:
             continue
         group = instants[first:stop]
-        if strays := _fewest_strays(group, back - first):
-            others = np.delete(group, strays)
-            is_outside = len(strays) == 1 and not others.min() <= group[strays[0]] <= others.max()
-            rows = slice(first + strays.start, first + strays.stop)
+        if misplaced := _fewest_misplaced(group, back - first):
+            others = np.delete(group, misplaced)
+            is_outside = len(misplaced) == 1 and not others.min() <= group[misplaced[0]] <= others.max()
+            rows = slice(first + misplaced.start, first + misplaced.stop)
             result[rows] |= is_outside | np.isin(series[rows], disordered)
     return result
 
 
-def _fewest_strays(instants: Integers, back: int) -> range:
+def _fewest_misplaced(instants: Integers, back: int) -> range:
     """The shorter of the stretch that is too late before a step back, and the one that is too early after it."""
     count = len(instants)
     in_time = np.flatnonzero(instants[:back] <= instants[back])
@@ -46,11 +46,11 @@ def _fewest_strays(instants: Integers, back: int) -> range:
     early = range(back, back + caught_up[0] if len(caught_up) else count)
     pace = np.median(np.diff(instants[max(back - _STEPS_COMPARED, 0) : back + _STEPS_COMPARED]))
 
-    def cost(strays: range) -> tuple[int, float]:
+    def cost(misplaced: range) -> tuple[int, float]:
         """Of two that are equally short, the one that leaves the steadier pace."""
-        before, after = strays.start - 1, strays.stop
+        before, after = misplaced.start - 1, misplaced.stop
         before, after = (1, 2) if before < 0 else (before - 1, before) if after == count else (before, after)
-        return len(strays), abs(instants[after] - instants[before] - (after - before) * pace)
+        return len(misplaced), abs(instants[after] - instants[before] - (after - before) * pace)
 
     bounded = [each for each in (late, early) if len(each) == 1 or (each.start > 0 and each.stop < count)]
     return min(bounded, key=cost, default=range(0))

@@ -46,8 +46,8 @@ def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
     timed = ~flagged & tagged & ~impossible
     if tape.number_field:
         contents.doubts += doubts_of(numbers[claimed & ~believed], MISNUMBERED)
-        strays = dating.stray_tags(slots[timed], tags[timed], length, tape.tag_step_ns)
-        contents.doubts += doubts_of(numbers[timed][strays & tape.holds_time], OUT_OF_ORDER)
+        mistimed = dating.stray_tags(slots[timed], tags[timed], length, tape.tag_step_ns)
+        contents.doubts += doubts_of(numbers[timed][mistimed & tape.holds_time], OUT_OF_ORDER)
         contents.notes += _restarts(records, positions, claimed & ~believed)
     else:
         contents.doubts += doubts_of(numbers[timed & ~believed], OUT_OF_ORDER)

@@ -52,7 +52,7 @@ class SeveralRecordingsError(InputError):
 
     def __init__(self, container: Path, paths: list[Path]) -> None:
         lines = "".join(f"\n  {path}" for path in paths[:_MOST_NAMED])
-        more = f"\n  and {len(paths) - _MOST_NAMED:,} more" * (len(paths) > _MOST_NAMED)
+        more = f"\n  and {len(paths) - _MOST_NAMED:,} more" if len(paths) > _MOST_NAMED else ""
         super().__init__(f"{container}: holds {len(paths):,} recordings. Name one of them:{lines}{more}")
         self.paths = paths
 

@@ -12,7 +12,7 @@ from dsn2pds.times import Calendar, Integers
 
 SIMULATED = int.from_bytes(b"SIMU")
 _WHEN = {1: "start", 2: "middle", 3: "end"}
-_NAN = "NaN in MRO mode"
+_OR_NAN = "; NaN in MRO mode"
 
 
 def _double(name: str, unit: str, description: str) -> Field:
@@ -21,7 +21,7 @@ def _double(name: str, unit: str, description: str) -> Field:
 
 def _points(name: str, what: str) -> list[Field]:
     return [
-        _double(f"{name}_{n}", "Hz", f"{what} at the {when} of the second. 0 from a WVSR{f'; {_NAN}' * (n > 1)}.")
+        _double(f"{name}_{n}", "Hz", f"{what} at the {when} of the second. 0 from a WVSR{_OR_NAN if n > 1 else ''}.")
         for n, when in _WHEN.items()
     ]
 
@@ -32,7 +32,7 @@ def _coefficients(name: str, what: str, units: tuple[str, ...]) -> list[Field]:
             f"{name}_{power + 1}",
             unit,
             f"Coefficient of u**{power} in the sub-channel's {what} polynomial, where u is the time since the "
-            f"integer second{f'; {_NAN}' * (power > 0)}.",
+            f"integer second{_OR_NAN if power > 0 else ''}.",
         )
         for power, unit in enumerate(units)
     ]
