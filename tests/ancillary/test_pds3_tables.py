@@ -103,6 +103,7 @@ def test_a_sound_table_keeps_its_bytes(tmp_path, case):
             " 100\r\n 12.50\r\n 200\r\n-13.25\r\n",
             "2 lines of each row were joined",
         ),
+        (label(table(pointer='("T.TAB", 13 <BYTES>)')), f"1979 63.00\r\n{ROWS}".replace("\r", "").rstrip(), ""),
         (label(), ROWS + " " * 12 + "\0\x1a", "padding below the table was removed"),
     ],
 )
@@ -116,6 +117,7 @@ def test_rows_become_lines(tmp_path, text, data, said):
     [
         ("ROWS = 50\nROW_BYTES = 12", ROWS, "gives 50 rows, but it holds 2: it is cut short"),
         ("ROWS = 50\nROW_BYTES = 12", ROWS + " 300 1", "it is cut short"),
+        ("ROWS = 3\nROW_BYTES = 12", ROWS + " 300 1", "it is cut short"),
         ("ROWS = 1\nROW_BYTES = 12", ROWS, "gives 1 row, but it holds 2: all are archived"),
         ("ROWS = 2\nROW_BYTES = 10", ROWS, "row 1 has 12"),
         ("ROWS = 2\nROW_BYTES = 12", "time power\r\n" + ROWS, "first row at the top, but it is line 2"),

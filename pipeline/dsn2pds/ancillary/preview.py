@@ -1,6 +1,7 @@
 """How a file would be read as a supplied table, and the settings that say so."""
 
 import codecs
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from dsn2pds.ancillary.table_reader.delimited import Dialect
 from dsn2pds.ancillary.table_reader.guessing import kinds
 from dsn2pds.ancillary.table_reader.guessing.dialect import find_comments
 from dsn2pds.ancillary.table_reader.model import DELIMITERS, SuppliedTable
+from dsn2pds.ancillary.table_reader.reader import read_table
 from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.containers import read_file
@@ -33,11 +35,8 @@ class Preview:
     tables: list[LabelledTable]
     label: str | None
     """The path of the label that lays them out: the file's own, if it is attached."""
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """As they would stand in a config. A table that has a label needs none."""
-        return {} if self.label else settings_of(self.tables[0])
+    settings: dict[str, Any]
+    """As they would stand in a config. A table that has a label needs none."""
 
 
 def settings_of(table: SuppliedTable) -> dict[str, Any]:
@@ -52,7 +51,7 @@ def settings_of(table: SuppliedTable) -> dict[str, Any]:
     return found | {"columns": columns}
 
 
-def preview_table(path: Path, members: Sequence[str] = (), sheet: str | None = None) -> Preview | None:
+def preview_table(path: Path, members: Sequence[str] = ()) -> Preview | None:
     """None for what is no table, such as prose or a binary. Raises InputError for a table that would be refused.
 
     `members` are the paths inside any tar or zip, where a label may lie.
@@ -72,9 +71,21 @@ def preview_table(path: Path, members: Sequence[str] = (), sheet: str | None = N
         warnings.append(f"{error}. It is passed over here; a build needs `columns` in its place.")
     if not sidecar and not _seems_a_table(path, head):
         return None
-    tables = read_tables(str(path), read_whole(str(path), str(path)), TableSettings(sheet=sheet), sidecar)
+    data = read_whole(str(path), str(path))
+    tables = read_tables(str(path), data, TableSettings(), sidecar)
     tables[0].notes.warnings[:0] = warnings
-    return Preview(tables, str(label) if sidecar else None)
+    return Preview(tables, str(label), {}) if sidecar else Preview(tables, None, _sure_settings(tables[0], data))
+
+
+def _sure_settings(table: SuppliedTable, data: bytes) -> dict[str, Any]:
+    """No setting tells which words make a column where spaces part them unevenly, and `columns` may shift them."""
+    settings = settings_of(table)
+    if table.settings.delimiter != "space" or table.places:
+        return settings
+    with contextlib.suppress(InputError):
+        if list(read_table("", data, TableSettings(**settings)).rows) == list(table.rows):
+            return settings
+    return {name: value for name, value in settings.items() if name != "columns"}
 
 
 def _seems_a_table(path: Path, head: bytes) -> bool:

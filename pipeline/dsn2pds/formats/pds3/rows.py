@@ -32,7 +32,7 @@ def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
     data = _with_labelled_line_ends(data, layout.tables)
     bounds = [_offset(data, pointer) for pointer in layout.pointers]
     placed = sorted(((_offset(data, each.pointer), each) for each in layout.tables), key=lambda pair: pair[0])
-    found, end = [], 0
+    found, end, ending = [], 0, b"\n" if b"\n" in data and b"\r" not in data else b"\r\n"
     for start, table in placed:
         if table.rows == 0 and placed[1:]:
             continue
@@ -40,7 +40,7 @@ def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
             raise ValueError(f"its {table.name} begins inside the table before it")
         stop = min((bound for bound in bounds if bound > start), default=len(data))
         rows = Rows(table, data[end:start])
-        end = start + _take_rows(data[start:stop], rows, is_last=stop >= len(data))
+        end = start + _take_rows(data[start:stop], rows, ending, is_last=stop >= len(data))
         if not rows.count:
             raise ValueError(f"the file holds no row of its {table.name}, which should begin at byte {start + 1:,}")
         found.append(rows)
@@ -56,15 +56,15 @@ def _with_labelled_line_ends(data: bytes, tables: list[Table]) -> bytes:
     def fits(text: bytes, table: Table) -> bool:
         start = _counted_offset(text, table.pointer)
         end = start + (table.row_nbytes or 0)
-        return _opens_a_line(text, start) and (bool(table.delimiter) or _opens_a_line(text, end))
+        lacks_last_end = not text.endswith(b"\n") and 0 < end - len(text) <= 2
+        return _opens_a_line(text, start) and (bool(table.delimiter) or _opens_a_line(text, end) or lacks_last_end)
 
     if all(fits(data, each) for each in tables) and (b"\n" in data or b"\r" not in data):
         return data
     with_feeds = re.sub(rb"(?<!\r)\r+\n", b"\n", data).replace(b"\r", b"\n")
     forms = (with_feeds.replace(b"\n", ending) for ending in (b"\r\n", b"\n"))
-    return next(
-        (text for text in forms if all(fits(text, each) for each in tables)), data if b"\n" in data else with_feeds
-    )
+    fitting = (text for text in forms if all(fits(text, each) for each in tables))
+    return next(fitting, data if b"\n" in data else with_feeds)
 
 
 def _opens_a_line(data: bytes, offset: int) -> bool:
@@ -95,19 +95,22 @@ def _offset(data: bytes, pointer: Pointer | None) -> int:
     return offset
 
 
-def _take_rows(region: bytes, found: Rows, is_last: bool) -> int:
+def _take_rows(region: bytes, found: Rows, ending: bytes, is_last: bool) -> int:
     """Gives the number of bytes taken. Rows beyond the label's count are taken too, if they end the file."""
     table, taken = found.table, 0
     odd: dict[int, int] = {}  # By its length, the first row that has not the label's.
     for row in _pieces(region, found):
         text = row.rstrip(b"\r\n")
-        is_whole = len(row) == table.row_nbytes or (not row.endswith(b"\n") and len(text) + 2 == table.row_nbytes)
+        lacking = (table.row_nbytes or 0) - len(row)
+        is_whole = lacking == 0 or (not row.endswith(b"\n") and lacking == len(ending))
         is_usual = is_whole or bool(table.delimiter or not table.row_nbytes)
         if table.rows is not None and found.count >= table.rows:
             if not (is_last and (is_usual or odd) and text.strip(PADDING)):
                 break
-        elif not row.endswith(b"\n") and not is_whole and found.count + 1 < (table.rows or 0):
-            break  # The file is cut within this row.
+        elif not row.endswith(b"\n") and not is_whole:
+            is_short = found.count > 0 and not odd and lacking > len(ending) and not table.delimiter
+            if is_short or found.count + 1 < (table.rows or 0):
+                break  # The file is cut within this row.
         taken += len(row)
         if not text.strip(PADDING) and not (is_whole and table.rows):
             found.changes.add("empty lines were removed")
@@ -117,10 +120,8 @@ def _take_rows(region: bytes, found: Rows, is_last: bool) -> int:
         found.text += text.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
         found.count += 1
     if odd:
-        (nbytes, number), said = (
-            next(iter(odd.items())),
-            f"its label gives a row {table.row_nbytes:,} bytes with its line end",
-        )
+        nbytes, number = next(iter(odd.items()))
+        said = f"its label gives a row {table.row_nbytes:,} bytes with its line end"
         found.faults.append(f"{said}, but row {number:,} has {nbytes:,}")
     if table.rows is not None and table.rows != found.count:
         verdict = "it is cut short" if found.count < table.rows else "all are archived"
@@ -131,11 +132,7 @@ def _take_rows(region: bytes, found: Rows, is_last: bool) -> int:
 def _pieces(region: bytes, found: Rows) -> Iterator[bytes]:
     """Each row with its line ends: a line, several lines, or so many bytes."""
     nbytes = None if found.table.delimiter else found.table.row_nbytes
-    if (
-        nbytes
-        and b"\n" not in region[: 2 * nbytes]
-        and (b"\n" not in region[: 3 * nbytes].rstrip() or not found.table.rows)
-    ):
+    if nbytes and b"\n" not in region[: 2 * nbytes]:
         found.changes.add("each row was given a line end")
         return (region[start : start + nbytes] for start in range(0, len(region), nbytes))
     lines = io.BytesIO(region)

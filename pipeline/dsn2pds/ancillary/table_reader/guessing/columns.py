@@ -81,7 +81,8 @@ class TypeFinder:
         marks = numbers.fitting_marks(shapes)
         unclear = [shape for shape in shapes if numbers.respell(shape, "point") != numbers.respell(shape, "comma")]
         # That another column has decimal commas is no proof that 1.234, a number as it stands, is 1234.
-        if len(marks) > 1 and unclear and len(self._marks) == 1 and ("point" in self._marks or self._shows_thousands):
+        is_shown = "point" in self._marks or self._shows_thousands or column.field.data_type.endswith("Integer")
+        if len(marks) > 1 and unclear and len(self._marks) == 1 and is_shown:
             marks = self._marks
         elif len(marks) > 1 and unclear and (self._marks or "," in "".join(unclear)):
             found = column.first(lambda cell: numbers.respell(cell, "point") != numbers.respell(cell, "comma"))

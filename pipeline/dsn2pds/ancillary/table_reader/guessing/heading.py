@@ -15,7 +15,6 @@ from dsn2pds.ancillary.table_reader.guessing.spacing import splitter
 from dsn2pds.ancillary.table_reader.guessing.weighing import Columns, Line, is_alike
 from dsn2pds.ancillary.table_reader.lines import comment_marks, is_comment, is_empty, is_rule, without_footer
 from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, Split, quoted
-from dsn2pds.ancillary.table_reader.numbers import is_absent
 from dsn2pds.ancillary.table_reader.spaced import slicer
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.errors import InputError
@@ -230,7 +229,7 @@ def refuse_misplaced_names(grid: Grid, heading: Heading, lines: list[str], notes
         if coded and heading.names in lines and is_alike(name, column.text[:5000].split("\n")):
             raise _doubt(lines.index(heading.names), heading.names, notes)
     top = list(itertools.islice(zip(grid.indexes, zip(*grid.columns, strict=True), strict=True), _MOST_LINES))
-    if heading.names and all(map(is_absent, top[0][1])):
+    if heading.names and all(re.fullmatch(r"(?i)[-\u2013]*|n/?a", cell) for cell in top[0][1]):
         notes.warn(top[0][0], "holds no value, and is read as a record. If it gives units, set `heading_lines`.")
     for (index, row), (_, below) in itertools.pairwise(top):
         words = [cell for cell, *others in zip(row, below, top[-1][1], strict=True) if count_values(others) == 2]
