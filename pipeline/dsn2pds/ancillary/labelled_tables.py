@@ -65,7 +65,7 @@ def _read_tables(name: str, data: bytes, given: TableSettings, label: Sidecar | 
         if may_hold_other_lines and (table := _if_as_many_rows(name, data, given, label)):
             return [table]
         raise
-    if may_hold_other_lines and first.rows and (len(tables[0].rows) > first.rows or tables[0].notes.moved):
+    if may_hold_other_lines and first.rows and len(tables[0].rows) + len(tables[0].notes.moved) > first.rows:
         return [_if_as_many_rows(name, data, given, label) or tables[0]]
     return tables
 

@@ -56,13 +56,13 @@ def preview_table(path: Path, members: Sequence[str] = ()) -> Preview | None:
 
     `members` are the paths inside any tar or zip, where a label may lie.
     """
+    if path.suffix.lower() in (*EXTENSIONS, STRUCTURE_EXTENSION):
+        return None
     head = read_file(path, _HEAD_NBYTES)
     beside = [*map(Path, members), *(path.parent.iterdir() if path.is_file() else [])]
     by_name = {each.name.lower(): each for each in beside if each.parent == path.parent and each != path}
     label = next(filter(None, (by_name.get(path.stem.lower() + extension) for extension in EXTENSIONS)), None)
     label = label or (path if has_attached_label(head) else None)
-    if path.suffix.lower() in (*EXTENSIONS, STRUCTURE_EXTENSION):
-        return None
     sidecar, warnings = None, []
     try:
         if label and not is_workbook(head):
