@@ -36,6 +36,7 @@ context:
 formats:
   redr: {polarization: r}
   rsc116: {year: 1979, antenna: 43, band: s, polarization: r, sample_rate: 50000}
+  rsc119p: {year: 1979}
 
 ancillary_products:
   - id: oscillator
@@ -85,7 +86,10 @@ simulation:
   occultation: {start: 1979-064T16:01:50, stop: 1979-064T16:02:50}
   other_files:
     - {name: sm901.odr, format: rsc116, start: 1979-064T16:00:00, records: 200, spacecraft: 31, antenna: 43}
+    - {name: sm902.odr, format: rsc119p, start: 1979-064T16:05:00, records: 40, spacecraft: 31, antenna: 43}
     - {name: tracking.tdf, format: tdf, start: 2001-002T05:00:00, records: 900, spacecraft: 82, antenna: 25}
     - {name: orbit.odf, format: odf, start: 2001-002T04:00:00, records: 600, spacecraft: 82, antenna: 25,
        calibrations: true}
     - {name: receiver.rsr, format: rsr, start: 2001-002T05:05:00, records: 60, spacecraft: 82, antenna: 25}
+    - {name: navigation.tnf, format: tnf, start: 2001-002T06:00:00, records: 1200, spacecraft: 82, antenna: 25}
+    - {name: open_loop.olr, format: olr, start: 2001-002T06:05:00, records: 20, spacecraft: 82, antenna: 25}

@@ -206,7 +206,7 @@ def test_undecoded_records_are_kept_after_the_others(place, tmp_path):
 @pytest.mark.parametrize(
     "damaged, reason",
     [
-        (RECORDS[10][:100], ""),
+        (RECORDS[10][:200], "cut short"),
         (RECORDS[10][:188] + b"\0\2" + RECORDS[10][190:], "num_obs"),
         (RECORDS[10][:33] + b"\0" + RECORDS[10][34:], "the type of one of its headers"),
         (b"X" + RECORDS[10][1:], ""),
@@ -218,8 +218,9 @@ def test_an_unreadable_record_is_set_aside_alone(damaged, reason, tmp_path):
     assert RECORDS[10][31] == 16
     recording = only_recording(tmp_path, b"".join([*RECORDS[:10], damaged, *RECORDS[11:]]))
     assert (binary_of(recording), set_aside(recording)) == (regrouped(RECORDS[:10] + RECORDS[11:]), [damaged])
-    (finding,) = provenance.findings(recording)
+    *doubts, finding = provenance.findings(recording)
     assert finding.text.startswith("in the raw file, ") and reason in finding.text
+    assert ["zeroed bytes follow" in each.text for each in doubts] == ([True] if reason == "zeroed" else [])
 
 
 def test_a_doubtful_record_is_kept_and_named_by_its_place_in_the_binary(tmp_path):
