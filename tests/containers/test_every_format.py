@@ -76,7 +76,7 @@ def assert_is_clean(recording, name):
 
 
 def test_the_samples_are_sound_and_of_every_format(tmp_path):
-    assert set(SAMPLES) == set(all_formats())
+    assert set(SAMPLES) == set(all_formats()) - {"rsc119p"}  # a declared format, which tests/declared packs
     for name, sample in SAMPLES.items():
         recording = only_recording(tmp_path, sample.data)
         assert_is_clean(recording, name)

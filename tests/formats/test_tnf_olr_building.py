@@ -106,6 +106,7 @@ def test_an_existing_config_keeps_building(tmp_path):
         "two.olr": b"".join(olr_records(3) + olr_records(3, first=7803, channel=6)),
         "cut.olr": olr_records(1)[0][:170],
         "old.tnf": UNDECODED,
+        "wrong_year.tnf": b"".join(carrier(n, day=(1905, 1)) for n in range(3)),
         "message.xml": '<?xml version="1.0"?>\n<!-- a pass -->\n<tdm xmlns="urn:x" id="CCSDS_TDM_VERS" version="1.0"/>',
     }
     project = Project(tmp_path, files, ancillary_products=[supplied | {"description": "As it came."}])

@@ -1,13 +1,14 @@
 """Keeps a config building when a format that is newer than it turns up among its raw files."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, notices
-from dsn2pds.survey.model import Survey
+from dsn2pds.survey.model import Failure, Survey
 from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.wording import listed
 
 NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.newer_than_configs)
 """Configs of format version 1 were written while files of these formats were still passed over as unknown."""
@@ -19,7 +20,8 @@ def skip_unconfigured_formats(
     """A new format's failure stops a build only if the tape index asks for the file, or the config names its tapes."""
     unknown = NEW_FORMATS - {name for name in configured if isinstance(all_formats()[name], TapeFormat)}
     unasked = {file.path for file in surveyed if file.format in unknown and file.name not in listed_tapes}
-    skipped = [each for each in survey.failures if each.paths and unasked.issuperset(each.paths)]
+    failures = [*survey.failures, *_lacking_settings(survey)]
+    skipped = [each for each in failures if each.paths and unasked.issuperset(each.paths)]
     causes = {path: each.message.removeprefix(f"{path}: ") for each in skipped for path in each.paths}
     for copy, original in survey.duplicates:
         if original.parts[0].path in causes:
@@ -33,6 +35,14 @@ def skip_unconfigured_formats(
         passed_over=survey.passed_over | causes,
         warnings=survey.warnings + notices(Kind.NOT_ARCHIVED, warnings),
     )
+
+
+def _lacking_settings(survey: Survey) -> Iterator[Failure]:
+    for each in survey.recordings:
+        if names := [name for name, value in each.contents.settings.items() if value is None]:
+            paths = [part.path for part in each.parts]
+            cure = f"Give that under formats.{each.format_name} in the config"
+            yield Failure(each.tape, f"{paths[0]}: its records do not tell their {listed(names)}. {cure}", paths)
 
 
 def naming_turn(format_name: str) -> int:

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from dsn2pds.formats.tnf import fields
-from dsn2pds.formats.tnf.fields import BANDS, DATA_TYPES, LABEL_NBYTES, MOST_OBSERVATIONS, TIME_TAG
+from dsn2pds.formats.tnf.fields import BANDS, BY_KEY, DATA_TYPES, LABEL_NBYTES, MOST_OBSERVATIONS, TIME_TAG
 from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.times import Calendar
 
 UNDECODED = "undecoded"
 RECORD_OPENING = re.compile(rb"NJPL2I..C12[3-7]\0{6}..\0\x01", re.DOTALL)
-_BY_KEY = {each.key: each for each in DATA_TYPES}
 _COMMON = DATA_TYPES[16].layout()
 """The label and the primary header are those of every type, and `num_obs` lies alike in the two that have it."""
 _LONGEST_SFDU = 1 << 17
@@ -74,7 +73,7 @@ class TnfDeclaration(Declaration):
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == UNDECODED:
             return Description(series={"nbytes": self.synchronise(heads)["nbytes"]})
-        data_type = _BY_KEY[record_type.name]
+        data_type = BY_KEY[record_type.name]
         layout, secondary = data_type.layout(), data_type.secondary
         names = {"station": secondary.station, "station_2": "dl_dss_id_2", "band": secondary.band}
         names |= {"spacecraft": "scft_id", "channel": "dl_chan_num", "nbytes": "sfdu_length"}

@@ -102,6 +102,7 @@ DATA_TYPES = (
     DataType(16, "carrier frequency observable", _DERIVED),
     DataType(17, "total count phase observable", _DERIVED),
 )
+BY_KEY = {each.key: each for each in DATA_TYPES}
 TIME_TAG = ["year", "doy", "sec"]
 
 

@@ -12,7 +12,7 @@ from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings, with_corrected_year
 from dsn2pds.formats.tnf import frequencies, points, ramps, tables
 from dsn2pds.formats.tnf.declaration import RECORD_OPENING, UNDECODED, TnfDeclaration
-from dsn2pds.formats.tnf.fields import BANDS, DATA_TYPES, SIMULATED_MARK, DataType
+from dsn2pds.formats.tnf.fields import BANDS, BY_KEY, DATA_TYPES, SIMULATED_MARK, DataType
 from dsn2pds.formats.tnf.tables import MEASUREMENTS
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records import columns
@@ -24,7 +24,6 @@ from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import counted, listed
 
-_BY_KEY = {each.key: each for each in DATA_TYPES}
 
 
 class TnfSettings(Settings):
@@ -68,7 +67,7 @@ class Tnf(Format):
             contents.notes.append(Notice(Kind.UNDECODED, "", text))
 
     def observe(self, contents: Contents) -> Observation:
-        series = contents.sound_series(_BY_KEY)
+        series = contents.sound_series(BY_KEY)
         spacecraft, as_it_is = named_in(series, "spacecraft"), "list it under ancillary_products with kind: binary"
         if not spacecraft:
             raise InputError(f"no decoded record of this TNF names its spacecraft. To archive it as it is, {as_it_is}.")
@@ -77,7 +76,7 @@ class Tnf(Format):
                 f"holds tracking data of spacecraft {listed(spacecraft)}, and a product is of one. To archive it as "
                 f"it is, {as_it_is}; dsn2pds.read() gives its tables."
             )
-        received = [each for each in series if _BY_KEY[each.kind].secondary.band != "ul_band"]
+        received = [each for each in series if BY_KEY[each.kind].secondary.band != "ul_band"]
         start, stop = span_of(series)
         return Observation(
             spacecraft=spacecraft[0],
@@ -144,7 +143,7 @@ class Tnf(Format):
         readings = frequencies.last_readings(records_of(frequencies.TOTAL_PHASE), calendar)
         starts = ramps.starts_in(records_of(ramps.RAMPS), calendar)
         for block in (each for each in blocks() if each.kind in kinds):
-            records, data_type = block.records, _BY_KEY[block.kind]
+            records, data_type = block.records, BY_KEY[block.kind]
             if key not in MEASUREMENTS:
                 rows = tables.type_rows(records, calendar)
             else:
@@ -195,7 +194,7 @@ def _binary_table(run: Run) -> BinaryTable:
         about = "Whole records whose layout is not known."
         layout = Layout(Repeat("bytes", run.record_nbytes, about, (Field("byte", 8, "A byte, not interpreted."),)))
     else:
-        data_type = _BY_KEY[run.kind]
+        data_type = BY_KEY[run.kind]
         count = data_type.observations_in(run.record_nbytes)
         key, title = f"records_{data_type.key}", f"Data type {data_type.number}: {data_type.title}"
         if count > 1:
