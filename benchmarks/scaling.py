@@ -33,11 +33,10 @@ def build(work: Path, tapes: int, records: int, rsr_records: int = 0) -> Measure
 def build_saturn(work: Path, tapes: int) -> Measurement:
     """Each tape has the 6,000 records, or 100 s, of a real one at X band."""
     config = yaml.load((CONFIGS / "voyager1_saturn.yaml").read_text(), yaml.BaseLoader)
-    first, start = config["simulation"]["other_files"][0], dt.datetime(1980, 11, 13)
+    example = config["simulation"]["other_files"][0] | {"records": 6000}
+    starts = (dt.datetime(1980, 11, 13) + dt.timedelta(seconds=100 * n) for n in range(tapes))
     config["simulation"]["other_files"] = [
-        first
-        | {"name": f"sim{n:03d}.odr", "start": (start + n * dt.timedelta(seconds=100)).isoformat(), "records": 6000}
-        for n in range(tapes)
+        example | {"name": f"sim{n:03d}.odr", "start": start.isoformat()} for n, start in enumerate(starts)
     ]
     work.mkdir()
     return simulate_and_build(work, config)
