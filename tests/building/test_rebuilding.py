@@ -173,7 +173,7 @@ def test_pds4_tools_reads_every_table_of_the_demo(demo_bundle):
     labels = [
         path for path in demo_bundle.glob("*/*.xml") if path.parent.name != "document" and "Table_" in path.read_text()
     ]
-    assert len(labels) == 13
+    assert len(labels) == 16
     for label in labels:
         for table in read_with_pds4_tools(label).values():
             assert len(table.data) == table.meta_data["records"] > 0
