@@ -55,10 +55,11 @@ def test_the_demo_report(visit, demo_bundle):
         "#replacements"
     )
     marks = [page.locator(f"rect.{kind}").count() for kind in ("data", "gap", "replacements", "duplicates")]
-    assert marks == [9, 1, 3, 1]  # the TDF has a pass at each of two stations
+    assert marks == [12, 1, 3, 1]  # the TDF has a pass at each of two stations
     assert "1 gap 0 build warnings" in " ".join(page.inner_text(".counts").split())
     assert page.locator("svg.signal").first.locator("title").all_text_contents() == [
         "DSS-43 S band RCP",
+        "DSS-49 X band RCP",
         "DSS-63 S band RCP",
         "DSS-63 X band RCP",
     ]
@@ -71,7 +72,7 @@ def test_the_demo_report(visit, demo_bundle):
 
     page.click("#products th:has-text('Records')")
     page.click("#products th:has-text('Records')")
-    assert column(page, 7)[:8] == ["4500", "2500", "1500", "924", "672", "500", "200", "60"]
+    assert column(page, 7)[:8] == ["4500", "2500", "1500", "1200", "924", "672", "500", "200"]
     page.fill("input[data-table=products]", "redr SM004")
     assert column(page, 1) == ["sim_63mr_1979064t160240"]
     page.emulate_media(media="print")
