@@ -12,7 +12,7 @@ from dsn2pds.records.layout import Columns
 from dsn2pds.records.levels import other_streams, true_levels
 from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Block, Contents, doubts_of
 from dsn2pds.records.order import out_of_order
-from dsn2pds.records.unreadable import LONG_ZEROS
+from dsn2pds.records.verdicts import LONG_ZEROS
 from dsn2pds.times import NO_TIME, Integers
 
 _TAG_STEP_NS = 1000

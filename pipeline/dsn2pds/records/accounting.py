@@ -9,7 +9,7 @@ from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import INTERLEAVED, Contents, Damage, Run, Structure
 from dsn2pds.records.source import MARKED_UNREADABLE, Source
-from dsn2pds.records.unreadable import LONG_ZEROS_NBYTES, OPENING_NBYTES, READ_TWICE, SLIPPED, ZEROED, ZEROED_NBYTES
+from dsn2pds.records.verdicts import LONG_ZEROS_NBYTES, OPENING_NBYTES, READ_TWICE, SLIPPED, ZEROED, ZEROED_NBYTES
 from dsn2pds.times import Integers
 
 _MOST_REASONS = 3

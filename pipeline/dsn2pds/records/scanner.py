@@ -17,7 +17,8 @@ from dsn2pds.records.order import out_of_order
 from dsn2pds.records.repeats import Repeats
 from dsn2pds.records.source import Source, keep_freed_blocks
 from dsn2pds.records.tally import Tally
-from dsn2pds.records.unreadable import Verdicts, judge
+from dsn2pds.records.unreadable import judge
+from dsn2pds.records.verdicts import Verdicts
 from dsn2pds.times import NO_TIME
 from dsn2pds.wording import counted
 

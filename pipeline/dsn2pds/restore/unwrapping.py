@@ -12,6 +12,9 @@ from dsn2pds.formats.tape import Anchor, TapeFacts, TapeFormat
 from dsn2pds.records.model import Contents
 from dsn2pds.times import NO_TIME, Calendar, Integers
 
+_MOST_RECORDS_IN_TURNS = 10_000
+"""Within one file. A wrong day or hour may well be a whole number of turns too."""
+
 
 def with_whole_turns(positions: Integers, tags: Integers, length: Fraction | None, modulus: int) -> Integers:
     """A counter cannot show how often it wrapped in a gap. Tags do, where they fit a whole number of turns."""
@@ -20,7 +23,7 @@ def with_whole_turns(positions: Integers, tags: Integers, length: Fraction | Non
         return positions
     ahead = (tags[rows] - tags[rows[0]]) / float(length) - (positions[rows] - positions[rows[0]])
     turns = np.rint(ahead / modulus).astype(np.int64)
-    fits = np.abs(ahead - turns * modulus) < 1
+    fits = (np.abs(ahead - turns * modulus) < 1) & (np.abs(ahead) < _MOST_RECORDS_IN_TURNS)
     rows, turns = rows[fits], turns[fits]
     # A record with no tag goes with the tagged one before it, unless only the one after is in step with it.
     index = np.arange(len(positions))

@@ -11,7 +11,7 @@ from dsn2pds.records.arrays import stretches
 from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType, Role
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.records.locating import evident_records
-from dsn2pds.records.unreadable import ZEROED
+from dsn2pds.records.verdicts import ZEROED
 from dsn2pds.times import NO_TIME, SECOND, Calendar
 
 SIMULATED_MARK = {"reserved_142": int.from_bytes(b"SIMU")}
