@@ -25,7 +25,6 @@ from dsn2pds.records.source import Source
 from dsn2pds.wording import counted, listed
 
 
-
 class TnfSettings(Settings):
     ascii_types: list[Annotated[int, pydantic.Field(ge=0, lt=len(DATA_TYPES))]] = pydantic.Field(
         [], description="Data types to archive as ASCII tables too, beside Doppler, ramps and range."
