@@ -35,6 +35,7 @@ def test_a_tape_with_a_released_name_and_start_takes_a_free_id(release, pattern,
     first = release({"b/T": tape(0)}, **pattern)
     second = release({"a/T": tape(0, 1), "b/T": tape(0)}, restore={"merge_parts": False}, **pattern)
     assert unchanged(first, second) and second.version(f"data/{newcomer}") == "1.0"
+    assert second.foreseen["Overlaps"] == ["T and T overlap by 0.04 s"]
 
 
 def test_a_calibration_with_a_released_name_takes_a_free_id(release):

@@ -38,7 +38,7 @@ def check_lids(
 ) -> tuple[list[str], list[Notice]]:
     """Refusals and warnings. `md5s` are those of each supplied product's files, by LID and by the config's names."""
     moved, warnings = _check_supplied(plan, identities, md5s)
-    return identities.refusals + moved + _withdrawn_guide(plan) + _vanishing(plan, identities), warnings
+    return identities.refusals + moved + _vanishing(plan, identities), warnings
 
 
 def _vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
@@ -49,15 +49,6 @@ def _vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
         "stands for one, name it as `file` under `corrections`."
     )
     return ["these products of the earlier release would vanish:", *gone, cure] if gone else []
-
-
-def _withdrawn_guide(plan: BundlePlan) -> list[str]:
-    generated = {plan.lid_of(label) for each in plan.ancillary if each.generated for label in each.labels}
-    return [
-        f"withdrawn: {each.product.lid} is made for as long as archive_guide is true. Set that to false as well."
-        for each in plan.release.withdrawals
-        if each.product.lid in generated
-    ]
 
 
 def _check_supplied(

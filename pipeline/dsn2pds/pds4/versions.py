@@ -10,10 +10,8 @@ from lxml import etree
 
 from dsn2pds import __version__
 from dsn2pds.pds4 import xml
-from dsn2pds.pds4.earlier_release import DETAILS, HISTORY, VERSION, read_label, summarise, text_at
-from dsn2pds.pds4.earlier_release import history_of as history_of
-from dsn2pds.pds4.earlier_release import version_order as version_order
-from dsn2pds.pds4.released import Released as Released
+from dsn2pds.pds4.earlier_release import DETAILS, HISTORY, VERSION, read_label, summarise, text_at, version_order
+from dsn2pds.pds4.released import Released
 from dsn2pds.pds4.xml import Element, find, leaf, node
 from dsn2pds.wording import listed
 

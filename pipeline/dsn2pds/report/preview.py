@@ -13,13 +13,17 @@ from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.templates import Templates
 from dsn2pds.report import changes
+from dsn2pds.survey.recordings import find_gaps
 
 _UNKNOWN_MD5 = "0" * 32
 
 
 def foreseen_changes(plan: BundlePlan) -> dict[str, list[str]]:
     """Lines, by heading."""
-    sections = {"Withdrawn": changes.withdrawal_lines(changes.withdrawals(plan))}
+    sections = {
+        "Withdrawn": changes.withdrawal_lines(changes.withdrawals(plan)),
+        "Overlaps": [str(each) for each in find_gaps([each.recording for each in plan.recordings])[1]],
+    }
     if not plan.earlier:
         return sections
     with tempfile.TemporaryDirectory() as name:
