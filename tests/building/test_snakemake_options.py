@@ -14,6 +14,7 @@ from warm_parent import run_module
 
 pytestmark = pytest.mark.xdist_group("snakemake")
 TAPES = {"VC001A": redr_tape(5), "VC002A": redr_tape(3, later(10)), "VC002B": redr_tape([4, 5, 6], later(10))}
+FILES = TAPES | {"guide.txt": "A guide.", "VC001B": b"\xa5" * 9}
 GUIDE = {"id": "guide", "collection": "document", "kind": "document", "files": ["guide.txt"], "title": "Guide"}
 SIGNAL = {"id": "signal", "collection": "browse", "kind": "table", "files": ["signal.tab"], "title": "Signal"}
 WINDOW = {"start": "1979-03-05T16:03:00", "stop": "1979-03-05T16:03:05"}
@@ -28,6 +29,7 @@ TABLE = "data/vg1j_63sr_1979064t160310.tab"
 @pytest.fixture(params=["snakemake", "dsn2pds"])
 def snakemake(request):
     def call(project, *options, status=0, **settings):
+        options = ("--cores=1", *options)  # a second worker would only cost time
         if request.param == "dsn2pds":
             words = project.arguments("--", *options)
         else:
@@ -42,15 +44,13 @@ def snakemake(request):
 
 @pytest.fixture
 def fresh(tmp_path):
-    return Project(tmp_path, TAPES | {"guide.txt": "A guide.", "VC001B": b"\xa5" * 9}, **SETTINGS)
+    return Project(tmp_path, FILES, **SETTINGS)
 
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    project = Project(
-        tmp_path_factory.mktemp("built"), TAPES | {"guide.txt": "A guide.", "VC001B": b"\xa5" * 9}, **SETTINGS
-    )
-    project.build(validate=True)
+    project = Project(tmp_path_factory.mktemp("built"), FILES, **SETTINGS)
+    project.build("--cores", 1, validate=True)
     return project
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import signal
 import sys
 from contextlib import ExitStack
@@ -33,7 +34,8 @@ def run_build(request: Request, words: list[str], cores: int | None = None) -> i
     except SystemExit as stop:  # --help, or options that Snakemake refuses
         if not stop.code:
             return 0
-        raise InputError(said.getvalue().strip().rpartition("\n")[2]) from None
+        last_line = said.getvalue().strip().rpartition("\n")[2]
+        raise InputError(f"Snakemake: {re.sub(r'^.*?[Ee]rror: ', '', last_line)}") from None
     options = parsed[1]
     request = replace(request, dry_run=options.dryrun or only_looks(words))
     is_run = not (request.dry_run or options.touch or options.delete_all_output or options.delete_temp_output)
