@@ -20,7 +20,7 @@ _STAND_IN_YEARS = (2001, 2004, 2005, 2012, 2015, 2016)
 
 def tags_of(tape: TapeFormat, stored: Columns, calendar: Calendar) -> Integers:
     """Where nothing tells the year, in that kind of year in which the tags run most steadily."""
-    if tape.holds_year or calendar.year:
+    if tape.holds_year or calendar.year or calendar.start:
         return tape.tags(stored, calendar)
 
     def unsteadiness(tags: Integers) -> tuple[int, int]:

@@ -97,8 +97,7 @@ def _slots(
     index, usable = np.arange(len(positions)), np.flatnonzero(trusted & (positions != NO_TIME))
     leap, leap_slots = _skipped_leap_second(positions[usable], None if tape.number_field else length)
     levels = np.where(positions == NO_TIME, NO_TIME, positions - leap_slots * (positions >= leap) - index)
-    if length and not tape.number_field and tape.tag_step_ns > length and tape.tag_step_ns % length:
-        # Such a tag falls anywhere within its record, so it cannot show the loss of one alone.
+    if unwrapping.may_be_one_out(tape, length):
         steps = np.diff(levels[usable], prepend=levels[usable[:1]])
         levels[usable] -= np.cumsum(np.where(np.abs(steps) <= 1, steps, 0))
     unreadable = np.zeros(len(index) + 1)

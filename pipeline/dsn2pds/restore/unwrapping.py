@@ -43,6 +43,11 @@ def nearest_positions(tags: Integers, length: Fraction) -> Integers:
     return np.asarray(whole + np.ceil(places - cut % 1).astype(np.int64))
 
 
+def may_be_one_out(tape: TapeFormat, length: Fraction | None) -> bool:
+    """Whether tags alone place the records, and fall anywhere within them. They cannot show the loss of just one."""
+    return bool(length and not tape.number_field and tape.tag_step_ns > length and tape.tag_step_ns % length)
+
+
 def on_one_count(tape: TapeFormat, scans: list[Contents], settings: Mapping[str, Any]) -> list[Contents]:
     """The parts of a tape, each moved by as many turns of the counter, or records, as agrees with the one before."""
     if not (tape.number_field or tape.tag_step_ns):
@@ -64,13 +69,14 @@ def on_one_count(tape: TapeFormat, scans: list[Contents], settings: Mapping[str,
 def _shift(tape: TapeFormat, previous: Contents, scan: Contents, settings: Mapping[str, Any]) -> int:
     anchors = [*TapeFacts.of(previous).anchors[-1:], *TapeFacts.of(scan).anchors[:1]]
     ahead = _ahead(tape, anchors, settings) if anchors[1:] and tape.holds_time else None
+    to_follow = previous.runs[-1].slot + previous.runs[-1].count - scan.runs[0].slot
     if not tape.number_field:
-        return round(ahead or 0)
+        is_unsure = bool(anchors) and may_be_one_out(tape, tape.record_ns(anchors[0], settings))
+        return to_follow if is_unsure and abs((ahead or 0) - to_follow) < 2 else round(ahead or 0)
     modulus = tape.number_modulus
     if ahead is not None and abs(ahead - round(ahead / modulus) * modulus) < 1:
         return round(ahead / modulus) * modulus
-    last = previous.runs[-1]
-    return round((last.slot + last.count - scan.runs[0].slot) / modulus) * modulus
+    return round(to_follow / modulus) * modulus
 
 
 def _ahead(tape: TapeFormat, anchors: list[Anchor], settings: Mapping[str, Any]) -> float | None:
