@@ -68,7 +68,11 @@ class FirstLook:
     def _collect(self, restore: Restore | None = None, rows: list[Listing] | None = None) -> Survey:
         index = [*self.index, *(rows or [])]
         names = {name for each in index for name in (each.tape, tape_id(each.tape))}
-        return collect(self.files, restore or self.restore, self._config, names, index)
+        # A build passes over a new format whose settings the config lacks; here they are to be asked for.
+        config = self._config.model_copy(
+            update={"formats": {name: {} for name in all_formats()} | self._config.formats}
+        )
+        return collect(self.files, restore or self.restore, config, names, index)
 
     def _try_parts_as_tapes(self) -> None:
         """Names that look like parts of a tape may be separate tapes, which shows when none of them will merge."""
