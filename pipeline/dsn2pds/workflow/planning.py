@@ -69,6 +69,8 @@ def make_plan(
     inputs, unclaimed = _survey(request, loaded, folders, known.files, listed_tapes, progress)
     survey, surveyed = inputs.survey, [*inputs.raw_files, *inputs.supplied_files]
 
+    # Once before products are named, and again for those that could not be.
+    survey = skip_unconfigured_formats(survey, unclaimed, listed_tapes, config.formats)
     credits = check_labels(unclaimed, survey)
     calibrations = plan_calibrations(unclaimed, config, survey, credits)
     identities = Identities(config, earlier)
