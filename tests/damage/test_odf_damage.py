@@ -131,3 +131,10 @@ def test_doubtful_records_are_marked_and_do_not_name_the_product(tmp_path, row, 
     assert np.flatnonzero(dsn2pds.read(tmp_path / "file").table("orbit_data")["doubtful"]).tolist() == [row]
     assert (seen.spacecraft, seen.antennas, seen.bands) == (31, [63], ["X"])
     assert seen.stop - seen.start == (18 if row in (0, 19) else 19) * 60 * 10**9
+
+
+def test_a_real_file_read_twice_is_not_taken_for_a_framed_one(outside, tmp_path):
+    """Its first bytes pass for a block's length, and a reading by lengths hides the repeat."""
+    data = (outside / "real_files/messenger/odf07155.dat").read_bytes()
+    rows, (problem,) = true_rows(tmp_path / "twice", data * 2)
+    assert rows == true_rows(tmp_path / "once", data)[0] and "read twice" in problem

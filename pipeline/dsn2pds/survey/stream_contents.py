@@ -36,7 +36,10 @@ class Finding:
 
     @property
     def lost_nbytes(self) -> int:
-        return sum(each.nbytes for each in self.contents.damage) if self.contents else self.stream.reader.nbytes
+        """A copy loses nothing. Were it counted, a false framing that hides the repeat would seem to read better."""
+        if not self.contents:
+            return self.stream.reader.nbytes
+        return sum(each.nbytes for each in self.contents.damage if not each.is_copy)
 
 
 def find(stream: Stream, found: Format | None = None, settings: Mapping[str, Any] | None = None) -> Finding:
