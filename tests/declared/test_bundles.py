@@ -139,10 +139,11 @@ def test_declaring_the_built_in_tapes_gives_their_sample_tables(tmp_path):
     assert all("fabricated" in path.read_text() for path in declared.bundle.glob("data/*.txt"))
 
 
-def test_an_older_config_passes_over_a_parkes_tape(tmp_path):
+def test_an_older_config_passes_over_a_parkes_tape_and_init_asks_for_its_year(tmp_path):
     project = Project(tmp_path, {"T01A": redr_tape(3), "UL0001": b"".join(map(parkes_record, range(3)))})
     assert "give it under formats.rsc119p" in " ".join(project.build("--cores", 1).split())
     assert len(list(project.bundle.glob("data/*.odr"))) == 1
+    assert "Fill these in under formats.rsc119p" in run("init", project.raw, "--out", tmp_path / "new.yaml")
 
 
 def test_a_tape_of_four_signals_is_not_taken_for_a_parkes_tape(tmp_path):
