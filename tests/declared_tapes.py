@@ -107,9 +107,9 @@ def clocks(**changes):
     return usual | {"replacement": {"fill": 128, "mark": "mark"}} | changes
 
 
-def clocks_record(slot, start=START):
+def clocks_record(slot, start=START, milliseconds=250):
     """Four a second, of which the first is flagged valid. The count goes from 9999 to 1 at slot 10."""
-    at = start + dt.timedelta(milliseconds=250 * slot)
+    at = start + dt.timedelta(milliseconds=milliseconds * slot)
     seconds = (at - at.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
     header = struct.pack(
         ">HBHHBBHIHdIH",

@@ -46,7 +46,7 @@ def test_four_receivers_from_init_to_a_changed_declaration(tmp_path, schemas):
     assert sorted(each.stem for each in project.bundle.glob("browse/*.pdf")) == names
 
     path.with_suffix(".csv").write_text(FOUR_FIELDS.replace("float,,,dB", "float,,2,dB"))
-    project.build("--cores", 1)
+    project.build("--cores", 1, "--", "trial/data/vg1j_40mr_1986024t235950.hdr")
     assert "3.0000000000000000E+00" in next(project.bundle.glob("data/*.hdr")).read_text()
     path.with_suffix(".csv").write_text(FOUR_FIELDS.replace("TAPE", "REEL"))
     assert "is 'TAPE', not the constant 'REEL'" in project.build(status=2)

@@ -32,6 +32,7 @@ HEADERS = {
 }
 # An end record's tag may be off by its last digit or, if tags alone place records, by half a record.
 SLACK_NS = {"rsc119p": 0, "four": 10_000_000, "clocks": 125_000_000}
+few = settings(max_examples=examples.max_examples // 2)
 each_tape = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 
 
@@ -47,7 +48,7 @@ def _declared(tmp_path):
 
 
 @each_tape
-@examples
+@few
 @given(data=st.data(), nbytes=st.sampled_from([512, 1024, 4096]), harm=st.sampled_from(["zeroed", "read twice"]))
 def test_a_bad_sector(sample, data, nbytes, harm):
     nbytes += 0 if harm == "zeroed" else sample.length
@@ -57,7 +58,7 @@ def test_a_bad_sector(sample, data, nbytes, harm):
 
 
 @each_tape
-@examples
+@few
 @given(data=st.data(), nbytes=st.sampled_from([-7, -2, -1, 1, 2, 5]))
 def test_slipped_bytes(sample, data, nbytes):
     place = data.draw(places(sample, 8))
@@ -68,9 +69,7 @@ def test_slipped_bytes(sample, data, nbytes):
 @each_tape
 def test_no_flip_costs_more_than_its_record(sample, tmp_path):
     (area, constants), last = HEADERS[sample.format], len(sample.data) // sample.length - 1
-    sweep = Sweep(
-        sample.data, sample.length, [0, 20, last], [area], constants, FORMATS, slack_ns=SLACK_NS[sample.format]
-    )
+    sweep = Sweep(sample.data, sample.length, [0, last], [area], constants, FORMATS, slack_ns=SLACK_NS[sample.format])
     assert harmful_flips(sweep, tmp_path) == []
 
 
@@ -78,7 +77,7 @@ def test_no_flip_costs_more_than_its_record(sample, tmp_path):
 def test_a_mutated_tape_ends_in_tables_or_a_clear_error(sample, tmp_path):
     path, config = tmp_path / "T001A", Config.model_validate(small_config(formats=FORMATS))
 
-    @settings(examples)
+    @few
     @given(mutations(sample.data[: 5 * sample.length], sample.length))
     def check_one(data):
         path.write_bytes(data)

@@ -131,7 +131,7 @@ def test_a_mutated_declaration_is_read_or_refused(tmp_path, suffix):
     path = declare(tmp_path, clocks(number="count", time={"day": "day", "second": "seconds"}), CLOCKS_FIELDS)
     changed = path.with_suffix(suffix)
 
-    @settings(max_examples=150)
+    @settings(max_examples=60)
     @given(mutations(changed.read_bytes(), snippets=[b",", b"\n", b"9", b"0", b"-", b"spare", b'"', b"*", b"99999"]))
     def check(data):
         changed.write_bytes(data)

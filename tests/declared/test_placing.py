@@ -15,6 +15,7 @@ from declared_tapes import (
     FOUR_NBYTES,
     START,
     clocks,
+    clocks_record,
     clocks_tape,
     declare,
     four_record,
@@ -104,6 +105,16 @@ def test_tags_that_are_cut_short_show_one_lost_record_and_no_doubt(tmp_path, num
     settings = FOUR | {"number": number, "receivers": receivers}
     recording = surveyed(tmp_path, settings, FOUR_FIELDS, {"T01A": tape}, sample_rate=1000)
     assert (replaced(recording), recording.contents.doubts) == ([(31, 1)], [])
+
+
+@pytest.mark.parametrize("cut", range(20, 45, 4))
+def test_whole_seconds_that_fall_anywhere_in_a_record_invent_no_gap(tmp_path, cut):
+    settings = CLOCKS["whole seconds repeated"][0]
+    settings = settings | {"receivers": settings["receivers"][0] | {"sample_rate": 3125}}
+    records = [clocks_record(slot, milliseconds=80) for slot in range(90)]
+    files = {"T01A": b"".join(records[:cut]), "T01B": b"".join(records[cut:])}
+    recording = surveyed(tmp_path, settings, CLOCKS_FIELDS, files)
+    assert (restored(recording), recording.contents.doubts) == (b"".join(records), [])
 
 
 def changed(tape, offset, data):

@@ -93,7 +93,7 @@ class Clock:
         repeats = valid[1:] & valid[:-1] & (within[1:] == within[:-1])
         if 3 * repeats.sum() <= valid.sum():
             return valid
-        opens = valid & ~np.append(repeats[0], repeats)
+        opens = valid & ~np.append(True, repeats)
         return opens if opens.any() else np.arange(len(valid)) == valid.argmax()
 
     def instants(self, stored: Columns, calendar: Calendar) -> Integers:
