@@ -65,6 +65,7 @@ def receiver(number, **changes):
         ({"replacement": {"fill": 0, "mark": {"flag": 256}}}, "flag", "holds 0 to 255"),
         ({"replacement": {"fill": 40_000, "mark": "flag"}}, "fill", "holds -32768 to 32767"),
         ({"time": {"day": "day"}}, "time", "needs `second`"),
+        ({"time": {"second": "second", "valid": {"sync": "TAPE"}}}, "time", "has a constant"),
         ({"time": {"second": "sync"}}, "second", "is text"),
         ({"time": {"secund": "second"}}, "secund", "did you mean 'second'"),
         ({"receivers": FOUR["receivers"][:3]}, "receivers", "none takes the repeated field x_43_a"),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dsn2pds.errors import InputError
 from dsn2pds.formats.declared import marks
 from dsn2pds.formats.declared.meaning import Meaning
 from dsn2pds.formats.declared.receivers import FromField, Given
@@ -48,7 +49,11 @@ def declared_records(meaning: Meaning, settings: dict[str, Any], tape: Tape, slo
         if receiver is marks.marked_receiver(meaning):
             marks.mark_as_simulated(samples)
         values |= receiver.stored(samples)
-    return layout.encode(layout.blank(len(slots)), values | meaning.required | layout.constants)
+    try:
+        return layout.encode(layout.blank(len(slots)), values | meaning.required | layout.constants)
+    except ValueError as error:
+        cure = "Change the config's simulation settings, or the declaration."
+        raise InputError(f"a {meaning.title} tape cannot be simulated: {error}. {cure}") from error
 
 
 def _record_seconds(meaning: Meaning, settings: dict[str, Any]) -> Fraction:

@@ -141,9 +141,11 @@ class Clock:
             within = within if self.day else within + day * DAY
         elif self.month:
             day = (date - month).astype(np.int64) + 1
-        largest = sum(field.writable_limits[1] * weight for field, weight in self.year)
-        shown = int(np.max(_sum(self.year, like))) if like else largest
-        year = year if shown >= times.FIRST_YEAR else year - 1900 if shown > 99 and like else year % 100
+        if like:
+            written = int(np.max(_sum(self.year, like)))
+            year = year % 100 if written < 100 else year - 1900 if written < times.FIRST_YEAR else year
+        elif sum(field.writable_limits[1] * weight for field, weight in self.year) < np.max(year):
+            year = year % 100
         return {
             **_split(self.year, year),
             **_split(self.month, month.astype(np.int64) % 12 + 1),

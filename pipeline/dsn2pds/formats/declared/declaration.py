@@ -8,7 +8,7 @@ from dsn2pds.formats.declared import model
 from dsn2pds.formats.declared.cells import plain_word
 from dsn2pds.formats.declared.field_table import read_rows
 from dsn2pds.formats.declared.meaning import Interpreter, Meaning
-from dsn2pds.formats.declared.placing import layout_of
+from dsn2pds.formats.declared.record_layout import layout_of
 from dsn2pds.user_input import yaml_source
 from dsn2pds.user_input.paths import beside
 from dsn2pds.user_input.problems import model_problems, refusal

@@ -181,6 +181,8 @@ class Interpreter:
         second = tuple(term for each in seconds for term in each)
         clock = Clock(year, month, day, hour, minute, second, time.epoch, self._values(time.valid, "time", "valid"))
         with self._at("time"):
+            if fixed := [name for name in clock.valid if name in self._layout.constants]:
+                raise ValueError(f"{fixed[0]} has a constant, so it cannot tell whether a time is valid")
             if len(set(clock.names)) < len(clock.names):
                 raise ValueError("names one field twice")
             if (clock.names or clock.valid or clock.epoch) and not second:
