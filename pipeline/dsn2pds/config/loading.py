@@ -13,7 +13,7 @@ from dsn2pds.context import registry
 from dsn2pds.context.targets import complete_targets
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, including
-from dsn2pds.formats.declared.declaration import Declaration, read_declaration
+from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.source import matches
 from dsn2pds.user_input import yaml_source
@@ -35,7 +35,7 @@ class LoadedConfig:
     warnings: list[str]
     placeholders: list[str]
     lines: dict[Location, int] = field(default_factory=dict)
-    declarations: list[Declaration] = field(default_factory=list)
+    declarations: list[DeclarationText] = field(default_factory=list)
 
     @property
     def added_context_products(self) -> Path | None:
@@ -105,7 +105,7 @@ def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> d
     return dict(complete_targets(context, declared))
 
 
-def _declarations(path: Path, config: Config, lines: dict[Location, int], warn: Warn) -> Iterator[Declaration]:
+def _declarations(path: Path, config: Config, lines: dict[Location, int], warn: Warn) -> Iterator[DeclarationText]:
     for name, given in config.formats.items():
         if DECLARATION in given:
             place, file = ("formats", name, DECLARATION), beside(path, str(given[DECLARATION]).strip())

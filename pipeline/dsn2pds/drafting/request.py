@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dsn2pds.config.bundle import BundleId
 from dsn2pds.errors import InputError
-from dsn2pds.formats.declared.declaration import Declaration, read_declaration
+from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
 from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
 
 
@@ -41,7 +41,7 @@ class InitRequest:
             raise InputError(f"--bundle-id: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from error
 
     @cached_property
-    def declarations(self) -> list[Declaration]:
+    def declarations(self) -> list[DeclarationText]:
         return [read_declaration(path) for path in self.declaration_paths]
 
     @property

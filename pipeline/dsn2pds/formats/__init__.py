@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 
 from dsn2pds import resources
-from dsn2pds.formats.declared.declaration import Declaration, read_declaration
+from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
 from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.declared.recognition import mismatch
 from dsn2pds.formats.interface import Format
@@ -34,12 +34,12 @@ def _built_in() -> dict[str, Format]:
 
 
 @functools.lru_cache(64)
-def declared_format(declaration: Declaration) -> DeclaredTape:
+def declared_format(declaration: DeclarationText) -> DeclaredTape:
     return DeclaredTape(declaration)
 
 
 @contextlib.contextmanager
-def including(declarations: Iterable[Declaration]) -> Iterator[None]:
+def including(declarations: Iterable[DeclarationText]) -> Iterator[None]:
     """Makes a user's formats known for a while, in this thread alone, so that two users of one process never meet."""
     token = _users_formats.set(tuple(map(declared_format, declarations)))
     try:
@@ -53,7 +53,7 @@ def same_formats() -> Callable[[], object]:
     return functools.partial(_users_formats.set, _users_formats.get())
 
 
-def users_declaration(name: str) -> Declaration | None:
+def users_declaration(name: str) -> DeclarationText | None:
     return next((each.declaration for each in _users_formats.get() if each.name == name), None)
 
 

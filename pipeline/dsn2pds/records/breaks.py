@@ -68,7 +68,9 @@ class _Edges:
         declared, at = self._declared, self._break_after(row)
         if at.in_step and at.resumed - at.stop <= at.stop - at.start + declared.blocking.extra:
             return  # the next record alone is broken, and in its place
-        if declared.types_interleave and at.between[:ZEROED_NBYTES].tobytes() == bytes(ZEROED_NBYTES):
+        zeros_follow = at.between[:ZEROED_NBYTES].tobytes() == bytes(ZEROED_NBYTES)
+        zeros_end_the_file = at.following is None and len(at.between) > 0 and not at.between.any()
+        if declared.types_interleave and (zeros_follow or zeros_end_the_file):
             # It ends in zeros of its own, which hide where these begin.
             self._verdicts.doubts[_ZEROS_FOLLOW].append(row)
         elif declared.samples and declared.marker.offset > declared.samples.start and at.following is not None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from dsn2pds.containers import file_on_disk
 from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.formats import all_formats, declared_format, users_declaration
-from dsn2pds.formats.declared.declaration import Declaration
+from dsn2pds.formats.declared.declaration import DeclarationText
 from dsn2pds.formats.interface import Format
 from dsn2pds.notices import Notice
 from dsn2pds.records.model import Contents, Observation
@@ -86,7 +86,7 @@ class Recording:
     companions: list[Part] = field(default_factory=list)
     scanned: Contents | None = None
     """What the raw file holds, if the binary has its records regrouped."""
-    declaration: Declaration | None = None
+    declaration: DeclarationText | None = None
     """Of a user's format. It goes with the recording to workers and nodes, and a change to it redoes the product."""
 
     def __post_init__(self) -> None:

@@ -19,7 +19,7 @@ _MAX_NBYTES = 1 << 20
 
 
 @dataclass(frozen=True)
-class Declaration:
+class DeclarationText:
     """The files' text and not their paths, so that it goes whole to a worker or a node, and into a digest."""
 
     name: str
@@ -34,7 +34,7 @@ def _ignore(warning: str) -> None:
     pass
 
 
-def read_declaration(path: Path, name: str | None = None, warn: Warn = _ignore) -> Declaration:
+def read_declaration(path: Path, name: str | None = None, warn: Warn = _ignore) -> DeclarationText:
     """Refuses a faulty one. The format is named for the file, unless `name` is given."""
     if path.suffix.lower() == ".csv":
         raise InputError(f"{path}: is a field table. Name the YAML file that has it under `fields`.")
@@ -43,7 +43,7 @@ def read_declaration(path: Path, name: str | None = None, warn: Warn = _ignore) 
     table_path = beside(path, form.fields)
     if not table_path.is_file():
         raise refusal(path, [(lines["fields",], f"fields: {table_path}: no such file")])
-    declaration = Declaration(
+    declaration = DeclarationText(
         name or plain_word(path.stem) or "tape", settings, read_text(table_path, _MAX_NBYTES, warn)
     )
     _meaning(declaration, path, table_path, warn)
@@ -57,7 +57,7 @@ def _form(path: Path, text: str) -> tuple[model.Form, dict[Location, int]]:
     return model.Form.model_validate(data), lines
 
 
-def _meaning(declaration: Declaration, path: Path, table_path: Path, warn: Warn) -> Meaning:
+def _meaning(declaration: DeclarationText, path: Path, table_path: Path, warn: Warn) -> Meaning:
     form, lines = _form(path, declaration.settings)
     rows = read_rows(table_path, declaration.field_table, warn)
     return Interpreter(path, lines, rows, layout_of(table_path, rows, form.byte_order)).meaning(form)

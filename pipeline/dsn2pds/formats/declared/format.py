@@ -8,7 +8,7 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.declared import marks, recognition, tables
-from dsn2pds.formats.declared.declaration import Declaration
+from dsn2pds.formats.declared.declaration import DeclarationText
 from dsn2pds.formats.declared.receivers import FromField, named_receivers, settings_model
 from dsn2pds.formats.interface import Opening
 from dsn2pds.formats.samples import sample_rows
@@ -26,7 +26,7 @@ class DeclaredTape(TapeFormat):
     extension = "odr"
     scan_settings = ("year", "start", "sample_rate")
 
-    def __init__(self, declaration: Declaration, is_shipped: bool = False) -> None:
+    def __init__(self, declaration: DeclarationText, is_shipped: bool = False) -> None:
         self.declaration, self.newer_than_configs = declaration, is_shipped
         self.meaning = meaning = declaration.meaning()
         self.name, self.title, self.layout = declaration.name, meaning.title, meaning.layout
