@@ -250,3 +250,9 @@ def test_an_unknown_station_or_band_is_not_cited(tmp_path):
 def test_what_cannot_be_one_product(records, cause, tmp_path):
     (failure,) = holdings_of(tmp_path, {"a.234": b"".join(records)}).failures
     assert cause in failure.message and "ancillary_products" in failure.message
+
+
+@pytest.mark.parametrize("nbytes", [3, 30, 700])
+def test_zeros_that_fill_out_the_file_cost_no_record(nbytes, tmp_path):
+    recording = only_recording(tmp_path, b"".join(RECORDS) + bytes(nbytes))
+    assert (binary_of(recording), set_aside(recording)) == (regrouped(RECORDS), [bytes(nbytes)])
