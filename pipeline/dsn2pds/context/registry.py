@@ -83,7 +83,7 @@ def read_declared(files: Iterable[Path]) -> ContextList:
 def declared_lists(bundle: Path, given: Sequence[Path]) -> list[Path]:
     """Those given, else the one that the bundle was built with."""
     saved = Path(f"{bundle.resolve()}_report", SAVED_BY_THE_BUILD)
-    return list(given) or [saved] * saved.is_file()
+    return list(given) or ([saved] if saved.is_file() else [])
 
 
 def declared_file(lists: Sequence[Path]) -> str:

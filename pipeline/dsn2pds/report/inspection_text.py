@@ -19,9 +19,8 @@ def summary_text(facts: dict[str, Any]) -> str:
 
 
 def record_text(facts: dict[str, Any]) -> str:
-    lines = [
-        f"{facts['file']}: {facts['format']} record {facts['record']}" + ", which has no fields" * (not facts["tables"])
-    ]
+    heading = f"{facts['file']}: {facts['format']} record {facts['record']}"
+    lines = [heading if facts["tables"] else f"{heading}, which has no fields"]
     for key, fields in facts["tables"].items():
         lines.append(f"\n{key}")
         for name, field in fields.items():
@@ -30,9 +29,8 @@ def record_text(facts: dict[str, Any]) -> str:
             lines.append(f"  {name:31} {text:26} {field['description']}")
     for band, samples in facts["first_samples"].items():
         what = "samples" if band == "U" else f"{band}-band samples"
-        lines.append(
-            f"\nFirst {what}{' [I, Q]' * isinstance(next(iter(samples), 0), list)}: {' '.join(map(str, samples))}"
-        )
+        what += " [I, Q]" if samples and isinstance(samples[0], list) else ""
+        lines.append(f"\nFirst {what}: {' '.join(map(str, samples))}")
     return "\n".join(lines)
 
 

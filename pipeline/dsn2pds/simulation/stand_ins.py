@@ -72,7 +72,7 @@ def _cell(column: TableColumn, number: int) -> str:
     if data_type.startswith("ASCII_Date") or data_type == "ASCII_Time":
         day = "2000-001" if "DOY" in data_type else "2000-01-01" if "YMD" in data_type else ""
         clock = f"00:00:{number:02d}" if "Time" in data_type else ""
-        text = "T".join(filter(None, [day, clock])) + "Z" * ("UTC" in data_type)
+        text = "T".join(filter(None, [day, clock])) + ("Z" if "UTC" in data_type else "")
     return text.rjust(column.width or max(8, len(text) + 1))
 
 
