@@ -100,12 +100,12 @@ def surveyed(folder, files):
     return survey_files([folder / name for name in files], {}, 1, lambda *_: None)
 
 
-def holdings_of(folder, files, config=CONFIG):
+def survey_of(folder, files, config=CONFIG):
     return collect(surveyed(folder, files), config.restore, config, set())
 
 
 def only_recording(folder, data, name="T001"):
-    survey = holdings_of(folder, {name: data})
+    survey = survey_of(folder, {name: data})
     assert (survey.failures, len(survey.recordings)) == ([], 1)
     return survey.recordings[0]
 

@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 import dsn2pds
-from containers.packing import COMPRESSORS, CONFIG, binary_of, holdings_of, surveyed, tar, zipped
+from containers.packing import COMPRESSORS, CONFIG, binary_of, survey_of, surveyed, tar, zipped
 from dsn2pds.containers import compression, limits, read_file, shared_unpacking, spool
 from dsn2pds.survey.raw_files import survey_files
 from support import redr_tape, write_files
@@ -31,7 +31,7 @@ def messages(survey):
 @pytest.mark.parametrize("pack", ARCHIVERS.values())
 def test_an_archive_is_read_as_a_folder(pack, tmp_path):
     members = TWO | {"vc201b.odr.xz": COMPRESSORS["xz"](redr_tape([6, 7])), "readme.txt": b"Tapes.\n"}
-    survey = holdings_of(tmp_path, {"all": gzip.compress(pack(members))})
+    survey = survey_of(tmp_path, {"all": gzip.compress(pack(members))})
     assert archived(survey) == {"VC201": redr_tape(8), "VC202": SECOND}
     assert (list(survey.passed_over), survey.failures) == ([f"{tmp_path}/all/readme.txt"], [])
     assert {part.file for each in survey.recordings for part in each.parts} == {f"{tmp_path}/all"}
@@ -61,7 +61,7 @@ def test_no_name_leads_outside(pack, tmp_path):
 def test_links_are_not_followed_and_both_members_of_one_name_are_read(tmp_path):
     write_files(tmp_path, {"VC300A": SECOND})
     members = [("VC201A", FIRST), ("VC201A", redr_tape(9)), ("VC300A", f"{tmp_path}/VC300A")]
-    survey = holdings_of(tmp_path, {"all.tar": tar(members)})
+    survey = survey_of(tmp_path, {"all.tar": tar(members)})
     assert archived(survey) == {"VC201": redr_tape(9)} and len(survey.recordings[0].parts) == 2
     assert "not followed" in survey.passed_over[f"{tmp_path}/all.tar/VC300A"]
 
@@ -73,7 +73,7 @@ def test_what_gnu_tar_writes(options, tmp_path):
     write_files(tmp_path, TWO)
     if subprocess.run(["tar", "cf", "all.tar", *options, "holes", "VC201A", "sub"], cwd=tmp_path).returncode:
         pytest.skip("needs GNU tar")
-    survey = holdings_of(tmp_path, {"all.tar": (tmp_path / "all.tar").read_bytes()})
+    survey = survey_of(tmp_path, {"all.tar": (tmp_path / "all.tar").read_bytes()})
     assert (archived(survey), survey.failures) == ({"VC201": FIRST, "VC202": SECOND}, [])
     assert read_file(tmp_path / "all.tar/holes") == (tmp_path / "holes").read_bytes()
 
@@ -105,15 +105,15 @@ FIRST_ENTRY, SECOND_ENTRY = ZIP.index(b"PK\1\2"), ZIP.rindex(b"PK\1\2")
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_damaged_archive_loses_nothing_in_silence(data, saved, complaint, tmp_path):
-    survey = holdings_of(tmp_path, {"all.tar": data})
+    survey = survey_of(tmp_path, {"all.tar": data})
     assert list(archived(survey)) == saved and complaint in messages(survey)
 
 
 @pytest.mark.parametrize("compress", COMPRESSORS.values())
 def test_every_stream_of_a_file_is_read(compress, tmp_path):
     first, second = compress(FIRST[:5076]), compress(FIRST[5076:])
-    assert archived(holdings_of(tmp_path, {"VC201A": first + bytes(8) + second + bytes(300_000)})) == {"VC201": FIRST}
-    assert "cannot be read past byte 5,076" in messages(holdings_of(tmp_path, {"VC201A": first + changed(second, 0)}))
+    assert archived(survey_of(tmp_path, {"VC201A": first + bytes(8) + second + bytes(300_000)})) == {"VC201": FIRST}
+    assert "cannot be read past byte 5,076" in messages(survey_of(tmp_path, {"VC201A": first + changed(second, 0)}))
 
 
 @pytest.fixture
@@ -134,13 +134,13 @@ def small_limits(monkeypatch):
     ],
 )
 def test_limits(make, complaint, tmp_path, small_limits):
-    survey = holdings_of(tmp_path, {"all": make()})
+    survey = survey_of(tmp_path, {"all": make()})
     assert complaint in messages(survey) and not survey.recordings
 
 
 def test_what_is_not_opened(tmp_path):
     files = {"a.xlsx": zipped({"[Content_Types].xml": b""} | TWO), "b": b"Rar!\x1a\x07\0" + FIRST + SECOND}
-    survey = holdings_of(tmp_path, files | {"c": zipped({})})
+    survey = survey_of(tmp_path, files | {"c": zipped({})})
     assert list(survey.passed_over.values()) == [
         "a RAR archive, which is not read",
         "an empty archive",
@@ -151,7 +151,7 @@ def test_what_is_not_opened(tmp_path):
 
 def test_to_ignore_an_archive_is_to_ignore_its_members(tmp_path):
     config = CONFIG.model_copy(update={"ignore": ["old.tar", "VC202A"]})
-    survey = holdings_of(tmp_path, {"old.tar": tar({"VC100A": redr_tape([900])}), "new.tar": tar(TWO)}, config)
+    survey = survey_of(tmp_path, {"old.tar": tar({"VC100A": redr_tape([900])}), "new.tar": tar(TWO)}, config)
     assert list(archived(survey)) == ["VC201"]
 
 
@@ -167,7 +167,7 @@ def test_a_compressed_archive_is_unpacked_once(shared, tmp_path, monkeypatch):
 
     monkeypatch.setattr(compression, "decompressed", counting)
     with shared_unpacking(tmp_path / "work") if shared else monkeypatch.context():
-        for each in reversed(holdings_of(tmp_path, {"all.tgz": gzip.compress(tar(members), 1)}).recordings):
+        for each in reversed(survey_of(tmp_path, {"all.tgz": gzip.compress(tar(members), 1)}).recordings):
             if shared:
                 spool._kept.clear()  # as in another process
             assert binary_of(each) == members[f"{each.tape}A"]

@@ -15,12 +15,12 @@ from containers.packing import (
     MARK,
     SAMPLES,
     binary_of,
-    holdings_of,
     only_recording,
     padded,
     prefixed,
     simh,
     simh_block,
+    survey_of,
     surveyed,
 )
 from dsn2pds.containers import read_file
@@ -96,7 +96,7 @@ AT_THE_MARK = 6 * 1700
     ids=["plain", "zeros", "gaps", "description", "bad mark", "bad before", "bad after", "bad start", "tpc"],
 )
 def test_a_tape_mark_ends_a_file(image, tmp_path):
-    survey = holdings_of(tmp_path, {"reel.tap": image})
+    survey = survey_of(tmp_path, {"reel.tap": image})
     assert {each.tape: binary_of(each) for each in survey.recordings} == {
         "REEL_1": b"".join(TWO_TAPES[0]),
         "REEL_2": b"".join(TWO_TAPES[1]),
@@ -108,7 +108,7 @@ def test_a_tape_mark_ends_a_file(image, tmp_path):
 
 def test_the_only_recording_on_a_labelled_tape_takes_its_name(tmp_path):
     labels = [word.ljust(80) for word in (b"VOL1", b"HDR1", b"EOF1")]
-    survey = holdings_of(tmp_path, {"VC201.tap": simh(labels[:2], REDR.blocks(), labels[2:])})
+    survey = survey_of(tmp_path, {"VC201.tap": simh(labels[:2], REDR.blocks(), labels[2:])})
     assert [(each.tape, binary_of(each)) for each in survey.recordings] == [("VC201", REDR.data)]
     assert (len(survey.passed_over), survey.failures) == (2, [])
     assert read_file(tmp_path / "VC201.tap" / "VC201_3") == labels[2]

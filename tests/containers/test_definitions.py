@@ -17,10 +17,10 @@ from containers.packing import (
     MARK,
     SAMPLES,
     binary_of,
-    holdings_of,
     only_recording,
     simh,
     simh_block,
+    survey_of,
     surveyed,
     tar,
     zipped,
@@ -62,7 +62,7 @@ def test_simh_markers_are_framing_wherever_they_stand(markers, tmp_path):
     pieces = [simh_block(b"VOL1".ljust(80)), MARK, *map(simh_block, ODF.blocks()), MARK, MARK, END_OF_MEDIUM]
     for place in [0, 1, 2, 3, -3, -2, -1]:
         image = b"".join([*pieces[:place], MARKERS[markers], *pieces[place:]])
-        survey = holdings_of(tmp_path, {"T001": image})
+        survey = survey_of(tmp_path, {"T001": image})
         assert archived(survey) == {"T001": ODF.data}, place
         assert dsn2pds.read(tmp_path / "T001").problems == [], place
         files = surveyed(tmp_path, {"T001": image})
@@ -101,14 +101,14 @@ TAR_END = 10752 + 1024
     ids=["junk", "odd length", "an old header", "an old member"],
 )
 def test_what_follows_the_end_of_a_tar_file_is_named(leftovers, tmp_path):
-    survey = holdings_of(tmp_path, {"all.tar": WHOLE_TAR[:TAR_END] + leftovers})
+    survey = survey_of(tmp_path, {"all.tar": WHOLE_TAR[:TAR_END] + leftovers})
     assert archived(survey) == {"VC201": TAPE}
     assert f"end mark ({len(leftovers):,} bytes from byte 11,776)" in warnings(survey)
     assert ("a header for OLD" in warnings(survey)) == (b"OLD" in leftovers)
 
 
 def test_joined_tar_files_are_both_read(tmp_path):
-    survey = holdings_of(tmp_path, {"all.tar": WHOLE_TAR + tar({"VC202A": OTHER_TAPE})})
+    survey = survey_of(tmp_path, {"all.tar": WHOLE_TAR + tar({"VC202A": OTHER_TAPE})})
     assert archived(survey) == {"VC201": TAPE, "VC202": OTHER_TAPE} and "all.tar" not in warnings(survey)
 
 
@@ -150,13 +150,13 @@ COMMENTED = STORED[:-2] + b"\x07\0tape 12"
     ids=["unsplit", "split in one", "padded", "self-extracting", "script", "leftovers"],
 )
 def test_a_zip_file_is_found_by_its_end(data, warning, tmp_path):
-    survey = holdings_of(tmp_path, {"all": data})
+    survey = survey_of(tmp_path, {"all": data})
     assert archived(survey) == {"VC201": TAPE}
     assert warning in warnings(survey) if warning else "is not read" not in warnings(survey)
 
 
 def test_the_first_of_two_joined_zip_files_is_not_lost_in_silence(tmp_path):
-    survey = holdings_of(tmp_path, {"all": STORED + zipped({"VC202A": OTHER_TAPE})})
+    survey = survey_of(tmp_path, {"all": STORED + zipped({"VC202A": OTHER_TAPE})})
     assert "not in the zip file's directory" in survey.failures[0].message
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dsn2pds
-from containers.packing import binary_of, holdings_of, only_recording
+from containers.packing import binary_of, only_recording, survey_of
 from dsn2pds.formats.olr.fields import pack_samples
 from olr_packing import olr_record, olr_records
 
@@ -74,7 +74,7 @@ def test_another_agencys_bytes_name_no_band(read):
 
 def test_channels_of_one_pass_are_told_apart(tmp_path):
     kinds = [{"channel": 0}, {"channel": 127}, {"channel": 127, "receiver": 38}, {"channel": 0, "receiver": 32}]
-    survey = holdings_of(tmp_path, {f"{n}.olr": b"".join(olr_records(2, **each)) for n, each in enumerate(kinds)})
+    survey = survey_of(tmp_path, {f"{n}.olr": b"".join(olr_records(2, **each)) for n, each in enumerate(kinds)})
     channels = {each.observation.channel for each in survey.recordings}
     assert len(channels) == 4 and {len(each) for each in channels} == {3}
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import dsn2pds
-from containers.packing import binary_of, holdings_of, only_recording
+from containers.packing import binary_of, only_recording, survey_of
 from dsn2pds.pds4 import provenance
 from dsn2pds.records import locating
 from dsn2pds.restore.set_aside import set_aside_files
@@ -191,7 +191,7 @@ def test_the_binary_is_the_records_by_type_and_the_wrapper_is_set_aside(pieces, 
 def test_a_regrouped_file_is_sound_and_a_copy_of_its_original(tmp_path):
     recording = only_recording(tmp_path, regrouped(RECORDS))
     assert recording.verbatim == 0 and provenance.findings(recording) == []
-    survey = holdings_of(tmp_path, {"a": WRAPPER + b"".join(RECORDS), "b": regrouped(RECORDS)})
+    survey = survey_of(tmp_path, {"a": WRAPPER + b"".join(RECORDS), "b": regrouped(RECORDS)})
     assert (len(survey.recordings), len(survey.duplicates)) == (1, 1)
 
 
@@ -248,7 +248,7 @@ def test_an_unknown_station_or_band_is_not_cited(tmp_path):
     ],
 )
 def test_what_cannot_be_one_product(records, cause, tmp_path):
-    (failure,) = holdings_of(tmp_path, {"a.234": b"".join(records)}).failures
+    (failure,) = survey_of(tmp_path, {"a.234": b"".join(records)}).failures
     assert cause in failure.message and "ancillary_products" in failure.message
 
 
