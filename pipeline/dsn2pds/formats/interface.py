@@ -1,5 +1,6 @@
 """What a format module provides. docs/development.md walks through it."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -88,9 +89,14 @@ class Format(ABC):
     def declare(self, opening: Opening) -> Declaration:
         """What the scanner needs to know of this file's records."""
 
+    @functools.cached_property
+    def plain_declaration(self) -> Declaration:
+        """With nothing known of the file."""
+        return self.declare(Opening(b"", 0))
+
     def recognises(self, head: bytes) -> bool:
         """By one evident record; or by two like ones in a row, if the marker is weak."""
-        declared = self.declare(Opening(b"", 0))
+        declared = self.plain_declaration
         if not declared.marker.may_occur_in(head):
             return False
         found = evident_records(declared, np.frombuffer(head, np.uint8))

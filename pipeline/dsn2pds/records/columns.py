@@ -1,5 +1,6 @@
 """How a format describes its ASCII and binary tables to the table and label writers."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -84,6 +85,7 @@ def time_column(
     return Column(name, "time", 17 + len(fraction), description, decimals=decimals, formula=formula, special=special)
 
 
+@functools.cache
 def column_of(item: Field | Joined) -> Column:
     """The column that shows a field, or a joined number, in its physical unit."""
     if isinstance(item, Field) and item.kind == "text":
@@ -120,5 +122,6 @@ def with_parts_joined(fields: Iterable[Field], joined: Iterable[Joined]) -> list
     return list(dict.fromkeys(whole_of.get(field.name, field) for field in fields))
 
 
+@functools.cache
 def _as_joined(item: Field | Joined) -> Joined:
     return item if isinstance(item, Joined) else Joined(item.name, (item,), item.description, item.unit)

@@ -3,7 +3,6 @@
 import functools
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -89,7 +88,8 @@ class Joined:
 
     def _weight(self, part: Field) -> int:
         """In units of the last decimal place. Decimal arithmetic would round to 28 digits."""
-        return int(Fraction(part.factor) * 10**self.decimals)
+        numerator, denominator = part.factor.as_integer_ratio()
+        return int(numerator * 10**self.decimals // denominator)
 
     def join(self, stored: Columns) -> Exact:
         unit = 10**self.decimals

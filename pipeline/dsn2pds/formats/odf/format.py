@@ -42,7 +42,7 @@ class Odf(Format):
         data = np.frombuffer(head, np.uint8)
         if len(data) < RECORD_NBYTES or evident.is_byte_swapped(data[:RECORD_NBYTES]):
             return False
-        found = evident_records(self.declare(Opening(b"", 0)), data)
+        found = evident_records(self.plain_declaration, data)
         is_header, first_words = found["evident_kind"] == Kind.GROUP_HEADERS, found["words"][:, 0].astype(np.int32)
         in_a_row = found_in(found["start"] - RECORD_NBYTES, found["start"])
         headers = len(np.unique(first_words[is_header & (first_words > END_KEY) & (found["words"][:, 2] == 1)]))

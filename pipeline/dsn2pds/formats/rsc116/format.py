@@ -74,11 +74,11 @@ class Rsc116(TapeFormat):
 
     def recognises(self, head: bytes) -> bool:
         """Also by a first header alone, if its time tag is valid."""
-        if len(head) >= HEADER_NBYTES:
-            first = LAYOUT.decode(np.frombuffer(head[:HEADER_NBYTES], np.uint8)[None])
-            is_timed = first["time_tag_valid"] & (self.tags(first, Calendar(times.ANY_YEAR)) != NO_TIME)
-            if is_timed[0] and first["record_length"][0] == LENGTH_WORDS:
-                return True
+        header = np.frombuffer(head[:HEADER_NBYTES], np.uint8)[None]
+        marks = {"time_tag_valid": 1, "record_length": LENGTH_WORDS}
+        is_tagged = len(head) >= HEADER_NBYTES and LAYOUT.holds(header, marks)[0]
+        if is_tagged and self.tags(LAYOUT.decode(header), Calendar(times.ANY_YEAR))[0] != NO_TIME:
+            return True
         return super().recognises(head)
 
     def tags(self, stored: Columns, calendar: Calendar) -> Integers:
