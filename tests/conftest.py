@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from hypothesis.internal.conjecture import providers
 
 from support import run
 
+# As the command does, before numpy is imported: idle BLAS threads spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 SEEDED = not os.environ.get("DSN2PDS_EXPLORE")
 settings.register_profile(
     "ours", derandomize=SEEDED, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -18,6 +21,12 @@ if SEEDED:
     providers.is_local_module_file = lambda path: False
 
 OUTSIDE = Path(os.environ.get("DSN2PDS_OUTSIDE") or Path(__file__).parents[2] / "shared" / "outside").resolve()
+
+
+def pytest_collection_finish():
+    """As the command does: the collector need not walk what has been imported, again and again."""
+    gc.set_threshold(20_000)
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,6 @@ import atexit
 import functools
 import gc
 import importlib
-import io
 import json
 import os
 import pkgutil
@@ -15,11 +14,13 @@ import runpy
 import signal
 import subprocess
 import sys
+import tarfile
 import tempfile
 import threading
 from pathlib import Path
 
 TIMEOUT_SECONDS = 600
+RELEASED = Path(__file__).parent / "released" / "d1e8c6f.tar.xz"
 LIBRARIES = ("snakemake.cli", "snakemake.profiles", "smart_open", "rich.progress", "yte")
 # Python and the libraries read other variables as they start, and a fork would miss a change in those.
 HARMLESS = ("DSN2PDS_", "PYTEST_", "OPENBLAS_")
@@ -84,7 +85,8 @@ def _umask():
 @functools.cache
 def _parent():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    parent = subprocess.Popen([sys.executable, "-P", __file__], env=_ENVIRONMENT, text=True, **pipes)
+    environment = _ENVIRONMENT | {"DSN2PDS_SCHEMAS": os.environ.get("DSN2PDS_SCHEMAS", "")}
+    parent = subprocess.Popen([sys.executable, "-P", __file__], env=environment, text=True, **pipes)
     atexit.register(parent.communicate)
     return parent
 
@@ -103,18 +105,27 @@ def _warm_up():
 
 
 def _fill_caches():
-    """Only those that no input or setting bears on: Snakemake's plugins, the font, and the rules of PDF/A."""
-    import pikepdf.pdfa
+    """Only those that hold what is compiled or parsed, under the key of what it was made from."""
     from snakemake.cli import get_argument_parser
 
+    from dsn2pds import resources
     from dsn2pds.browse.sheet import Sheet
-    from dsn2pds.report.thumbnails import thumbnail
+    from dsn2pds.context.registry import registered_products
+    from dsn2pds.pds4 import facts
+    from dsn2pds.report import page, thumbnails
+    from dsn2pds.validation import validate
+    from dsn2pds.workflow import planning, saved_plan, storage
 
     get_argument_parser()
-    blank = Sheet().archival_pdf("", "")
-    thumbnail(blank)
-    with pikepdf.open(io.BytesIO(blank)) as pdf:
-        pikepdf.pdfa.check(pdf, "1b")
+    registered_products()
+    thumbnails.thumbnail(Sheet().archival_pdf("", ""))
+    page._compiled((resources.TEMPLATES / "report.html").read_text("utf-8"))
+    for kind in (facts.FileFacts, planning._Known, saved_plan._Saved):
+        storage._adapter(kind)
+    # NASA's schemas and the rules of PDF/A are compiled as labels come to need them.
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(RELEASED) as archive:
+        archive.extractall(folder, [each for each in archive if each.name.startswith("out/trial/")], filter="data")
+        validate(Path(folder, "out/trial"), cores=1)
 
 
 def _serve():

@@ -1,6 +1,7 @@
 """NASA's list of registered context products: where it is kept, what it holds, and what is near an unknown LID."""
 
 import difflib
+import functools
 import json
 import os
 import re
@@ -48,6 +49,11 @@ def _numbers(version: str) -> tuple[int, ...]:
 
 def read_context_list(text: bytes) -> ContextList:
     """Raises ValueError if the text is not such a list."""
+    return dict(_parsed(text))
+
+
+@functools.lru_cache(2)  # a build asks for NASA's list several times
+def _parsed(text: bytes) -> ContextList:
     try:
         entries = json.loads(text)["Product_Context"]
         products = [_product(entry, number) for number, entry in enumerate(entries, 1)]

@@ -1,5 +1,6 @@
 """The review report: one HTML page, made from report.json's content, that needs no network and no other file."""
 
+import functools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,8 @@ from dsn2pds.wording import counted, size_text, spans
 
 def review_page(report: dict[str, Any], template: Path, pictures: dict[str, str] | None = None) -> Iterator[str]:
     """In pieces, as it may be large. `pictures` are thumbnails, by their plots' paths in the bundle."""
-    environment = SandboxedEnvironment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters.update(spans=spans, size=size_text, counted=counted, thousands="{:,}".format)
     try:
-        yield from environment.from_string(template.read_text("utf-8")).generate(
+        yield from _compiled(template.read_text("utf-8")).generate(
             report,
             periods=charts.periods(report),
             plot={"left": charts.LEFT, "right": charts.LEFT + charts.WIDTH, "height": charts.PLOT_HEIGHT},
@@ -27,3 +26,10 @@ def review_page(report: dict[str, Any], template: Path, pictures: dict[str, str]
         )
     except (jinja2.TemplateError, UnicodeError) as error:
         raise InputError(f"{template}: the template cannot be used: {error}") from error
+
+
+@functools.lru_cache(2)
+def _compiled(text: str) -> jinja2.Template:
+    environment = SandboxedEnvironment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(spans=spans, size=size_text, counted=counted, thousands="{:,}".format)
+    return environment.from_string(text)
