@@ -256,3 +256,8 @@ def test_what_cannot_be_one_product(records, cause, tmp_path):
 def test_zeros_that_fill_out_the_file_cost_no_record(nbytes, tmp_path):
     recording = only_recording(tmp_path, b"".join(RECORDS) + bytes(nbytes))
     assert (binary_of(recording), set_aside(recording)) == (regrouped(RECORDS), [bytes(nbytes)])
+
+
+def test_the_word_end_among_the_records_makes_no_label_of_the_wrapper(tmp_path):
+    records = [*RECORDS[:10], RECORDS[10][:-8] + b"\nEND\n\0\0\0", *RECORDS[11:]]
+    assert binary_of(only_recording(tmp_path, b"".join([WRAPPER, *records]))) == regrouped(records)

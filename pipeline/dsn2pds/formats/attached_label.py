@@ -14,7 +14,9 @@ def attached_label(source: Source) -> Structure | None:
     if not notation.opens_a_label(source.read(0, 8000).decode("latin-1")):
         return None
     text = source.read(0, HEAD_NBYTES).decode("latin-1")
-    if (end := notation.label_length(text)) == len(text):
+    # A TNF's wrapper opens as a label does but has no END, and one among the records' bytes would be chance.
+    readable = text[: text.find("\0") + 1 or None]
+    if (end := notation.label_length(readable)) == len(readable):
         return None
     blanks_end = len(text) - len(text[end:].lstrip(" \r\n"))
     sizes = [re.search(rf"\b{name} *= *(\d{{1,9}})\b", text[:end]) for name in ("LABEL_RECORDS", "RECORD_BYTES")]
