@@ -18,7 +18,7 @@ from dsn2pds.records.model import Block
 from dsn2pds.records.source import Source
 from dsn2pds.report.thumbnails import thumbnail
 from dsn2pds.restore.reading import read_archived, read_binary, read_bytes
-from dsn2pds.tables import ascii
+from dsn2pds.tables import ascii, page_cache
 from dsn2pds.tables.description import describe_table
 from dsn2pds.workflow.audit import require_as_written
 from dsn2pds.workflow.outputs import Outputs
@@ -61,6 +61,7 @@ def write_table(outputs: Outputs, name: str) -> FileFacts:
     written = _write(outputs, name, pieces())
     if written.nbytes != table.rows * table.row_nbytes:
         raise RuntimeError(f"{file} does not have the {table.rows} rows that its label would state")
+    page_cache.keep_only_latest(outputs.files(name)[0], written.nbytes)
     return FileFacts([written], odd_text=sorted(odd_text))
 
 
