@@ -3,7 +3,7 @@
     python benchmarks/build_speed.py [--work DIR] [--repeats N] [--config NAME] [--against COMMIT]
 
 Needs 11 GB of disk, or 15 GB for voyager2_jupiter. The floor is `cp -r` of the bundle, then `md5sum` of the copy in two
-processes. It runs twice in a row, as a first copy also pays for getting fresh memory from the kernel. The best run of
+processes. It runs twice in a row, as a first copy also pays for reading the disk and for fresh memory. The best run of
 each kind is kept. It fails unless both commits give the same data files.
 """
 
