@@ -1,5 +1,6 @@
 """Truncated and mutated raw files end in a result or a clear error, all the way to their tables."""
 
+import functools
 import gzip
 
 import numpy as np
@@ -12,6 +13,7 @@ from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.naming import name_files
 from dsn2pds.report.inspection import show
 from dsn2pds.restore.reading import read_binary, read_blocks
+from dsn2pds.survey.opening import open_raw
 from dsn2pds.survey.raw_files import survey_file
 from dsn2pds.survey.recordings import collect
 from dsn2pds.tables.ascii import format_rows
@@ -41,7 +43,7 @@ CONFIG = Config.model_validate(small_config(formats={"rsc116": SETTINGS}))
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_raw_files(name, tmp_path):
+def test_raw_files(name, tmp_path, monkeypatch):
     path, outcomes = tmp_path / "T001A", {}
 
     @settings(max_examples=120)
@@ -58,6 +60,8 @@ def test_raw_files(name, tmp_path):
         outcomes[data] = bool(survey.recordings)
         for recording in survey.recordings:
             assert_tables_fit(recording)
+        opened = functools.cache(lambda: open_raw(path, {}))  # both views are of one reading
+        monkeypatch.setattr("dsn2pds.report.inspection.open_raw", lambda *_: opened())
         try:
             show(path, None, True), show(path, 1, False)
         except dsn2pds.InputError as error:
