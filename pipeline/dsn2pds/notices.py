@@ -26,7 +26,6 @@ class Kind(StrEnum):
     COMPANION = "Companion files"
     CALIBRATION = "Calibrations"
     COVERAGE = "Calibration coverage"
-    QUALITY = "Data quality"
     CONFIG = "Config, citation and context"
     SUPPLIED = "Supplied products"
 

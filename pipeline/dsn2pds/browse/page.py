@@ -17,7 +17,7 @@ from dsn2pds.browse import font
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-INK, ACCENT, ALERT, RULE = "#1f3b73", "#c2571a", "#c1121f", "#d9d9d9"
+INK, ALERT, RULE = "#1f3b73", "#c1121f", "#d9d9d9"
 PAGE_INCHES = (11, 8.5)
 _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,

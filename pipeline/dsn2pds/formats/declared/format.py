@@ -10,7 +10,6 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.declared import marks, recognition, tables
 from dsn2pds.formats.declared.declaration import DeclarationText
 from dsn2pds.formats.declared.receivers import FromField, named_receivers, settings_model
-from dsn2pds.formats.interface import Opening
 from dsn2pds.formats.samples import sample_rows
 from dsn2pds.formats.tape import Anchor, TapeFacts, TapeFormat
 from dsn2pds.records import columns
@@ -53,7 +52,7 @@ class DeclaredTape(TapeFormat):
         return self.meaning.sample_bytes
 
     def recognises(self, head: bytes) -> bool:
-        return recognition.holds_records(self.meaning, self.declare(Opening(b"", 0)), head)
+        return recognition.holds_records(self.meaning, self.plain_declaration, head)
 
     def fault(self, records: Records) -> Any:
         stored = self.layout.decode(records, self.layout.constants)
