@@ -16,7 +16,7 @@ import numpy as np
 import dsn2pds
 from dsn2pds import times
 from dsn2pds.formats.tdf.format8 import LAYOUT
-from dsn2pds.simulation.rsr import Receiver, rsr_records
+from dsn2pds.simulation.rsr import SimulatedReceiver, rsr_records
 from dsn2pds.simulation.tdf import tdf_file
 from dsn2pds.simulation.tnf import tnf_file
 from measuring import DSN2PDS, best_time, measure
@@ -77,7 +77,7 @@ def build_large_tnf(folder: Path) -> None:
 
 
 def time_rsr(path: Path, bits: int) -> None:
-    receiver = Receiver(START, 82, 25, bits, sample_rate=16_000, records_a_second=2)
+    receiver = SimulatedReceiver(START, 82, 25, bits, sample_rate=16_000, records_a_second=2)
     with path.open("wb") as file:
         for slots in np.arange(RSR_SAMPLES // 8000).reshape(-1, 100):
             file.write(rsr_records(receiver, slots).tobytes())

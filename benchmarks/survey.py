@@ -22,7 +22,7 @@ from dsn2pds.formats import recognise
 from dsn2pds.records.source import BLOCK_NBYTES, HEAD_NBYTES, Source, keep_freed_blocks
 from dsn2pds.restore.reading import read_bytes
 from dsn2pds.simulation.odf import odf_file
-from dsn2pds.simulation.rsr import Receiver, rsr_records
+from dsn2pds.simulation.rsr import SimulatedReceiver, rsr_records
 from dsn2pds.simulation.signal import Downlink
 from dsn2pds.simulation.tapes import RECORD_MAKERS, Tape
 from dsn2pds.simulation.tdf import tdf_file
@@ -40,7 +40,7 @@ SOUND_FILES = {
     "RSC-11-6": lambda: RECORD_MAKERS["rsc116"](
         Tape(START, 31, 63, Downlink(START), sample_rate=50_000), np.arange(5000)
     ),
-    "RSR": lambda: rsr_records(Receiver(START, 82, 25), np.arange(4000)),
+    "RSR": lambda: rsr_records(SimulatedReceiver(START, 82, 25), np.arange(4000)),
     "TDF": lambda: tdf_file(START, 50_000, 82, 25),
     "ODF": lambda: odf_file(START, 50_000, 82, 25),
 }

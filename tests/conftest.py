@@ -81,3 +81,11 @@ def made_once(tmp_path_factory, _no_user_settings):
 def demo_bundle(made_once):
     """The folder of the demo's bundle. Copy it before changing it."""
     return made_once("demo", lambda out: run("demo", "--out", out)) / "dsn2pds_demo"
+
+
+@pytest.fixture
+def release(tmp_path):
+    """Builds one release after another from the same raw folder."""
+    from releasing import Releases  # it imports numpy, which must come after the setting of its threads above
+
+    return Releases(tmp_path)

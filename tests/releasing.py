@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsn2pds.config.loading import load_config
-from dsn2pds.pds4.plan import RecordingProduct
+from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.report.preview import foreseen_changes
 from dsn2pds.workflow import steps, storage
 from dsn2pds.workflow.folders import Folders

@@ -20,7 +20,7 @@ import threading
 from pathlib import Path
 
 TIMEOUT_SECONDS = 600
-RELEASED = Path(__file__).parent / "released" / "d1e8c6f.tar.xz"
+RELEASED = Path(__file__).parent / "compatibility" / "d1e8c6f.tar.xz"
 LIBRARIES = ("snakemake.cli", "snakemake.profiles", "smart_open", "rich.progress", "yte")
 # Python and the libraries read other variables as they start, and a fork would miss a change in those.
 HARMLESS = ("DSN2PDS_", "PYTEST_", "OPENBLAS_")

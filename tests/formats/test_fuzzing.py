@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 import dsn2pds
 from dsn2pds.config.model import Config
 from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.naming import name_files
+from dsn2pds.plan.naming import name_files
 from dsn2pds.report.inspection import show
 from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.survey.opening import open_raw

@@ -101,7 +101,7 @@ def test_a_dry_run_and_the_report_list_what_is_new_changed_and_withdrawn(release
 def stored(name, folder):
     """A project whose output is in a new folder, and the bundle that the release `name` made."""
     project = Project(folder, {})
-    with tarfile.open(Path(__file__).parents[1] / "released" / f"{name}.tar.xz") as archive:
+    with tarfile.open(Path(__file__).parents[1] / "compatibility" / f"{name}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     previous, project.out = project.bundle, folder / "next"
     return project, previous

@@ -20,7 +20,7 @@ from dsn2pds.ancillary.table_reader.model import (
     quoted,
 )
 from dsn2pds.ancillary.table_reader.reader import finish, read_table
-from dsn2pds.ancillary.table_reader.values import Column, Converter
+from dsn2pds.ancillary.table_reader.values import Converter, SuppliedColumn
 from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.errors import InputError
@@ -133,7 +133,7 @@ def _read_rows(found: Rows, given: TableSettings, notes: Notes) -> SuppliedTable
     grid = _split(rows, fields, found, by_characters, notes)
     settings = given.model_copy(update={"decimal_mark": given.decimal_mark or "point"})
     for number, each in enumerate(fields):
-        _fit_type(Column(grid, number, each, settings.decimal_mark), notes)
+        _fit_type(SuppliedColumn(grid, number, each, settings.decimal_mark), notes)
     table = finish(grid, rows, fields, settings, Converter(notes))
     is_open = bool(heading and heading[-1])
     table = replace(_with_constants_in_order(table), heading=heading if is_open else heading[:-1])
@@ -180,7 +180,7 @@ def _leave_out_punctuation(each: FieldDescription, rows: list[str]) -> None:
         each.start, each.width = each.start + 1, each.width - 2
 
 
-def _fit_type(column: Column, notes: Notes) -> None:
+def _fit_type(column: SuppliedColumn, notes: Notes) -> None:
     """Where values are not of their label's type, the type gives way, and no value does."""
     each, text = column.field, column.cells.text
     if each.data_type in NUMERIC_TYPES and (misfit := _first_misfit(column, each.data_type)):
@@ -203,7 +203,7 @@ def _fit_type(column: Column, notes: Notes) -> None:
         each.data_type = "UTF8_String"
 
 
-def _first_misfit(column: Column, data_type: str) -> tuple[int, str] | None:
+def _first_misfit(column: SuppliedColumn, data_type: str) -> tuple[int, str] | None:
     """PDS3 has no thousands separators: 12,345 is more likely the end of one value and the start of the next."""
     is_parted = column.decimal_mark == "point" and _PARTED.search(column.cells.text)
     return (column.first(_PARTED.search) if is_parted else None) or column.first_misfit(data_type)

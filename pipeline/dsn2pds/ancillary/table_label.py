@@ -16,7 +16,7 @@ from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
 from dsn2pds.formats.pds3 import notation
 from dsn2pds.formats.pds3.label import read_label
-from dsn2pds.formats.pds3.tables import MOST_COLUMNS, Column, Layout, Object, read_layout, structure_names
+from dsn2pds.formats.pds3.tables import MOST_COLUMNS, Layout, Object, Pds3Column, read_layout, structure_names
 from dsn2pds.tables.description import FieldDescription
 
 EXTENSIONS = (".xml", ".lblx", ".lbl")
@@ -191,7 +191,7 @@ def _from_pds3(text: str, table_name: str, structures: dict[str, str]) -> Sideca
     return Sidecar(fields[0], first.description, delimiter=first.delimiter, rows=first.rows, span=span, layout=layout)
 
 
-def described_field(column: Column) -> FieldDescription:
+def described_field(column: Pds3Column) -> FieldDescription:
     """A time or a date is left without a type, as only its values tell which of PDS4's it has."""
     definition, unit = column.definition, column.definition.text("UNIT", "UNITS")
     stated = definition.text("DATA_TYPE").upper()

@@ -42,7 +42,7 @@ class Pairing(Generic[Item]):
 
 
 @dataclass(frozen=True)
-class Column:
+class ComparedColumn:
     """A field, or some of its repetitions."""
 
     field: Field
@@ -53,13 +53,15 @@ def placement(field: Field) -> Hashable:
     return field.offset, field.length, field.repeats, field.bits, field.data_type
 
 
-def pair_columns(a: Table, b: Table) -> tuple[list[tuple[Column, Column]], list[tuple[str, Field]], int]:
+def pair_columns(
+    a: Table, b: Table
+) -> tuple[list[tuple[ComparedColumn, ComparedColumn]], list[tuple[str, Field]], int]:
     """The pairs, the fields left over, and how many of A's fields were paired by position."""
     pairing = Pairing(a.fields, b.fields).by(lambda f: (f.name, f.count), lambda f: (plain(f.name), f.count))
     named = len(pairing.pairs)
     if a.kind == b.kind == "Binary" and a.record_length == b.record_length:
         pairing.by(placement)
-    pairs = [(Column(in_a), Column(in_b)) for in_a, in_b in pairing.pairs]
+    pairs = [(ComparedColumn(in_a), ComparedColumn(in_b)) for in_a, in_b in pairing.pairs]
     if sum(field.count for field in pairing.a) != sum(field.count for field in pairing.b):
         return pairs, pairing.unpaired(), len(pairs) - named
     # A group on one side may be separate fields on the other, so pair cell by cell.
@@ -71,8 +73,8 @@ def pair_columns(a: Table, b: Table) -> tuple[list[tuple[Column, Column]], list[
     return pairs, [], len(a.fields) - named
 
 
-def _column(field: Field, repetitions: list[int]) -> Column:
-    return Column(field, None if len(repetitions) == field.count else repetitions)
+def _column(field: Field, repetitions: list[int]) -> ComparedColumn:
+    return ComparedColumn(field, None if len(repetitions) == field.count else repetitions)
 
 
 def _in_order(fields: list[Field]) -> list[tuple[Field, int]]:

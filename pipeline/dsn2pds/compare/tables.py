@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dsn2pds.compare.pairing import Column, pair_columns, placement, plain
+from dsn2pds.compare.pairing import ComparedColumn, pair_columns, placement, plain
 from dsn2pds.compare.results import Difference, Outcome
 from dsn2pds.compare.values import Values, same_scaling, same_values
 from dsn2pds.validation.datafile import DataFile
@@ -27,7 +27,7 @@ class StoredTable:
 
 
 class _ColumnPair:
-    def __init__(self, a: Column, b: Column, tables: tuple[Table, Table]) -> None:
+    def __init__(self, a: ComparedColumn, b: ComparedColumn, tables: tuple[Table, Table]) -> None:
         self.a, self.b = a, b
         self.scaled = not same_scaling(a.field, b.field)
         self.same_reading = not self.scaled and (placement(a.field), a.repetitions) == (

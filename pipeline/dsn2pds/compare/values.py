@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dsn2pds.compare.pairing import Column
+from dsn2pds.compare.pairing import ComparedColumn
 from dsn2pds.validation.numbers import stored_number
 from dsn2pds.validation.tables.blocks import FixedBlock
 from dsn2pds.validation.tables.cells import Cells
@@ -35,7 +35,7 @@ def same_scaling(a: Field, b: Field) -> bool:
 class Values:
     """One column of one block. Its arrays are flat, with an item for each cell."""
 
-    def __init__(self, block: Block, column: Column, known: KnownIntegers | None) -> None:
+    def __init__(self, block: Block, column: ComparedColumn, known: KnownIntegers | None) -> None:
         self.block, self.column, self.field = block, column, column.field
         self.text = TextColumn(block, self.field, known) if self.field.is_text else None
 

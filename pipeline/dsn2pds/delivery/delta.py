@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsn2pds.errors import InputError
-from dsn2pds.pds4.earlier_release import history_of, read_release
+from dsn2pds.releases.earlier_release import history_of, read_release
 from dsn2pds.validation.contents import BundleContents, Product
 from dsn2pds.validation.files import COLLECTION, is_plain_file, leads_outside, md5_of, version_order
 from dsn2pds.validation.workers import in_processes

@@ -19,7 +19,7 @@ from dsn2pds.files import write_file
 from dsn2pds.formats import all_formats, including
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS
 from dsn2pds.notices import Kind, notices
-from dsn2pds.pds4.naming import BY_TAPE_NAME, rivals_for_ids, safe_base
+from dsn2pds.plan.naming import BY_TAPE_NAME, rivals_for_ids, safe_base
 from dsn2pds.report.summary import section
 from dsn2pds.survey.model import Survey
 from dsn2pds.wording import counted, listed

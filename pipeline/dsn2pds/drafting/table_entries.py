@@ -15,7 +15,7 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import PLACEHOLDER
 from dsn2pds.config.supplied_names import archive_names, is_archival, is_prohibited
 from dsn2pds.errors import InputError
-from dsn2pds.pds4.naming import LONGEST_BASE, safe_base
+from dsn2pds.plan.naming import LONGEST_BASE, safe_base
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.user_input.yaml_source import settings_yaml
 from dsn2pds.wording import printable

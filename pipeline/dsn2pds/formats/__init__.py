@@ -15,7 +15,7 @@ from dsn2pds.formats.interface import Format
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.source import HEAD_NBYTES, Source
 
-_OPENING_NBYTES = 1 << 15
+_RECOGNITION_NBYTES = 1 << 15
 _users_formats: ContextVar[tuple[DeclaredTape, ...]] = ContextVar("users_formats", default=())
 
 
@@ -59,14 +59,14 @@ def users_declaration(name: str) -> DeclarationText | None:
 
 def recognise(head: bytes) -> Format | None:
     """The format of a file that begins with these bytes."""
-    return recognise_at_once(head) or (_first_to_recognise(head) if head[_OPENING_NBYTES:] else None)
+    return recognise_at_once(head) or (_first_to_recognise(head) if head[_RECOGNITION_NBYTES:] else None)
 
 
 def recognise_at_once(head: bytes) -> Format | None:
     """A sound file shows its format at once; only a damaged beginning needs the whole head."""
     users = _users_formats.get()
     longest = max((each.layout.nbytes for each in users), default=0)
-    return _first_to_recognise(head[: max(_OPENING_NBYTES, 4 * longest)])
+    return _first_to_recognise(head[: max(_RECOGNITION_NBYTES, 4 * longest)])
 
 
 def _first_to_recognise(head: bytes) -> Format | None:

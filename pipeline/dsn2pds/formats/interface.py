@@ -76,9 +76,9 @@ class Format(ABC):
     """The settings that bear on verdicts. A file is scanned again when the config gives one."""
     panels: tuple[Panel, ...] = ()
     companion_extension: str | None = None
-    newer_than_configs = False
+    skip_if_unconfigured = False
     """Configs were released before this format, so a file that the config cannot describe is passed over."""
-    is_made_to_order = False
+    label_span_may_exceed_data = False
     """Whether a file's label gives the span and station that were asked for, and not those of its records."""
     is_regrouped = False
     """Whether the archived binary has the records gathered by type, and nothing else: see restore/regrouping.py."""

@@ -1,1 +1,1 @@
-"""Identifiers, labels, inventories and versions."""
+"""Labels, inventories, the readme and the guide."""

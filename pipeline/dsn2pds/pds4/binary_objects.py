@@ -5,7 +5,7 @@ import functools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from dsn2pds.pds4.xml import Element, in_bytes, leaf, node
+from dsn2pds.label_xml import Element, in_bytes, leaf, node
 from dsn2pds.records.columns import BinaryTable
 from dsn2pds.records.layout import WORD_BITS, Field, Layout, Repeat
 

@@ -6,18 +6,19 @@ from pathlib import Path
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written, digest, write_file
 from dsn2pds.formats import all_formats
+from dsn2pds.label_xml import Element, leaf, node
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
 from dsn2pds.pds4.context import Coverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
-from dsn2pds.pds4.history import History, earlier_news, secondary_changes
-from dsn2pds.pds4.products import BROWSE, Draft
+from dsn2pds.pds4.products import Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
-from dsn2pds.pds4.release import Release, note_text
-from dsn2pds.pds4.released import Released
 from dsn2pds.pds4.templates import README, Templates
-from dsn2pds.pds4.versions import Change, Circumstances, Versioned, stamp_version
-from dsn2pds.pds4.xml import Element, leaf, node
+from dsn2pds.plan.naming import BROWSE
+from dsn2pds.releases.history import History, earlier_news, secondary_changes
+from dsn2pds.releases.release import Release, note_text
+from dsn2pds.releases.released import Released
+from dsn2pds.releases.versions import Change, Circumstances, Versioned, stamp_version
 from dsn2pds.tables.description import CRLF, FileDescription
 from dsn2pds.wording import counted, listed
 

@@ -8,9 +8,9 @@ from anyascii import anyascii
 from dsn2pds.config.authors import Author, Contributor, as_contributor
 from dsn2pds.config.bundle import Bundle
 from dsn2pds.config.citation import Funding, License
+from dsn2pds.label_xml import Element, find, leaf, node, reference, tag
 from dsn2pds.pds4.products import Draft
 from dsn2pds.pds4.templates import Templates
-from dsn2pds.pds4.xml import Element, find, leaf, node, reference, tag
 
 SIMULATOR = "dsn2pds simulator"
 _MISSION_TEAM = "radio science team"

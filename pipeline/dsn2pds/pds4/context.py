@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dsn2pds import times
 from dsn2pds.context.catalog import catalog, find_antenna
 from dsn2pds.context.model import Component, Context, Investigation
-from dsn2pds.pds4.xml import XSI, Element, leaf, node, reference
+from dsn2pds.label_xml import XSI, Element, leaf, node, reference
 
 
 @dataclass(frozen=True)

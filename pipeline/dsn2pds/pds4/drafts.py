@@ -5,8 +5,9 @@ from pathlib import PurePosixPath
 from dsn2pds.pds4 import products
 from dsn2pds.pds4.bundle import collection_kind
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product, RecordingProduct
-from dsn2pds.pds4.products import BROWSE, Draft
+from dsn2pds.pds4.products import Draft
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product, RecordingProduct
+from dsn2pds.plan.naming import BROWSE
 
 _PURPOSES = {"Calibration": "Calibration", "Geometry": "Observation Geometry"}
 

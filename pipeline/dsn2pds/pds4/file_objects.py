@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from dsn2pds.files import Written
+from dsn2pds.label_xml import Element, in_bytes, leaf, node, parse, tag
 from dsn2pds.pds4.binary_objects import counts
-from dsn2pds.pds4.released import Released
-from dsn2pds.pds4.xml import Element, in_bytes, leaf, node, parse, tag
 from dsn2pds.records.model import Structure
+from dsn2pds.releases.released import Released
 from dsn2pds.tables.description import FieldDescription, FileDescription
 
 

@@ -8,8 +8,8 @@ from typing import Any
 from dsn2pds import times
 from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
-from dsn2pds.pds4.products import BROWSE
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, RecordingProduct
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.quality.coverage import MEDIA, Coverage
 from dsn2pds.quality.passes import Pass
 from dsn2pds.quality.table import COLUMNS, link_rows

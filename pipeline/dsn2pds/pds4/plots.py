@@ -11,7 +11,7 @@ from dsn2pds.browse.page import Caption
 from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.files import digest
 from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.plan import RecordingProduct
+from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.quality.passes import Pass
 from dsn2pds.records.model import Block
 

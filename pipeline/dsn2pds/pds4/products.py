@@ -12,6 +12,7 @@ from dsn2pds.config.authors import Author
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
 from dsn2pds.formats.attached_label import ATTACHED_LABEL
+from dsn2pds.label_xml import Element, node, reference
 from dsn2pds.pds4 import provenance, references
 from dsn2pds.pds4.binary_objects import table_binary
 from dsn2pds.pds4.context import Coverage, context_elements, coverage_of, time_coordinates
@@ -23,16 +24,14 @@ from dsn2pds.pds4.file_objects import (
     plot_area,
     released_plot_description,
 )
-from dsn2pds.pds4.naming import Names
-from dsn2pds.pds4.released import Released
-from dsn2pds.pds4.xml import Element, node, reference
+from dsn2pds.plan.naming import BROWSE, Names
 from dsn2pds.records.columns import BinaryTable
+from dsn2pds.releases.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.label_check import Credit
 from dsn2pds.tables.description import FileDescription, describe_table
 from dsn2pds.wording import counted
 
-BROWSE = "browse"
 _SUPPLEMENTAL = "File_Area_Observational_Supplemental"
 _SIGNAL_PLOT = (
     "Upper left: histogram of the samples. Lower left: mean power against time, after removing the mean. Upper right: "

@@ -7,7 +7,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.containers.layers import undone
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Notice
-from dsn2pds.pds4.naming import spacecraft_of
+from dsn2pds.plan.naming import spacecraft_of
 from dsn2pds.records.findings import damage_notice, doubt_notices
 from dsn2pds.records.model import Damage
 from dsn2pds.restore.recording import Recording

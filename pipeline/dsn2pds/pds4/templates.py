@@ -13,12 +13,11 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 from lxml import etree
 
-from dsn2pds import resources
+from dsn2pds import label_xml, resources
 from dsn2pds.errors import InputError
 from dsn2pds.files import digest
-from dsn2pds.pds4 import xml
+from dsn2pds.label_xml import Element
 from dsn2pds.pds4.references import merge_reference_lists
-from dsn2pds.pds4.xml import Element
 from dsn2pds.user_input.text import read_text
 from dsn2pds.wording import counted, listed
 
@@ -39,8 +38,8 @@ class Templates:
         self._trees = {}
         for name in _LABELS:
             with self._blaming(name):
-                self._trees[name] = xml.parse(self._paths[name].read_bytes())
-            if lacking := [path for path in _REQUIRED if xml.find(self._trees[name], path) is None]:
+                self._trees[name] = label_xml.parse(self._paths[name].read_bytes())
+            if lacking := [path for path in _REQUIRED if label_xml.find(self._trees[name], path) is None]:
                 raise InputError(f"{self._paths[name]}: a label template must hold {lacking[0]}")
 
     @property
@@ -119,8 +118,8 @@ def _paragraph(text: str, first_indent: int = 0, later_indent: int | None = None
 
 
 def name_schemas(root: Element, information_model: str) -> None:
-    location = f"{{{xml.XSI}}}schemaLocation"
-    ours = f"{xml.NAMESPACE} {_SCHEMA_ADDRESS.format(_SCHEMA_CODES[information_model], 'xsd')}"
+    location = f"{{{label_xml.XSI}}}schemaLocation"
+    ours = f"{label_xml.NAMESPACE} {_SCHEMA_ADDRESS.format(_SCHEMA_CODES[information_model], 'xsd')}"
     root.set(location, f"{ours} {root.get(location, '')}".strip())
 
 

@@ -9,7 +9,7 @@ from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import INTERLEAVED, Contents, Damage, Run, Structure
 from dsn2pds.records.source import MARKED_UNREADABLE, Source
-from dsn2pds.records.verdicts import LONG_ZEROS_NBYTES, OPENING_NBYTES, READ_TWICE, SLIPPED, ZEROED, ZEROED_NBYTES
+from dsn2pds.records.verdicts import LONG_ZEROS_NBYTES, READ_TWICE, SIGNATURE_NBYTES, SLIPPED, ZEROED, ZEROED_NBYTES
 from dsn2pds.times import Integers
 
 _MOST_REASONS = 3
@@ -82,7 +82,7 @@ class Account:
         reasons = list(dict.fromkeys(reason for offset, reason in self._reasons if start <= offset < stop))
         self._reasons = [each for each in self._reasons if each[0] >= stop]
         count = round((stop - start) / self._length)
-        if SLIPPED in reasons or (stop == self.contents.nbytes and stop - start >= OPENING_NBYTES):
+        if SLIPPED in reasons or (stop == self.contents.nbytes and stop - start >= SIGNATURE_NBYTES):
             count = max(count, 1)
         if self._source.is_unreadable(np.array([start]), stop - start)[0]:
             reasons = [MARKED_UNREADABLE]

@@ -8,7 +8,7 @@ from dsn2pds.records.arrays import Mask, bytes_at, recurs
 from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Records
 from dsn2pds.records.locating import Window
-from dsn2pds.records.verdicts import OPENING_NBYTES, SLIPPED, ZEROED_NBYTES, Verdicts
+from dsn2pds.records.verdicts import SIGNATURE_NBYTES, SLIPPED, ZEROED_NBYTES, Verdicts
 
 _STRAY_BYTES = "stray bytes follow; if they slipped into the record, its later values are wrong"
 _ZEROS_FOLLOW = "zeroed bytes follow; if they began within the record, its last values are wrong"
@@ -137,14 +137,14 @@ class _Edges:
 
 def _begins_alike(record: np.ndarray, after: np.ndarray) -> bool:
     """Whether the next record's header begins in its place, though it is broken."""
-    opening, other = record[:OPENING_NBYTES], after[:OPENING_NBYTES]
+    opening, other = record[:SIGNATURE_NBYTES], after[:SIGNATURE_NBYTES]
     same = (opening[: len(other)] == other) & (other != 0)
     return bool(same[:2].sum() == 2 or 2 * same.sum() > np.count_nonzero(opening))
 
 
 def _repeats_inside(data: np.ndarray, period: int) -> bool:
     """Whether the bytes too many are a copy of some within the record, and not of its very end."""
-    if not OPENING_NBYTES <= period < len(data) // 2:
+    if not SIGNATURE_NBYTES <= period < len(data) // 2:
         return False
     equal, block = (data[period:] == data[:-period]).tobytes(), b"\1" * period
     return block in equal and not equal.endswith(block)

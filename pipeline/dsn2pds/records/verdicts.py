@@ -13,7 +13,7 @@ SLIPPED = "cut short, or bytes slipped"
 NOISE = "impossible values"
 LONG_ZEROS_NBYTES = 256
 """Half the smallest disk sector, so that a zeroed one leaves as many in some record."""
-OPENING_NBYTES = 12
+SIGNATURE_NBYTES = 12
 """Within these, every known format has its marker or its time."""
 LONG_ZEROS = f"{LONG_ZEROS_NBYTES} or more zero bytes in a row among the samples"
 ZEROED_NBYTES = 64

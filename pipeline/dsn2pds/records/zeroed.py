@@ -7,7 +7,7 @@ from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.locating import Window
 from dsn2pds.records.model import Structure
-from dsn2pds.records.verdicts import LONG_ZEROS, LONG_ZEROS_NBYTES, OPENING_NBYTES, ZEROED, Verdicts
+from dsn2pds.records.verdicts import LONG_ZEROS, LONG_ZEROS_NBYTES, SIGNATURE_NBYTES, ZEROED, Verdicts
 
 
 class Zeros:
@@ -24,14 +24,14 @@ class Zeros:
         if not (broken.any() or self._found["slips"].any() or (holds_samples and self._may_be_long())):
             return
         edges = np.flatnonzero(np.diff(self._data == 0, prepend=False, append=False)).reshape(-1, 2)
-        zeros = edges[edges[:, 1] - edges[:, 0] >= OPENING_NBYTES]
+        zeros = edges[edges[:, 1] - edges[:, 0] >= SIGNATURE_NBYTES]
         is_long = zeros[:, 1] - zeros[:, 0] >= LONG_ZEROS_NBYTES
         in_damage = np.diff(self._damage_before(zeros, broken, structure))[:, 0]
-        proved = (in_damage >= OPENING_NBYTES) | (is_long & (in_damage > 0) & bool(holds_samples))
+        proved = (in_damage >= SIGNATURE_NBYTES) | (is_long & (in_damage > 0) & bool(holds_samples))
         if self._declared.types_interleave:
             # Such records hold many zeros of their own, so these must lie where a record should have begun.
             vacant = np.setdiff1d(np.append(0, self._stops), self._starts)
-            first, last = zeros[:, 0], zeros[:, 1] - OPENING_NBYTES
+            first, last = zeros[:, 0], zeros[:, 1] - SIGNATURE_NBYTES
             proved &= np.searchsorted(vacant, first) < np.searchsorted(vacant, last, "right")
         unproved = zeros[is_long & ~proved] if holds_samples else zeros[:0]
         self._models = self._models[~broken[self._models]]
@@ -55,7 +55,7 @@ class Zeros:
         """How many of the bytes before each place belong to no record whose header stands."""
         spans = [(each.offset - self._base, each.offset - self._base + each.nbytes) for each in structure]
         # A tracking record may end in zeros of its own, so only its opening tells.
-        lost_nbytes = self._found["nbytes"] if self._declared.samples else OPENING_NBYTES
+        lost_nbytes = self._found["nbytes"] if self._declared.samples else SIGNATURE_NBYTES
         records = np.stack([self._starts + np.where(broken, lost_nbytes, 0), self._stops], axis=1)
         held = np.concatenate([records, np.reshape(spans, (-1, 2))])
         held = held[np.argsort(held[:, 0])].astype(np.int64)
@@ -72,7 +72,7 @@ class Zeros:
         for row in {*rows[:1], *rows[-1:]}:
             within = min(stop, self._stops[row]) - max(start, self._starts[row])
             if broken[row]:
-                is_wiped = within >= OPENING_NBYTES or self._wipes_a_constant(row, start, stop)
+                is_wiped = within >= SIGNATURE_NBYTES or self._wipes_a_constant(row, start, stop)
             else:
                 # Where whole records were zeroed, the last sample before them may be 0 by chance.
                 by_chance = within < 4 and (stop - start - within) % self._found["nbytes"][row] == 0

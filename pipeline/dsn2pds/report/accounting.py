@@ -6,7 +6,7 @@ from typing import Any
 
 from dsn2pds.containers import layers
 from dsn2pds.formats.tape import TapeFormat
-from dsn2pds.pds4.plan import BundlePlan
+from dsn2pds.plan.model import BundlePlan
 from dsn2pds.report.run import Inputs, Run
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.raw_files import RawFile

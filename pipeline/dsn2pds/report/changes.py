@@ -5,7 +5,7 @@ from typing import Any
 
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.pds4.bundle import Member
-from dsn2pds.pds4.plan import BundlePlan
+from dsn2pds.plan.model import BundlePlan
 from dsn2pds.wording import listed
 
 

@@ -22,7 +22,7 @@ _TIME_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 43_
 
 
 @dataclass(frozen=True, order=True)
-class Receiver:
+class TimelineRow:
     antennas: tuple[int, ...]
     band: str
     polarization: str
@@ -43,7 +43,7 @@ class Receiver:
 class Trace:
     """One receiver's dots."""
 
-    receiver: Receiver
+    receiver: TimelineRow
     path: str
     colour: str
     size: float
@@ -189,13 +189,13 @@ def _time_ticks(period: Period) -> list[tuple[float, str]]:
 
 
 def _chart(period: Period, quantity: str, title: str) -> Chart | None:
-    points: dict[Receiver, list[tuple[float, float]]] = defaultdict(list)
+    points: dict[TimelineRow, list[tuple[float, float]]] = defaultdict(list)
     for product in period.products:
         start, channel = _seconds(product["start"]), product.get("channel", "")
         for band, signal in product["signal"].items():
-            receiver = Receiver(tuple(product["antennas"]), band, product.get("polarization", "u"), channel)
+            receiver = TimelineRow(tuple(product["antennas"]), band, product.get("polarization", "u"), channel)
             if own := product.get("receivers", {}).get(band):
-                receiver = Receiver((own["antenna"],), own["band"], own["polarization"], own["channel"])
+                receiver = TimelineRow((own["antenna"],), own["band"], own["polarization"], own["channel"])
             pairs = zip(signal["seconds"], signal[quantity], strict=True)
             points[receiver] += [(start + seconds, value) for seconds, value in pairs if value is not None]
     values = [value for series in points.values() for _, value in series]

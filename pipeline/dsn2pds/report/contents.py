@@ -16,8 +16,8 @@ from dsn2pds.notices import Notice
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.bundle import bundle_label_name
 from dsn2pds.pds4.passes import calibrations_in, pass_rows
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
-from dsn2pds.pds4.products import BROWSE
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, RecordingProduct
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.records.model import Doubt
 from dsn2pds.report import changes
 from dsn2pds.report.accounting import account_for_inputs

@@ -10,7 +10,7 @@ from dsn2pds.formats.time_spans import Span, between, clipped, merged
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.passes import calibrations_of, passes_of
-from dsn2pds.pds4.plan import BundlePlan, RecordingProduct
+from dsn2pds.plan.model import BundlePlan, RecordingProduct
 from dsn2pds.quality.coverage import MEDIA, Coverage
 from dsn2pds.quality.passes import LONG_GAP, Pass
 from dsn2pds.wording import listed

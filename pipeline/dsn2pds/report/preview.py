@@ -8,10 +8,10 @@ from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.files import Written
 from dsn2pds.pds4.bundle import LabelWriter, Member
 from dsn2pds.pds4.drafts import draft_label
-from dsn2pds.pds4.earlier_release import read_label
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.templates import Templates
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, RecordingProduct
+from dsn2pds.releases.earlier_release import read_label
 from dsn2pds.report import changes
 from dsn2pds.survey.recordings import find_gaps
 

@@ -7,7 +7,7 @@ from typing import Any
 from dsn2pds.notices import Notice
 from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import AncillaryProduct, Product, RecordingProduct
+from dsn2pds.plan.model import AncillaryProduct, Product, RecordingProduct
 from dsn2pds.survey.model import Survey
 from dsn2pds.survey.raw_files import RawFile
 

@@ -19,7 +19,7 @@ from dsn2pds.files import OutputFile, Written
 from dsn2pds.formats import all_formats, including, recognise
 from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.declared.marks import is_simulated
-from dsn2pds.pds4.naming import safe_base
+from dsn2pds.plan.naming import safe_base
 from dsn2pds.records.arrays import stretches
 from dsn2pds.records.layout import Records
 from dsn2pds.records.source import HEAD_NBYTES, plain_name
@@ -27,7 +27,7 @@ from dsn2pds.simulation.calibration import simulate_calibrations
 from dsn2pds.simulation.declared import declared_records
 from dsn2pds.simulation.odf import odf_file
 from dsn2pds.simulation.olr import olr_records
-from dsn2pds.simulation.rsr import Receiver, rsr_records
+from dsn2pds.simulation.rsr import SimulatedReceiver, rsr_records
 from dsn2pds.simulation.signal import Downlink
 from dsn2pds.simulation.stand_ins import stand_in
 from dsn2pds.simulation.tapes import RECORD_MAKERS, Tape
@@ -38,7 +38,7 @@ from dsn2pds.times import Integers
 
 Content = Callable[[], Iterator[Any]]
 _RECORDS_A_BLOCK = 500
-_OPENING_NBYTES = 1692
+_FIRST_RECORD_NBYTES = 1692
 
 
 def simulate_campaign(
@@ -136,7 +136,7 @@ def _other_file(config: Config, file: SimulatedFile) -> Content:
     if file.format == "tnf":
         return lambda: tnf_file(start, file.records, file.spacecraft, file.antenna)
     if make := {"rsr": rsr_records, "olr": olr_records}.get(file.format):
-        return _in_blocks(functools.partial(make, Receiver(start, file.spacecraft, file.antenna)), slots)
+        return _in_blocks(functools.partial(make, SimulatedReceiver(start, file.spacecraft, file.antenna)), slots)
     tape = Tape(start, file.spacecraft, file.antenna, Downlink(start))
     return _in_blocks(_record_maker(config, file.format, file.name, tape), slots)
 
@@ -145,7 +145,7 @@ def _refuse_to_replace_real(path: Path, content: Content) -> None:
     if path.exists():
         with path.open("rb") as stream:
             opening = stream.read(HEAD_NBYTES)
-        ours = b"SIMU" in opening[:_OPENING_NBYTES] or b"SIMULATED STAND-IN" in opening
+        ours = b"SIMU" in opening[:_FIRST_RECORD_NBYTES] or b"SIMULATED STAND-IN" in opening
         if isinstance(found := recognise(opening), DeclaredTape):
             first = np.frombuffer(opening, np.uint8)[None, : found.layout.nbytes]
             ours = bool(is_simulated(found.meaning, first)[0])

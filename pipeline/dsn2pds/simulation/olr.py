@@ -5,7 +5,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.olr.fields import COEFFICIENTS, HEADER, SIMULATED, pack_samples
 from dsn2pds.records.layout import Records
-from dsn2pds.simulation.rsr import Receiver, iq_samples
+from dsn2pds.simulation.rsr import SimulatedReceiver, iq_samples
 from dsn2pds.simulation.signal import random_source
 from dsn2pds.times import SECOND, Integers
 
@@ -14,7 +14,7 @@ _OFFSET_HZ, _OFFSET_RATE = 114_000.0, 1.5
 _NASA, _X_BAND, _OLR_1 = 3, 2, 31
 
 
-def olr_records(receiver: Receiver, slots: Integers) -> Records:
+def olr_records(receiver: SimulatedReceiver, slots: Integers) -> Records:
     """A record is always one second."""
     instants = receiver.start + slots * SECOND
     noise = random_source("olr", receiver.start, int(slots[0]))

@@ -16,7 +16,7 @@ _OFFSET_HZ, _OFFSET_RATE = -114_000.0, -1.5
 
 
 @dataclass(frozen=True)
-class Receiver:
+class SimulatedReceiver:
     start: int
     spacecraft: int
     antenna: int
@@ -25,7 +25,7 @@ class Receiver:
     records_a_second: int = 1
 
 
-def iq_samples(receiver: Receiver, instants: Integers, count: int, noise: np.random.Generator) -> Any:
+def iq_samples(receiver: SimulatedReceiver, instants: Integers, count: int, noise: np.random.Generator) -> Any:
     """`count` samples from each of these instants on, with the odd whole values that a receiver gives."""
     rate, highest = receiver.sample_rate, 2 ** (receiver.bits - 1)
     amplitude, phase = Downlink(receiver.start).carrier(instants, count, rate, -rate / 8)
@@ -34,7 +34,7 @@ def iq_samples(receiver: Receiver, instants: Integers, count: int, noise: np.ran
     return (2 * np.floor(parts * np.float32(highest / 4)).clip(-highest, highest - 1) + 1).view(np.complex64)
 
 
-def rsr_records(receiver: Receiver, slots: Integers) -> Records:
+def rsr_records(receiver: SimulatedReceiver, slots: Integers) -> Records:
     instants = receiver.start + slots * SECOND // receiver.records_a_second
     noise = random_source("rsr", receiver.start, int(slots[0]))
     samples = iq_samples(receiver, instants, receiver.sample_rate // receiver.records_a_second, noise)

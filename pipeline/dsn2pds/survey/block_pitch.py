@@ -18,7 +18,7 @@ from dsn2pds.times import Integers
 
 _SECTOR_NBYTES = 512
 _MOST_PADDING_NBYTES = 1 << 16
-_OPENING_NBYTES = 12
+_SIGNATURE_NBYTES = 12
 _BLOCKS_COMPARED = 8
 # A format may refuse a long sample for having too many breaks.
 _SAMPLE_NBYTES = (HEAD_NBYTES, 1 << 17)
@@ -79,7 +79,7 @@ def _views_of_breaks(plain: Finding) -> Iterator[_Breaks]:
     if plain.lost_nbytes < stream.reader.nbytes / 2:
         return
     # A format may trust no record that strange bytes follow. Such records can still be seen to open alike.
-    offsets = np.array([each.start() for each in re.finditer(re.escape(head[:_OPENING_NBYTES]), head)])
+    offsets = np.array([each.start() for each in re.finditer(re.escape(head[:_SIGNATURE_NBYTES]), head)])
     if len(offsets) > 1 and (length := _record_nbytes(find(_opening(stream, int(offsets[1]))))):
         yield _between_records(offsets, length, len(head))
 
@@ -142,5 +142,5 @@ def _before_the_junk(rows: Records, breaks: _Breaks, most_nbytes: int) -> int:
     stop = min(max(commonest(breaks.stops % rows.shape[1]) // length, 1) * length, most_nbytes)
     if stop == most_nbytes:
         return stop
-    last, following = (rows[:, start : start + _OPENING_NBYTES] for start in (stop - length, stop))
+    last, following = (rows[:, start : start + _SIGNATURE_NBYTES] for start in (stop - length, stop))
     return stop + length * bool((last == following).mean() > 1 / 3)

@@ -53,7 +53,7 @@ class _DataFacts:
     is_whole: bool = True
     """False where the times are those of a tape of which the file is one part."""
     calibration: Calibration | None = None
-    is_made_to_order: bool = False
+    label_span_may_exceed_data: bool = False
     """If so, its label may give a wider span, and only the station that the file was asked for."""
 
 
@@ -98,7 +98,7 @@ def _data_facts(file: RawFile, recording: Recording | None) -> _DataFacts | None
     if recording:
         seen = recording.observation
         facts = _DataFacts(seen.start, seen.stop, seen.antennas, seen.record_ns, len(recording.parts) == 1)
-        return replace(facts, is_made_to_order=recording.format.is_made_to_order)
+        return replace(facts, label_span_may_exceed_data=recording.format.label_span_may_exceed_data)
     if file.identity and (calibration := file.identity.calibration):
         return _DataFacts(calibration.start, calibration.stop, calibration.sites, calibration=calibration)
     return None
@@ -142,7 +142,7 @@ def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
 
     for keyword, claim, own in (("START_TIME", label.start, data.start), ("STOP_TIME", label.stop, data.stop)):
         is_wider = claim and (claim.instant < own if keyword == "START_TIME" else claim.instant > own)
-        if data.is_made_to_order and is_wider:
+        if data.label_span_may_exceed_data and is_wider:
             continue
         if claim and not (fits(claim, own, own) if data.is_whole else fits(claim, data.start, data.stop)):
             verb = "start" if keyword == "START_TIME" else "stop"
@@ -151,7 +151,7 @@ def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
 
 def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
     claimed = set(map(site_of, label.stations) if data.calibration else label.stations)
-    if data.is_made_to_order and claimed <= set(data.stations):
+    if data.label_span_may_exceed_data and claimed <= set(data.stations):
         return
     if claimed and data.stations and claimed != set(data.stations):
         word = "stations" if len(data.stations) > 1 else "station"

@@ -120,7 +120,7 @@ def _recording(
 ) -> Recording:
     found, paths = all_formats()[str(group[0].format)], listed(file.path for file in group)
     settings = format_settings(config, found.name, group[0].path)
-    if config and found.newer_than_configs and found.name not in config.formats and None in settings.values():
+    if config and found.skip_if_unconfigured and found.name not in config.formats and None in settings.values():
         needed = listed(key for key, value in settings.items() if value is None)
         raise InputError(
             f"{paths}: {found.title} records do not tell their {needed}; give it under formats.{found.name}"

@@ -10,7 +10,7 @@ from dsn2pds.survey.model import Failure, Survey
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import listed
 
-NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.newer_than_configs)
+NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.skip_if_unconfigured)
 """Configs of format version 1 were written while files of these formats were still passed over as unknown."""
 
 

@@ -18,9 +18,9 @@ from dsn2pds.context.registry import SAVED_BY_THE_BUILD
 from dsn2pds.files import OutputFile, write_file
 from dsn2pds.formats import including
 from dsn2pds.notices import Kind, notices
-from dsn2pds.pds4.earlier_release import history_of
 from dsn2pds.pds4.passes import passes_csv
 from dsn2pds.pds4.templates import locate
+from dsn2pds.releases.earlier_release import history_of
 from dsn2pds.report.contents import make_report, without_local_paths
 from dsn2pds.report.page import review_page
 from dsn2pds.report.run import JobFailure, Run

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dsn2pds.errors import InputError
 from dsn2pds.files import is_litter
-from dsn2pds.pds4.earlier_release import history_of, version_order
+from dsn2pds.releases.earlier_release import history_of, version_order
 from dsn2pds.wording import size_text
 from dsn2pds.workflow import storage
 

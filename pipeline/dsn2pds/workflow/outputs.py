@@ -11,9 +11,9 @@ from dsn2pds.errors import InputError
 from dsn2pds.pds4.bundle import CONTEXT, bundle_label_name, inventory_names
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.guide.products import inputs_of
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product, RecordingProduct
-from dsn2pds.pds4.products import BROWSE
 from dsn2pds.pds4.templates import README, Templates, guide_digest
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product, RecordingProduct
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.restore.recording import Recording
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.storage import digest_of, load

@@ -13,12 +13,12 @@ from dsn2pds.config.loading import LoadedConfig
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.notices import Kind, notices
-from dsn2pds.pds4 import release_checks
-from dsn2pds.pds4.earlier_release import EarlierRelease, read_release
-from dsn2pds.pds4.identities import Identities
-from dsn2pds.pds4.overlaps import tracking_overlaps
-from dsn2pds.pds4.plan import BundlePlan
-from dsn2pds.pds4.withdrawals import Withdrawals
+from dsn2pds.plan import release_checks
+from dsn2pds.plan.identities import Identities
+from dsn2pds.plan.model import BundlePlan
+from dsn2pds.plan.overlaps import tracking_overlaps
+from dsn2pds.plan.withdrawals import Withdrawals
+from dsn2pds.releases.earlier_release import EarlierRelease, read_release
 from dsn2pds.report.run import Inputs
 from dsn2pds.survey import index_check
 from dsn2pds.survey.label_check import check_labels

@@ -15,11 +15,11 @@ from dsn2pds.errors import InputError
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.guide.products import generated_products
-from dsn2pds.pds4.identities import Identities, time_text
-from dsn2pds.pds4.naming import BY_TAPE_NAME, Names, keep_names, kept_file_names, name_files, rivals_for_ids, safe_base
-from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
-from dsn2pds.pds4.released import Released
-from dsn2pds.pds4.withdrawals import Withdrawals
+from dsn2pds.plan.identities import Identities, time_text
+from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
+from dsn2pds.plan.naming import BY_TAPE_NAME, Names, keep_names, kept_file_names, name_files, rivals_for_ids, safe_base
+from dsn2pds.plan.withdrawals import Withdrawals
+from dsn2pds.releases.released import Released
 from dsn2pds.report.run import Inputs
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import set_aside_files

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 
 from dsn2pds.errors import InputError
-from dsn2pds.pds4.plan import BundlePlan
+from dsn2pds.plan.model import BundlePlan
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders
 

@@ -13,8 +13,8 @@ from snakemake.io import ancient
 
 from dsn2pds import validation
 from dsn2pds.formats import all_formats
-from dsn2pds.pds4.plan import AncillaryProduct
-from dsn2pds.pds4.products import BROWSE
+from dsn2pds.plan.model import AncillaryProduct
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.workflow import launch, storage
 from dsn2pds.workflow.execution import Execution
 from dsn2pds.workflow.outputs import NOT_PLAIN, Output

@@ -13,7 +13,7 @@ from dsn2pds.ancillary.table_reader.guessing.heading import HeadingFinder, refus
 from dsn2pds.ancillary.table_reader.guessing.totals import refuse_footer
 from dsn2pds.ancillary.table_reader.lines import pick_records
 from dsn2pds.ancillary.table_reader.model import Grid, Heading, Notes, SuppliedTable, quoted
-from dsn2pds.ancillary.table_reader.values import Column, Converter
+from dsn2pds.ancillary.table_reader.values import Converter, SuppliedColumn
 from dsn2pds.ancillary.table_reader.writing import write_records
 from dsn2pds.config.ancillary import TableColumn, TableSettings
 from dsn2pds.tables.description import FieldDescription
@@ -69,7 +69,9 @@ def finish(
     grid: Grid, rows: list[str], fields: list[FieldDescription], settings: TableSettings, converter: Converter
 ) -> SuppliedTable:
     """Types, converts and writes the columns."""
-    columns = [Column(grid, n, each, settings.decimal_mark, settings.date_order) for n, each in enumerate(fields)]
+    columns = [
+        SuppliedColumn(grid, n, each, settings.decimal_mark, settings.date_order) for n, each in enumerate(fields)
+    ]
     settings, notes = settings.model_copy(update=TypeFinder(columns, converter.notes).find()), converter.notes
     places = grid.places if grid.rows and all(map(str.isascii, grid.rows)) else []
     converter.convert(columns)

@@ -17,7 +17,7 @@ _NUMBER_FORMS = {"ASCII_Real": ".+", "ASCII_Integer": r"[+-]?\d+", "ASCII_NonNeg
 
 
 @dataclass
-class Column:
+class SuppliedColumn:
     """One of a grid's columns, and how its values are spelt."""
 
     grid: Grid
@@ -84,7 +84,7 @@ class Converter:
     rewritten: set[int] = field(default_factory=set)
     _said: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
-    def convert(self, columns: list[Column]) -> None:
+    def convert(self, columns: list[SuppliedColumn]) -> None:
         for column in columns:
             if column.field.data_type in NUMERIC_TYPES:
                 self._numbers(column)
@@ -94,7 +94,7 @@ class Converter:
                 self._refuse(column, column.first(lambda cell: not cell.isascii()), "Make it UTF8_String.")
         self.notes.rewrites += [f"{what} in {listed(names)}" for what, names in self._said.items()]
 
-    def _numbers(self, column: Column) -> None:
+    def _numbers(self, column: SuppliedColumn) -> None:
         advice = "Mend it, name it as the column's `missing`, or change its `data_type` or the `decimal_mark`."
         self._refuse(column, column.first_misfit(column.field.data_type), advice)
         mark = column.decimal_mark or "point"
@@ -102,7 +102,7 @@ class Converter:
             self._rewrite(column, lambda cell: numbers.respell(cell, mark) or cell, changes)
         self._fill_gaps(column)
 
-    def _dates(self, column: Column) -> None:
+    def _dates(self, column: SuppliedColumn) -> None:
         data_type, order, mark = column.field.data_type, column.date_order, column.decimal_mark or "point"
 
         def from_serial(cell: str) -> str:
@@ -129,7 +129,7 @@ class Converter:
         wrong = column.first(is_wrong) if any(map(is_wrong, column.days())) else None
         self._refuse(column, wrong, "Mend it, or change the column's `data_type` or the `date_order`.")
 
-    def _fill_gaps(self, column: Column) -> None:
+    def _fill_gaps(self, column: SuppliedColumn) -> None:
         """A gap becomes the column's constant; else NaN, declared as such; else empty, which pdr reads as 0."""
         each, gaps, readable = column.field, column.gaps(), column.readable_constants()
         each.constants = {name: text for name, text in each.constants.items() if text in readable}
@@ -144,14 +144,14 @@ class Converter:
             said = f"{marks} became {filler or 'an empty field'}"
             self._rewrite(column, lambda cell: filler if cell in gaps else cell, [said])
 
-    def _rewrite(self, column: Column, change: Callable[[str], str], said: list[str]) -> None:
+    def _rewrite(self, column: SuppliedColumn, change: Callable[[str], str], said: list[str]) -> None:
         kept = set(column.field.constants.values())
         column.grid.columns[column.number] = Cells(cell if cell in kept else change(cell) for cell in column.cells)
         self.rewritten.add(column.number)
         for text in said:
             self._said[text].append(column.field.name)
 
-    def _refuse(self, column: Column, found: tuple[int, str] | None, advice: str) -> None:
+    def _refuse(self, column: SuppliedColumn, found: tuple[int, str] | None, advice: str) -> None:
         if found:
             cause = f"{quoted(found[1])} in column {column.field.name!r} is not {column.field.data_type}"
             raise self.notes.refusal(found[0], f"{cause}. {advice}")

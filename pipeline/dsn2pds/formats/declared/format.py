@@ -26,7 +26,7 @@ class DeclaredTape(TapeFormat):
     scan_settings = ("year", "start", "sample_rate")
 
     def __init__(self, declaration: DeclarationText, is_shipped: bool = False) -> None:
-        self.declaration, self.newer_than_configs = declaration, is_shipped
+        self.declaration, self.skip_if_unconfigured = declaration, is_shipped
         self.meaning = meaning = declaration.meaning()
         self.name, self.title, self.layout = declaration.name, meaning.title, meaning.layout
         self.settings = settings_model(meaning.settings, meaning.clock.has_year)

@@ -224,7 +224,7 @@ class Interpreter:
                 raise ValueError("`first` must be below `last`")
         return Counter(field, first, last)
 
-    def _receivers(self, forms: list[model.Receiver]) -> list[DeclaredReceiver]:
+    def _receivers(self, forms: list[model.ReceiverSection]) -> list[DeclaredReceiver]:
         receivers = []
         for index, form in enumerate(forms):
             with self._at("receivers", index, "samples"):
@@ -261,7 +261,7 @@ class Interpreter:
             raise ValueError("a receiver's fields must be interleaved with one another, and alike in type and bits")
         return tuple(group[row.field.name] for row in rows), rows[0].repeat * len(rows)
 
-    def _rates(self, forms: list[model.Receiver], receivers: list[DeclaredReceiver]) -> list[tuple[Given, int]]:
+    def _rates(self, forms: list[model.ReceiverSection], receivers: list[DeclaredReceiver]) -> list[tuple[Given, int]]:
         """All receivers fill a record in the same time, so one rate gives the others."""
         given = [index for index, form in enumerate(forms) if (form.sample_rate or "").lower() not in ("", "config")]
         rates: list[tuple[Given, int]] = []

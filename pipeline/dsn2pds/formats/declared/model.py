@@ -47,7 +47,7 @@ class Number(Section):
     last: str | None = None
 
 
-class Receiver(Section):
+class ReceiverSection(Section):
     samples: Names = Field(min_length=1)
     antenna: Name | None = None
     band: Name | None = None
@@ -69,7 +69,7 @@ class Form(Section):
     spacecraft: Name | None = None
     number: Annotated[Number | None, BeforeValidator(lambda v: {"field": v} if isinstance(v, str) else v)] = None
     time: Time = Field(default_factory=lambda: Time())
-    receivers: Annotated[list[Receiver], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)] = Field(
+    receivers: Annotated[list[ReceiverSection], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)] = Field(
         min_length=1, max_length=MOST_RECEIVERS
     )
     sums: dict[str, Names] = Field({})

@@ -32,7 +32,7 @@ class Odf(Format):
     collection = "data_odf"
     extension = "odf"
     panels = points.PANELS
-    newer_than_configs = True
+    skip_if_unconfigured = True
 
     def declare(self, opening: Opening) -> Declaration:
         return OdfDeclaration(opening)

@@ -60,7 +60,7 @@ class Olr(IqFormat):
     collection = "data_olr"
     extension = "olr"
     header = HEADER
-    newer_than_configs = True
+    skip_if_unconfigured = True
 
     def declare(self, opening: Opening) -> Declaration:
         return _OlrDeclaration(opening)

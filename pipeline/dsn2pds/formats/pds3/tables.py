@@ -41,7 +41,7 @@ class Object:
 
 
 @dataclass(frozen=True)
-class Column:
+class Pds3Column:
     name: str
     start: int
     """From 1, in the row with its prefix; 0 in a delimited table."""
@@ -69,7 +69,7 @@ class Table:
     row_nbytes: int | None
     """With its prefix, suffix and line end."""
     delimiter: str | None
-    columns: list[Column]
+    columns: list[Pds3Column]
 
 
 @dataclass(frozen=True)
@@ -190,7 +190,7 @@ def _is_binary(data_type: str) -> bool:
     return not data_type.startswith(("ASCII", "CHAR", "DATE", "TIME", "N/A"))
 
 
-def _columns(members: list[Object], shift: int | None, suffix: str) -> Iterator[Column]:
+def _columns(members: list[Object], shift: int | None, suffix: str) -> Iterator[Pds3Column]:
     """Containers and items are written out as separate, numbered columns. A delimited table has no `shift`."""
     for member in (each for each in members if each.kind in _MEMBERS):
         is_container = member.kind == "CONTAINER"
@@ -211,7 +211,7 @@ def _columns(members: list[Object], shift: int | None, suffix: str) -> Iterator[
             if is_container:
                 yield from _columns(member.members, None if shift is None else first - 1, ending)
             else:
-                yield Column(member.text("NAME") + ending, first, width if first else 0, member)
+                yield Pds3Column(member.text("NAME") + ending, first, width if first else 0, member)
 
 
 def _side_by_side(tables: list[Table]) -> list[Table]:

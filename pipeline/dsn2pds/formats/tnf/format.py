@@ -45,7 +45,7 @@ class Tnf(Format):
     extension = "tnf"
     settings = TnfSettings
     panels = points.PANELS
-    newer_than_configs = is_regrouped = is_made_to_order = True
+    skip_if_unconfigured = is_regrouped = label_span_may_exceed_data = True
 
     def declare(self, opening: Opening) -> Declaration:
         return TnfDeclaration(opening.calendar)

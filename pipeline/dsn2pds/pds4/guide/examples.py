@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.pds4.plan import BundlePlan, RecordingProduct
+from dsn2pds.plan.model import BundlePlan, RecordingProduct
 from dsn2pds.records.columns import Table
 from dsn2pds.tables.ascii import column_starts
 

@@ -11,8 +11,8 @@ from dsn2pds.files import write_file
 from dsn2pds.pds4 import passes
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.guide import examples, tables, text
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.pds4.references import GUIDE_COLLECTION, GUIDE_ID
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.tables.description import CRLF, FileDescription
 
 _GUIDE = Ancillary(

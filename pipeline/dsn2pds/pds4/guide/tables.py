@@ -12,8 +12,8 @@ from dsn2pds import times
 from dsn2pds.files import write_file
 from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.passes import passes_csv
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product
-from dsn2pds.pds4.products import BROWSE
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.quality.table import COLUMNS, METHOD
 from dsn2pds.tables.description import CRLF, FieldDescription, FileDescription
 from dsn2pds.wording import printable

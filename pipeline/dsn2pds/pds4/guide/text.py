@@ -7,14 +7,14 @@ from typing import Any
 
 from dsn2pds import __version__
 from dsn2pds.files import digest
+from dsn2pds.label_xml import parse, tag
 from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.guide.values import guide_values
-from dsn2pds.pds4.plan import BundlePlan
 from dsn2pds.pds4.references import GUIDE_COLLECTION, GUIDE_ID
-from dsn2pds.pds4.released import Released
 from dsn2pds.pds4.templates import GUIDE, render_text
-from dsn2pds.pds4.versions import Change
-from dsn2pds.pds4.xml import parse, tag
+from dsn2pds.plan.model import BundlePlan
+from dsn2pds.releases.released import Released
+from dsn2pds.releases.versions import Change
 from dsn2pds.wording import printable
 
 _ORIGIN = "Written by dsn2pds version {}, from the other products of this bundle."

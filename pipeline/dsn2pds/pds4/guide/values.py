@@ -16,7 +16,7 @@ from dsn2pds.pds4.citation import credited
 from dsn2pds.pds4.context import combined
 from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS
 from dsn2pds.pds4.guide.examples import odf_examples
-from dsn2pds.pds4.plan import BundlePlan, RecordingProduct
+from dsn2pds.plan.model import BundlePlan, RecordingProduct
 from dsn2pds.quality.coverage import MEDIA
 from dsn2pds.quality.table import METHOD
 from dsn2pds.wording import counted, listed, numbered, span

@@ -12,8 +12,9 @@ from dsn2pds.files import OutputFile, Written
 from dsn2pds.formats.binary_text import non_ascii_fields
 from dsn2pds.pds4.companions import describe_companion
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.plan import AncillaryProduct, RecordingProduct
-from dsn2pds.pds4.products import BROWSE, measured_product
+from dsn2pds.pds4.products import measured_product
+from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.records.model import Block
 from dsn2pds.records.source import Source
 from dsn2pds.report.thumbnails import thumbnail

@@ -12,8 +12,8 @@ from dsn2pds.pds4.bundle import LabelWriter, Member
 from dsn2pds.pds4.drafts import draft_label
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.guide.products import write_generated
-from dsn2pds.pds4.plan import AncillaryProduct, Product
 from dsn2pds.pds4.templates import Templates
+from dsn2pds.plan.model import AncillaryProduct, Product
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 

@@ -11,7 +11,7 @@ from dsn2pds.ancillary.table_reader import dates, numbers
 from dsn2pds.ancillary.table_reader.guessing import vocabulary
 from dsn2pds.ancillary.table_reader.guessing.kinds import VALUES, Kind, kind_of
 from dsn2pds.ancillary.table_reader.model import NUMERIC_TYPES, Grid, Notes, quoted
-from dsn2pds.ancillary.table_reader.values import Column
+from dsn2pds.ancillary.table_reader.values import SuppliedColumn
 from dsn2pds.tables.description import FieldDescription
 from dsn2pds.wording import listed
 
@@ -41,7 +41,7 @@ def found_fields(grid: Grid) -> list[FieldDescription]:
 class TypeFinder:
     """Fills in what the columns lack: `data_type`, `decimal_mark` and `date_order`."""
 
-    def __init__(self, columns: list[Column], notes: Notes) -> None:
+    def __init__(self, columns: list[SuppliedColumn], notes: Notes) -> None:
         self._notes, self._columns = notes, [each for each in columns if not each.field.data_type.endswith("String")]
         self._shapes = {each.number: each.shapes() for each in self._columns}
         self._marks: set[str] = set()
@@ -75,7 +75,7 @@ class TypeFinder:
         found = {name: {getattr(c, name) for c in self._columns} - {None} for name in ("decimal_mark", "date_order")}
         return {name: values.pop() for name, values in found.items() if len(values) == 1 and not self._notes.in_doubt}
 
-    def _find_mark(self, column: Column, shapes: set[str]) -> _Doubt | None:
+    def _find_mark(self, column: SuppliedColumn, shapes: set[str]) -> _Doubt | None:
         if column.decimal_mark:
             return None
         marks = numbers.fitting_marks(shapes)
@@ -97,7 +97,7 @@ class TypeFinder:
             return found, f"may be a list or a code. If it is one number, set `decimal_mark: {mark}`."
         return None
 
-    def _find_number_type(self, column: Column, shapes: set[str]) -> _Doubt | None:
+    def _find_number_type(self, column: SuppliedColumn, shapes: set[str]) -> _Doubt | None:
         if column.field.data_type or column.first_misfit("ASCII_Real"):
             return None
         # Fortran drops the letter from an exponent of three digits, but then writes other values with it.
@@ -114,7 +114,7 @@ class TypeFinder:
         self._warn_of_serials(column)
         return None
 
-    def _find_date_type(self, column: Column, shapes: set[str]) -> _Doubt | None:
+    def _find_date_type(self, column: SuppliedColumn, shapes: set[str]) -> _Doubt | None:
         cure = "If it is one time, give the column a `data_type` such as ASCII_Date_Time_YMD."
         if any("-" in shape.partition(":")[2] for shape in shapes) and dates.may_be_windows(column.values()):
             return column.first(lambda cell: "-" in cell.partition(":")[2]), f"may be a window of time. {cure}"
@@ -127,7 +127,7 @@ class TypeFinder:
             column.field.data_type, column.is_guessed = data_type or "", True
         return None
 
-    def _find_order(self, column: Column, days: set[str]) -> _Doubt | None:
+    def _find_order(self, column: SuppliedColumn, days: set[str]) -> _Doubt | None:
         if column.date_order or all(dates.respell(cell, None) for cell in days):
             return None
         orders = [order for order in dates.ORDERS if all(dates.respell(cell, order) for cell in days)]
@@ -139,7 +139,7 @@ class TypeFinder:
         column.date_order = next(iter(orders), None)
         return None
 
-    def _leave_as_text(self, column: Column, doubt: _Doubt | None) -> None:
+    def _leave_as_text(self, column: SuppliedColumn, doubt: _Doubt | None) -> None:
         column.field.data_type = "ASCII_String" if column.cells.text.isascii() else "UTF8_String"
         if all(map(dates.TIME_OF_DAY.fullmatch, column.cells)):
             column.field.data_type = "ASCII_Time"
@@ -148,7 +148,7 @@ class TypeFinder:
             self._notes.warn(doubt[0][0], f"{about}, which {doubt[1]} For text, give it `data_type: UTF8_String`.")
             self._notes.in_doubt.add(column.number)
 
-    def _warn_of_serials(self, column: Column) -> None:
+    def _warn_of_serials(self, column: SuppliedColumn) -> None:
         is_named = re.fullmatch(r"(\w+[ _])?(date|time|date[ _]?time|timestamp|utc)", column.field.name, re.IGNORECASE)
         spelled = (numbers.respell(cell, column.decimal_mark or "point") for cell in column.cells)
         if is_named and not column.field.unit and all(map(dates.is_serial, filter(None, spelled))):
@@ -157,7 +157,7 @@ class TypeFinder:
             self._notes.warn(None, f"{cause}. If so, give it `data_type: ASCII_Date_Time_YMD`; if not, a `unit`.")
 
 
-def _first_odd_value(column: Column) -> _Doubt | None:
+def _first_odd_value(column: SuppliedColumn) -> _Doubt | None:
     """In a column that seems meant to hold numbers or dates."""
     some = list(itertools.islice(column.values(), 0, None, max(len(column.grid.indexes) // 500, 1)))
     kinds = [kind_of(cell) for cell in some]

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from lxml import etree
 
-from dsn2pds import __version__
-from dsn2pds.pds4 import xml
-from dsn2pds.pds4.earlier_release import DETAILS, HISTORY, VERSION, read_label, summarise, text_at, version_order
-from dsn2pds.pds4.released import Released
-from dsn2pds.pds4.xml import Element, find, leaf, node
+from dsn2pds import __version__, label_xml
+from dsn2pds.label_xml import Element, find, leaf, node
+from dsn2pds.releases.earlier_release import DETAILS, HISTORY, VERSION, read_label, summarise, text_at, version_order
+from dsn2pds.releases.released import Released
 from dsn2pds.wording import listed
 
 # What a release stamps on a label, as against what the label says.
@@ -71,7 +70,7 @@ def stamp_version(root: Element, given: Circumstances) -> Versioned:
         change, sentences = _what_changed(root, old, given.earlier, given)
         major, minor = version_order(given.earlier.version)
         version = f"{major + 1}.0" if change == Change.MAJOR else f"{major}.{minor + 1}"
-        details = old.findall(DETAILS, {None: xml.NAMESPACE})
+        details = old.findall(DETAILS, {None: label_xml.NAMESPACE})
     why = " ".join(filter(None, [*map(as_sentence, given.reasons), *sentences]))
     lines = [why] if given.closing is None else [why, f"Made with dsn2pds {__version__}.", *given.closing]
     latest = node(
@@ -83,8 +82,8 @@ def stamp_version(root: Element, given: Circumstances) -> Versioned:
             "\n".join(lines),
         ),
     )
-    root.find(VERSION, {None: xml.NAMESPACE}).text = version
-    root.find(HISTORY, {None: xml.NAMESPACE})[:] = [*details, latest]
+    root.find(VERSION, {None: label_xml.NAMESPACE}).text = version
+    root.find(HISTORY, {None: label_xml.NAMESPACE})[:] = [*details, latest]
     return Versioned(version, change, why.removesuffix(given.origin).strip())
 
 

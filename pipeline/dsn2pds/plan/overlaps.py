@@ -10,7 +10,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.time_spans import Span, clipped, merged
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.pds4.plan import RecordingProduct
+from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.restore.reading import read_blocks
 from dsn2pds.restore.recording import Recording
 

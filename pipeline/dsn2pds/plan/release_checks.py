@@ -4,12 +4,12 @@ from pathlib import Path
 
 from dsn2pds import __version__
 from dsn2pds.notices import Kind, Notice, notices
-from dsn2pds.pds4.earlier_release import EarlierRelease
-from dsn2pds.pds4.identities import Identities
-from dsn2pds.pds4.plan import BundlePlan
-from dsn2pds.pds4.release import Release, note_text
-from dsn2pds.pds4.released import withdrawal_text
-from dsn2pds.pds4.withdrawals import Withdrawals
+from dsn2pds.plan.identities import Identities
+from dsn2pds.plan.model import BundlePlan
+from dsn2pds.plan.withdrawals import Withdrawals
+from dsn2pds.releases.earlier_release import EarlierRelease
+from dsn2pds.releases.release import Release, note_text
+from dsn2pds.releases.released import withdrawal_text
 
 
 def plan_release(plan: BundlePlan, identities: Identities, withdrawals: Withdrawals) -> tuple[Release, list[Notice]]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Container, Hashable, Iterable
 from dataclasses import dataclass, field
 
 from dsn2pds.config.index import tape_id
-from dsn2pds.pds4.naming import safe_base
-from dsn2pds.pds4.released import Released
+from dsn2pds.plan.naming import safe_base
+from dsn2pds.releases.released import Released
 
 
 @dataclass(eq=False)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dsn2pds.config.model import Config
-from dsn2pds.pds4.naming import product_id
+from dsn2pds.plan.naming import product_id
 from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.survey.raw_files import survey_file
 from dsn2pds.survey.recordings import collect

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from dsn2pds.pds4.released import Released
+from dsn2pds.releases.released import Released
 
 _COLONS_OF_A_COLLECTION = "urn:nasa:pds:bundle:collection".count(":")
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from lxml import etree
 
+from dsn2pds import label_xml
 from dsn2pds.errors import InputError
 from dsn2pds.files import digest
-from dsn2pds.pds4 import xml
-from dsn2pds.pds4.released import Released, raw_files_in, withdrawals_in
-from dsn2pds.pds4.xml import Element
+from dsn2pds.label_xml import Element
+from dsn2pds.releases.released import Released, raw_files_in, withdrawals_in
 
 VERSION = "Identification_Area/version_id"
 HISTORY = "Identification_Area/Modification_History"
@@ -48,7 +48,9 @@ def read_release(folder: Path, bundle_lid: str) -> EarlierRelease:
         )
     bundle, (root, _) = latest[bundle_lid], read_label(Path(latest[bundle_lid].label.path))
     members = _with_members(bundle, latest)
-    details = sorted(root.iterfind(DETAILS, {None: xml.NAMESPACE}), key=lambda each: _order_of(each, "version_id"))
+    details = sorted(
+        root.iterfind(DETAILS, {None: label_xml.NAMESPACE}), key=lambda each: _order_of(each, "version_id")
+    )
     descriptions = [text_at(each, "description") for each in details]
     release = EarlierRelease(
         labels={lid: each.label for lid, each in latest.items() if lid in members},
@@ -69,7 +71,7 @@ def history_of(label: Path) -> list[str]:
         root = read_label(label)[0]
     except (InputError, OSError):
         return []
-    found = root.iterfind(f"{DETAILS}/version_id", {None: xml.NAMESPACE})
+    found = root.iterfind(f"{DETAILS}/version_id", {None: label_xml.NAMESPACE})
     versions = {(each.text or "").strip() for each in found} | {text_at(root, VERSION)}
     return sorted(filter(_is_version, versions), key=version_order)
 
@@ -83,21 +85,21 @@ def read_label(path: Path) -> tuple[Element, bytes]:
         raise InputError(f"{path}: is larger than the limit of {_MAX_LABEL_NBYTES:,} bytes for a label")
     data = path.read_bytes()
     try:
-        return xml.parse(data), data
+        return label_xml.parse(data), data
     except etree.XMLSyntaxError as error:
         raise InputError(f"{path}: this label of the earlier release cannot be read: {error}") from error
 
 
 def text_at(element: Element, path: str) -> str:
-    return " ".join(element.findtext(path, "", {None: xml.NAMESPACE}).split())
+    return " ".join(element.findtext(path, "", {None: label_xml.NAMESPACE}).split())
 
 
 def summarise(root: Element) -> Released:
-    files = root.iter(xml.tag("File"), xml.tag("Document_File"))
+    files = root.iter(label_xml.tag("File"), label_xml.tag("Document_File"))
     # An archivist's own template may leave the origin out of the label's body; its history always has it.
     origins = [text_at(root, "Observation_Area/Primary_Result_Summary/description")]
-    if xml.find(root, "Observation_Area") is not None:
-        origins += [text_at(each, "description") for each in root.findall(DETAILS, {None: xml.NAMESPACE})[::-1]]
+    if label_xml.find(root, "Observation_Area") is not None:
+        origins += [text_at(each, "description") for each in root.findall(DETAILS, {None: label_xml.NAMESPACE})[::-1]]
     return Released(
         text_at(root, "Identification_Area/logical_identifier"),
         text_at(root, VERSION),
@@ -127,7 +129,7 @@ def _latest_labels(folder: Path, bundle_lid: str) -> dict[str, _Found]:
         if f"{label.lid}:".startswith(f"{bundle_lid}:"):
             if not _is_version(label.version):
                 raise InputError(f"{path}: its version, {label.version!r}, is not of the form 1.0")
-            entries = root.iterfind(xml.tag("Bundle_Member_Entry"))
+            entries = root.iterfind(label_xml.tag("Bundle_Member_Entry"))
             named = [text_at(each, "lidvid_reference") or text_at(each, "lid_reference") for each in entries]
             doi = text_at(root, "Identification_Area/Citation_Information/doi")
             versions[label.lid].append(_Found(label, doi, [each.partition("::")[0] for each in named]))

@@ -5,8 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dsn2pds
-from damage.flips import Sweep, harmful_flips
-from damage.test_any_format import check, examples, places, tape
 from declared_tapes import CLOCKS_FIELDS, FOUR, FOUR_FIELDS, clocks, clocks_tape, declare, four_tape, parkes_record
 from dsn2pds.config.model import Config
 from dsn2pds.formats import including
@@ -16,6 +14,8 @@ from dsn2pds.survey.raw_files import survey_file
 from dsn2pds.survey.recordings import collect
 from formats.test_fuzzing import assert_tables_fit
 from mutation import mutations
+from records.flips import Sweep, harmful_flips
+from records.test_any_format import check, examples, places, tape
 from support import small_config
 
 FORMATS = {"rsc119p": {"year": 1986}}

@@ -6,10 +6,9 @@ from dsn2pds.ancillary.calibration import CalibrationProduct
 from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
-from dsn2pds.pds4.naming import Names
-from dsn2pds.pds4.products import BROWSE
-from dsn2pds.pds4.release import Release
-from dsn2pds.pds4.released import Released
+from dsn2pds.plan.naming import BROWSE, Names
+from dsn2pds.releases.release import Release
+from dsn2pds.releases.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import SetAside
 from dsn2pds.survey.label_check import Credit

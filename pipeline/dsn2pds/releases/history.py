@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 
-from dsn2pds.pds4.release import Release, correction_text
-from dsn2pds.pds4.released import Released, withdrawal_text
-from dsn2pds.pds4.versions import Change, as_sentence
+from dsn2pds.releases.release import Release, correction_text
+from dsn2pds.releases.released import Released, withdrawal_text
+from dsn2pds.releases.versions import Change, as_sentence
 from dsn2pds.wording import listed
 
 _NEWS_HEADING = "\n\nCHANGES IN THIS VERSION\n"

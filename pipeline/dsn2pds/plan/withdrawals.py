@@ -10,11 +10,11 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.index import Listing
 from dsn2pds.config.model import Withdrawal
 from dsn2pds.notices import Kind, Notice, notices
-from dsn2pds.pds4.identities import Identities
-from dsn2pds.pds4.matching import comparable_names, names_of, to_the_second
-from dsn2pds.pds4.plan import AncillaryProduct, BundlePlan, Product, RecordingProduct
-from dsn2pds.pds4.release import Withdrawn
-from dsn2pds.pds4.released import Released
+from dsn2pds.plan.identities import Identities
+from dsn2pds.plan.matching import comparable_names, names_of, to_the_second
+from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product, RecordingProduct
+from dsn2pds.releases.release import Withdrawn
+from dsn2pds.releases.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import listed

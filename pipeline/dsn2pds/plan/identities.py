@@ -9,12 +9,12 @@ from dsn2pds.ancillary.calibration import CalibrationProduct, archived_text
 from dsn2pds.config.model import Config, Correction
 from dsn2pds.files import digest
 from dsn2pds.formats import all_formats
-from dsn2pds.pds4.earlier_release import EarlierRelease
-from dsn2pds.pds4.matching import Candidate, Matcher
-from dsn2pds.pds4.products import BROWSE
-from dsn2pds.pds4.release import correction_text
-from dsn2pds.pds4.released import Released
+from dsn2pds.plan.matching import Candidate, Matcher
+from dsn2pds.plan.naming import BROWSE
 from dsn2pds.records.source import matches
+from dsn2pds.releases.earlier_release import EarlierRelease
+from dsn2pds.releases.release import correction_text
+from dsn2pds.releases.released import Released
 from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.model import Survey

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from dsn2pds.errors import InputError
-from dsn2pds.pds4.released import Released, withdrawal_text, withdrawals_in
+from dsn2pds.releases.released import Released, withdrawal_text, withdrawals_in
 from dsn2pds.report import changes
 from releasing import LID, Releases, document, tape, tape_id
 from volume_files import ION, TRO

@@ -4,8 +4,8 @@ import datetime as dt
 
 import pytest
 
-from dsn2pds import resources, times
-from dsn2pds.pds4 import references, xml
+from dsn2pds import label_xml, resources, times
+from dsn2pds.pds4 import references
 from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS
 from dsn2pds.pds4.templates import Templates
 from support import redr_tape
@@ -48,7 +48,7 @@ def test_a_pds3_source_is_named_only_by_its_own_label(tmp_path, changes, sources
 
 def test_a_source_is_cited_only_as_the_schema_allows():
     (source,) = references.pds3_sources(["SET:É1", "SET:" + "X" * 252], "raw")
-    assert [each.text for each in source.iter(xml.tag("external_source_product_identifier"))] == ["SET:E1"]
+    assert [each.text for each in source.iter(label_xml.tag("external_source_product_identifier"))] == ["SET:E1"]
     assert references.pds3_sources(["X" * 256], "raw") == []
 
 
@@ -58,11 +58,11 @@ def test_a_templates_own_references_join_ours_in_the_schemas_order(tmp_path):
     (tmp_path / "browse.xml").write_text(
         shipped.replace("<?insert ref", f"<Reference_List>{own}</Reference_List><?insert ref")
     )
-    ours = references.reference_list([*references.pds3_sources(["A:B"], "raw"), xml.reference("urn:a:b:c", "x")])
+    ours = references.reference_list([*references.pds3_sources(["A:B"], "raw"), label_xml.reference("urn:a:b:c", "x")])
     values = dict.fromkeys(["lid", "title", "description"], "text")
     values["bundle"] = {"information_model": "1.24", "release_date": dt.date(2020, 1, 1)}
     inserts = {name: [] for name in ("author_list", "List_Author", "times", "files")}
     label = Templates(tmp_path).label("browse.xml", values, inserts | {"references": ours})
-    (merged,) = label.findall(xml.tag("Reference_List"))
+    (merged,) = label.findall(label_xml.tag("Reference_List"))
     kinds = ["Internal_Reference", "External_Reference", "Source_Product_External"]
-    assert [each.tag for each in merged] == [xml.tag(kind) for kind in kinds]
+    assert [each.tag for each in merged] == [label_xml.tag(kind) for kind in kinds]

@@ -14,11 +14,12 @@ from dsn2pds.config.model import Config
 from dsn2pds.config.supplied_names import is_prohibited
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
-from dsn2pds.pds4.released import Released
 from dsn2pds.records.model import Observation
+from dsn2pds.releases.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 
+BROWSE = "browse"
 LONGEST_BASE = 27
 BY_TAPE_NAME = "{tape}_{band}"
 _TIME_LETTERS = "tabcdefghijkmnpqrsuvwxyz"

@@ -5,12 +5,12 @@ import struct
 
 import pytest
 
-from damage.flips import Sweep, harmful_flips
 from dsn2pds import times
 from dsn2pds.simulation.tdf import tdf_file
 from mro_records import mro_recording
 from odf_records import START, doppler, odf, ramps
 from olr_packing import olr_records
+from records.flips import Sweep, harmful_flips
 from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_records
 from support import REAL_RECORD, later, redr_tape, split_records

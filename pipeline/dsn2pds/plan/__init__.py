@@ -1,0 +1,1 @@
+"""Which products there are: each file's fate, identifiers, matching and withdrawals."""

@@ -1,0 +1,1 @@
+"""An earlier release, read once into typed entries; versions and their history."""
