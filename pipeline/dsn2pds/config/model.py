@@ -31,6 +31,10 @@ def _id_pattern(pattern: str) -> str:
 class Restore(Section):
     max_gap_records: int = Field(250, ge=0, le=10**6, description="A longer gap within a tape stops the build.")
     merge_parts: bool = Field(True, description="Whether names such as T01A and T01B are parts of one tape.")
+    fill_gaps: bool = Field(
+        True,
+        description="Whether missing records are replaced. If not, nothing is fabricated and labels list the gaps.",
+    )
 
 
 class Collection(Section):
@@ -61,6 +65,9 @@ class Config(Section):
     bundle: Bundle
     context: Context
     tape_index: Annotated[str, Field(min_length=1)] | None = Field(None, description="Relative to this file.")
+    index_settings: bool = Field(
+        False, description="Whether the tape index's optional columns, such as `antenna`, `lost` and `id`, count."
+    )
     product_id: Annotated[str, LOWER, AfterValidator(_id_pattern)] = (
         "{spacecraft}_{antenna}{band}{polarization}_{time}{channel}"
     )
