@@ -6,7 +6,7 @@ from typing import Any
 
 from dsn2pds.report.changes import change_lines, withdrawal_lines
 from dsn2pds.report.grouping import warning_lines
-from dsn2pds.wording import counted, listed, spans
+from dsn2pds.wording import counted, listed, spans, terminal_line, terminal_text
 
 _MOST_LINES = 20
 
@@ -43,11 +43,11 @@ def summary(report: dict[str, Any], bundle_folder: Path, report_folder: Path) ->
         lines.append(f"Products: {counts}. Made in this run: {len(report['rebuilt'])}.")
     else:
         lines.append(f"The bundle is not finished, and has no label: {bundle_folder}")
-    return "\n".join([*lines, f"Report: {report_folder / 'index.html'}"])
+    return terminal_text([*lines, f"Report: {report_folder / 'index.html'}"])
 
 
 def section(title: str, items: list[str], most: int | None = None) -> list[str]:
-    shown = [f"  {item}" for item in items[:most]]
+    shown = [f"  {terminal_line(item)}" for item in items[:most]]
     rest = [f"  and {len(items) - len(shown):,} more"] if len(items) > len(shown) else []
     return [f"{title}:", *shown, *rest] if items else []
 
