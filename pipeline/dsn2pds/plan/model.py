@@ -14,6 +14,18 @@ from dsn2pds.restore.set_aside import SetAside
 from dsn2pds.survey.label_check import Credit
 
 
+@dataclass(frozen=True, order=True)
+class ProductKey:
+    """What tells a product from every other of its bundle: the last two fields of its LID."""
+
+    collection: str
+    id: str
+
+    def __str__(self) -> str:
+        """Return the name that messages and report.json use. Both fields may hold dots, so never take it apart."""
+        return f"{self.collection}.{self.id}"
+
+
 @dataclass
 class RecordingProduct:
     """The data product of one recording, with its browse product. Paths are relative to the bundle."""
@@ -37,8 +49,8 @@ class RecordingProduct:
         return self.recording.format.collection
 
     @property
-    def key(self) -> str:
-        return f"{self.collection}.{self.names.product}"
+    def key(self) -> ProductKey:
+        return ProductKey(self.collection, self.names.product)
 
     @property
     def title(self) -> str:
@@ -70,8 +82,15 @@ class AncillaryProduct:
     """Whether it is the archive guide or one of its tables, which are made from the rest of the bundle."""
 
     @property
-    def key(self) -> str:
-        return f"{self.entry.collection}.{self.entry.id}"
+    def key(self) -> ProductKey:
+        return ProductKey(self.entry.collection, self.entry.id)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        """The start and stop of a signal table that is measured from the recordings."""
+        if self.entry.measure is None:
+            raise ValueError(f"{self.entry.id} has no window")
+        return self.entry.measure.instants
 
     @property
     def title(self) -> str:

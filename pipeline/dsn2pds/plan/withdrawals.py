@@ -119,7 +119,7 @@ class Withdrawals:
         return notices(Kind.RELEASE, self._warnings + texts)
 
     def _lid(self, product: Product) -> str:
-        return self._identities.lid(*product.key.split("."))
+        return self._identities.lid(product.key.collection, product.key.id)
 
     def _hit(self, withdrawal: Withdrawal, product: Released) -> None:
         record = replace(product, path="", md5="", reason=withdrawal.reason)

@@ -70,6 +70,11 @@ class Window(Section):
     start: Time
     stop: Time
 
+    @property
+    def instants(self) -> tuple[int, int]:
+        """The start and the stop, as the `times` module counts them."""
+        return times.from_datetime(self.start), times.from_datetime(self.stop)
+
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if times.from_datetime(self.stop) <= times.from_datetime(self.start):

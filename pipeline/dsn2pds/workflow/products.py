@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from dsn2pds import times
 from dsn2pds.ancillary.calibration import CalibrationProduct, free_id, supplied_names
 from dsn2pds.ancillary.checking import Checked, PdfVerdict, check
 from dsn2pds.ancillary.finding import SuppliedFile, find_files
@@ -14,7 +13,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
 from dsn2pds.notices import Kind, notices
 from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.guide.products import generated_products
+from dsn2pds.plan.generated import generated_products
 from dsn2pds.plan.identities import Identities, time_text
 from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
 from dsn2pds.plan.naming import BY_TAPE_NAME, Names, keep_names, kept_file_names, name_files, rivals_for_ids, safe_base
@@ -26,6 +25,7 @@ from dsn2pds.restore.set_aside import set_aside_files
 from dsn2pds.survey.label_check import Credit, credit_for
 from dsn2pds.survey.model import Failure, Survey
 from dsn2pds.survey.unconfigured_formats import naming_turn
+from dsn2pds.user_input.values import Window
 from dsn2pds.wording import listed
 from dsn2pds.workflow.storage import digest_of
 
@@ -158,7 +158,7 @@ class AncillaryList:
             self.faults += [Failure(entry.id, fault, [file.path for file in found.files]) for fault in faults]
         elif found.files:
             self.products.append(AncillaryProduct(entry, dict(checked.products), found.files))
-        elif entry.measure and (binaries := _in_window(entry, recordings)):
+        elif entry.measure and (binaries := _in_window(entry.measure, recordings)):
             names = [*released][:1] or entry.archive_names
             self.products.append(AncillaryProduct(entry, {entry.id: names}, measured_from=binaries))
         else:
@@ -171,15 +171,9 @@ class AncillaryList:
         return self.checks[key]
 
 
-def window_of(entry: Ancillary) -> tuple[int, int]:
-    if entry.measure is None:
-        raise ValueError(f"{entry.id} has no window")
-    return times.from_datetime(entry.measure.start), times.from_datetime(entry.measure.stop)
-
-
-def _in_window(entry: Ancillary, products: list[RecordingProduct]) -> list[str]:
-    chosen = signal_table.in_window([each.recording for each in products], *window_of(entry))
-    ids = set(map(id, chosen)) if chosen and signal_table.seconds_of(chosen, *window_of(entry)) else set()
+def _in_window(window: Window, products: list[RecordingProduct]) -> list[str]:
+    chosen = signal_table.in_window([each.recording for each in products], *window.instants)
+    ids = set(map(id, chosen)) if chosen and signal_table.seconds_of(chosen, *window.instants) else set()
     return [each.binary for each in products if id(each.recording) in ids]
 
 
