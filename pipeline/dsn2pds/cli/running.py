@@ -67,7 +67,7 @@ def _dry_run_lines(build: Build, execution: Execution) -> list[str]:
     work = f"{counted(len(jobs), 'job')} to run, writing about {size_text(build.require_room_for(names))}"
     products = (build.outputs[name].product for name in names if not build.outputs[name].is_label)
     sections = {
-        "Would write": sorted({each.key.replace(".", "/") for each in products if each}),
+        "Would write": sorted({f"{each.key.collection}/{each.key.id}" for each in products if each}),
         "Names, as read": names_as_read(build.plan.config),
         "Supplied tables, as read": build.inputs.inferred,
         "Missing": build.plan.missing,

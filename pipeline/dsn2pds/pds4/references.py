@@ -5,8 +5,8 @@ from anyascii import anyascii
 from dsn2pds.config.model import Config
 from dsn2pds.label_xml import Element, leaf, node, reference, tag
 from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS
+from dsn2pds.plan.generated import GUIDE_COLLECTION, GUIDE_ID
 
-GUIDE_COLLECTION, GUIDE_ID = "document", "archive_guide"
 _LONGEST_IDENTIFIER = 255
 _SCHEMA_ORDER = ("Internal_Reference", "External_Reference", "Source_Product_Internal", "Source_Product_External")
 

@@ -32,7 +32,7 @@ _LIBRARIES = ("snakemake", "numpy", "lxml", "matplotlib", "pikepdf", "elementpat
 
 def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
     bundle, failed = plan.config.bundle, {failure.name for failure in run.failures}
-    unmade = [each.key for each in plan.products if not run.is_made(each)]
+    unmade = [str(each.key) for each in plan.products if not run.is_made(each)]
     label = None if unmade else run.member(bundle_label_name(plan.config))
     labelled = [name for each in plan.products for name in each.labels if run.member(name)]
     gaps, overlaps = find_gaps([each.recording for each in plan.recordings])

@@ -53,4 +53,4 @@ class Run:
         return self.facts[label].member if label in self.facts else None
 
     def error_of(self, product: Product) -> str:
-        return next((each.message for each in self.failures if each.name == product.key), "not finished")
+        return next((each.message for each in self.failures if each.name == str(product.key)), "not finished")

@@ -103,7 +103,7 @@ class Build:
         verdicts = (
             storage.load(path, dict[str, Any]) for path in (folders.verdict, folders.scratch / folders.verdict.name)
         )
-        rebuilt = sorted({each.key for each in products if each})
+        rebuilt = sorted({str(each.key) for each in products if each})
         run = Run(current, failures, rebuilt, next(filter(None, verdicts), None))
         if folders.bundle_label.is_file():
             (folders.work / "history.json").unlink(missing_ok=True)

@@ -79,7 +79,7 @@ class Outputs(dict[str, Output]):
     def subject(self, name: str) -> str:
         """What the report names when this output's job fails."""
         product = self[name].product if name in self else None
-        return product.key if product else name
+        return str(product.key) if product else name
 
     def nbytes_handled(self, name: str) -> int:
         """About how much an output's job reads and writes."""

@@ -141,7 +141,7 @@ class Rules:
         if not isinstance(product, AncillaryProduct):
             return "recordings"
         # The guide waits for the other labels, so in a group with any of them it would wait for itself.
-        return product.key if product.generated else "ancillary"
+        return str(product.key) if product.generated else "ancillary"
 
     def run(self, step: Step, output: Any, log: Any) -> None:
         if error := self._execution.run(step, output[0].removeprefix(self._execution.home), log[0]):

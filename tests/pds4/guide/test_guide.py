@@ -9,7 +9,7 @@ import pytest
 
 import dsn2pds
 from dsn2pds.config.model import Config
-from dsn2pds.pds4.guide.products import generated_products
+from dsn2pds.plan.generated import generated_products
 from odf_records import doppler, odf, orbit, ramps
 from support import (
     Project,

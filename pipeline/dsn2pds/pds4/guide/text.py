@@ -10,8 +10,8 @@ from dsn2pds.files import digest
 from dsn2pds.label_xml import parse, tag
 from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.guide.values import guide_values
-from dsn2pds.pds4.references import GUIDE_COLLECTION, GUIDE_ID
 from dsn2pds.pds4.templates import GUIDE, render_text
+from dsn2pds.plan.generated import GUIDE_COLLECTION, GUIDE_ID
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import Change

@@ -23,7 +23,6 @@ from dsn2pds.tables import ascii, page_cache
 from dsn2pds.tables.description import describe_table
 from dsn2pds.workflow.audit import require_as_written
 from dsn2pds.workflow.outputs import Outputs
-from dsn2pds.workflow.products import window_of
 
 
 def restore_tape(outputs: Outputs, name: str) -> FileFacts:
@@ -94,7 +93,7 @@ def measure_signal(outputs: Outputs, name: str) -> FileFacts:
     product = cast(AncillaryProduct, outputs[name].product)
     sources = [cast(RecordingProduct, outputs[binary].product) for binary in product.measured_from]
     recordings, by_recording = [each.recording for each in sources], {id(each.recording): each for each in sources}
-    seconds = signal_table.seconds_of(recordings, *window_of(product.entry))
+    seconds = signal_table.seconds_of(recordings, *product.window)
     table = signal_table.describe(recordings, seconds)
     values = signal_table.measure(recordings, seconds, lambda each: _archived(outputs, by_recording[id(each)]))
     written = _write(outputs, name, ascii.format_in_pieces(table, values))
