@@ -16,8 +16,10 @@ bundle:
 {% if tape_index %}
 # What to expect in the raw folder. A listed tape that is missing stops the build.
 tape_index: {{ tape_index | quoted }}
-
 {% endif %}
+# Lets the index say more of each file, such as its target, phase or lost records: see docs/tape-index.md.
+index_settings: true
+
 # Adds a generated guide, product index and table of passes to the bundle: see docs/guide.md.
 archive_guide: true
 

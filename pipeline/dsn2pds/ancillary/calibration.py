@@ -82,12 +82,17 @@ def plan_calibrations(
     return products
 
 
+def calibrations_to_archive(survey: Survey, config: Config) -> list[CalibrationProduct]:
+    """Return a product for each calibration that the survey found. Their ids are those of a first release."""
+    return plan_calibrations(survey.files, config, survey, survey.credits)
+
+
 def supplied_names(config: Config) -> set[str]:
     """As collection/base, the names that no calibration may take."""
     return {
-        f"{entry.collection}/{name.partition('.')[0]}"
+        f"{entry.collection}/{base}"
         for entry in config.ancillary_products
-        for name in (entry.id, *entry.archive_names)
+        for base in (entry.id, *(name.rpartition(".")[0] for name in entry.archive_names))
     }
 
 

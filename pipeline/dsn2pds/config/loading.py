@@ -1,15 +1,16 @@
 """Reading a config and its tape index, with every fault named by its line."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from dsn2pds import resources
 from dsn2pds.config.citation_notes import citation_warnings
-from dsn2pds.config.index import Listing, read_index
+from dsn2pds.config.index import Listing, index_refusal, read_index
 from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
 from dsn2pds.context import registry
+from dsn2pds.context.names import same_name
 from dsn2pds.context.targets import complete_targets
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, including
@@ -21,6 +22,7 @@ from dsn2pds.user_input.paths import beside
 from dsn2pds.user_input.problems import dotted, line_of, model_problems, refusal, unknown_key
 from dsn2pds.user_input.text import Warn, read_text
 from dsn2pds.user_input.yaml_source import Location
+from dsn2pds.wording import listed
 
 MAX_NBYTES = 4 << 20
 DECLARATION = "declaration"
@@ -41,6 +43,11 @@ class LoadedConfig:
     def added_context_products(self) -> Path | None:
         name = self.config.context.add_context_products
         return beside(self.path, name) if name else None
+
+    @property
+    def other_index_columns(self) -> list[str]:
+        """The names of the index's columns that are only text for label templates."""
+        return list(self.index[0].settings.other_columns) if self.index else []
 
     @property
     def templates(self) -> Path | None:
@@ -75,7 +82,7 @@ def load_config(path: Path) -> LoadedConfig:
     if problems:
         raise refusal(path, problems)
     warnings += citation_warnings(config)
-    index = read_index(beside(path, config.tape_index), warnings.append) if config.tape_index else None
+    index = _index(path, config, warnings.append)
     placeholders = [f"line {line_of(place, lines)}: {dotted(place)}" for place in _placeholders(data, ())]
     loaded = LoadedConfig(path, config, index, warnings, placeholders, lines, declarations)
     if loaded.templates and not loaded.templates.is_dir():
@@ -91,6 +98,38 @@ def format_settings(config: Config | None, format_name: str, path: str) -> dict[
         if matches(path, [override["files"]]):
             given |= {key: value for key, value in override.items() if key != "files"}
     return all_formats()[format_name].settings.model_validate(given).model_dump()
+
+
+def _index(path: Path, config: Config, warn: Warn) -> list[Listing] | None:
+    """Read the config's index, if it has one, and spell each row's targets as the config does."""
+    if not config.tape_index:
+        return None
+    names = [target.name for target in config.context.targets]
+    rows = []
+    faults = []
+    for row in read_index(beside(path, config.tape_index), warn, with_settings=config.index_settings):
+        try:
+            targets = tuple(dict.fromkeys(_target_named(given, names) for given in row.settings.targets))
+            rows.append(replace(row, settings=replace(row.settings, targets=targets)))
+        except LookupError as error:
+            faults.append(f"{row.cell('target')}: {error}")
+    if faults:
+        raise index_refusal(faults)
+    return rows
+
+
+def _target_named(given: str, names: list[str]) -> str:
+    """Return the one of the config's targets that a cell names, in any case or by a short form: Eros for (433) Eros."""
+    exact = {name for name in names if name.casefold() == given.casefold()}
+    found = sorted(exact or {name for name in names if same_name(given, name)})
+    if not found:
+        raise LookupError(
+            f"{given!r} is not among the config's targets ({listed(names)}). Add it under context.targets. "
+            "Several targets are parted by `;`."
+        )
+    if found[1:]:
+        raise LookupError(f"{given!r} fits the targets {listed(found)}; write the whole name")
+    return found[0]
 
 
 def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> dict[Location, str]:

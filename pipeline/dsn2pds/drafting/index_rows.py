@@ -29,7 +29,8 @@ def rows_for(recordings: list[Recording], look: FirstLook) -> list[Listing]:
 def with_rows(path: Path, text: str, rows: list[Listing]) -> str:
     """An index's text with more rows, in its own columns and delimiter."""
     lines = text.rstrip("\n").split("\n")
-    header, delimiter, columns = find_header(path, lines)
+    found = find_header(path, lines)
+    header, delimiter, columns = found.line, found.delimiter, found.columns
     if FILES not in columns and any(each.files for each in rows):
         lines[header - 1 :] = _with_files_column(lines[header - 1 :], delimiter, columns)
         columns.append(FILES)

@@ -3,8 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from dsn2pds.config.index import Listing
+from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.notices import Notice
 from dsn2pds.restore.recording import Part, Recording
+from dsn2pds.survey.credit import Credit, credit_for
 from dsn2pds.survey.raw_files import RawFile
 
 
@@ -27,6 +30,24 @@ class Survey:
     pds3_labels: set[str] = field(default_factory=set)
     """Those of `passed_over` that are the label of another file."""
     warnings: list[Notice] = field(default_factory=list)
+    files: list[RawFile] = field(default_factory=list)
+    credits: dict[str, Credit] = field(default_factory=dict)
+    rows: dict[str, Listing] = field(default_factory=dict)
+    listed_tapes: set[str] = field(default_factory=set)
+    configured: list[str] = field(default_factory=list)
+
+    def row_of(self, recording: Recording) -> Listing | None:
+        """Return the recording's row of the index, if it has one."""
+        return self.rows.get(recording.parts[0].path)
+
+    def settings_of(self, recording: Recording) -> RowSettings:
+        """Return what the index's optional columns say of a recording."""
+        row = self.row_of(recording)
+        return row.settings if row else RowSettings()
+
+    def credit_of(self, recording: Recording) -> Credit:
+        """Return what a recording takes from the PDS3 labels of its parts."""
+        return credit_for(recording, self.credits)
 
     @property
     def open_settings(self) -> dict[str, dict[str, list[str]]]:
