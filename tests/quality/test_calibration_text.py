@@ -10,7 +10,7 @@ import dsn2pds
 from dsn2pds import times
 from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.formats.identity import identify
-from dsn2pds.quality.coverage import Coverage
+from dsn2pds.quality.coverage import CalibrationCoverage
 from dsn2pds.quality.passes import Pass
 from volume_files import ION, TRO, WEATHER, Sorted, identify_file
 
@@ -58,7 +58,7 @@ def calibration(text):
 )
 def test_the_share_of_a_pass_from_10_to_14_at_goldstone(medium, texts, share):
     tracked = Pass(14, *(times.from_datetime(dt.datetime(1979, 3, 5, hour)) for hour in (10, 14)))
-    assert Coverage(map(calibration, texts)).share(medium, tracked, 31) == pytest.approx(share, abs=1e-6)
+    assert CalibrationCoverage(map(calibration, texts)).share(medium, tracked, 31) == pytest.approx(share, abs=1e-6)
 
 
 def test_commands_need_no_time_limits(tmp_path):

@@ -1,7 +1,10 @@
-"""What a tracking format hands over, block by block, so that its passes and their noise can be found.
+"""The Doppler of a tracking file, in one form for all formats.
 
-A field holds an array with a value for each point, or one value for them all. Points may come in any order, and those
-whose time is NO_TIME are passed over.
+`Format.doppler` gives these for each block of records, and `quality/` sorts them into passes and measures their noise.
+A format that stores frequencies gives `Doppler`; one that stores a counter or a phase gives `CycleCounts`.
+
+Each field holds either an array with a value for each point, or one value that serves them all. Points may come in any
+order. Those whose time is NO_TIME are passed over.
 """
 
 from dataclasses import dataclass
@@ -12,6 +15,8 @@ from dsn2pds.times import Integers
 
 @dataclass(frozen=True, kw_only=True)
 class LinkPoints:
+    """When each point was measured, and on which link: by which stations, in which bands, with which count time."""
+
     record: Integers
     """The number of each point's record in the archived binary."""
     time: Integers
@@ -26,7 +31,7 @@ class LinkPoints:
     downlink_band: Any
     """Byte strings such as b"X" and b"Ka"; empty where not known."""
     data_type: Any
-    """The format's own number."""
+    """The number by which the format knows this kind of measurement."""
     channel: Any
     count_ns: Any
     """The count time, which is also the step from one point to the next."""
@@ -43,11 +48,14 @@ class Doppler(LinkPoints):
 
 @dataclass(frozen=True, kw_only=True)
 class CycleCounts(LinkPoints):
-    """Readings of a counter or a phase. Two of one link that are a count time apart give one point of Doppler."""
+    """Readings of a counter or a phase.
+
+    Two readings of one link that are a count time apart give one point of Doppler: the cycles gained, over that time.
+    """
 
     whole: Integers
     fraction: Any
-    """Of a cycle, as a float; apart from `whole`, as a double cannot hold both."""
+    """The fraction of a cycle. It is kept apart from the whole cycles, as one double cannot hold both."""
     counted_from: Any = 0
     """An integer that changes when the count restarts, such as the time at which it began."""
     wrap: int = 0
@@ -56,7 +64,10 @@ class CycleCounts(LinkPoints):
 
 @dataclass(frozen=True, kw_only=True)
 class RampStarts:
-    """Each change of the uplink's rate disturbs the Doppler a light time later."""
+    """When each station began a ramp of its uplink, and at what rate.
+
+    A change of rate disturbs the Doppler one round-trip light time later, and so can pass for noise.
+    """
 
     time: Integers
     station: Integers

@@ -1,4 +1,4 @@
-"""The DSN's document for each format, and its revisions in PDS."""
+"""The document that defines each format, and its revisions in PDS. Data labels and the archive guide cite them."""
 
 from dataclasses import dataclass
 
@@ -9,13 +9,15 @@ _BUNDLE = "urn:nasa:pds:radiosci.documentation"
 
 @dataclass(frozen=True)
 class FormatDocument:
+    """A document, which PDS keeps as a collection with a product for each revision."""
+
     title: str
     collection: str = ""
     revisions: tuple[str, ...] = ()
-    """The date of each, which is also its product id. None is known for some formats."""
+    """The date of each, which is also its product id. It is empty where we know of no copy in PDS."""
 
     def lid(self, start: int | None) -> str | None:
-        """That of the latest revision that is not after the data; for data before them all, the earliest."""
+        """Return the LID of the latest revision that is not after `start`; for data before them all, the earliest."""
         if not self.revisions:
             return None
         day = self.revisions[-1] if start is None else times.calendar_text(start)[:10]
@@ -24,6 +26,7 @@ class FormatDocument:
 
 
 def _module(name: str, subject: str, *revisions: str) -> FormatDocument:
+    """Return a module of the DSN's book of interface specifications."""
     return FormatDocument(f"DSN document 820-013, module {name}: {subject}", f"dsn.{name.lower()}", revisions)
 
 

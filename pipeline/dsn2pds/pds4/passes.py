@@ -1,4 +1,8 @@
-"""A bundle's passes, and its table of them. They are found while the tracking plots are drawn."""
+"""The passes of a whole bundle, and how far its calibrations cover them.
+
+A tracking file's passes are found while its browse plot is drawn, so that the file is read once for both. They are kept
+in the facts of that plot. This module gathers them into passes.csv, which the report and the archive guide share.
+"""
 
 import csv
 import io
@@ -10,35 +14,39 @@ from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.plan.naming import BROWSE
-from dsn2pds.quality.coverage import MEDIA, Coverage
+from dsn2pds.quality.coverage import MEDIA, CalibrationCoverage
 from dsn2pds.quality.passes import Pass
 from dsn2pds.quality.table import COLUMNS, link_rows
 
 
 def sources(plan: BundlePlan) -> list[str]:
-    """The files whose facts hold the passes."""
-    return [name for product in plan.recordings if (name := _tracking_plot(product))]
+    """Return the paths in the bundle of the plots whose facts hold the passes."""
+    plots = (_tracking_plot(product) for product in plan.recordings)
+    return [plot for plot in plots if plot]
 
 
 def passes_of(product: RecordingProduct, facts: Mapping[str, FileFacts]) -> list[Pass]:
-    return facts[name].passes if (name := _tracking_plot(product)) in facts else []
+    """Return a product's passes. A recording of samples has none, and nor has a file whose plot was not drawn."""
+    plot = _tracking_plot(product)
+    return facts[plot].passes if plot in facts else []
 
 
 def calibrations_in(product: AncillaryProduct) -> list[Calibration]:
-    """Whether it was found among the raw files, or is listed in the config."""
+    """Return the calibrations that a product holds, whether found among the raw files or listed in the config."""
     if product.calibration:
         return [product.calibration.calibration]
     return [file.calibration for file in product.supplied if file.calibration]
 
 
 def calibrations_of(plan: BundlePlan) -> list[tuple[str, Calibration]]:
-    """Each with the id of its product."""
+    """Return every calibration of the bundle, each with the id of its product."""
     return [(product.entry.id, each) for product in plan.ancillary for each in calibrations_in(product)]
 
 
 def pass_rows(plan: BundlePlan, facts: Mapping[str, FileFacts]) -> list[dict[str, Any]]:
-    """The values of COLUMNS. Times are text, and None is an empty cell."""
-    coverage, rows = Coverage(calibration for _, calibration in calibrations_of(plan)), []
+    """Return the rows of passes.csv, by the names of COLUMNS. Times are text, and None is an empty cell."""
+    coverage = CalibrationCoverage(calibration for _, calibration in calibrations_of(plan))
+    rows = []
     for product in plan.recordings:
         spacecraft = product.recording.observation.spacecraft
         for number, tracked in enumerate(passes_of(product, facts), 1):
@@ -50,6 +58,7 @@ def pass_rows(plan: BundlePlan, facts: Mapping[str, FileFacts]) -> list[dict[str
 
 
 def passes_csv(rows: list[dict[str, Any]]) -> bytes:
+    """Return passes.csv: a line of column names, and then the rows of `pass_rows`."""
     text = io.StringIO()
     writer = csv.DictWriter(text, [column.name for column in COLUMNS])
     writer.writeheader()
@@ -58,4 +67,7 @@ def passes_csv(rows: list[dict[str, Any]]) -> bytes:
 
 
 def _tracking_plot(product: RecordingProduct) -> str:
-    return f"{BROWSE}/{product.names.plots['']}" if "" in product.names.plots else ""
+    """Return the path in the bundle of a tracking file's plot; empty for a recording of samples."""
+    # Plots are named by the band of their samples, and a tracking file has no samples.
+    name = product.names.plots.get("")
+    return f"{BROWSE}/{name}" if name else ""

@@ -9,7 +9,7 @@ from dsn2pds.quality.passes import Pass
 MEDIA: dict[Medium, str] = {"ion": "ionosphere", "tro": "troposphere", "wea": "weather"}
 
 
-class Coverage:
+class CalibrationCoverage:
     def __init__(self, calibrations: Iterable[Calibration]) -> None:
         self._covers = [cover for calibration in calibrations for cover in calibration.covers]
         self._known: dict[tuple[Medium, int, int], list[Span]] = {}

@@ -24,7 +24,7 @@ _TAG_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True, order=True)
-class Link:
+class DopplerLink:
     """The fields are named as those of `LinkPoints`."""
 
     station: int
@@ -52,9 +52,9 @@ class Chunk:
 
 class LinkStore:
     def __init__(self, file: IO[bytes]) -> None:
-        self.chunks: dict[Link, list[Chunk]] = defaultdict(list)
+        self.chunks: dict[DopplerLink, list[Chunk]] = defaultdict(list)
         self._file = file
-        self._last_readings: dict[Link, Points] = {}
+        self._last_readings: dict[DopplerLink, Points] = {}
         self._ramps: dict[int, list[tuple[Integers, Any]]] = defaultdict(list)
 
     def add(self, data: DopplerData) -> None:
@@ -90,7 +90,7 @@ class LinkStore:
                 if ready:
                     yield points[:ready]
 
-    def _count_rates(self, link: Link, data: CycleCounts, rows: Integers) -> Points:
+    def _count_rates(self, link: DopplerLink, data: CycleCounts, rows: Integers) -> Points:
         earlier = self._last_readings.get(link, np.empty(0, _READING))
         readings = _in_time_order(np.concatenate([earlier, _gathered(data, rows, _READING)]))
         self._last_readings[link] = _gathered(data, rows[-1:], _READING)
@@ -103,7 +103,7 @@ class LinkStore:
         points["hertz"] = (cycles + np.diff(readings["fraction"])) / (steps / times.SECOND)
         return points[link.is_one_count(steps) & (np.diff(readings["counted_from"]) == 0)]
 
-    def _write(self, link: Link, points: Points) -> None:
+    def _write(self, link: DopplerLink, points: Points) -> None:
         points = _in_time_order(points)
         for part in np.split(points, np.flatnonzero(np.diff(points["time"]) > LONGEST_SILENCE) + 1):
             if len(part):
@@ -112,12 +112,12 @@ class LinkStore:
                 self._file.write(part.tobytes())
 
 
-def _by_link(data: LinkPoints) -> Iterator[tuple[Link, Integers]]:
+def _by_link(data: LinkPoints) -> Iterator[tuple[DopplerLink, Integers]]:
     """Each link, with the places of its valid points."""
     rows = np.flatnonzero(data.valid & (data.time != times.NO_TIME))
     if not len(rows):
         return
-    columns = [np.broadcast_to(getattr(data, field.name), len(data.time))[rows] for field in fields(Link)]
+    columns = [np.broadcast_to(getattr(data, field.name), len(data.time))[rows] for field in fields(DopplerLink)]
     varying = [column for column in columns if (column != column[0]).any()]
     groups = [np.arange(len(rows))]
     if varying:
@@ -127,7 +127,7 @@ def _by_link(data: LinkPoints) -> Iterator[tuple[Link, Integers]]:
     for group in groups:
         values = (column[group[0]].item() for column in columns)
         plain: list[Any] = [value.decode().strip() if isinstance(value, bytes) else int(value) for value in values]
-        yield Link(*plain), rows[group]
+        yield DopplerLink(*plain), rows[group]
 
 
 def _gathered(data: LinkPoints, rows: Integers, dtype: np.dtype[np.void]) -> Points:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dsn2pds.quality.links import Link, Points
+from dsn2pds.quality.links import DopplerLink, Points
 
 FEWEST_DIFFERENCES = 40
 OUTLIER_FACTOR = 15
@@ -33,14 +33,14 @@ class Noise:
     """If not, the differences still hold some of the signal."""
 
 
-def differences(link: Link, points: Points, order: int) -> Any:
+def differences(link: DopplerLink, points: Points, order: int) -> Any:
     """The one that begins at each point, scaled so that white noise keeps its size; NaN where it leaves a run."""
     in_run = link.is_one_count(np.diff(points["time"])) & (np.diff(points["reference_hz"]) == 0)
     first = np.where(in_run, np.diff(points["hertz"]), np.nan)
     return np.diff(first, order - 1) / _noise_gain(order)
 
 
-def measure_noise(link: Link, pieces: Iterable[Points], points: int) -> Noise | None:
+def measure_noise(link: DopplerLink, pieces: Iterable[Points], points: int) -> Noise | None:
     """None if the runs are too few or too short."""
     stride, sizes = math.ceil(points / _MOST_IN_A_MEDIAN), defaultdict(list)
     for piece in pieces:
@@ -59,7 +59,7 @@ def measure_noise(link: Link, pieces: Iterable[Points], points: int) -> Noise | 
     return noise
 
 
-def outlier_sizes(link: Link, points: Points, noise: Noise) -> Any:
+def outlier_sizes(link: DopplerLink, points: Points, noise: Noise) -> Any:
     """For each point, how many Hz it lies off its neighbours on both sides; 0 unless it is an outlier."""
     third = differences(link, points, OUTLIER_ORDER)
     ending, beginning = third[:-OUTLIER_ORDER], -third[OUTLIER_ORDER:]

@@ -14,7 +14,7 @@ from dsn2pds import times
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.time_spans import Span, merged
 from dsn2pds.quality import noise
-from dsn2pds.quality.links import LONGEST_SILENCE, POINT, Chunk, Link, LinkStore, Points
+from dsn2pds.quality.links import LONGEST_SILENCE, POINT, Chunk, DopplerLink, LinkStore, Points
 from dsn2pds.quality.noise import Noise
 from dsn2pds.records.layout import Columns
 from dsn2pds.times import Integers
@@ -33,7 +33,7 @@ _SPOOL_NBYTES = 16 << 20
 
 @dataclass
 class LinkQuality:
-    link: Link
+    link: DopplerLink
     start: int
     stop: int
     """The middles of the first and the last count."""
@@ -99,7 +99,7 @@ def _empty_passes(store: LinkStore) -> dict[int, list[Pass]]:
     }
 
 
-def _judge_link(link: Link, chunks: list[Chunk], store: LinkStore, plot: Plot | None) -> LinkQuality:
+def _judge_link(link: DopplerLink, chunks: list[Chunk], store: LinkStore, plot: Plot | None) -> LinkQuality:
     quality = LinkQuality(link, min(chunks).start, max(chunk.stop for chunk in chunks))
     quality.noise = noise.measure_noise(link, store.pieces(chunks), sum(chunk.count for chunk in chunks))
 

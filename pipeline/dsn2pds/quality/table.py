@@ -8,7 +8,7 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.quality import noise
-from dsn2pds.quality.links import Link
+from dsn2pds.quality.links import DopplerLink
 from dsn2pds.quality.passes import MOST_OUTLIERS_NAMED, Pass
 
 _LIGHT_MM_S = 299_792_458_000
@@ -119,7 +119,7 @@ def link_arrays(passes: list[Pass]) -> dict[str, Any]:
     return arrays
 
 
-def _range_rate(link: Link, hertz: float | None) -> float | None:
+def _range_rate(link: DopplerLink, hertz: float | None) -> float | None:
     if hertz is None or not link.way or link.downlink_band not in _NOMINAL_HZ:
         return None
     legs = 1 if link.way == 1 else 2

@@ -11,7 +11,7 @@ from dsn2pds.notices import Kind, Notice
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.passes import calibrations_of, passes_of
 from dsn2pds.plan.model import BundlePlan, RecordingProduct
-from dsn2pds.quality.coverage import MEDIA, Coverage
+from dsn2pds.quality.coverage import MEDIA, CalibrationCoverage
 from dsn2pds.quality.passes import LONG_GAP, Pass
 from dsn2pds.wording import listed
 
@@ -34,7 +34,7 @@ class BundleCoverage:
         self._facts = facts
         self._products = [(product, passes_of(product, facts)) for product in plan.recordings]
         self._calibrations = calibrations_of(plan)
-        self._coverage = Coverage(calibration for _, calibration in self._calibrations)
+        self._coverage = CalibrationCoverage(calibration for _, calibration in self._calibrations)
         self._whole_products = [each for product in plan.recordings for each in _observed(product, [])]
         self._by_pass = [each for product, passes in self._products for each in _observed(product, passes)]
         self._data_span = _overall(each.span for each in self._whole_products)
@@ -81,18 +81,21 @@ class BundleCoverage:
         total = f"{len(passes):,} {'pass' if len(passes) == 1 else 'passes'}"
         if passes and (absent := [name for medium, name in MEDIA.items() if medium not in present]):
             yield f"The bundle has no {listed(absent).replace(' and ', ' or ')} calibration for its {total}."
-        for medium in (medium for medium in MEDIA if medium in present):
-            shares = [(each, self._coverage.share(medium, each, spacecraft)) for each, spacecraft in passes]
-            short = [
-                f"DSS-{each.station} from {times.ordinal_text(each.start)[:14]} ({share:.0%} covered)"
-                for each, share in shares
-                if share < _ENOUGH
-            ]
-            if short:
-                named, more = short[:_MOST_PASSES_NAMED], len(short) - _MOST_PASSES_NAMED
-                if more > 0:
+        for medium in MEDIA:
+            if medium in present and (short := self._short_of(medium, passes)):
+                named = short[:_MOST_PASSES_NAMED]
+                if more := len(short) - len(named):
                     named.append(f"{more:,} more in passes.csv")
                 yield f"The {MEDIA[medium]} calibrations fall short for {len(short):,} of {total}: {listed(named)}."
+
+    def _short_of(self, medium: Medium, passes: list[tuple[Pass, int]]) -> list[str]:
+        """Name the passes that a medium's calibrations do not cover. Each comes with its spacecraft."""
+        shares = [(each, self._coverage.share(medium, each, spacecraft)) for each, spacecraft in passes]
+        return [
+            f"DSS-{each.station} from {times.ordinal_text(each.start)[:14]} ({share:.0%} covered)"
+            for each, share in shares
+            if share < _ENOUGH
+        ]
 
     def _unused_calibrations(self) -> Iterator[str]:
         first, last = self._data_span

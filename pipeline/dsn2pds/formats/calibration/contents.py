@@ -7,6 +7,7 @@ from typing import Literal
 
 from dsn2pds import times
 from dsn2pds.formats.calibration import clock, commands, weather
+from dsn2pds.formats.calibration.commands import Command
 from dsn2pds.formats.time_spans import Span, merged
 from dsn2pds.wording import counted, listed
 
@@ -19,7 +20,7 @@ LONGEST_BREAK: dict[Medium, int] = {"ion": times.SECOND, "tro": times.SECOND, "w
 
 
 @dataclass(frozen=True)
-class Scope:
+class CalibrationScope:
     """What a calibration applies to."""
 
     medium: Medium
@@ -48,7 +49,7 @@ class Calibration:
     """Commands, or weather readings."""
     lines: int
     notes: list[str] = field(default_factory=list)
-    covers: list[tuple[Scope, list[Span]]] = field(default_factory=list)
+    covers: list[tuple[CalibrationScope, list[Span]]] = field(default_factory=list)
 
     @property
     def site_names(self) -> str:
@@ -87,31 +88,62 @@ def _read_commands(text: str) -> Calibration | None:
     compact = commands.compacted(text)
     if not commands.is_mostly_commands(compact):
         return None
-    media = Counter[Medium]()
-    limits: dict[Scope, list[dt.datetime]] = defaultdict(list)
-    for command in commands.commands_in(compact):
-        medium: Medium = "ion" if command.model == commands.IONOSPHERE else "tro"
-        media[medium] += 1
-        scope = Scope(medium, command.places, command.spacecraft, command.adjusts_doppler)
-        limits[scope] += [command.start, command.stop]
-    if not media:
+    found = list(commands.commands_in(compact))
+    if not found:
         return None
-    notes = []
-    begun = max(compact.count("ADJUST("), compact.count("MODEL(")) + (not compact.endswith(".") and _ends_early(text))
-    if unread := begun - media.total():
-        notes.append(f"{counted(unread, 'command')} could not be read, and did not count toward the time span")
-    if len(media) > 1:
-        notes.append(f"it mixes ionosphere ({media['ion']:,}) and troposphere ({media['tro']:,}) calibrations")
+    media = Counter(_medium_of(command) for command in found)
+    start, stop = _span_of(found)
+    return Calibration(
+        medium=media.most_common(1)[0][0],
+        start=start,
+        stop=stop,
+        sites=sorted({site_of(place) for command in found for place in command.places}),
+        spacecraft=sorted({number for command in found for number in command.spacecraft}),
+        entries=len(found),
+        lines=_lines(text),
+        notes=_notes_on_commands(text, compact, media),
+        covers=_covered_by(found),
+    )
+
+
+def _medium_of(command: Command) -> Medium:
+    return "ion" if command.model == commands.IONOSPHERE else "tro"
+
+
+def _span_of(found: list[Command]) -> tuple[int | None, int | None]:
+    """Return the earliest and the latest time that the commands give."""
+    limits = (moment for command in found for moment in (command.start, command.stop))
+    given = [moment for moment in limits if clock.EARLIEST < moment < clock.LATEST]
+    if not given:
+        return None, None
+    start, stop = clock.instants([min(given), max(given)]).tolist()
+    return start, stop
+
+
+def _covered_by(found: list[Command]) -> list[tuple[CalibrationScope, list[Span]]]:
+    """Return when the commands apply, for each medium, place and source that they name."""
+    limits: dict[CalibrationScope, list[dt.datetime]] = defaultdict(list)
+    for command in found:
+        scope = CalibrationScope(_medium_of(command), command.places, command.spacecraft, command.adjusts_doppler)
+        limits[scope] += [command.start, command.stop]
     covers = []
     for scope, moments in limits.items():
         ends = clock.instants(moments).tolist()
         covers.append((scope, merged(zip(ends[::2], ends[1::2], strict=True), LONGEST_BREAK[scope.medium])))
-    given = [moment for moments in limits.values() for moment in moments if clock.EARLIEST < moment < clock.LATEST]
-    start, stop = clock.instants([min(given), max(given)]).tolist() if given else (None, None)
-    sites = sorted({site_of(place) for scope in limits for place in scope.places})
-    spacecraft = sorted({number for scope in limits for number in scope.spacecraft})
-    medium = media.most_common(1)[0][0]
-    return Calibration(medium, start, stop, sites, spacecraft, media.total(), _lines(text), notes, covers)
+    return covers
+
+
+def _notes_on_commands(text: str, compact: str, media: Counter[Medium]) -> list[str]:
+    """Return what is odd about a file. `media` counts the commands that could be read."""
+    begun = max(compact.count("ADJUST("), compact.count("MODEL("))
+    if not compact.endswith(".") and _ends_early(text):
+        begun += 1
+    notes = []
+    if unread := begun - media.total():
+        notes.append(f"{counted(unread, 'command')} could not be read, and did not count toward the time span")
+    if len(media) > 1:
+        notes.append(f"it mixes ionosphere ({media['ion']:,}) and troposphere ({media['tro']:,}) calibrations")
+    return notes
 
 
 def _ends_early(text: str) -> bool:
@@ -123,7 +155,8 @@ def _ends_early(text: str) -> bool:
 def _read_weather(text: str) -> Calibration | None:
     if (lines := weather.lines_besides_headings(text)) is None:
         return None
-    readings, by_site = 0, defaultdict[int, list[Span]](list)
+    readings = 0
+    by_site: dict[int, list[Span]] = defaultdict(list)
     for day in weather.days_in(text):
         readings += len(day.moments)
         instants = clock.instants(day.moments).tolist()
@@ -133,8 +166,11 @@ def _read_weather(text: str) -> Calibration | None:
     notes = []
     if (unread := lines - readings) > 0:
         notes.append(f"{counted(unread, 'line')} could not be read or dated, and did not count toward the time span")
-    covers = [(Scope("wea", (site,)), merged(spans, LONGEST_BREAK["wea"])) for site, spans in by_site.items()]
-    start, stop = min(spans[0][0] for _, spans in covers), max(spans[-1][1] for _, spans in covers)
+    covers = [
+        (CalibrationScope("wea", (site,)), merged(spans, LONGEST_BREAK["wea"])) for site, spans in by_site.items()
+    ]
+    start = min(spans[0][0] for _, spans in covers)
+    stop = max(spans[-1][1] for _, spans in covers)
     return Calibration("wea", start, stop, sorted(by_site), [], readings, _lines(text), notes, covers)
 
 

@@ -1,5 +1,7 @@
 """A calibration or a weather file as arrays. docs/api.md describes the columns."""
 
+import datetime as dt
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,13 +21,10 @@ def command_table(text: str) -> dict[str, Any]:
         for quasar in command.quasars or (0,)
     ]
     found, places, spacecraft, quasars = zip(*rows, strict=True)
-    series = [command.coefficients for command in found]
-    counts = np.array([len(each) for each in series])
-    coefficients = np.zeros((len(series), counts.max()))
-    coefficients[np.arange(counts.max()) < counts[:, None]] = [value for each in series for value in each]
+    counts, coefficients = _coefficients(found)
     return {
-        "start": np.array([None if each.start == clock.EARLIEST else each.start for each in found], "datetime64[ns]"),
-        "stop": np.array([None if each.stop == clock.LATEST else each.stop for each in found], "datetime64[ns]"),
+        "start": _limits([each.start for each in found]),
+        "stop": _limits([each.stop for each in found]),
         "model": np.array([_MODELS[each.model] for each in found]),
         "data_type": np.array([each.data_type for each in found]),
         "site": np.array(places),
@@ -35,6 +34,20 @@ def command_table(text: str) -> dict[str, Any]:
         "coefficient_count": counts,
         "coefficients": coefficients,
     }
+
+
+def _coefficients(found: Sequence[commands.Command]) -> tuple[Any, Any]:
+    """Return how many coefficients each command has; and those, in rows that are filled out with zeros."""
+    series = [command.coefficients for command in found]
+    counts = np.array([len(each) for each in series])
+    coefficients = np.zeros((len(series), counts.max()))
+    coefficients[np.arange(counts.max()) < counts[:, None]] = [value for each in series for value in each]
+    return counts, coefficients
+
+
+def _limits(moments: list[dt.datetime]) -> Any:
+    """Return time limits as an array, with NaT where a command gives none."""
+    return np.array([None if each in (clock.EARLIEST, clock.LATEST) else each for each in moments], "datetime64[ns]")
 
 
 def weather_table(text: str) -> dict[str, Any]:

@@ -1,4 +1,8 @@
-"""The generated products: what each is made from, and how it is written."""
+"""Writing the generated products: the product index, the table of passes and the archive guide.
+
+`plan/generated.py` says which of them a bundle has. The workflow asks `inputs_of` what each must wait for, and then
+calls `write_generated`. They come last, as they describe the other products.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,18 +18,20 @@ from dsn2pds.tables.description import CRLF, FileDescription
 
 
 def inputs_of(plan: BundlePlan, product: AncillaryProduct) -> list[str]:
-    """The files of the bundle that a generated product is made from, by their paths there."""
+    """Return the files that a generated product is made from, by their paths in the bundle."""
     if product.entry.id == GUIDE.id:
         labels = [label for each in plan.products if each is not product for label in each.labels]
         return labels + passes.sources(plan) + examples.sources(plan)
     labels = [label for each in plan.products if not _is_generated(each) for label in each.labels]
-    return labels + passes.sources(plan) if product.entry.id == PASSES.id else labels
+    if product.entry.id == PASSES.id:
+        return labels + passes.sources(plan)
+    return labels
 
 
 def write_generated(
     plan: BundlePlan, product: AncillaryProduct, facts: Mapping[str, FileFacts], bundle: Path, scratch: Path
 ) -> FileFacts:
-    """`facts` are those of its inputs."""
+    """Write the file of a generated product, and return what its label needs. `facts` are those of its inputs."""
     entry = product.entry
     path = bundle / entry.collection / entry.files[0]
     members = {label: each.member for label, each in facts.items() if each.member}

@@ -1,4 +1,4 @@
-"""The product index and the table of passes, as delimited tables."""
+"""Writing the product index and the table of passes as PDS4 delimited tables, with their fields for the label."""
 
 import csv
 import io
@@ -19,7 +19,11 @@ from dsn2pds.tables.description import CRLF, FieldDescription, FileDescription
 from dsn2pds.wording import printable
 
 Row = Mapping[str, object]
-_TEXT, _TIME, _INTEGER = "ASCII_String", "ASCII_Date_Time_YMD_UTC", "ASCII_Integer"
+"""The values of one row of the product index, by the names of its fields."""
+
+_TEXT = "ASCII_String"
+_TIME = "ASCII_Date_Time_YMD_UTC"
+_INTEGER = "ASCII_Integer"
 _INDEX_FIELDS = [
     FieldDescription(name, data_type, description=description)
     for name, data_type, description in (
@@ -48,15 +52,19 @@ _UNWRITABLE = str.maketrans('"\\', "'/")
 
 
 def write_index(plan: BundlePlan, members: Mapping[str, Member], path: Path, scratch: Path) -> FileDescription:
-    """`members` are by the paths of their labels."""
+    """Write product_index.csv, in the order of the labels' paths. `members` are the labels, by those paths."""
     rows = sorted((row for each in plan.products for row in _index_rows(plan, each, members)), key=_label_of)
     about = "Semicolons part the items of a list. A value that does not apply, or is not known, is empty."
-    names, text = [field.name for field in _INDEX_FIELDS], io.StringIO()
-    csv.writer(text).writerows([names, *([_cell(row.get(name)) for name in names] for row in rows)])
+    names = [field.name for field in _INDEX_FIELDS]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(names)
+    writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
     return _write(text.getvalue().encode(), _INDEX_FIELDS, about, path, scratch)
 
 
 def write_passes(rows: list[dict[str, Any]], path: Path, scratch: Path) -> FileDescription:
+    """Write the bundle's passes.csv, which has the same bytes as the report's."""
     return _write(passes_csv(rows), _PASS_FIELDS, METHOD, path, scratch)
 
 
@@ -65,6 +73,7 @@ def _label_of(row: Row) -> str:
 
 
 def _index_rows(plan: BundlePlan, product: Product, members: Mapping[str, Member]) -> Iterator[Row]:
+    """Yield a row for each label of a product. A recording has two: that of its data, and that of its plots."""
     for label, files in product.labels.items():
         row = {"lid": plan.lid_of(label), "label": label, "files": [PurePosixPath(file).name for file in files]}
         if isinstance(product, AncillaryProduct) and product.generated:
@@ -74,7 +83,9 @@ def _index_rows(plan: BundlePlan, product: Product, members: Mapping[str, Member
 
 
 def _from_label(member: Member) -> Row:
-    if (coverage := member.coverage) is None:
+    """Return the cells that repeat a label. That of a document has no times, spacecraft or stations."""
+    coverage = member.coverage
+    if coverage is None:
         return {"title": member.title}
     return {
         "title": member.title,
@@ -86,6 +97,7 @@ def _from_label(member: Member) -> Row:
 
 
 def _from_raw_files(product: Product, label: str) -> Row:
+    """Return the cells that come from the survey of a product's raw files."""
     if isinstance(product, AncillaryProduct):
         found = product.calibration
         return {"pds3_sources": found.credit.sources} if found else {}
@@ -102,7 +114,7 @@ def _from_raw_files(product: Product, label: str) -> Row:
 
 
 def _write(data: bytes, fields: list[FieldDescription], about: str, path: Path, scratch: Path) -> FileDescription:
-    """`data` is a line of names, and then a line a record."""
+    """Write a table, and return its description. `data` is a line of names, and then a line for each record."""
     heading, *records = data.splitlines(keepends=True)
     return FileDescription(
         write_file(path, data, scratch),
@@ -117,6 +129,7 @@ def _write(data: bytes, fields: list[FieldDescription], about: str, path: Path, 
 
 
 def _cell(value: object) -> str:
+    """Return a value as one line of ASCII text that a PDS4 delimited table can hold."""
     if value is None:
         return ""
     text = ";".join(map(str, value)) if isinstance(value, list) else str(value)

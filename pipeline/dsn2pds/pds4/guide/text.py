@@ -1,4 +1,8 @@
-"""The text of the archive guide, and the version of the software that it names."""
+"""Filling the guide's template.
+
+The guide names the version of dsn2pds that made the bundle. A new version of the software must not by itself give the
+guide a new version in the archive, so the earlier release's guide is kept where nothing else has changed.
+"""
 
 import re
 from collections.abc import Mapping
@@ -23,16 +27,18 @@ _ORIGIN = "Written by dsn2pds version {}, from the other products of this bundle
 def guide_and_origin(
     plan: BundlePlan, members: Mapping[str, Member], links: list[dict[str, Any]], bundle: Path
 ) -> tuple[bytes, str]:
-    """The guide, and its label's sentence on how it was made. The arguments are those of `guide_values`."""
-    values, folder = guide_values(plan, members, links, bundle), Path(plan.templates) if plan.templates else None
+    """Return the guide, and its label's sentence on how it was made. The arguments are those of `guide_values`."""
+    values = guide_values(plan, members, links, bundle)
+    folder = Path(plan.templates) if plan.templates else None
 
     def written_by(version: str) -> tuple[bytes, str]:
         text = printable(render_text(folder, GUIDE, {**values, "software_version": version}))
-        return f"{text.rstrip()}\n".replace("\n", "\r\n").encode(), _ORIGIN.format(version)
+        with_crlf = f"{text.rstrip()}\n".replace("\n", "\r\n")
+        return with_crlf.encode(), _ORIGIN.format(version)
 
-    # If another version of dsn2pds changes nothing, the bundle is still the earlier version's work.
     earlier = plan.earlier.get(plan.lid_of(f"{GUIDE_COLLECTION}/{GUIDE_ID}"))
-    if earlier and all(each.change == Change.NONE for each in members.values()):
+    products_are_unchanged = all(each.change == Change.NONE for each in members.values())
+    if earlier and products_are_unchanged:
         data, origin = written_by(_software_version(earlier))
         if digest(data) in earlier.files.values():
             return data, origin
@@ -40,6 +46,8 @@ def guide_and_origin(
 
 
 def _software_version(guide: Released) -> str:
-    said = parse(Path(guide.path).read_bytes()).findtext(f"{tag('Document')}/{tag('description')}", "")
-    found = re.fullmatch(_ORIGIN.format(r"(\S+)"), " ".join(said.split()))
+    """Return the version of dsn2pds that a released guide's label names; today's, if it names none."""
+    label = parse(Path(guide.path).read_bytes())
+    description = label.findtext(f"{tag('Document')}/{tag('description')}", "")
+    found = re.fullmatch(_ORIGIN.format(r"(\S+)"), " ".join(description.split()))
     return found[1] if found else __version__

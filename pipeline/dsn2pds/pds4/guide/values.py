@@ -44,7 +44,8 @@ def guide_values(
     plan: BundlePlan, members: Mapping[str, Member], links: list[dict[str, Any]], bundle: Path
 ) -> dict[str, Any]:
     """`members` are the products other than the guide, by the paths of their labels; `links` the rows of passes.csv."""
-    config, recordings = plan.config, sorted(plan.recordings, key=lambda each: each.key)
+    config = plan.config
+    recordings = sorted(plan.recordings, key=lambda each: each.key)
     simulated = any(each.simulated for each in members.values())
     labels = [f"{each.collection}/{each.names.product}.xml" for each in recordings] or list(members)
     coverage = combined([found for label in labels if (found := members[label].coverage)])
