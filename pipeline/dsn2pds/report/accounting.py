@@ -7,7 +7,7 @@ from typing import Any
 from dsn2pds.containers import layers
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.plan.model import BundlePlan
-from dsn2pds.report.run import Inputs, Run
+from dsn2pds.report.outcome import BuildOutcome, Inputs
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import counted
@@ -15,7 +15,7 @@ from dsn2pds.wording import counted
 _TALLIES = ("archived_bytes", "duplicate_bytes", "set_aside_bytes", "unused_bytes")
 
 
-def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: Run) -> list[dict[str, Any]]:
+def account_for_inputs(plan: BundlePlan, inputs: Inputs, run: BuildOutcome) -> list[dict[str, Any]]:
     """An entry's four tallies add up to its size. A container's size leaves out its members, which have entries."""
     entries = {file.path: _entry(file, inputs.raw) for file in inputs.raw_files}
     entries |= {file.path: _entry(file, inputs.ancillary, whole=True) for file in inputs.supplied_files}

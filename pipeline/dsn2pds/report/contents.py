@@ -22,7 +22,7 @@ from dsn2pds.records.model import Doubt
 from dsn2pds.report import changes
 from dsn2pds.report.accounting import account_for_inputs
 from dsn2pds.report.coverage import BundleCoverage
-from dsn2pds.report.run import Inputs, Run
+from dsn2pds.report.outcome import BuildOutcome, Inputs
 from dsn2pds.survey.recordings import find_gaps
 from dsn2pds.wording import printable
 
@@ -30,7 +30,7 @@ FORMAT_VERSION = 1
 _LIBRARIES = ("snakemake", "numpy", "lxml", "matplotlib", "pikepdf", "elementpath", "pydantic", "jinja2")
 
 
-def make_report(plan: BundlePlan, inputs: Inputs, run: Run) -> dict[str, Any]:
+def make_report(plan: BundlePlan, inputs: Inputs, run: BuildOutcome) -> dict[str, Any]:
     bundle, failed = plan.config.bundle, {failure.name for failure in run.failures}
     unmade = [str(each.key) for each in plan.products if not run.is_made(each)]
     label = None if unmade else run.member(bundle_label_name(plan.config))
@@ -107,7 +107,7 @@ def _gap(kind: str, start: int, stop: int, after: str, before: str) -> dict[str,
     return span | {"after": after, "before": before, "kind": kind}
 
 
-def _product(label: str, run: Run, start: int | None, stop: int | None) -> dict[str, Any]:
+def _product(label: str, run: BuildOutcome, start: int | None, stop: int | None) -> dict[str, Any]:
     (collection, product), member = label.removesuffix(".xml").split("/"), run.member(label)
     return {
         "id": product,
@@ -121,7 +121,7 @@ def _product(label: str, run: Run, start: int | None, stop: int | None) -> dict[
     }
 
 
-def _recording_product(product: RecordingProduct, run: Run) -> dict[str, Any]:
+def _recording_product(product: RecordingProduct, run: BuildOutcome) -> dict[str, Any]:
     recording, seen, (label, browse) = product.recording, product.recording.observation, product.labels
     made = run.is_made(product)
     plots = {band: f"{BROWSE}/{name}" for band, name in product.names.plots.items() if made}
@@ -153,7 +153,7 @@ def _doubtful_records(doubts: list[Doubt]) -> int:
     return sum(stop - first for first, stop in merged((each.first, each.first + each.count) for each in doubts))
 
 
-def _ancillary_products(product: AncillaryProduct, run: Run) -> Iterator[dict[str, Any]]:
+def _ancillary_products(product: AncillaryProduct, run: BuildOutcome) -> Iterator[dict[str, Any]]:
     for label, files in product.labels.items():
         each = next(each for each in run.facts[files[0]].supplied if label.endswith(f"/{each.id}.xml"))
         kind = "measured" if product.measured_from else product.entry.kind

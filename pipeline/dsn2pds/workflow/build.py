@@ -22,8 +22,8 @@ from dsn2pds.pds4.passes import passes_csv
 from dsn2pds.pds4.templates import locate
 from dsn2pds.releases.earlier_release import history_of
 from dsn2pds.report.contents import make_report, without_local_paths
+from dsn2pds.report.outcome import BuildOutcome, JobFailure
 from dsn2pds.report.page import review_page
-from dsn2pds.report.run import JobFailure, Run
 from dsn2pds.survey.raw_files import Progress
 from dsn2pds.workflow import folders as output
 from dsn2pds.workflow import locking, storage
@@ -104,7 +104,7 @@ class Build:
             storage.load(path, dict[str, Any]) for path in (folders.verdict, folders.scratch / folders.verdict.name)
         )
         rebuilt = sorted({str(each.key) for each in products if each})
-        run = Run(current, failures, rebuilt, next(filter(None, verdicts), None))
+        run = BuildOutcome(current, failures, rebuilt, next(filter(None, verdicts), None))
         if folders.bundle_label.is_file():
             (folders.work / "history.json").unlink(missing_ok=True)
         return make_report(self.plan, self.inputs, run if self.request.validate else replace(run, verdict=None))

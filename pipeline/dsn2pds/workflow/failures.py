@@ -11,7 +11,7 @@ from typing import Any
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from dsn2pds import files
-from dsn2pds.report.run import JobFailure
+from dsn2pds.report.outcome import JobFailure
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 from dsn2pds.workflow.workers import DISK_FULL, Stopped, missing_input

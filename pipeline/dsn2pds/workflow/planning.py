@@ -19,7 +19,7 @@ from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.overlaps import tracking_overlaps
 from dsn2pds.plan.withdrawals import Withdrawals
 from dsn2pds.releases.earlier_release import EarlierRelease, read_release
-from dsn2pds.report.run import Inputs
+from dsn2pds.report.outcome import Inputs
 from dsn2pds.survey import index_check
 from dsn2pds.survey.label_check import check_labels
 from dsn2pds.survey.model import Survey

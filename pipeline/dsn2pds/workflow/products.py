@@ -19,7 +19,7 @@ from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
 from dsn2pds.plan.naming import BY_TAPE_NAME, Names, keep_names, kept_file_names, name_files, rivals_for_ids, safe_base
 from dsn2pds.plan.withdrawals import Withdrawals
 from dsn2pds.releases.released import Released
-from dsn2pds.report.run import Inputs
+from dsn2pds.report.outcome import Inputs
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import set_aside_files
 from dsn2pds.survey.label_check import Credit, credit_for

@@ -23,7 +23,7 @@ from dsn2pds import files
 from dsn2pds.errors import InputError
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.records.source import keep_freed_blocks
-from dsn2pds.report.run import JobFailure
+from dsn2pds.report.outcome import JobFailure
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 from dsn2pds.workflow.steps.labels import NotWhole

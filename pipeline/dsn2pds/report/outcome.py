@@ -33,7 +33,7 @@ class JobFailure:
 
 
 @dataclass
-class Run:
+class BuildOutcome:
     facts: dict[str, FileFacts]
     """Of each file that is in place and up to date, by its path in the bundle."""
     failures: list[JobFailure]
