@@ -8,8 +8,14 @@ from dataclasses import dataclass
 from dsn2pds.formats.calibration import clock
 
 IONOSPHERE = "CHPART"
-_MODELS = (IONOSPHERE, "WETNUPART", "DRYNUPART")
+DRY = "DRYNUPART"
+_MODELS = (IONOSPHERE, "WETNUPART", DRY)
+_SOLAR_PLASMA = "DRVID"
 _SERIES = tuple(f"BY{precision}{name}" for name in ("NRMPOW", "CONST", "TRIG") for precision in ("", "D"))
+# BEFORE and AFTER are of the older TRK-2-23. Each gives one limit, and leaves the other open.
+_STARTS = ("AT", "FROM", "AFTER")
+_STOPS = ("AT", "TO", "BEFORE")
+_ELEMENTS = {"ADJUST", "MODEL", "DSN", "SCID", "QUASAR", *_STARTS, *_STOPS, *_SERIES}
 _BLANKS = dict.fromkeys([*b"\0\x1a", *(code for code in range(256) if chr(code).isspace())])
 
 # Spaces mean nothing in a command (section 3.1), so these patterns are for text without them.
@@ -51,13 +57,19 @@ def is_mostly_commands(compact: str) -> bool:
     return 2 * sum(found.end() - found.start() for found in _COMMAND.finditer(compact)) > len(compact)
 
 
+def is_mostly_of_solar_plasma(compact: str) -> bool:
+    """True if most commands calibrate the plasma between the planets, which we do not read."""
+    models = [dict(_ELEMENT.findall(found[0])).get("MODEL") for found in _COMMAND.finditer(compact)]
+    return 2 * models.count(_SOLAR_PLASMA) > len(models)
+
+
 def commands_in(compact: str) -> Iterator[Command]:
     """Those that can be read."""
     for found in _COMMAND.finditer(compact):
         elements = dict(_ELEMENT.findall(found[0]))
         try:
-            start = _time(elements.get("AT", elements.get("FROM")), clock.EARLIEST)
-            stop = _time(elements.get("AT", elements.get("TO")), clock.LATEST)
+            start = _time(_first_of(_STARTS, elements), clock.EARLIEST)
+            stop = _time(_first_of(_STOPS, elements), clock.LATEST)
         except ValueError:
             continue
         if elements.get("MODEL") in _MODELS and start <= stop and found[0].endswith(".") and _is_known(elements):
@@ -75,10 +87,17 @@ def commands_in(compact: str) -> Iterator[Command]:
             )
 
 
+def _first_of(names: tuple[str, ...], elements: dict[str, str]) -> str | None:
+    return next((elements[name] for name in names if name in elements), None)
+
+
 def _is_known(elements: dict[str, str]) -> bool:
-    """A misspelt FROM or TO must not make a command apply at all times."""
-    has_limits = "AT" in elements or {"FROM", "TO"} <= elements.keys()
-    return has_limits or elements.keys() <= {"ADJUST", "MODEL", "FROM", "TO", "DSN", "SCID", "QUASAR", *_SERIES}
+    """True if a command has both its time limits, or else no element that we do not know.
+
+    Such an element may be a misspelt limit, which must not make the command apply at all times.
+    """
+    has_limits = not elements.keys().isdisjoint(_STARTS) and not elements.keys().isdisjoint(_STOPS)
+    return has_limits or elements.keys() <= _ELEMENTS
 
 
 def _time(text: str | None, otherwise: dt.datetime) -> dt.datetime:

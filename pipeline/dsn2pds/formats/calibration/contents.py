@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,6 +15,11 @@ from dsn2pds.wording import counted, listed
 Medium = Literal["ion", "tro", "wea"]
 COMPLEXES = {10: "Goldstone", 40: "Canberra", 60: "Madrid"}
 _ELSEWHERE = (47, 48, 49)  # Narrabri, Usuda and Parkes have numbers among Canberra's.
+
+SEASONAL_MODEL_LID = "urn:nasa:pds:jpl.dsn.mmm:tro"
+"""The collection in which PDS keeps the DSN's seasonal model of the troposphere."""
+_LEAST_WHOLE_DRY_DELAY = 1.0
+"""In metres. The dry air delays a signal by about 2 m, and a correction to the model is of centimetres."""
 
 LONGEST_BREAK: dict[Medium, int] = {"ion": times.SECOND, "tro": times.SECOND, "wea": 3600 * times.SECOND}
 """That still counts as covered. Commands begin 1 ms after the last ends, and weather is usually read every 30 min."""
@@ -50,10 +56,71 @@ class Calibration:
     lines: int
     notes: list[str] = field(default_factory=list)
     covers: list[tuple[CalibrationScope, list[Span]]] = field(default_factory=list)
+    has_open_start: bool = False
+    has_open_stop: bool = False
+    """Whether some command lacks that time limit, and so applies beyond `start` or `stop`."""
+    series: list[str] = field(default_factory=list)
+    """The forms that its commands take: CONST, NRMPOW or TRIG."""
+    seasonal_sites: list[int] = field(default_factory=list)
+    """The sites for which it has the seasonal model of the troposphere. That is a TRIG command."""
+    whole_delay_sites: list[int] = field(default_factory=list)
+    """The sites for which another kind of command gives the whole dry delay, and so is no correction to a model."""
+
+    @property
+    def media(self) -> list[Medium]:
+        """All that it has calibrations of. `medium` is the one of which it has most."""
+        return sorted({scope.medium for scope, _ in self.covers})
 
     @property
     def site_names(self) -> str:
-        return listed(f"{COMPLEXES[n]} (DSCC {n})" if n in COMPLEXES else f"DSS-{n}" for n in self.sites)
+        return names_of_sites(self.sites)
+
+    @property
+    def time_text(self) -> str:
+        """When it applies, as words to end a title: " from A to B", or " from A onward"."""
+        start = "" if self.start is None or self.has_open_start else times.calendar_text(self.start)
+        stop = "" if self.stop is None or self.has_open_stop else times.calendar_text(self.stop)
+        if start and stop:
+            return f" from {start} to {stop}"
+        if start:
+            return f" from {start} onward"
+        if stop:
+            return f" up to {stop}"
+        return ", with no time limits" if self.start is None else ", with no first or last time"
+
+    @property
+    def statement(self) -> str:
+        """Sentences for its label, on what its entries are."""
+        if self.medium == "wea":
+            return (
+                "Each gives the UTC time, dew point, temperature, pressure, water vapour pressure and relative "
+                "humidity, under a heading for each day, as defined in DSN document 820-013, module TRK-2-24."
+            )
+        sentences = ["They are ADJUST commands, as defined in DSN document 820-013, module TRK-2-23."]
+        if "ion" in self.media:
+            sentences.append(
+                "An ionosphere command gives the one-way range delay along the line of sight, in metres at 2295 MHz, "
+                "over its own interval."
+            )
+        if "tro" in self.media:
+            sentences.append("A troposphere command gives a wet or dry one-way delay at the zenith, in metres.")
+            sentences.append(self._on_seasonal_model())
+        if self.start is not None and (self.has_open_start or self.has_open_stop):
+            sentences.append("Some lack a time limit, and so apply beyond the span that this label gives.")
+        return " ".join(sentences)
+
+    def _on_seasonal_model(self) -> str:
+        if self.seasonal_sites:
+            return (
+                f"The TRIG commands are the seasonal model for {names_of_sites(self.seasonal_sites)}; any other "
+                "command is to be added to a seasonal model."
+            )
+        if self.whole_delay_sites:
+            return "The file has no seasonal model, but dry delays of over 1 m, which are whole delays."
+        return (
+            "These are only corrections, to be added to the DSN's seasonal model of about 2 m. That model is not in "
+            f"this file; PDS keeps it in the collection {SEASONAL_MODEL_LID}."
+        )
 
     @property
     def entries_text(self) -> str:
@@ -71,6 +138,10 @@ class Calibration:
         return {name: value for name, value in facts.items() if value}
 
 
+def names_of_sites(sites: Iterable[int]) -> str:
+    return listed(f"{COMPLEXES[n]} (DSCC {n})" if n in COMPLEXES else f"DSS-{n}" for n in sites)
+
+
 def site_of(station: int) -> int:
     """A station's complex; one that is at none stands for itself."""
     return (10, 40, 60)[(station - 10) // 20] if 10 <= station < 70 and station not in _ELSEWHERE else station
@@ -84,6 +155,12 @@ def read_calibration(text: str) -> Calibration | None:
     return _read_weather(text) or _read_commands(text)
 
 
+def is_plasma_calibration(text: str) -> bool:
+    """True for commands of MODEL(DRVID), which the older TRK-2-23 allows. They are named, but not read."""
+    compact = commands.compacted(text)
+    return commands.is_mostly_commands(compact) and commands.is_mostly_of_solar_plasma(compact)
+
+
 def _read_commands(text: str) -> Calibration | None:
     compact = commands.compacted(text)
     if not commands.is_mostly_commands(compact):
@@ -93,6 +170,7 @@ def _read_commands(text: str) -> Calibration | None:
         return None
     media = Counter(_medium_of(command) for command in found)
     start, stop = _span_of(found)
+    troposphere = [command for command in found if _medium_of(command) == "tro"]
     return Calibration(
         medium=media.most_common(1)[0][0],
         start=start,
@@ -103,7 +181,23 @@ def _read_commands(text: str) -> Calibration | None:
         lines=_lines(text),
         notes=_notes_on_commands(text, compact, media),
         covers=_covered_by(found),
+        has_open_start=any(command.start == clock.EARLIEST for command in found),
+        has_open_stop=any(command.stop == clock.LATEST for command in found),
+        series=sorted({command.series for command in found} - {""}),
+        seasonal_sites=_sites_served(command for command in troposphere if command.series == "TRIG"),
+        whole_delay_sites=_sites_served(filter(_gives_whole_delay, troposphere)),
     )
+
+
+def _sites_served(found: Iterable[Command]) -> list[int]:
+    """Return the sites that these commands apply to. One that names no place applies to every complex."""
+    return sorted({site_of(place) for command in found for place in command.places or COMPLEXES})
+
+
+def _gives_whole_delay(command: Command) -> bool:
+    if command.model != commands.DRY or command.series == "TRIG":
+        return False
+    return any(constant > _LEAST_WHOLE_DRY_DELAY for constant in command.coefficients[:1])
 
 
 def _medium_of(command: Command) -> Medium:
