@@ -21,7 +21,7 @@ from dsn2pds.files import OutputFile, Written
 from dsn2pds.records.layout import Records
 from dsn2pds.tables.ascii import format_in_pieces
 from dsn2pds.tables.description import CRLF, LF, FieldDescription, FileDescription, describe_bytes, describe_table
-from dsn2pds.user_input.dates import parse_time
+from dsn2pds.user_input.dates import parse_utc
 from dsn2pds.user_input.text import decode_text
 from dsn2pds.wording import listed
 
@@ -148,7 +148,7 @@ class Archiver:
         if self.entry.columns:
             description.fields = [
                 FieldDescription(c.name, c.data_type or "", c.start or 1, c.width or 1, c.description, c.unit)
-                for c in self.entry.columns
+                for c in sorted(self.entry.columns, key=lambda column: column.start or 1)
             ]
         product.files.append(description)
 
@@ -227,8 +227,9 @@ def _standard(text: str) -> str:
 
 
 def _instants(span: tuple[str, str] | None) -> tuple[int | None, int | None]:
+    """Return a label's start and stop, which may lie in a leap second; None for both if either is no time."""
     try:
-        start, stop = (times.from_datetime(parse_time(text)) for text in span or ())
+        start, stop = (times.from_datetime(parse_utc(text)) for text in span or ())
     except ValueError:
         return None, None
     return start, stop

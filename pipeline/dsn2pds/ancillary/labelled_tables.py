@@ -4,11 +4,12 @@ import codecs
 import itertools
 import re
 from dataclasses import dataclass, replace
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from pathlib import Path
 
 from dsn2pds.ancillary.model import ENCODING_REMEDY, MAX_TABLE_LINES
-from dsn2pds.ancillary.table_label import CONSTANT_ORDER, Sidecar, described_field
-from dsn2pds.ancillary.table_reader import dates, delimited, spaced
+from dsn2pds.ancillary.table_label import CONSTANT_ORDER, Sidecar, described_field, described_table
+from dsn2pds.ancillary.table_reader import dates, delimited, numbers, spaced
 from dsn2pds.ancillary.table_reader.lines import move_to_label
 from dsn2pds.ancillary.table_reader.model import (
     DELIMITER_NAMES,
@@ -137,7 +138,9 @@ def _read_rows(found: Rows, given: TableSettings, notes: Notes) -> SuppliedTable
     table = finish(grid, rows, fields, settings, Converter(notes))
     is_open = bool(heading and heading[-1])
     table = replace(_with_constants_in_order(table), heading=heading if is_open else heading[:-1])
-    return LabelledTable(**vars(table), title=found.table.name, description=found.table.description, is_open=is_open)
+    return LabelledTable(
+        **vars(table), title=found.table.name, description=described_table(found.table), is_open=is_open
+    )
 
 
 def _split(rows: list[str], fields: list[FieldDescription], found: Rows, by_characters: bool, notes: Notes) -> Grid:
@@ -216,8 +219,28 @@ def _with_constants_in_order(table: SuppliedTable) -> SuppliedTable:
             each.scaling_factor = each.value_offset = None
         if each.data_type not in NUMERIC_TYPES or each.constants.get("missing_constant", "").lower() == "nan":
             each.constants = {name: text for name, text in each.constants.items() if not name.startswith("valid_")}
+        _respell_constants_outside_range(each)
         each.constants = {name: each.constants[name] for name in CONSTANT_ORDER if name in each.constants}
     return table
+
+
+def _respell_constants_outside_range(each: FieldDescription) -> None:
+    """Declare -999.0 as -999 where it lies outside a valid range. It is the same number.
+
+    NASA's validate drops a value's trailing zeros, and only then compares it with the constants, as text. That spells
+    -9990 as -9.99E+3, which is no integer: such a column's range is given in its description instead.
+    """
+    numeric = {name: Decimal(text) for name, text in each.constants.items() if numbers.PLAIN.fullmatch(text)}
+    low = numeric.pop("valid_minimum", Decimal("-inf"))
+    high = numeric.pop("valid_maximum", Decimal("inf"))
+    exactly = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    shortest = {name: str(value.normalize(exactly)) for name, value in numeric.items() if not low <= value <= high}
+    if each.data_type == "ASCII_Real" or all(map(numbers.INTEGER.fullmatch, shortest.values())):
+        each.constants |= shortest
+        return
+    limits = [name for name in ("valid_minimum", "valid_maximum") if name in each.constants]
+    said = [f"Its {name.replace('_', ' ')} is {each.constants.pop(name)}." for name in limits]
+    each.description = " ".join(filter(None, [each.description, *said]))
 
 
 def _report(notes: Notes, fault: str) -> None:

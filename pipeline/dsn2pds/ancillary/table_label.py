@@ -16,7 +16,7 @@ from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
 from dsn2pds.formats.pds3 import notation
 from dsn2pds.formats.pds3.label import read_label
-from dsn2pds.formats.pds3.tables import MOST_COLUMNS, Layout, Object, Pds3Column, read_layout, structure_names
+from dsn2pds.formats.pds3.tables import MOST_COLUMNS, Layout, Object, Pds3Column, Table, read_layout, structure_names
 from dsn2pds.tables.description import FieldDescription
 
 EXTENSIONS = (".xml", ".lblx", ".lbl")
@@ -188,7 +188,24 @@ def _from_pds3(text: str, table_name: str, structures: dict[str, str]) -> Sideca
     fields = [list(map(described_field, table.columns)) for table in layout.tables]
     span = (about.start.text, about.stop.text) if about.start and about.stop else None
     first = layout.tables[0]
-    return Sidecar(fields[0], first.description, delimiter=first.delimiter, rows=first.rows, span=span, layout=layout)
+    return Sidecar(
+        fields[0], described_table(first), delimiter=first.delimiter, rows=first.rows, span=span, layout=layout
+    )
+
+
+def described_table(table: Table) -> str:
+    """Return a PDS3 table's description, with the axis along which the rows of a series or spectrum lie."""
+    return " ".join(filter(None, [table.description, _axis_of(table.definition, "rows")]))
+
+
+def _axis_of(definition: Object, samples: str) -> str:
+    """Return a sentence with the label's own words on what some rows or items sample; empty if it has none.
+
+    Without it, a series would lose its axis, which is in no column.
+    """
+    keywords = [keyword for keyword, _ in definition.statements if "SAMPLING_PARAMETER" in keyword]
+    stated = [f"{keyword} = {', '.join(definition.values(keyword))}" for keyword in dict.fromkeys(keywords)]
+    return f"The PDS3 label gives the axis of the {samples}, in their order: {'; '.join(stated)}." if stated else ""
 
 
 def described_field(column: Pds3Column) -> FieldDescription:
@@ -202,7 +219,7 @@ def described_field(column: Pds3Column) -> FieldDescription:
         next((data_type for word, data_type in kinds.items() if word in stated), ""),
         column.start,
         column.width,
-        definition.text("DESCRIPTION") or None,
+        " ".join(filter(None, [definition.text("DESCRIPTION"), _axis_of(definition, "items")])) or None,
         None if unit.upper() in _NO_UNIT else unit[:_LONGEST_NAME],
         scaling_factor=_number(definition.text("SCALING_FACTOR")),
         value_offset=_number(definition.text("OFFSET")),

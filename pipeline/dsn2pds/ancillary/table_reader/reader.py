@@ -25,7 +25,10 @@ def read_table(
     name: str, data: bytes, given: TableSettings, labelled: Sequence[FieldDescription] = ()
 ) -> SuppliedTable:
     """The columns are those that are given, else a label's, else those found in the data."""
-    notes, fields = Notes(name), list(map(_field, given.columns)) or [replace(each) for each in labelled]
+    notes = Notes(name)
+    fields = list(map(_field, given.columns)) or [replace(each) for each in labelled]
+    # A PDS4 label lists fields in the order of their bytes. Columns that have no places keep the order given.
+    fields.sort(key=lambda each: each.start)
     sheet = workbook.read_sheet(data, given, notes) if workbook.is_workbook(data) else None
     if sheet:
         given = given.model_copy(update={"delimiter": "comma", "quotes": "double", "sheet": sheet.title})

@@ -13,6 +13,7 @@ from dsn2pds.tables.description import FieldDescription
 from dsn2pds.wording import listed
 
 _CLOCK = re.compile(r"(?<=[T ])([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6}(?!\d))?")
+_NOT_OCTAL = re.compile(r"\+0(?![0-7]*$)\d[^.]*")
 _NUMBER_FORMS = {"ASCII_Real": ".+", "ASCII_Integer": r"[+-]?\d+", "ASCII_NonNegative_Integer": r"\+?\d+"}
 
 
@@ -100,7 +101,17 @@ class Converter:
         mark = column.decimal_mark or "point"
         if changes := numbers.what_changes(column.shapes(), mark):
             self._rewrite(column, lambda cell: numbers.respell(cell, mark) or cell, changes)
+        self._drop_plus_before_zero(column)
         self._fill_gaps(column)
+
+    def _drop_plus_before_zero(self, column: SuppliedColumn) -> None:
+        """Write +09 as 09 in a column with a valid range, where NASA's validate would take it for octal."""
+        has_range = any(name.startswith("valid_") for name in column.field.constants)
+        if has_range and "+0" in column.cells.text and column.first(_NOT_OCTAL.fullmatch):
+            said = (
+                "the plus sign of numbers such as +09, which NASA's validate cannot hold against a range, was removed"
+            )
+            self._rewrite(column, lambda cell: cell[1:] if _NOT_OCTAL.fullmatch(cell) else cell, [said])
 
     def _dates(self, column: SuppliedColumn) -> None:
         data_type, order, mark = column.field.data_type, column.date_order, column.decimal_mark or "point"

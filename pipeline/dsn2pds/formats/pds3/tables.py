@@ -70,6 +70,7 @@ class Table:
     """With its prefix, suffix and line end."""
     delimiter: str | None
     columns: list[Pds3Column]
+    definition: Object
 
 
 @dataclass(frozen=True)
@@ -183,15 +184,18 @@ def _table(table: Object, pointer: Pointer | None) -> Table:
     nbytes = prefix + nbytes + suffix if nbytes else None
     name = table.text("NAME") or table.kind
     columns.sort(key=lambda each: each.start)
-    return Table(name, table.text("DESCRIPTION"), pointer, table.count("ROWS"), nbytes, delimiter, columns)
+    return Table(name, table.text("DESCRIPTION"), pointer, table.count("ROWS"), nbytes, delimiter, columns, table)
 
 
 def _is_binary(data_type: str) -> bool:
     return not data_type.startswith(("ASCII", "CHAR", "DATE", "TIME", "N/A"))
 
 
-def _columns(members: list[Object], shift: int | None, suffix: str) -> Iterator[Pds3Column]:
-    """Containers and items are written out as separate, numbered columns. A delimited table has no `shift`."""
+def _columns(members: list[Object], shift: int | None, suffix: str, prefix: str = "") -> Iterator[Pds3Column]:
+    """Yield the columns, with containers and items written out. A delimited table has no `shift`.
+
+    POWER in the second repetition of the container S_BAND is named S_BAND_POWER_2.
+    """
     for member in (each for each in members if each.kind in _MEMBERS):
         is_container = member.kind == "CONTAINER"
         count = member.count("REPETITIONS" if is_container else "ITEMS") or 1
@@ -209,9 +213,10 @@ def _columns(members: list[Object], shift: int | None, suffix: str) -> Iterator[
             first = 0 if shift is None else shift + (start or 1) + number * (step or width)
             ending = f"{suffix}_{number + 1}" if count > 1 else suffix
             if is_container:
-                yield from _columns(member.members, None if shift is None else first - 1, ending)
+                within = f"{prefix}{member.text('NAME')}_" if member.text("NAME") else prefix
+                yield from _columns(member.members, None if shift is None else first - 1, ending, within)
             else:
-                yield Pds3Column(member.text("NAME") + ending, first, width if first else 0, member)
+                yield Pds3Column(prefix + member.text("NAME") + ending, first, width if first else 0, member)
 
 
 def _side_by_side(tables: list[Table]) -> list[Table]:

@@ -10,9 +10,18 @@ from dsn2pds.validation.report import Log, plural
 from dsn2pds.validation.tables.blocks import FixedBlock, fixed_blocks, records_present
 from dsn2pds.validation.tables.columns import Block, TextColumn
 from dsn2pds.validation.tables.decimals import Array
-from dsn2pds.validation.tables.delimited import CR, LF, DelimitedReader, ending_code, ending_message
+from dsn2pds.validation.tables.delimited import (
+    CR,
+    LF,
+    SPACE,
+    DelimitedBlock,
+    DelimitedReader,
+    ending_code,
+    ending_message,
+)
 from dsn2pds.validation.tables.layout import Field, Table
 from dsn2pds.validation.tables.relations import Relation
+from dsn2pds.validation.tables.times import TIME_SHAPES
 from dsn2pds.validation.tables.values import LINE_FEED, FieldRules
 
 
@@ -40,6 +49,8 @@ def _check_blocks(table: Table, blocks: Iterable[Block], relation: Relation | No
         if isinstance(block, FixedBlock) and gaps is not None:
             _check_endings(block, gaps, log)
             _check_multibyte(block, log)
+        elif isinstance(block, DelimitedBlock):
+            _check_spaces_for_values(block, log)
         _check_fields(block, rules, relation)
 
 
@@ -79,6 +90,20 @@ def _check_multibyte(block: FixedBlock, log: Log) -> None:
         log.warning(
             "table.multibyte_record", message, record=block.first + int(found.argmax()) + 1, count=int(found.sum())
         )
+
+
+def _check_spaces_for_values(block: DelimitedBlock, log: Log) -> None:
+    """Warn of a delimited date or time that is only spaces. NASA's validate fails it, and passes an empty one."""
+    filled = block.ends > block.starts
+    opens_with_a_space = filled & (block.buffer.take(block.starts, mode="clip") == SPACE)
+    for field in block.table.fields:
+        suspects = opens_with_a_space[:, field.offsets()].ravel()
+        if field.data_type not in TIME_SHAPES or not suspects.any():
+            continue
+        if (found := suspects & (block.text(field) == SPACE).all(axis=1)).any():
+            message = f"holds only spaces, which NASA's validate fails as {field.data_type}; an empty field passes"
+            record = block.first + int(found.argmax()) // field.count + 1
+            log.warning("table.spaces_for_a_value", message, record=record, field=field.name, count=int(found.sum()))
 
 
 def _check_gaps(gaps: Array, records_before: int, log: Log) -> None:

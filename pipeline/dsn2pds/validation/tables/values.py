@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ from dsn2pds.validation.tables.vocabulary import vocabulary_of
 
 LINE_FEED = "table.line_feed_in_record"
 _NAN_OR_INFINITY = re.compile(rb"\s*+[+-]?(?:nan|inf|infinity)\s*+", re.IGNORECASE)
+_NOT_OCTAL = re.compile(rb"\+0(?![0-7]*$)\d[^.]*")
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,9})?", re.ASCII)
+_EXACTLY = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _IS_CONTROL = np.array([byte < 32 and byte not in BLANKS for byte in range(256)])
 _SPECIFIER_SHAPES = {
     "d": rb"[+-]?9+",
@@ -130,13 +134,44 @@ class FieldRules:
         if field.data_type.endswith("_String") and self.table.kind != "Binary":
             control = _IS_CONTROL[cells.matrix].max(axis=1)
             yield Fault(control, "warning", "validation.invalid_field_value", "holds a control character")
-        if field.data_type == "UTF8_String":
-            message = "NASA's validate allows NaN and INF in no string type but ASCII_String"
-            yield Fault(good & cells.where_shape(_NAN_OR_INFINITY.fullmatch), "warning", "table.nan_in_text", message)
+        yield from self._nasa_faults(cells, good, ordinary)
         if self.table.kind != "Binary":
             yield from (fault._replace(where=fault.where & good) for fault in self._format_faults(cells))
         if self.bounds:
             yield from self._range_faults(cells, good)
+
+    def _nasa_faults(self, cells: Cells, good: Mask, ordinary: Mask) -> Iterator[Fault]:
+        """Warn of values that PDS4 allows, but that NASA's validate 4.2.0 fails or warns of."""
+        field = self.field
+        is_fixed = self.table.kind != "Delimited"
+        if field.data_type == "UTF8_String":
+            message = "NASA's validate allows NaN and INF in no string type but ASCII_String"
+            yield Fault(good & cells.where_shape(_NAN_OR_INFINITY.fullmatch), "warning", "table.nan_in_text", message)
+        if field.data_type == "UTF8_String" and is_fixed:
+            message = "NASA's validate takes \\s in a UTF8_String for white space, and fails it"
+            yield Fault(cells.where_shape(lambda shape: b"\\s" in shape), "warning", "table.backslash_s", message)
+        if is_fixed and field.length == 1:
+            message = "NASA's validate cannot read a field that is one double quote; make the field wider"
+            yield Fault(cells.matrix[:, 0] == ord('"'), "warning", "table.lone_quote", message)
+        if self.bounds and field.data_type in DECIMAL_TYPES:
+            message = "NASA's validate reads +0 as the start of an octal number where there is a range, and fails this"
+            if b"+0" in cells.matrix.tobytes():
+                yield Fault(cells.where_text(_NOT_OCTAL.fullmatch), "warning", "table.plus_zero_in_range", message)
+            yield from self._unrecognised_constants(cells, ordinary)
+
+    def _unrecognised_constants(self, cells: Cells, ordinary: Mask) -> Iterator[Fault]:
+        """NASA's validate drops a value's trailing zeros, and then compares it with the constants as text."""
+        limits = [each for each in self.bounds if each.attribute.startswith("valid_")]
+        for constant in self.field.constants:
+            number = parse_number(constant)
+            if number is None or not _DECIMAL.fullmatch(constant):
+                continue
+            shortest = str(Decimal(constant).normalize(_EXACTLY))
+            is_outside = any(number > each.limit if each.is_upper else number < each.limit for each in limits)
+            if is_outside and shortest not in self.field.constants:
+                message = f"NASA's validate holds the constant {constant} against the range, unless it is declared as"
+                found = ~ordinary & equal_to_constant(cells, constant)
+                yield Fault(found, "warning", "table.constant_beside_range", f"{message} {shortest}")
 
     def _is_special(self, cells: Cells) -> Mask:
         if self.field.data_type in DECIMAL_TYPES:

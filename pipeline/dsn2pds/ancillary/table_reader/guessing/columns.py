@@ -89,10 +89,11 @@ class TypeFinder:
             ways = (f"{numbers.respell(found[1], m)} with `decimal_mark: {m}`" for m in sorted(marks) if found)
             return found, f"is {listed(ways)}. Set one of them."
         column.decimal_mark = mark = max(marks)
-        # Such as 14,43 beside decimal points, 192.168.100.200, or 100,200,300.
+        # Such as 14,43 beside decimal points, 192.168.100.200, 100,200,300, or 80 317, a year and a day.
         grouped = [shape for shape in shapes if (m := numbers.parts(shape, mark)) and m["group"]]
-        in_threes = grouped and not self._shows_thousands and all(map(_IN_THREES.fullmatch, grouped))
-        if not column.field.data_type and (in_threes or (mark == "comma" and self._marks != {"comma"})):
+        may_be_several = all(_IN_THREES.fullmatch(shape) or " " in shape for shape in grouped)
+        is_unproven = grouped and may_be_several and not self._shows_thousands
+        if not column.field.data_type and (is_unproven or (mark == "comma" and self._marks != {"comma"})):
             found = column.first(lambda cell: numbers.respell(cell, mark) != cell)
             return found, f"may be a list or a code. If it is one number, set `decimal_mark: {mark}`."
         return None
