@@ -1,3 +1,4 @@
+import contextlib
 import functools
 import http.server
 import shutil
@@ -131,4 +132,34 @@ def test_a_bad_answer_is_not_stored(mirror, tmp_path, version, cause):
     (mirror[0] / core_files("1.16")[0]).write_text("<html>Please sign in</html>")
     with pytest.raises(InputError, match=cause):
         list(fetch(tmp_path / "cache", core_files(version), mirror[1]))
-    assert not (tmp_path / "cache").exists()
+    assert not (tmp_path / "cache" / core_files(version)[0]).exists()
+
+
+def test_fetch_goes_on_after_a_failure_and_names_each(bundle, mirror, tmp_path):
+    use_dictionary(bundle, "64")
+    edit(bundle / "data/tape.xml", "DISH.xsd", "DISH.xsd urn:test:own https://example.org/OWN.xsd")
+    result = dsn2pds("schemas", "fetch", "--for", bundle, "--schemas", tmp_path / "cache", "--mirror", mirror[1])
+    assert result.returncode == 2
+    assert "DISH.xsd: cannot be downloaded" in result.stderr and "OWN.xsd: cannot be fetched" in result.stderr
+    stored = {path.name for path in (tmp_path / "cache").rglob("*.*")}
+    assert stored == {"PDS4_PDS_1G00.xsd", "PDS4_PDS_1G00.sch", "registered_context_products.json"}
+
+
+@pytest.mark.parametrize(("faults", "succeeds"), [(["busy", "cut"], True), (["closed"], True), (["busy"] * 3, False)])
+def test_fetch_tries_again_after_a_fault_that_may_pass(mirror, tmp_path, monkeypatch, faults, succeeds):
+    serve, waiting = http.server.SimpleHTTPRequestHandler.do_GET, list(faults)
+
+    def flaky(handler):
+        fault = waiting.pop(0) if waiting else None
+        if fault == "busy":
+            handler.send_error(503)
+        elif fault == "cut":
+            handler.wfile.write(b"HTTP/1.0 200 OK\r\nContent-Length: 99\r\n\r\n<xs")
+        elif not fault:
+            serve(handler)
+
+    monkeypatch.setattr(http.server.SimpleHTTPRequestHandler, "do_GET", flaky)
+    monkeypatch.setattr("dsn2pds.validation.fetch.PAUSE_SECONDS", (0, 0))
+    with contextlib.nullcontext() if succeeds else pytest.raises(InputError, match="503"):
+        list(fetch(tmp_path / "cache", core_files("1.16"), mirror[1]))
+    assert [(tmp_path / "cache" / name).exists() for name in core_files("1.16")] == [succeeds, True]

@@ -37,5 +37,7 @@ def fetch(
     names = fetch.files_named_in(labels) if labels else []
     for version in versions or ([] if labels else DEFAULT_MODEL_VERSIONS):
         names += fetch.core_files(version)
-    for path in fetch.fetch(schema_folder(folder), names, mirror):
+    folder = schema_folder(folder)
+    not_nasas = fetch.unfetchable_in(labels, folder) if labels else []
+    for path in fetch.fetch(folder, names, mirror, not_nasas):
         print(path)
