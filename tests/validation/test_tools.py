@@ -49,7 +49,9 @@ else:
     pom = Path("pom.xml").read_text()
     name, version = re.search("<dependency>.*?<artifactId>(.*?)<.*?<version>(.*?)<", pom).groups()
     if name not in offered:
-        print(f"[ERROR] Could not find artifact {name}")
+        print("[ERROR] Failed to execute goal on project tools: Could not resolve for project dsn2pds:tools:pom:1")
+        print("[ERROR] Failed to collect dependencies at " + "a:b:jar:1 -> " * 80)
+        print(f"[ERROR] Could not find artifact {name} -> [Help 1]")
         sys.exit(1)
     out.mkdir()
     (out / f"{name}-{version}.jar").touch()
@@ -181,6 +183,21 @@ def test_a_fault_that_both_find_is_counted_once(outside):
     ]
 
 
+@pytest.mark.parametrize(("our_record", "kept"), [(3, []), (8, [3])])
+def test_the_same_code_on_another_record_is_another_fault(outside, our_record, kept):
+    ours, log = Log(), Log()
+    code = "table.field_value_data_type_mismatch"
+    ours.about("data/vg1j_63xr_1979064t160300.tab").error(code, "", record=our_record, count=2)
+    read_report(real_report(outside, "damaged"), [Path("/BUNDLE")]).add_to(log, ours.findings)
+    assert [finding.record for finding in log.findings if finding.code == f"nasa.{code}"] == kept
+
+
+def test_a_long_message_is_cut_short(bundle, schemas, stand_in):
+    answer(stand_in, bundle, errors=1, messages=[{"severity": "ERROR", "message": "Not one of " + "this, " * 430}])
+    first, _ = merged(bundle, schemas).lines()
+    assert "Not one of this" in first and len(first) < 400
+
+
 def test_errors_that_it_only_counts_still_fail(bundle, schemas, stand_in):
     answer(stand_in, bundle, errors=2)
     assert merged(bundle, schemas).exit_code == 1
@@ -213,7 +230,7 @@ def test_install_gets_both_tools(bare, monkeypatch, offered):
     java = program(bare / "java", "")
     (VALIDATE.folder / "pds3-product-tools-4.4.jar").touch()
     own_jar_first = f"{VALIDATE.folder}/validate-4.2.0.jar{os.pathsep}{VALIDATE.folder}/*"
-    expected = [str(java), "-Dresources.home=/schemas", "-cp", own_jar_first, VALIDATE.main_class]
+    expected = [str(java), "-Xmx4096m", "-Dresources.home=/schemas", "-cp", own_jar_first, VALIDATE.main_class]
     assert validate_command(Path("/schemas")) == expected
 
 
@@ -224,6 +241,7 @@ def test_install_gets_what_it_can_and_says_what_it_could_not(bare, monkeypatch):
     assert result.returncode == 1
     assert "NASA validate was not installed" in result.stderr
     assert "Could not find artifact validate" in result.stderr
+    assert "NASA-PDS/validate/releases/download/v4.2.0/validate-4.2.0-bin.tar.gz" in result.stderr
     assert list(VERAPDF.folder.parent.iterdir()) == [VERAPDF.folder]
     assert dsn2pds("tools", "install", "verapdf").returncode == 0
 

@@ -22,7 +22,7 @@ def install(
     """
     from dsn2pds.validation.report import printable
     from dsn2pds.validation.tools.install import install
-    from dsn2pds.validation.tools.java import TOOLS, VALIDATE, ToolError
+    from dsn2pds.validation.tools.java import TOOLS, VALIDATE, VALIDATE_RELEASE, ToolError
 
     if unknown := [name for name in names or [] if name.lower() not in TOOLS]:
         raise InputError(f"there is no tool '{unknown[0]}'; choose from {' and '.join(TOOLS)}")
@@ -37,8 +37,6 @@ def install(
             failed = True
             print(printable(f"error: {tool.title} was not installed: {error}"), file=sys.stderr)
             if tool is VALIDATE:
-                print(
-                    "A copy from NASA works too: put its `validate` on the PATH or in DSN2PDS_VALIDATE.",
-                    file=sys.stderr,
-                )
+                print(f"NASA's own release is at {VALIDATE_RELEASE}", file=sys.stderr)
+                print("Unpack it, and put its bin/validate on the PATH or in DSN2PDS_VALIDATE.", file=sys.stderr)
     raise typer.Exit(1 if failed else 0)

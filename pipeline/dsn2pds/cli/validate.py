@@ -2,12 +2,15 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dsn2pds.cli.options import Cores, Json, Schemas
-from dsn2pds.cli.progress import counting_bar
+from dsn2pds.cli.progress import counting_bar, progress_bar
+
+if TYPE_CHECKING:
+    from dsn2pds.validation.report import Report
 
 
 def validate(
@@ -26,6 +29,9 @@ def validate(
     ] = None,
     schemas: Schemas = None,
     nasa: Annotated[bool, typer.Option("--nasa", help="Also run NASA's validate and veraPDF.")] = False,
+    pds4_tools: Annotated[
+        bool, typer.Option("--pds4-tools", help="Also open every product with pds4-tools, as its users will.")
+    ] = False,
     checksums: Annotated[Path | None, typer.Option(metavar="FILE", help="A checksum manifest to verify.")] = None,
     cores: Cores = None,
 ) -> None:
@@ -56,6 +62,8 @@ def validate(
     notes = [f"skipped as asked: {what}" for what, is_skipped in skipped.items() if is_skipped]
     if declared and not context_products:
         notes.append(f"context products that await registration are taken from {declared[0]}")
+    if pds4_tools:
+        notes.append(read_with_pds4_tools(report, root_of(path), cores, skip_content))
     if nasa:
         from dsn2pds.validation.tools.merge import add_outside_verdicts
         from dsn2pds.validation.tools.nasa import Request
@@ -65,3 +73,13 @@ def validate(
         notes += add_outside_verdicts(report, request)
     print(json.dumps(report.to_dict(), indent=2) if as_json else "\n".join([*notes, *report.lines()]))
     raise typer.Exit(report.exit_code)
+
+
+def read_with_pds4_tools(report: "Report", root: Path, cores: int | None, skip_content: bool = False) -> str:
+    """Add what pds4-tools makes of the report's products to the report, showing progress. Return a line on it."""
+    from dsn2pds.validation.tools.pds4_reader import add_pds4_tools_verdict
+
+    with progress_bar() as show:
+        return add_pds4_tools_verdict(
+            report, root, cores, skip_content, lambda done, total: show("Reading with pds4-tools", done, total)
+        )

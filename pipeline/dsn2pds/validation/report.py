@@ -96,6 +96,8 @@ class Report:
     not_checked: list[NotChecked] = field(default_factory=list)
     checksums: dict[str, str] = field(default_factory=dict, repr=False)
     """The MD5 of each file that was read, as computed."""
+    labels: list[str] = field(default_factory=list, repr=False)
+    """The path of each product's label."""
     left_out: str = ""
     """What a reader might take the verdict to cover, though it does not."""
 

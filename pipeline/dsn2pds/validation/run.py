@@ -79,6 +79,7 @@ def validate(
         products = _check_with_members(path.name, files, checker, report, log)
 
     report.products = len(products)
+    report.labels = [product.label for product in products]
     report.checksums = {name: md5 for product in products for name, md5 in product.checksums.items()}
     report.extend((f for p in products for f in p.findings), (entry for p in products for entry in p.not_checked))
     check_names(_described(products), log)

@@ -2,11 +2,11 @@
 
 import re
 import shutil
+import subprocess
 import tarfile
 import tempfile
 from pathlib import Path, PurePosixPath
 
-from dsn2pds.validation.report import shorten
 from dsn2pds.validation.tools.java import VALIDATE, Tool, ToolError, last_words, run_tool
 
 _POM = """<project xmlns="http://maven.apache.org/POM/4.0.0">
@@ -15,6 +15,7 @@ _POM = """<project xmlns="http://maven.apache.org/POM/4.0.0">
 """
 # validate's own POM names libraries that public repositories lack. It runs without the imaging ones.
 _UNPUBLISHED = ("xml-resolver-patched", "jai-core", "jai-codec", "jai_core", "jai_codec")
+_LONGEST_REASON = 600
 
 
 def install(tool: Tool) -> None:
@@ -57,9 +58,17 @@ def _resolve_libraries(maven: str, tool: Tool, work: Path) -> None:
     (work / "pom.xml").write_text(_POM.format(dependencies))
     result = run_tool([maven, "-B", "-q", "dependency:copy-dependencies", f"-DoutputDirectory={work / 'lib'}"], work)
     if result.returncode:
-        error = re.search(r"ERROR\S* +(\S.*)", result.stdout)
-        cause = shorten(error[1], 400) if error else last_words(result)
-        raise ToolError(f"Maven could not get {tool.group}:{tool.artifact}:{tool.version}: {cause}")
+        raise ToolError(f"Maven could not get {tool.group}:{tool.artifact}:{tool.version}: {_mavens_reason(result)}")
+
+
+def _mavens_reason(result: subprocess.CompletedProcess[str]) -> str:
+    """Return why Maven failed. It tells the goal first and the cause last, on one line or several, then advice."""
+    plain = re.sub(r"\x1b\[[\d;]*m", "", f"{result.stdout}\n{result.stderr}")
+    errors = " ".join(" ".join(re.findall(r"(?m)^\[ERROR\](.*)", plain)).split())
+    reason = re.sub(r"^Failed to execute goal .*? project dsn2pds\S* *", "", errors.partition("-> [Help")[0]).strip()
+    if len(reason) > _LONGEST_REASON:
+        reason = f"{reason[: _LONGEST_REASON // 2]} ... {reason[-_LONGEST_REASON // 2 :]}"
+    return reason or last_words(result)
 
 
 def _dependency(group: str, artifact: str, version: str, without: tuple[str, ...]) -> str:

@@ -52,6 +52,9 @@ class Tool:
 VALIDATE = Tool(
     "validate", "NASA validate", "gov.nasa.pds", "validate", "4.2.0", "gov.nasa.pds.validate.ValidateLauncher"
 )
+VALIDATE_RELEASE = (
+    f"https://github.com/NASA-PDS/validate/releases/download/v{VALIDATE.version}/validate-{VALIDATE.version}-bin.tar.gz"
+)
 VERAPDF = Tool(
     "verapdf", "veraPDF", "org.verapdf.apps", "greenfield-apps", "1.28.2", "org.verapdf.apps.GreenfieldCliWrapper"
 )

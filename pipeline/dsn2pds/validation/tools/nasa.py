@@ -19,6 +19,8 @@ from dsn2pds.validation.tools.java import VALIDATE, ToolError, last_words, run_t
 from dsn2pds.validation.tools.nasa_report import NasaReport, read_report
 
 OWN_COPY = "or put your own `validate` on the PATH or in DSN2PDS_VALIDATE"
+_JAVA_MEMORY = "-Xmx4096m"
+"""As NASA's own launcher gives it."""
 _PLAIN_PATH = re.compile(r"[A-Za-z0-9_./+-]+")
 _MD5SUM_LINES = re.compile(rb"(?:[0-9a-f]{32}  [\w./-]+\n)*+")
 
@@ -40,7 +42,7 @@ def validate_command(schemas: Path) -> list[str]:
     if not VALIDATE.is_installed and (on_path := shutil.which("validate")):
         return [str(Path(on_path).absolute())]
     try:
-        return VALIDATE.command(f"-Dresources.home={schemas.absolute()}")
+        return VALIDATE.command(_JAVA_MEMORY, f"-Dresources.home={schemas.absolute()}")
     except ToolError as error:
         raise ToolError(f"{error}, {OWN_COPY}") from error
 

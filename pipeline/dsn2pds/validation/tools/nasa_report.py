@@ -1,5 +1,6 @@
 """Reads the JSON report of NASA's validate."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,8 +10,10 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote, urlparse
 
 from dsn2pds.validation.files import LABEL_SUFFIXES
-from dsn2pds.validation.report import Finding, Log, Severity
+from dsn2pds.validation.report import Finding, Log, Severity, shorten
 
+_LONGEST_TEXT = 300
+"""A message may quote a schema's whole pattern or list of values."""
 _SEVERITIES: dict[str, Severity] = {"FATAL_ERROR": "error", "FATAL": "error", "ERROR": "error", "WARNING": "warning"}
 
 
@@ -40,20 +43,33 @@ class NasaReport:
         return len(self.messages) - self.errors
 
     def add_to(self, log: Log, ours: Sequence[Finding]) -> int:
-        """Adds the faults that are not among `ours`, and returns how many were."""
-        unmatched: dict[tuple[str, str], Counter[str]] = {}
+        """Add the faults that are not among `ours`, and return how many were.
+
+        A fault is ours too if it has the same severity, code, file and record. A finding of ours that repeats names its
+        first record alone, so it stands for NASA's on that record and no other.
+        """
+        unmatched: Counter[tuple[str, str, str, int | None]] = Counter()
         for finding in ours:
-            unmatched.setdefault((finding.severity, finding.code), Counter())[finding.file] += finding.count
+            unmatched[finding.severity, finding.code, finding.file, finding.record] += finding.count
         known = 0
         for message in self.messages:
-            files = unmatched.get((message.severity, message.code), Counter())
-            if same := next((file for file in _files_meant(message) if files[file]), None):
-                files[same] -= 1
+            places = itertools.product(_files_meant(message), _records_meant(message, ours))
+            keys = ((message.severity, message.code, file, record) for file, record in places)
+            if same := next((key for key in keys if unmatched[key]), None):
+                unmatched[same] -= 1
                 known += 1
             else:
                 place: dict[str, Any] = {"record": message.record, "field": message.field, "detail": message.line}
-                log.about(message.file).add(message.severity, f"nasa.{message.code}", message.text, **place)
+                text = shorten(message.text, _LONGEST_TEXT)
+                log.about(message.file).add(message.severity, f"nasa.{message.code}", text, **place)
         return known
+
+
+def _records_meant(message: Message, ours: Sequence[Finding]) -> list[int | None]:
+    """Return the records of ours that a message may be about. Where either side names none, the file decides."""
+    if message.record is not None:
+        return [message.record, None]
+    return [None, *(finding.record for finding in ours if finding.code == message.code)]
 
 
 def _files_meant(message: Message) -> list[str]:
