@@ -21,6 +21,8 @@ from dsn2pds.records.source import Source
 from dsn2pds.times import NO_TIME, Calendar, Integers
 
 RECORDS = "records"
+TAPE_HEADER = "tape header"
+"""The name of the `Structure` that `TapeFormat.header_nbytes` describes."""
 GOOD, FLAGGED_BAD, FOREIGN, FABRICATED = "good", "flagged bad", "foreign", "fabricated"
 """The kinds of a tape's runs. Replacements are modelled on good records alone."""
 
@@ -58,6 +60,10 @@ class TapeFormat(Format):
     tag_step_ns = Fraction(0)
     """The finest difference that a tag can show; 0 if tags are known to be exact."""
     has_weak_marker = False
+    has_replacement = True
+    """Whether the format has a replacement record. If not, gaps stay as they are."""
+    header_nbytes = 0
+    """The length of a header before the tape's first record, which stays in the binary."""
 
     @property
     def marker(self) -> Marker:
@@ -122,6 +128,8 @@ class TapeFormat(Format):
 
     def slot_instants(self, slots: Any, contents: Contents, anchor: Anchor | None = None) -> Any:
         anchor = anchor or TapeFacts.of(contents).anchors[0]
+        if not self.holds_time:
+            anchor = TapeFacts.of(contents).anchors[0] | {"slot": contents.runs[0].slot}
         if not self.is_dated(contents) or not (length := self.record_ns(anchor, contents.settings)):
             raise InputError(f"{self.title} records hold no year or no sample rate: give them to get times")
         elapsed = (slots - anchor["slot"]) * length.numerator // length.denominator
@@ -136,6 +144,14 @@ class TapeFormat(Format):
         anchors, last = TapeFacts.of(contents).anchors, contents.runs[-1]
         start = self.slot_instants(contents.runs[0].slot, contents)
         return start, max(start, self.slot_instants(last.slot + last.count - 1, contents, anchors[-1]))
+
+    def first_dating_record(self, contents: Contents) -> Mapping[str, Any]:
+        """Return the stored fields of the first record that dates the tape, which also names and describes it."""
+        return TapeFacts.of(contents).anchors[0]
+
+    def gaps(self, contents: Contents) -> list[tuple[int, int]]:
+        """Return the start and stop of each time within the tape that has no record, not even a replacement."""
+        return []
 
     def missing_slots(self, first: int, stop: int, contents: Contents) -> list[range]:
         """A leap second in which no record is tagged was not on the station's clock, and is no gap."""

@@ -1,6 +1,6 @@
 """The plan of one archived binary: which bytes of which files it is made of, and what is fabricated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dsn2pds.containers import file_on_disk
@@ -91,6 +91,26 @@ class Recording:
 
     def __post_init__(self) -> None:
         self.declaration = self.declaration or users_declaration(self.format_name)
+
+    @property
+    def key(self) -> str:
+        """What tells it from every other recording of a build: a raw file is a part of one recording alone."""
+        return self.parts[0].path
+
+    @property
+    def count_is_certain(self) -> bool:
+        """Whether `init` may write its count of records into the index, where a build takes that count for a fact."""
+        return not any(each.by_tags_alone for each in self.replacements)
+
+    def archived_nbytes(self, part: int) -> int:
+        """Return how many bytes of the part with this index are in the binary."""
+        left_out = [each for each in self.set_aside + self.overlaps if each.part == part]
+        return self.parts[part].nbytes - sum(each.nbytes for each in left_out)
+
+    def with_unreadable_part(self, part: Part, reason: str) -> "Recording":
+        """Return the recording with one more part, all of which is set aside."""
+        whole_file = Extent(len(self.parts), 0, part.nbytes, reason)
+        return replace(self, parts=[*self.parts, part], set_aside=[*self.set_aside, whole_file])
 
     @property
     def format(self) -> Format:
