@@ -90,25 +90,35 @@ def as_read(authors: list[Author]) -> str:
 
 
 def slips(authors: list[Author]) -> Iterator[str]:
-    """What was probably meant otherwise. A mapping says what it means, so only its ORCID is doubted."""
-    bare = [author if isinstance(author, str) and _is_like_a_name(author) else "" for author in authors]
+    """A warning for each entry that was probably meant otherwise than it is read.
+
+    The usual slip is YAML's `[Roe, Jane]`, which is two entries. A mapping says what it means, so only its ORCID is
+    doubted.
+    """
+    # By place, the entries that have no comma, and so are read as organizations, yet look like a person's name.
+    bare = {place: each for place, each in enumerate(authors) if isinstance(each, str) and _is_like_a_name(each)}
     for place, author in enumerate(authors):
-        before, after = bare[place - 1] if place else "", bare[place + 1] if bare[place + 1 :] else ""
         if isinstance(author, Contributor):
             if author.orcid and not _orcid_is_sound(author.orcid):
                 yield f"the check digit of {author.orcid} is wrong; copy it again"
-        elif bare[place] and after and _are_one_name(author, after):
-            bare[place + 1] = ""
+        elif place not in bare:
+            yield from _slips_of_a_person(author)
+        elif place + 1 in bare and _are_one_name(author, bare[place + 1]):
+            after = bare.pop(place + 1)
             yield f'{author!r} and {after!r} are read as two organizations; quote a person: "{author}, {after}"'
-        elif bare[place] and (" " in author or "." in author or before):
+        elif " " in author or "." in author or place - 1 in bare:
             yield f'{author!r} is read as an organization; write "Family, Given", or {{organization: ...}}'
-        elif as_contributor(author).organization:
-            continue
-        elif _ORGANIZATION_WORDS.search(author):
-            yield f'{author!r} is read as a person, for its comma; else write {{organization: "{author}"}}'
-        elif _SEVERAL_PEOPLE.search(author):
-            yield f"{author!r} is read as one person; give each person an entry of their own"
     yield from (f"{name!r} is listed {count} times" for name, count in Counter(map(str, authors)).items() if count > 1)
+
+
+def _slips_of_a_person(author: str) -> Iterator[str]:
+    """A warning if a text is read as one person, for its comma, but looks like an organization or several people."""
+    if as_contributor(author).organization:
+        return
+    if _ORGANIZATION_WORDS.search(author):
+        yield f'{author!r} is read as a person, for its comma; else write {{organization: "{author}"}}'
+    elif _SEVERAL_PEOPLE.search(author):
+        yield f"{author!r} is read as one person; give each person an entry of their own"
 
 
 def _is_like_a_name(text: str) -> bool:

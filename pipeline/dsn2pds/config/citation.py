@@ -35,7 +35,9 @@ def _split_keywords(value: Any) -> Any:
 AnyDoi = Annotated[Doi, BeforeValidator(_bare_doi)]
 
 
-class Reference(Section):
+class CitedWork(Section):
+    """A paper or a data set outside the bundle."""
+
     text: Text
     doi: AnyDoi | None = None
 
@@ -77,6 +79,6 @@ class License(Section):
 
 
 Keywords = Annotated[list[Name], BeforeValidator(_split_keywords)]
-References = Annotated[list[Annotated[Reference, _text_as("text")]], BeforeValidator(one_or_more)]
+References = Annotated[list[Annotated[CitedWork, _text_as("text")]], BeforeValidator(one_or_more)]
 Fundings = Annotated[list[Annotated[Funding, _text_as("text")]], BeforeValidator(one_or_more)]
 NamedLicense = Annotated[License, _text_as("name")]

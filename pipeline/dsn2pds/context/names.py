@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from dsn2pds.context.registry import ContextList, ContextProduct, kind_of
 
@@ -38,15 +38,27 @@ def of_kind(kind: str, products: ContextList) -> list[ContextProduct]:
 
 
 def find_named(name: str, products: list[ContextProduct]) -> list[ContextProduct]:
-    """Those registered under this very name; failing that, under a longer or a shorter form of it."""
-    plain, forms = _plain(name), _short_forms(name)
+    """The products registered under this very name; failing that, under a shorter or a longer form of it.
+
+    A product whose LID another of them has taken over is left out.
+    """
+    plain = _plain(name)
+    if not plain:
+        return []
+    forms = _short_forms(name)
     if number := re.match(r"\d+ ", plain):  # The asteroid 106 Dione is not Saturn's moon.
         forms = {form for form in forms if form.startswith(number[0])}
-    exact = [each for each in products if plain in map(_plain, _names(each))]
-    exact = exact or [each for each in products if forms & set(map(_plain, _names(each)))]
-    found = exact or [each for each in products if any(forms & _short_forms(other) for other in _names(each))]
+    found = (
+        _with_a_name(products, lambda other: _plain(other) == plain)
+        or _with_a_name(products, lambda other: _plain(other) in forms)
+        or _with_a_name(products, lambda other: not forms.isdisjoint(_short_forms(other)))
+    )
     superseded = {other for each in found for other in each.names if other != each.lid}
-    return [each for each in found if each.lid not in superseded] if plain else []
+    return [each for each in found if each.lid not in superseded]
+
+
+def _with_a_name(products: list[ContextProduct], fits: Callable[[str], bool]) -> list[ContextProduct]:
+    return [each for each in products if any(map(fits, _names(each)))]
 
 
 def registered_spelling(name: str, product: ContextProduct) -> str:

@@ -1,4 +1,8 @@
-"""Writing labels: of products, then of collections, and last of the bundle."""
+"""Writing labels: of products, then of collections with their inventories, and last of the bundle with its readme.
+
+Each label is filled from its template, and is then compared with the earlier release's, which decides its version. A
+label whose content has not changed keeps the bytes that were released.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +13,11 @@ from dsn2pds.formats import all_formats
 from dsn2pds.label_xml import Element, leaf, node
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
-from dsn2pds.pds4.context import Coverage, combined, context_area, context_lids
+from dsn2pds.pds4.context import ObservationCoverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
-from dsn2pds.pds4.products import Draft
+from dsn2pds.pds4.model import Draft
 from dsn2pds.pds4.provenance import SIMULATED_NOTICE
+from dsn2pds.pds4.references import reference_list
 from dsn2pds.pds4.templates import README, Templates
 from dsn2pds.plan.naming import BROWSE
 from dsn2pds.releases.history import History, earlier_news, secondary_changes
@@ -22,7 +27,8 @@ from dsn2pds.releases.versions import Change, Circumstances, Versioned, stamp_ve
 from dsn2pds.tables.description import CRLF, FileDescription
 from dsn2pds.wording import counted, listed
 
-CONTEXT, DOCUMENT = "context", "document"
+CONTEXT = "context"
+DOCUMENT = "document"
 _PARTIAL_NOTICE = "PARTIAL BUNDLE: some of its listed tapes or ancillary files were not at hand. The readme names them."
 _USUAL_COLLECTIONS = {
     BROWSE: ("Browse", "Plots that show at a glance what each data product holds, and any tables of the signal."),
@@ -35,34 +41,42 @@ _USUAL_COLLECTIONS = {
     "calib": ("Calibration", "Calibration data."),
     "data": ("Data", "Raw radio science data, in binary and as ASCII tables."),
 }
+"""The type and description of a collection whose name is one of these."""
+_USUAL_BEGINNINGS = (BROWSE, DOCUMENT, "geometry", "calib", "data")
+"""Those of them that also stand for any name that begins so, as "calib" does for calib_freq."""
 
 
 @dataclass(frozen=True)
 class Member:
+    """What a collection or the bundle needs to know of a label that has been written."""
+
     lid: str
     version: str
     title: str
     path: str
+    """Of the label, within the bundle."""
     change: Change
-    coverage: Coverage | None
+    """How it differs from the earlier release's."""
+    coverage: ObservationCoverage | None
     simulated: bool
     why: str = ""
     """Why it has a new version, if it has."""
 
 
+@dataclass(frozen=True)
+class _FinishedLabel:
+    """A label with its version, ready to be saved."""
+
+    versioned: Versioned
+    data: bytes
+
+
 def collection_kind(config: Config, name: str) -> tuple[str, str]:
-    """A collection's type and description: from the config, else by its name."""
-    usual = (
-        kind
-        for start, kind in _USUAL_COLLECTIONS.items()
-        if name == start or (name.startswith(start) and start != CONTEXT and "_" not in start)
-    )
-    kind, description = next(usual, ("Miscellaneous", "Ancillary products."))
-    own = [found for found in all_formats().values() if found.collection == name]
-    if len(own) == 1:
-        description = f"Raw {own[0].title} {own[0].content}, in binary and as ASCII tables."
-    given = config.collections.get(name)
-    return (given and given.type) or kind, (given and given.description) or description
+    """A collection's PDS4 type and its description. The config has the last word on each."""
+    kind, description = _usual_kind(name)
+    if given := config.collections.get(name):
+        return given.type or kind, given.description or description
+    return kind, description
 
 
 def bundle_label_name(config: Config) -> str:
@@ -70,45 +84,50 @@ def bundle_label_name(config: Config) -> str:
 
 
 def inventory_names(collection: str) -> tuple[str, str]:
+    """The paths, within the bundle, of a collection's inventory and of its label."""
     return f"{collection}/collection_{collection}.csv", f"{collection}/collection_{collection}.xml"
 
 
 @dataclass
 class LabelWriter:
+    """Writes labels into the bundle at `folder`, and keeps a list of the files that it has written."""
+
     config: Config
     folder: Path
     scratch: Path
+    """Where a file lies until it is whole."""
     templates: Templates
     earlier: dict[str, Released]
+    """The labels of the earlier release, by LID."""
     release: Release = field(default_factory=Release)
     written: list[Written] = field(default_factory=list)
 
     def product(self, draft: Draft) -> Member:
+        """Writes a product's label."""
         lid = f"{self.config.bundle.lid}:{draft.collection}:{draft.id}"
-        label = self._label(draft, lid, self._circumstances(lid, draft))
+        label = self._finish(draft, lid, self._circumstances(lid, draft))
         return self._save_label(label, lid, f"{draft.collection}/{draft.id}.xml", draft)
 
     def collection(self, name: str, products: list[Member]) -> Member:
-        """`products` are its members; for the context collection, all those of the bundle."""
-        config, members = self.config, _members_of(name, products)
-        lid, (kind, description) = f"{config.bundle.lid}:{name}", collection_kind(config, name)
-        rows = [f"P,{member.lid}::{member.version}" for member in members]
-        secondary = self._secondary(name, products)
-        rows += [f"S,{each}" for each in secondary]
-        inventory_name, label_name = inventory_names(name)
-        inventory = self._save(inventory_name, "".join(f"{row}\r\n" for row in rows).encode())
-        coverages = [member.coverage for member in members if member.coverage]
-        draft = Draft("collection.xml", name, "", f"{config.bundle.title}: {name} collection", description)
-        draft.simulated = any(member.simulated for member in members or products)
-        draft.values = {"type": kind, "members": len(rows)}
-        draft.inserts = {
-            "context": [context_area(config.context, combined(coverages), "collection")] if coverages else [],
-            "files": [file_element(inventory)],
-        }
-        given = self._circumstances(lid, draft, members)
-        if given.earlier and (text := secondary_changes(given.earlier, secondary)):
-            given.members, given.members_text = Change.MAJOR, f"{given.members_text} {text}".strip()
-        return self._save_label(self._label(draft, lid, given), lid, label_name, draft)
+        """Writes a collection's inventory and label.
+
+        `products` are its members. For the context collection they are all those of the bundle, whose context it lists.
+        """
+        lid = f"{self.config.bundle.lid}:{name}"
+        inventory_path, label_path = inventory_names(name)
+        primary = _members_of(name, products)
+        secondary = self._secondary_members(name, products)
+        rows = [f"P,{each.lid}::{each.version}" for each in primary] + [f"S,{each}" for each in secondary]
+        inventory = self._save(inventory_path, "".join(f"{row}\r\n" for row in rows).encode())
+
+        draft = self._collection_draft(name, primary, inventory, len(rows))
+        draft.simulated = any(each.simulated for each in primary or products)
+        circumstances = self._circumstances(lid, draft, primary)
+        if circumstances.earlier and (news := secondary_changes(circumstances.earlier, secondary)):
+            # Standards Reference 6D.3: any member that is added or removed makes a new version.
+            circumstances.members = Change.MAJOR
+            circumstances.members_text = f"{circumstances.members_text} {news}".strip()
+        return self._save_label(self._finish(draft, lid, circumstances), lid, label_path, draft)
 
     def bundle(
         self,
@@ -117,120 +136,184 @@ class LabelWriter:
         missing: list[str],
         repaired: list[tuple[str, str]],
     ) -> Member:
-        """Writes the readme and then the bundle label, which says that the bundle is whole."""
-        simulated = any(each.simulated for each in products)
-        config, bundle = self.config, credited(self.config.bundle, simulated)
-        notices = [text for text, holds in ((SIMULATED_NOTICE, simulated), (_PARTIAL_NOTICE, missing)) if holds]
-        overview = [
-            {"name": name, "description": collection_kind(config, name)[1], "count": self._count(name, products)}
-            for name in collections
-        ]
-        changes, history = {each.lid: each.change for each in (*collections.values(), *products)}, self._history
-        values = {
-            "bundle": bundle,
-            "notices": notices,
-            "collections": overview,
-            "withdrawn": history.withdrawn(changes),
-            "archive_guide": config.archive_guide,
-            "missing": missing,
-            "repaired": repaired,
-        }
-        text = self.templates.text(README, values)
+        """Writes the readme, and then the bundle's label, whose presence says that the bundle is whole.
 
-        description = f"{_PARTIAL_NOTICE} {bundle.description}" if missing else bundle.description
-        draft = Draft("bundle.xml", "", "", bundle.title, description, simulated=simulated)
-        cited = [
-            node("External_Reference", leaf("doi", work.doi), leaf("reference_text", work.text))
-            for work in bundle.references
-        ]
-        given = self._circumstances(bundle.lid, draft, list(collections.values()))
-        given.reasons = [note_text(self.release.note)] if self.release.note else []
-        given.closing = history.to_remember(bundle.lid, changes)
-        draft.inserts = {
-            "context": [context_area(config.context, _coverage(products), "bundle")],
-            "references": [node("Reference_List", *cited)] if cited else [],
-            "members": [self._entry(name, member) for name, member in collections.items()],
-        }
+        `missing` names what a partial bundle lacks, and `repaired` the replacement records of each product.
+        """
+        lid = self.config.bundle.lid
+        changes = {each.lid: each.change for each in (*collections.values(), *products)}
+        draft = self._bundle_draft(collections, products, is_partial=bool(missing))
+        circumstances = self._circumstances(lid, draft, list(collections.values()))
+        circumstances.reasons = [note_text(self.release.note)] if self.release.note else []
+        circumstances.closing = self._history.to_remember(lid, changes)
 
-        def label_with(readme: str) -> tuple[Versioned, bytes]:
-            data = _readme_bytes(readme)
-            standard = "7-Bit ASCII Text" if readme.isascii() else "UTF-8 Text"
-            file = Written(README, len(data), digest(data))
-            described = FileDescription(file, "text", "Overview of the bundle", standard=standard, line_ending=CRLF)
-            draft.inserts["files"] = [file_area(described, "File_Area_Text")]
-            return self._label(draft, bundle.lid, given)
+        def label_with(readme: str) -> _FinishedLabel:
+            draft.inserts["files"] = [_readme_area(readme)]
+            return self._finish(draft, lid, circumstances)
 
-        # The earlier readme's news stay for as long as its version does.
-        readme = text + earlier_news(given.earlier)
-        if self.release.note or (label := label_with(readme))[0].change:
-            readme = text + history.news(changes)
+        text = self.templates.text(
+            README,
+            {
+                "bundle": credited(self.config.bundle, draft.simulated),
+                "notices": _notices(draft.simulated, is_partial=bool(missing)),
+                "collections": [self._overview(name, products) for name in collections],
+                "withdrawn": self._history.withdrawn(changes),
+                "archive_guide": self.config.archive_guide,
+                "missing": missing,
+                "repaired": repaired,
+            },
+        )
+        # The earlier readme's news stay for as long as its version does, so the label is first tried with them.
+        readme = text + earlier_news(circumstances.earlier)
+        label = label_with(readme)
+        if self.release.note or label.versioned.change:
+            readme = text + self._history.news(changes)
             label = label_with(readme)
         self._save(README, _readme_bytes(readme))
-        return self._save_label(label, bundle.lid, bundle_label_name(config), draft)
+        return self._save_label(label, lid, bundle_label_name(self.config), draft)
 
     @property
     def _history(self) -> History:
         return History(self.earlier, self.release)
 
-    def _secondary(self, name: str, products: list[Member]) -> list[str]:
-        if name == CONTEXT:
-            return context_lids(self.config.context, _coverage(products))
-        return sorted(set(self.config.bundle.documents)) if name == DOCUMENT else []
-
-    def _count(self, name: str, products: list[Member]) -> str:
-        counts = {"product": len(_members_of(name, products)), "secondary member": len(self._secondary(name, products))}
-        return listed(counted(count, noun) for noun, count in counts.items() if count)
-
-    def _save(self, path: str, data: bytes) -> Written:
-        self.written.append(write_file(self.folder / path, data, self.scratch))
-        return self.written[-1]
-
-    def _circumstances(self, lid: str, draft: Draft, members: list[Member] | None = None) -> Circumstances:
-        given = Circumstances(
-            self.config.bundle.release_date.isoformat(),
-            self.earlier.get(lid),
-            self.release.withdrawal_of(lid),
-            self.release.reasons.get(lid, []),
-            draft.origin,
-            is_upgrade=self.release.is_upgrade,
-            has_own_date=bool(draft.values.get("publication_date")),
+    def _collection_draft(self, name: str, primary: list[Member], inventory: Written, rows: int) -> Draft:
+        kind, description = collection_kind(self.config, name)
+        has_observations = any(each.coverage for each in primary)
+        context = [context_area(self.config.context, _coverage(primary), "collection")] if has_observations else []
+        return Draft(
+            template="collection.xml",
+            collection=name,
+            title=f"{self.config.bundle.title}: {name} collection",
+            description=description,
+            values={"type": kind, "members": rows},
+            inserts={"context": context, "files": [file_element(inventory)]},
         )
-        if members is not None:
-            given.members, given.members_text = self._history.of_members(lid, {m.lid: m.change for m in members})
-        return given
 
-    def _entry(self, name: str, collection: Member) -> Element:
+    def _bundle_draft(self, collections: dict[str, Member], products: list[Member], is_partial: bool) -> Draft:
+        """The draft of the bundle's label, but for the description of its readme."""
+        bundle = self.config.bundle
+        cited = [
+            node("External_Reference", leaf("doi", work.doi), leaf("reference_text", work.text))
+            for work in bundle.references
+        ]
+        return Draft(
+            template="bundle.xml",
+            title=bundle.title,
+            description=f"{_PARTIAL_NOTICE} {bundle.description}" if is_partial else bundle.description,
+            simulated=any(each.simulated for each in products),
+            inserts={
+                "context": [context_area(self.config.context, _coverage(products), "bundle")],
+                "references": reference_list(cited),
+                "members": [self._member_entry(name, member) for name, member in collections.items()],
+            },
+        )
+
+    def _member_entry(self, name: str, collection: Member) -> Element:
+        kind, _ = collection_kind(self.config, name)
         return node(
             "Bundle_Member_Entry",
             leaf("lidvid_reference", f"{collection.lid}::{collection.version}"),
             leaf("member_status", "Primary"),
-            leaf("reference_type", f"bundle_has_{collection_kind(self.config, name)[0].lower()}_collection"),
+            leaf("reference_type", f"bundle_has_{kind.lower()}_collection"),
         )
 
-    def _label(self, draft: Draft, lid: str, given: Circumstances) -> tuple[Versioned, bytes]:
+    def _secondary_members(self, name: str, products: list[Member]) -> list[str]:
+        """The LIDs of the products that a collection lists, but that are archived elsewhere."""
+        if name == CONTEXT:
+            return context_lids(self.config.context, _coverage(products))
+        if name == DOCUMENT:
+            return sorted(set(self.config.bundle.documents))
+        return []
+
+    def _overview(self, name: str, products: list[Member]) -> dict[str, str]:
+        """What the readme says of a collection. Its count is like "3 products and 1 secondary member"."""
+        _, description = collection_kind(self.config, name)
+        counts = {
+            "product": len(_members_of(name, products)),
+            "secondary member": len(self._secondary_members(name, products)),
+        }
+        count = listed(counted(count, noun) for noun, count in counts.items() if count)
+        return {"name": name, "description": description, "count": count}
+
+    def _circumstances(self, lid: str, draft: Draft, members: list[Member] | None = None) -> Circumstances:
+        """What a label's history needs to know. `members` are given for a collection or the bundle."""
+        circumstances = Circumstances(
+            date=self.config.bundle.release_date.isoformat(),
+            earlier=self.earlier.get(lid),
+            withdrawn=self.release.withdrawal_of(lid),
+            reasons=self.release.reasons.get(lid, []),
+            origin=draft.origin,
+            is_upgrade=self.release.is_upgrade,
+            has_own_date=bool(draft.values.get("publication_date")),
+        )
+        if members is not None:
+            changes = {each.lid: each.change for each in members}
+            circumstances.members, circumstances.members_text = self._history.of_members(lid, changes)
+        return circumstances
+
+    def _finish(self, draft: Draft, lid: str, circumstances: Circumstances) -> _FinishedLabel:
+        """Fills a draft's template, and gives the label its version and history."""
         bundle = self.config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
         values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
         root = cited_label(self.templates, draft, bundle, values)
         templates.name_schemas(root, bundle.information_model)
-        stamped = stamp_version(root, given)
-        return stamped, stamped.unchanged_label or templates.serialize(root, bundle.information_model)
+        versioned = stamp_version(root, circumstances)
+        data = versioned.unchanged_label or templates.serialize(root, bundle.information_model)
+        return _FinishedLabel(versioned, data)
 
-    def _save_label(self, label: tuple[Versioned, bytes], lid: str, path: str, draft: Draft) -> Member:
-        stamped, data = label
-        self._save(path, data)
+    def _save_label(self, label: _FinishedLabel, lid: str, path: str, draft: Draft) -> Member:
+        self._save(path, label.data)
         return Member(
-            lid, stamped.version, draft.title, path, stamped.change, draft.coverage, draft.simulated, stamped.why
+            lid=lid,
+            version=label.versioned.version,
+            title=draft.title,
+            path=path,
+            change=label.versioned.change,
+            coverage=draft.coverage,
+            simulated=draft.simulated,
+            why=label.versioned.why,
         )
+
+    def _save(self, path: str, data: bytes) -> Written:
+        written = write_file(self.folder / path, data, self.scratch)
+        self.written.append(written)
+        return written
+
+
+def _usual_kind(name: str) -> tuple[str, str]:
+    """The type and description that a collection's name suggests."""
+    usual = name if name in _USUAL_COLLECTIONS else next(filter(name.startswith, _USUAL_BEGINNINGS), "")
+    kind, description = _USUAL_COLLECTIONS.get(usual, ("Miscellaneous", "Ancillary products."))
+    formats = [each for each in all_formats().values() if each.collection == name]
+    if len(formats) == 1:
+        description = f"Raw {formats[0].title} {formats[0].content}, in binary and as ASCII tables."
+    return kind, description
+
+
+def _notices(is_simulated: bool, is_partial: bool) -> list[str]:
+    """The warnings with which the readme opens."""
+    notices = {SIMULATED_NOTICE: is_simulated, _PARTIAL_NOTICE: is_partial}
+    return [text for text, holds in notices.items() if holds]
 
 
 def _readme_bytes(text: str) -> bytes:
     return text.replace("\n", "\r\n").encode()
 
 
+def _readme_area(readme: str) -> Element:
+    """The file area that would describe this readme, which need not have been saved."""
+    data = _readme_bytes(readme)
+    standard = "7-Bit ASCII Text" if readme.isascii() else "UTF-8 Text"
+    file = Written(README, len(data), digest(data))
+    described = FileDescription(file, "text", "Overview of the bundle", standard=standard, line_ending=CRLF)
+    return file_area(described, "File_Area_Text")
+
+
 def _members_of(collection: str, products: list[Member]) -> list[Member]:
+    """Those of `products` that are in a collection, in the order of its inventory."""
     return sorted((each for each in products if each.path.startswith(f"{collection}/")), key=lambda each: each.lid)
 
 
-def _coverage(products: list[Member]) -> Coverage:
+def _coverage(products: list[Member]) -> ObservationCoverage:
     return combined([each.coverage for each in products if each.coverage])

@@ -1,4 +1,9 @@
-"""The parts of a label that say whom to credit, and on what terms."""
+"""The parts of a label that say whom to credit, and on what terms: authors, editors, keywords, funding and licence.
+
+A template needs instructions only for the authors. The rest is added to whatever Citation_Information it has, so that
+a user's copy of an older template still gets it. What the Information Model has no element for is said in the
+citation's description, so that nothing in the config is lost.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +14,7 @@ from dsn2pds.config.authors import Author, Contributor, as_contributor
 from dsn2pds.config.bundle import Bundle
 from dsn2pds.config.citation import Funding, License
 from dsn2pds.label_xml import Element, find, leaf, node, reference, tag
-from dsn2pds.pds4.products import Draft
+from dsn2pds.pds4.model import Draft
 from dsn2pds.pds4.templates import Templates
 
 SIMULATOR = "dsn2pds simulator"
@@ -22,36 +27,50 @@ _CITATION_ORDER = (
 
 
 def credited(bundle: Bundle, simulated: bool) -> Bundle:
-    """The bundle's settings for a label or the readme. Simulated data are not a mission team's work."""
+    """The bundle's settings, with the authors that a label or the readme should name.
+
+    Simulated data are not a mission team's work, so they are credited to the simulator if no one else is an author.
+    """
     if simulated and all(str(author).lower().endswith(_MISSION_TEAM) for author in bundle.authors):
         return bundle.model_copy(update={"authors": [SIMULATOR]})
     return bundle
 
 
 def cited_label(templates: Templates, draft: Draft, bundle: Bundle, values: Mapping[str, Any]) -> Element:
-    """Fills a draft's template, and completes its citation. Only the authors need an instruction in the template."""
+    """A draft's template, filled and with its whole citation. `values` are the variables that every label has."""
     values = {**values, "bundle": credited(bundle, draft.simulated), **draft.values}
-    if draft.authors:  # other people's work
-        bundle = bundle.model_copy(update={"authors": draft.authors, "editors": [], "funding": [], "license": None})
-    bundle = credited(bundle, draft.simulated)
+    credit = _credit_of(draft, bundle)
     has_classes = bundle.information_model != "1.16"
-    # author_list is the only form in 1.16, and is deprecated in 1.24.
-    authors = {
-        "author_list": [] if has_classes else [leaf("author_list", _joined(bundle.authors))],
-        "List_Author": [_name_list("List_Author", bundle.authors)] if has_classes else [],
-    }
-    description = " ".join([values["description"], *_without_a_place(bundle, has_classes)])
-    root = templates.label(draft.template, {**values, "description": description}, authors | draft.inserts)
+    description = " ".join([values["description"], *_sentences_for_description(credit, has_classes)])
+    inserts = _author_inserts(credit.authors, has_classes) | draft.inserts
+    root = templates.label(draft.template, {**values, "description": description}, inserts)
     if (citation := find(root, "Identification_Area/Citation_Information")) is not None:
-        _complete(citation, bundle, has_classes)
+        _complete_citation(citation, credit, has_classes)
     area = find(root, "Identification_Area")
-    if area is not None and has_classes and bundle.license and find(area, "License_Information") is None:
-        area.extend(_license(bundle.license))
+    if area is not None and has_classes and credit.license and find(area, "License_Information") is None:
+        area.extend(_license(credit.license))
     return root
 
 
-def _complete(citation: Element, bundle: Bundle, has_classes: bool) -> None:
-    """What a user's template already holds is kept."""
+def _credit_of(draft: Draft, bundle: Bundle) -> Bundle:
+    """The bundle's settings as they apply to one label.
+
+    A product with authors of its own is other people's work, so the bundle's editors, funding and licence do not apply.
+    """
+    if draft.authors:
+        bundle = bundle.model_copy(update={"authors": draft.authors, "editors": [], "funding": [], "license": None})
+    return credited(bundle, draft.simulated)
+
+
+def _author_inserts(authors: list[Author], has_classes: bool) -> dict[str, list[Element]]:
+    """The two instructions for the authors, of which the model uses one and leaves the other empty."""
+    if has_classes:
+        return {"author_list": [], "List_Author": [_name_list("List_Author", authors)]}
+    return {"author_list": [leaf("author_list", _joined(authors))], "List_Author": []}
+
+
+def _complete_citation(citation: Element, bundle: Bundle, has_classes: bool) -> None:
+    """Adds the keywords, funding and editors, each in its place. What a user's template already holds is kept."""
     present = {each.text for each in citation.iterfind(tag("keyword"))}
     added: list[Element] = [leaf("keyword", word) for word in dict.fromkeys(bundle.keywords) if word not in present]
     if has_classes:
@@ -64,8 +83,8 @@ def _complete(citation: Element, bundle: Bundle, has_classes: bool) -> None:
         citation[:] = sorted([*citation, *added], key=lambda each: ranks.get(each.tag, len(ranks)))
 
 
-def _without_a_place(bundle: Bundle, has_classes: bool) -> list[str]:
-    """Sentences for the description, so that nothing in the config is lost."""
+def _sentences_for_description(bundle: Bundle, has_classes: bool) -> list[str]:
+    """What the model has no element for, as sentences."""
     sentences = []
     for role, names in (("Authors", bundle.authors), ("Editors", bundle.editors)):
         in_full = "; ".join(map(_in_full, names))
@@ -84,33 +103,47 @@ def _joined(names: list[Author]) -> str:
 
 
 def _in_full(author: Author) -> str:
+    """A name with its affiliations and identifiers: "Roe, Jane (Brown University, https://orcid.org/...)"."""
     who = as_contributor(author)
     details = ", ".join(filter(None, [*who.affiliation, who.orcid, who.rorid]))
     return f"{author} ({details})" if details else str(author)
 
 
-def _ascii(name: str, text: str | None) -> Element | None:
-    return leaf(name, anyascii(text).strip()[:_LONGEST_SHORT_STRING] or "?") if text else None
+def _short_ascii_leaf(name: str, text: str | None) -> Element | None:
+    """An element that the schema limits to 255 characters of ASCII, with `text` transliterated and cut to fit."""
+    if not text:
+        return None
+    return leaf(name, anyascii(text).strip()[:_LONGEST_SHORT_STRING] or "?")
 
 
 def _name_list(name: str, authors: list[Author]) -> Element:
-    """The schema wants organizations before persons, so sequence_number carries the order of credit."""
-    numbered = sorted(enumerate(map(as_contributor, authors), 1), key=lambda pair: not pair[1].organization)
-    return node(name, *(_contributor(who, number) for number, who in numbered))
+    """A List_Author or List_Editor.
+
+    The schema wants organizations before persons, so sequence_number carries the order of credit.
+    """
+    contributors = list(enumerate(map(as_contributor, authors), 1))
+    organizations = [_organization(who, number) for number, who in contributors if who.organization]
+    persons = [_person(who, number) for number, who in contributors if not who.organization]
+    return node(name, *organizations, *persons)
 
 
-def _contributor(who: Contributor, number: int) -> Element:
-    place = leaf("sequence_number", number)
-    if who.organization:
-        name = _ascii("organization_name", who.organization)
-        return node("Organization", name, leaf("organization_rorid", who.rorid), place)
+def _organization(who: Contributor, number: int) -> Element:
+    return node(
+        "Organization",
+        _short_ascii_leaf("organization_name", who.organization),
+        leaf("organization_rorid", who.rorid),
+        leaf("sequence_number", number),
+    )
+
+
+def _person(who: Contributor, number: int) -> Element:
     return node(
         "Person",
-        _ascii("given_name", who.given_name),
-        _ascii("family_name", who.family_name),
+        _short_ascii_leaf("given_name", who.given_name),
+        _short_ascii_leaf("family_name", who.family_name),
         leaf("person_orcid", who.orcid),
-        place,
-        *(node("Affiliation", _ascii("organization_name", each)) for each in who.affiliation),
+        leaf("sequence_number", number),
+        *(node("Affiliation", _short_ascii_leaf("organization_name", each)) for each in who.affiliation),
     )
 
 
@@ -119,12 +152,13 @@ def _funding(funding: Funding) -> Element:
     return node(
         "Funding_Acknowledgement",
         leaf("funding_source", funding.listed_source),
-        _ascii("funding_award", funding.award),
+        _short_ascii_leaf("funding_award", funding.award),
         leaf("funding_acknowledgement_text", anyascii(str(funding))),
     )
 
 
 def _license(terms: License) -> list[Element]:
+    """The License_Information; nothing if the licence's text has no LID, which the schema requires."""
     if not terms.document:
         return []
     link = reference(terms.document, "product_to_license")

@@ -1,44 +1,44 @@
-"""From a planned product and the facts of its files to the draft of one of its labels."""
+"""The way into the drafts: from a planned product and the facts of its files, to the draft of one of its labels."""
 
 from pathlib import PurePosixPath
 
-from dsn2pds.pds4 import products
+from dsn2pds.pds4 import products, recordings
 from dsn2pds.pds4.bundle import collection_kind
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.products import Draft
+from dsn2pds.pds4.model import Draft
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product, RecordingProduct
 from dsn2pds.plan.naming import BROWSE
 
-_PURPOSES = {"Calibration": "Calibration", "Geometry": "Observation Geometry"}
+_PURPOSE_BY_COLLECTION_TYPE = {"Calibration": "Calibration", "Geometry": "Observation Geometry"}
 
 
 def draft_label(plan: BundlePlan, product: Product, label: str, facts: list[FileFacts]) -> Draft:
-    """`label` is its path in the bundle, and `facts` are those of the files that it describes."""
+    """The draft of the label at the path `label` in the bundle. `facts` are those of the files that it describes.
+
+    A product of the plan may have two labels: a recording has a data label and a browse label, and antenna pointing
+    has one for its binary and one for its ASCII twin.
+    """
     if isinstance(product, RecordingProduct):
-        return _of_recording(plan, product, label, facts)
-    return _of_ancillary(plan, product, label, facts)
+        return _draft_of_recording(plan, product, label, facts)
+    return _draft_of_ancillary(plan, product, label, facts)
 
 
-def _of_recording(plan: BundlePlan, product: RecordingProduct, label: str, facts: list[FileFacts]) -> Draft:
+def _draft_of_recording(plan: BundlePlan, product: RecordingProduct, label: str, facts: list[FileFacts]) -> Draft:
     config = product.credit.narrow(plan.config)
-    made = products.RecordingFiles(
-        {each.written[0].name: each.written[0] for each in facts},
-        [each.companion for each in facts if each.companion],
-        sorted({column for each in facts for column in each.odd_text}),
-        [panel for each in facts for panel in each.panels],
-        any(each.passes for each in facts),
-    )
+    made = recordings.RecordingFiles.of(facts)
     if label.startswith(f"{BROWSE}/"):
-        earlier = plan.earlier.get(plan.lid_of(label))
-        return products.browse_product(config, product.recording, product.names, made, earlier)
-    return products.data_product(config, product.recording, product.names, made, product.duplicates, product.credit)
+        return recordings.browse_draft(config, product, made, earlier=plan.earlier.get(plan.lid_of(label)))
+    return recordings.data_draft(config, product, made)
 
 
-def _of_ancillary(plan: BundlePlan, product: AncillaryProduct, label: str, facts: list[FileFacts]) -> Draft:
-    entry, calibration = product.entry, product.calibration
-    config = calibration.credit.narrow(plan.config) if calibration else plan.config
+def _draft_of_ancillary(plan: BundlePlan, product: AncillaryProduct, label: str, facts: list[FileFacts]) -> Draft:
+    entry = product.entry
     supplied = next(each for each in facts[0].supplied if each.id == PurePosixPath(label).stem)
-    if product.generated and entry.kind == "table":
-        return products.generated_table(entry, supplied)
-    purpose = _PURPOSES.get(collection_kind(config, entry.collection)[0], "Science")
-    return products.supplied_product(config, entry, supplied, purpose, calibration)
+    if entry.kind == "document":
+        return products.document_draft(entry, supplied)
+    if product.generated:
+        return products.generated_table_draft(entry, supplied)
+    config = product.calibration.credit.narrow(plan.config) if product.calibration else plan.config
+    collection_type, _ = collection_kind(config, entry.collection)
+    purpose = _PURPOSE_BY_COLLECTION_TYPE.get(collection_type, "Science")
+    return products.observation_draft(config, entry, supplied, purpose, product.calibration)

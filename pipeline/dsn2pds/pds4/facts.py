@@ -1,4 +1,7 @@
-"""What is learnt while a file is written, and is needed later by a label or the report."""
+"""What a job learns while it writes a file, and a label or the report needs later.
+
+Each job runs alone, perhaps on another machine, so it saves its facts beside the report, and later jobs read them.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,12 +15,16 @@ from dsn2pds.tables.description import FileDescription
 
 @dataclass
 class FileFacts:
-    """Labels take their checksums from here, so that a file changed by hand never gets a fresh one."""
+    """The facts of one job. Each kind of job fills in only the fields that apply to it.
+
+    Labels take their checksums from here and not from the disk, so that a file changed by hand never gets a fresh one.
+    """
 
     written: list[Written]
     content: str = ""
     """A digest of the raw files and settings that the files were made from."""
     version: str = ""
+    """Of the program that wrote them."""
     odd_text: list[str] = field(default_factory=list)
     """A table's columns in which a character was replaced."""
     signal: dict[str, Any] = field(default_factory=dict)
@@ -25,10 +32,12 @@ class FileFacts:
     panels: list[str] = field(default_factory=list)
     """The titles of the panels that a tracking file's plot has."""
     passes: list[Pass] = field(default_factory=list)
-    """Found while a tracking file's plot is drawn."""
+    """A tracking file's passes, which are found while its plot is drawn."""
     thumbnail: str = ""
-    """Of a plot, for the review page."""
+    """A small picture of a plot, for the review page."""
     supplied: list[SuppliedProduct] = field(default_factory=list)
+    """The descriptions of a supplied, measured or generated product, and of any twin."""
     companion: FileDescription | None = None
+    """The description of a recording's companion file."""
     member: Member | None = None
-    """Of a label."""
+    """What a label's collection or bundle needs to know of it."""

@@ -1,4 +1,8 @@
-"""The sentences in which labels and plots say what a recording is and how it was restored."""
+"""The sentences in which labels and plots say what a recording is, what it was made from, and how it was restored.
+
+Later releases read "raw file NAME (N bytes, MD5 ...)" back from a label, to match raw files to released products. That
+phrase must keep its form.
+"""
 
 from dataclasses import replace
 
@@ -14,91 +18,164 @@ from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import counted, listed, numbered, span
 
 SIMULATED_NOTICE = "SIMULATED DATA: made by a computer program, in whole or in part; not a mission's measurements."
+_LONGEST_TITLE = 255
 _MOST_GAPS_LISTED = 1000
 _POLARIZATIONS = {"r": "RCP", "l": "LCP", "u": "", "m": ""}
 
 
 def subject(recording: Recording, config: Config, band: str = "") -> str:
-    """Spacecraft, antennas, bands, targets and kind of data."""
+    """What a recording, or one band of it, is: "Voyager 1 DSS-63 S/X-band RCP Jupiter open-loop data".
+
+    Whatever is not known is left out.
+    """
     seen = recording.observation.of(band)
-    bands = seen.bands
-    parts = [
+    targets = config.context.of({seen.spacecraft}).targets
+    words = [
         "Simulated" if seen.simulated else "",
         spacecraft_of(recording, config).name,
         f"DSS-{'/'.join(map(str, seen.antennas))}" if seen.antennas else "",
-        f"{'/'.join(bands)}-band" if bands and bands != ["U"] else "",
+        f"{'/'.join(seen.bands)}-band" if seen.bands and seen.bands != ["U"] else "",
         _POLARIZATIONS[seen.polarization],
-        listed(target.name for target in config.context.of({seen.spacecraft}).targets if target.type != "Calibrator"),
+        listed(target.name for target in targets if target.type != "Calibrator"),
         recording.format.content,
     ]
-    return " ".join(filter(None, parts))
+    return " ".join(filter(None, words))
 
 
 def title(recording: Recording, config: Config, opening: str = "") -> str:
+    """A label's title: `opening`, the subject and the time span. If it is too long, the subject is cut."""
     seen = recording.observation
     when = ""
     if seen.start is not None and seen.end is not None:
         when = f" from {times.calendar_text(seen.start)} to {times.calendar_text(seen.end)}"
-    return (opening + subject(recording, config))[: 255 - len(when)] + when
+    return (opening + subject(recording, config))[: _LONGEST_TITLE - len(when)] + when
 
 
 def replaced_records(recording: Recording) -> str:
+    """The numbers of a tape's replacement records, as "69-70, 276"; empty if it has none."""
     return ", ".join(span(each.first, each.count) for each in recording.replacements)
 
 
 def origin(recording: Recording, duplicates: list[str]) -> str:
-    """Names each source file and each replacement record."""
-    found = recording.format
-    sources = listed(f"{part.name} ({_bytes(part.nbytes)}, MD5 {part.md5})" for part in recording.parts)
-    whose = f"tape {recording.tape}, from the" if isinstance(found, TapeFormat) else "the"
-    sentences = [f"Made from {whose} raw {'files' if recording.parts[1:] else 'file'} {sources}."]
-    if unpacked := [f"{part.name} was {how}." for part in recording.parts if (how := undone(part.layers))]:
-        sentences += [*unpacked, "Sizes, offsets and checksums here are those of the result."]
-    if recording.verbatim is not None:
-        sentences.append(f"The binary is {recording.parts[recording.verbatim].name}, byte for byte.")
-    elif recording.scanned:
-        sentences.append("The binary holds the readable records, unchanged, but regrouped by ascending data type.")
-        sentences += [
-            f"Left out as no record: {each.name}, {_bytes(each.nbytes)} from offset {each.offset}."
-            for each in recording.scanned.structure
-        ]
-    else:
-        sentences.append("The binary holds the readable records, unchanged and in their order.")
-    sentences += [f"Replacement {_records(each.first, each.count)}: {each.reason}." for each in recording.replacements]
-    if recording.replacements and isinstance(found, TapeFormat):
-        sentences.append(found.replacement_rule)
-    if unreadable := recording.scanned.damage if recording.scanned else recording.set_aside:
-        lost = counted(sum(each.nbytes for each in unreadable), "byte")
-        sentences.append(f"Left out as unreadable or repeated: {lost}.")
-    sentences += [f"Note: {note.text}." for note in findings(recording)]
-    sentences += [
-        f"No data from {times.calendar_text(start)} to {times.calendar_text(stop)}."
-        for start, stop in recording.observation.gaps[:_MOST_GAPS_LISTED]
+    """The paragraph from which a reader can tell just how the archived binary differs from the raw files.
+
+    `duplicates` names other tapes that hold the same data.
+    """
+    sentences = [
+        *_raw_files(recording),
+        *_what_the_binary_holds(recording),
+        *_replacements(recording),
+        *_left_out(recording),
+        *(f"Note: {note.text}." for note in findings(recording)),
+        *_gaps(recording),
     ]
-    if more := len(recording.observation.gaps[_MOST_GAPS_LISTED:]):
-        sentences.append(f"The time column shows {counted(more, 'more gap')}.")
     if duplicates:
         sentences.append(f"The same data are in {listed(duplicates)}, and are archived once.")
     return " ".join(sentences)
 
 
 def findings(recording: Recording) -> list[Notice]:
-    """Damage that stays in the binary, and whatever else a reader should know."""
+    """What a reader should know of a recording: damage that stays in the binary, doubts, and the format's notes."""
     damage = [replace(damage_notice(each), text=_damage_in_words(each)) for each in recording.contents.damage]
-    return [replace(each, file=recording.tape) for each in damage + doubt_notices(recording.contents) + recording.notes]
+    notices = damage + doubt_notices(recording.contents) + recording.notes
+    return [replace(each, file=recording.tape) for each in notices]
+
+
+def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
+    """The summary on a browse plot, as pairs of a heading and a value. `product` is the product's id."""
+    seen = recording.observation
+    lines = [("Product", product), (f"{recording.format.title} source", recording.tape)]
+    if seen.start is not None and seen.stop is not None:
+        lines.append(("First record", f"{times.ordinal_text(seen.start)} UTC"))
+        lines.append(("Last record", f"{times.ordinal_text(seen.stop)} UTC"))
+    lines.append(("Records", f"{recording.contents.records:,}"))
+    if isinstance(recording.format, TapeFormat):
+        lines.append(("Replacements", _replacements_in_brief(recording)))
+    if doubts := recording.contents.doubts:
+        doubtful = {number for each in doubts for number in range(each.first, each.first + each.count)}
+        lines.append(("Doubtful records", f"{len(doubtful):,} (listed in the label)"))
+    if seen.gaps:
+        lines.append(("Gaps", _gaps_in_brief(seen.gaps)))
+    return lines + list(seen.details.items())
+
+
+def _raw_files(recording: Recording) -> list[str]:
+    """Sentences that name each raw file, with its size and checksum, and say how any was unpacked."""
+    files = listed(f"{part.name} ({_bytes(part.nbytes)}, MD5 {part.md5})" for part in recording.parts)
+    noun = "files" if len(recording.parts) > 1 else "file"
+    tape = f"tape {recording.tape}, from " if isinstance(recording.format, TapeFormat) else ""
+    sentences = [f"Made from {tape}the raw {noun} {files}."]
+    if unpacked := [f"{part.name} was {how}." for part in recording.parts if (how := undone(part.layers))]:
+        sentences += [*unpacked, "Sizes, offsets and checksums here are those of the result."]
+    return sentences
+
+
+def _what_the_binary_holds(recording: Recording) -> list[str]:
+    """Sentences that say whether the binary is a raw file as it was, a regrouped one, or a restored tape."""
+    if recording.verbatim is not None:
+        return [f"The binary is {recording.parts[recording.verbatim].name}, byte for byte."]
+    if recording.scanned:
+        dropped = [
+            f"Left out as no record: {each.name}, {_bytes(each.nbytes)} from offset {each.offset}."
+            for each in recording.scanned.structure
+        ]
+        return ["The binary holds the readable records, unchanged, but regrouped by ascending data type.", *dropped]
+    return ["The binary holds the readable records, unchanged and in their order."]
+
+
+def _replacements(recording: Recording) -> list[str]:
+    """A sentence for each stretch of replacement records, and one that says how such a record is made."""
+    sentences = [f"Replacement {_records(each.first, each.count)}: {each.reason}." for each in recording.replacements]
+    if sentences and isinstance(recording.format, TapeFormat):
+        sentences.append(recording.format.replacement_rule)
+    return sentences
+
+
+def _left_out(recording: Recording) -> list[str]:
+    """A sentence that counts the damaged bytes of the raw files which are not in the binary, if there are any."""
+    unreadable = recording.scanned.damage if recording.scanned else recording.set_aside
+    if not unreadable:
+        return []
+    return [f"Left out as unreadable or repeated: {counted(sum(each.nbytes for each in unreadable), 'byte')}."]
+
+
+def _gaps(recording: Recording) -> list[str]:
+    """A sentence for each span of time within the recording that no record covers."""
+    gaps = recording.observation.gaps
+    sentences = [
+        f"No data from {times.calendar_text(start)} to {times.calendar_text(stop)}."
+        for start, stop in gaps[:_MOST_GAPS_LISTED]
+    ]
+    if len(gaps) > _MOST_GAPS_LISTED:
+        sentences.append(f"The time column shows {counted(len(gaps) - _MOST_GAPS_LISTED, 'more gap')}.")
+    return sentences
 
 
 def _damage_in_words(damage: Damage) -> str:
+    """What is wrong with bytes that stay in the binary, as a note for the label."""
     if damage.count:
-        what = f"{_records(damage.first, damage.count)} {'is' if damage.count == 1 else 'are'} damaged"
+        verb = "is" if damage.count == 1 else "are"
+        what = f"{_records(damage.first, damage.count)} {verb} damaged"
+    elif damage.nbytes == 1:
+        what = f"a stray byte precedes record {damage.first}"
     else:
-        what = f"{'a stray byte precedes' if damage.nbytes == 1 else 'stray bytes precede'} record {damage.first}"
+        what = f"stray bytes precede record {damage.first}"
     if damage.nbytes == 1:
-        return f"{what} ({damage.reason}); that byte, at offset {damage.offset}, stays in the binary but is in no table"
-    return (
-        f"{what} ({damage.reason}); those {damage.nbytes} bytes, from offset {damage.offset}, stay in the binary "
-        "but are in no table"
-    )
+        where = f"that byte, at offset {damage.offset}, stays in the binary but is in no table"
+    else:
+        where = f"those {damage.nbytes} bytes, from offset {damage.offset}, stay in the binary but are in no table"
+    return f"{what} ({damage.reason}); {where}"
+
+
+def _replacements_in_brief(recording: Recording) -> str:
+    count = sum(each.count for each in recording.replacements)
+    return f"{count:,} ({numbered('record', replaced_records(recording))})" if count else "none"
+
+
+def _gaps_in_brief(gaps: list[tuple[int, int]]) -> str:
+    seconds = sum(stop - start for start, stop in gaps) / times.SECOND
+    in_all = " in all" if len(gaps) > 1 else ""
+    return f"{len(gaps):,}, of {seconds:g} s{in_all}"
 
 
 def _records(first: int, count: int) -> str:
@@ -106,26 +183,5 @@ def _records(first: int, count: int) -> str:
 
 
 def _bytes(count: int) -> str:
+    """A size with no separators, as a file's size is printed by `ls`."""
     return counted(count, "byte").replace(",", "")
-
-
-def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
-    seen, contents = recording.observation, recording.contents
-    lines = [("Product", product), (f"{recording.format.title} source", recording.tape)]
-    if seen.start is not None and seen.stop is not None:
-        lines += [
-            ("First record", f"{times.ordinal_text(seen.start)} UTC"),
-            ("Last record", f"{times.ordinal_text(seen.stop)} UTC"),
-        ]
-    lines.append(("Records", f"{contents.records:,}"))
-    if isinstance(recording.format, TapeFormat):
-        count = sum(each.count for each in recording.replacements)
-        which = f"{count:,} ({numbered('record', replaced_records(recording))})"
-        lines.append(("Replacements", which if count else "none"))
-    if contents.doubts:
-        doubtful = {number for each in contents.doubts for number in range(each.first, each.first + each.count)}
-        lines.append(("Doubtful records", f"{len(doubtful):,} (listed in the label)"))
-    if seen.gaps:
-        seconds = sum(stop - start for start, stop in seen.gaps) / times.SECOND
-        lines.append(("Gaps", f"{len(seen.gaps):,}, of {seconds:g} s" + (" in all" if seen.gaps[1:] else "")))
-    return lines + list(seen.details.items())

@@ -1,4 +1,8 @@
-"""Filling the templates. A user's folder may replace any of them."""
+"""Finding and filling the templates, of which a user's folder may replace any (docs/labels.md).
+
+A label template is a whole XML document. Jinja fills the text of each element on its own, so a value can never become
+markup, and each `<?insert name?>` is replaced by generated elements. The readme and the guide are plain Jinja texts.
+"""
 
 import copy
 import functools
@@ -22,16 +26,21 @@ from dsn2pds.user_input.text import read_text
 from dsn2pds.wording import counted, listed
 
 _LABELS = ("observational.xml", "browse.xml", "document.xml", "ancillary.xml", "collection.xml", "bundle.xml")
-README, GUIDE = "bundle_readme.txt", "archive_guide.txt"
+README = "bundle_readme.txt"
+GUIDE = "archive_guide.txt"
 _GUIDE_SECTIONS = "archive_guide/*.txt"
-_LINE_WIDTH, _LONGEST_TEXT_NBYTES = 78, 1 << 20
+_LINE_WIDTH = 78
+_LONGEST_TEXT_NBYTES = 1 << 20
 _SCHEMA_CODES = {"1.16": "1G00", "1.24": "1O00"}
 _SCHEMA_ADDRESS = "https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_{}.{}"
 _REQUIRED = ("Identification_Area/version_id", "Identification_Area/Modification_History")
+"""The elements into which a label's version is written."""
 _JINJA = SandboxedEnvironment(undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
 
 
 class Templates:
+    """The templates of the labels and the readme: those in the user's `folder`, and otherwise the shipped ones."""
+
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder
         self._paths = {name: locate(folder, name) for name in (*_LABELS, README)}
@@ -44,31 +53,32 @@ class Templates:
 
     @property
     def digest(self) -> str:
+        """A digest of the templates, by which a build knows that the labels must be written again."""
         return digest(b"".join(path.read_bytes() for path in self._paths.values()))
 
     def text(self, name: str, values: Mapping[str, Any]) -> str:
+        """The text template `name`, filled with `values`."""
         return render_text(self._folder, name, values)
 
     def label(self, name: str, values: Mapping[str, Any], inserts: Mapping[str, list[Element]]) -> Element:
+        """The label template `name`, with its texts filled from `values` and its instructions from `inserts`."""
         root = copy.deepcopy(self._trees[name])
         with self._blaming(name):
-            for element in list(root.iter("{*}*")):
-                if "{" in (element.text or ""):
-                    element.text = _compiled(element.text).render(values).strip()
-                    if not element.text:
-                        element.getparent().remove(element)
+            _fill_texts(root, values)
         for instruction in list(root.iter(etree.ProcessingInstruction)):
-            if instruction.text.strip() not in inserts:
+            wanted = instruction.text.strip()
+            if wanted not in inserts:
                 known = ", ".join(inserts)
                 raise InputError(f"{self._paths[name]}, line {instruction.sourceline}: can insert only {known}")
             parent = instruction.getparent()
             place = parent.index(instruction)
-            parent[place : place + 1] = [each for each in inserts[instruction.text.strip()] if each is not None]
+            parent[place : place + 1] = [each for each in inserts[wanted] if each is not None]
         merge_reference_lists(root)
         return root
 
     @contextmanager
     def _blaming(self, name: str) -> Iterator[None]:
+        """Turns a fault of Jinja or XML into a message that names the template."""
         try:
             yield
         except (jinja2.TemplateError, etree.XMLSyntaxError) as error:
@@ -76,17 +86,18 @@ class Templates:
 
 
 def locate(folder: Path | None, name: str) -> Path:
+    """The path of a template: in the user's `folder` if it is there, and otherwise among the shipped ones."""
     return folder / name if folder and (folder / name).is_file() else resources.TEMPLATES / name
 
 
 def guide_digest(folder: Path | None) -> str:
-    """Of the guide's templates. They are apart from the labels', so that an edit to them redoes the guide alone."""
+    """A digest of the guide's templates. It is apart from the labels', so that an edit redoes the guide alone."""
     sections = [path for each in (resources.TEMPLATES, folder) if each for path in sorted(each.glob(_GUIDE_SECTIONS))]
     return digest(b"".join(path.name.encode() + path.read_bytes() for path in (locate(folder, GUIDE), *sections)))
 
 
 def render_text(folder: Path | None, name: str, values: Mapping[str, Any]) -> str:
-    """Fills a text template, which may include others."""
+    """The text template `name`, filled with `values`. It may include others, which are found as `locate` finds it."""
 
     def load(wanted: str) -> tuple[str, str, None] | None:
         path = locate(folder, "/".join(jinja2.loaders.split_template_path(wanted)))
@@ -99,18 +110,28 @@ def render_text(folder: Path | None, name: str, values: Mapping[str, Any]) -> st
     try:
         return environment.get_template(name).render(values)
     except jinja2.TemplateError as error:
-        # Jinja gives each template that it was in a frame of the traceback.
+        # Jinja gives each template that it was in a frame of the traceback. The last is where the fault lies.
         frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename.endswith(".txt")]
-        file, line = (frames[-1].filename, f" (line {frames[-1].lineno})") if frames else (locate(folder, name), "")
+        file = frames[-1].filename if frames else locate(folder, name)
+        line = f" (line {frames[-1].lineno})" if frames else ""
         raise InputError(f"{file}: the template cannot be used: {error}{line}") from error
 
 
+def _fill_texts(root: Element, values: Mapping[str, Any]) -> None:
+    """Renders each text that holds Jinja. An element whose text comes out empty is dropped, as PDS4 allows none."""
+    for element in list(root.iter("{*}*")):
+        if "{" in (element.text or ""):
+            element.text = _compiled(element.text).render(values).strip()
+            if not element.text:
+                element.getparent().remove(element)
+
+
 def _paragraph(text: str, first_indent: int = 0, later_indent: int | None = None) -> str:
-    """Wraps each line of a text. An identifier is never broken."""
+    """The templates' filter `paragraph`: each line of a text, wrapped and indented. An identifier is never broken."""
     wrapper = textwrap.TextWrapper(
-        _LINE_WIDTH,
-        " " * first_indent,
-        " " * (first_indent if later_indent is None else later_indent),
+        width=_LINE_WIDTH,
+        initial_indent=" " * first_indent,
+        subsequent_indent=" " * (first_indent if later_indent is None else later_indent),
         break_long_words=False,
         break_on_hyphens=False,
     )
@@ -118,12 +139,14 @@ def _paragraph(text: str, first_indent: int = 0, later_indent: int | None = None
 
 
 def name_schemas(root: Element, information_model: str) -> None:
+    """Puts the model's core schema first in the label's schemaLocation, before any that the template names."""
     location = f"{{{label_xml.XSI}}}schemaLocation"
     ours = f"{label_xml.NAMESPACE} {_SCHEMA_ADDRESS.format(_SCHEMA_CODES[information_model], 'xsd')}"
     root.set(location, f"{ours} {root.get(location, '')}".strip())
 
 
 def serialize(root: Element, information_model: str) -> bytes:
+    """The bytes of a label's file: the XML declaration, the line that names the model's Schematron, and the tree."""
     etree.indent(root)
     rules = _SCHEMA_ADDRESS.format(_SCHEMA_CODES[information_model], "sch")
     opening = (

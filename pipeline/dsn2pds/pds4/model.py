@@ -1,0 +1,33 @@
+"""The draft of a label: what the modules that know a product hand to those that fill templates and give versions."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from dsn2pds.config.authors import Author
+from dsn2pds.label_xml import Element
+from dsn2pds.pds4.context import ObservationCoverage
+
+
+@dataclass(kw_only=True)
+class Draft:
+    """The content of a label, before it is put into its template and given a version."""
+
+    template: str
+    """The template's file name, such as observational.xml."""
+    collection: str = ""
+    """Empty for the bundle."""
+    id: str = ""
+    """The product's id; empty for a collection or the bundle."""
+    title: str
+    description: str
+    origin: str = ""
+    """Sentences that say what the product was made from, and how."""
+    coverage: ObservationCoverage | None = None
+    """None for a product that is no observation, such as a document."""
+    simulated: bool = False
+    authors: list[Author] = field(default_factory=list)
+    """The product's own authors, if they are not the bundle's."""
+    values: dict[str, Any] = field(default_factory=dict)
+    """The template's variables, beyond those that every label has."""
+    inserts: dict[str, list[Element]] = field(default_factory=dict)
+    """By name, the elements that replace each of the template's `<?insert name?>` instructions."""
