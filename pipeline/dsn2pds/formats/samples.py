@@ -1,4 +1,7 @@
-"""The table of real samples that the open-loop tape formats share: twenty samples a row."""
+"""The .tab table of one receiver's samples, which all the open-loop tape formats share.
+
+A row has the record's number, the place of the row's first sample in that record, and twenty samples.
+"""
 
 from typing import Any
 
@@ -12,15 +15,23 @@ SAMPLES_A_ROW = 20
 
 
 def _samples_a_row(samples_a_record: int) -> int:
-    """Fewer than usual where a record would not fill its last row, as padding would pass for samples."""
+    """How many samples a row has: 20, or the largest smaller number that divides a record's.
+
+    A record of 250 samples gives rows of 10. Padding in its last row would pass for samples.
+    """
     return next(count for count in range(SAMPLES_A_ROW, 0, -1) if samples_a_record % count == 0)
 
 
 def sample_table(
     band: str, records: int, samples_a_record: int, fields: str, description: str, title: str = ""
 ) -> Table:
-    """`fields` names the binary's fields that hold the samples, in time order. `title` names the receiver."""
-    title, a_row = title or f"{band}-band", _samples_a_row(samples_a_record)
+    """Describe the table of one receiver's samples.
+
+    `fields` names the binary's fields that hold the samples, in time order and parted by commas. `description` is that
+    of one sample. `title` names the receiver, where its band does not.
+    """
+    title = title or f"{band}-band"
+    a_row = _samples_a_row(samples_a_record)
     place = "Place of the row's first sample among the record's samples of this band, from 0."
     columns = (
         record_number(records, least_width=8),
@@ -41,6 +52,7 @@ def sample_table(
 
 
 def sample_rows(block: Block, samples: Any) -> Columns:
+    """The values of the table's columns for a block, whose `samples` have a row for each record."""
     a_row = _samples_a_row(samples.shape[1])
     rows_a_record = samples.shape[1] // a_row
     return {

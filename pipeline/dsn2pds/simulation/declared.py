@@ -7,8 +7,8 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.declared import marks
+from dsn2pds.formats.declared.given import FromField, Given
 from dsn2pds.formats.declared.meaning import Meaning
-from dsn2pds.formats.declared.receivers import FromField, Given
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.simulation.signal import random_source
 from dsn2pds.simulation.tapes import Tape

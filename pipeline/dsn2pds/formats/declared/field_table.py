@@ -1,4 +1,8 @@
-"""Reading a declaration's field table: a CSV file with a row a field."""
+"""Reading a declaration's field table: a CSV file with a row for each field.
+
+The table may be as a spreadsheet saved it, with a title above the header, another delimiter, or its rows in any order.
+Each row is checked by itself here. How the rows fit together is checked in record_layout.py.
+"""
 
 import csv
 import io
@@ -13,7 +17,9 @@ from dsn2pds.user_input.problems import refusal
 from dsn2pds.user_input.text import Warn
 from dsn2pds.wording import counted
 
-_COLUMNS = {
+LONGEST_DESCRIPTION = 2000
+LONGEST_UNIT = 100
+_OTHER_HEADINGS = {
     "name": ("field", "field_name"),
     "bit_offset": (),
     "byte_offset": (),
@@ -26,34 +32,45 @@ _COLUMNS = {
     "constant": ("constants",),
     "description": ("notes", "note", "meaning"),
 }
-_COLUMN_OF = {spelling: column for column, others in _COLUMNS.items() for spelling in (column, *others)}
-_TYPES: dict[str, FieldKind] = {
-    **dict.fromkeys(("", "unsigned", "uint", "spare", "unused"), "unsigned"),
+"""Our name for each column, and the other headings that it may have."""
+_COLUMN_OF = {heading: column for column, others in _OTHER_HEADINGS.items() for heading in (column, *others)}
+_SPARE_TYPES = ("spare", "unused")
+_KIND_OF_TYPE: dict[str, FieldKind] = {
+    **dict.fromkeys(("", "unsigned", "uint", *_SPARE_TYPES), "unsigned"),
     **dict.fromkeys(("float", "floating", "double"), "float"),
     **dict.fromkeys(("text", "ascii"), "text"),
     "signed": "signed",
     "bcd": "bcd",
 }
-_LONGEST_DESCRIPTION = 2000
-_LONGEST_UNIT = 100
 
 
 @dataclass(frozen=True)
-class Row:
+class FieldRow:
+    """One row of a field table."""
+
     line: int
     field: Field
     start_bit: int
+    """From 0. For a repeated field, that of its first value."""
     repeat: int
     is_spare: bool
 
+    @property
+    def is_filler(self) -> bool:
+        """True for spare bits whose value does not matter. They may be of any length, and are never decoded."""
+        return self.is_spare and self.field.constant is None
 
-def read_rows(path: Path, text: str, warn: Warn) -> list[Row]:
+
+def read_rows(path: Path, text: str, warn: Warn) -> list[FieldRow]:
+    """The rows of a field table. All faulty rows are refused together, each with its line."""
     lines = text.split("\n")
-    header_line, delimiter, header = _find_header(path, lines)
-    columns = _columns(path, header_line, header, warn)
-    rows, problems = [], []
+    header_line, delimiter, headings = _find_header(path, lines)
+    columns = _columns(path, header_line, headings, warn)
+    rows = []
+    problems = []
     for line, values in _cells_by_line(path, lines, header_line, delimiter):
-        if not any(values) or values[0].startswith("#") or list(map(cells.plain_word, values)) == header:
+        repeats_header = list(map(cells.plain_word, values)) == headings
+        if not any(values) or values[0].startswith("#") or repeats_header:
             continue
         try:
             rows.append(_row(line, _by_column(columns, values, delimiter)))
@@ -65,39 +82,55 @@ def read_rows(path: Path, text: str, warn: Warn) -> list[Row]:
 
 
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """The header is the first row with a column `name` and another of ours; rows above it are a title."""
+    """The header's line, delimiter and headings. It is the first row with a column `name` and another of ours."""
     for number, line in enumerate(lines, 1):
         for delimiter in ",;\t|":
-            header = [cells.plain_word(cell) for cell in line.split(delimiter)]
-            known = {_COLUMN_OF[word] for word in header if word in _COLUMN_OF}
+            headings = [cells.plain_word(cell) for cell in line.split(delimiter)]
+            known = {_COLUMN_OF[heading] for heading in headings if heading in _COLUMN_OF}
             if "name" in known and len(known) > 1 and not line.startswith("#"):
-                return number, delimiter, header
+                return number, delimiter, headings
     raise InputError(f"{path}: no header row was found. It should be like name,bit_offset,bits,type,description")
 
 
-def _columns(path: Path, line: int, header: list[str], warn: Warn) -> list[str]:
-    """Our name for each column; empty for one that is not read."""
+def _columns(path: Path, line: int, headings: list[str], warn: Warn) -> list[str]:
+    """Our name for each column. One that is not read gets an empty name, and a warning."""
+    absent = [column for column in _OTHER_HEADINGS if column not in headings]
     columns: list[str] = []
-    for word in header:
-        column = _COLUMN_OF.get(word, "")
-        if column == "description" and column in columns:
-            column = ""
-        if column and column in columns:
-            raise refusal(path, [(line, f"the header names {column!r} twice")])
-        if word not in _COLUMN_OF and (hint := cells.hint(word, [each for each in _COLUMNS if each not in header])):
-            raise refusal(path, [(line, f"unknown column {word!r}{hint}; correct it, or name it otherwise")])
-        if word and not column:
-            warn(f"{path.name}, line {line}: the column {word!r} is not read")
-        columns.append(column)
-    for pair in (("bit_offset", "byte_offset"), ("bits", "bytes")):
-        if not set(pair) & set(columns):
-            raise refusal(path, [(line, "the header needs a column {!r} or {!r}".format(*pair))])
+    try:
+        for heading in headings:
+            columns.append(_column(heading, columns, absent))
+            if heading and not columns[-1]:
+                warn(f"{path.name}, line {line}: the column {heading!r} is not read")
+        for in_bits, in_bytes in (("bit_offset", "byte_offset"), ("bits", "bytes")):
+            if in_bits not in columns and in_bytes not in columns:
+                raise ValueError(f"the header needs a column {in_bits!r} or {in_bytes!r}")
+    except ValueError as error:
+        raise refusal(path, [(line, str(error))]) from None
     return columns
 
 
+def _column(heading: str, earlier: list[str], absent: list[str]) -> str:
+    """Our name for the column with this heading, or nothing if it is not read.
+
+    A heading that is close to that of an `absent` column is refused, as its values would be lost.
+    """
+    if heading not in _COLUMN_OF:
+        if hint := cells.hint(heading, absent):
+            raise ValueError(f"unknown column {heading!r}{hint}; correct it, or name it otherwise")
+        return ""
+    column = _COLUMN_OF[heading]
+    if column not in earlier:
+        return column
+    if column == "description":
+        return ""
+    raise ValueError(f"the header names {column!r} twice")
+
+
 def _cells_by_line(path: Path, lines: list[str], header_line: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each row below the header, with the line on which the row begins."""
     body = io.StringIO("\n".join(lines[header_line:]))
-    reader, line = csv.reader(body, delimiter=delimiter, skipinitialspace=True), header_line + 1
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    line = header_line + 1
     try:
         for values in reader:
             yield line, [value.strip() for value in values]
@@ -107,72 +140,88 @@ def _cells_by_line(path: Path, lines: list[str], header_line: int, delimiter: st
 
 
 def _by_column(columns: list[str], values: list[str], delimiter: str) -> dict[str, str]:
+    """A row's cell for each of our columns; empty where it has none.
+
+    Cells beyond a last column of descriptions are part of the description, whose commas were not put in quotes.
+    """
     last = len(columns) - 1
     if any(values[last + 1 :]):
         if columns[last] != "description":
             raise ValueError(f"has {counted(len(values), 'cell')}, but the header has {len(columns)}")
         values = [*values[:last], f"{delimiter} ".join(filter(None, values[last:]))]
-    return dict.fromkeys(_COLUMNS, "") | dict(zip(columns, values, strict=False))
+    return dict.fromkeys(_OTHER_HEADINGS, "") | dict(zip(columns, values, strict=False))
 
 
-def _row(line: int, given: dict[str, str]) -> Row:
-    name, word = cells.field_name(given["name"]), cells.plain_word(given["type"])
-    if word not in _TYPES:
-        raise ValueError(f"the type {given['type']!r} of {name} must be unsigned, signed, bcd, float, text or spare")
-    description, unit = (" ".join(given[column].split()) for column in ("description", "unit"))
-    if len(description) > _LONGEST_DESCRIPTION or len(unit) > _LONGEST_UNIT:
-        raise ValueError(f"the description or unit of {name} is too long for a label; is a quotation mark missing?")
-    field = Field(
-        name,
-        _in_bits(given, "bits", "bytes"),
-        _sentence(description or given["name"]),
-        _TYPES[word],
-        unit or None,
-        cells.scale(given["scale"] or "1"),
-    )
-    row = Row(
+def _row(line: int, given: dict[str, str]) -> FieldRow:
+    """The row that these cells describe. Raises ValueError."""
+    row = FieldRow(
         line,
-        field,
-        _in_bits(given, "bit_offset", "byte_offset"),
-        cells.whole_number(given["repeat"] or "1"),
-        is_spare=word in ("spare", "unused"),
+        _field(given),
+        start_bit=_in_bits(given, "bit_offset", "byte_offset"),
+        repeat=cells.whole_number(given["repeat"] or "1"),
+        is_spare=cells.plain_word(given["type"]) in _SPARE_TYPES,
     )
-    _check(row, has_constant=bool(given["constant"]))
-    if given["constant"]:
-        return replace(row, field=replace(field, constant=cells.stored_value(field, given["constant"])))
-    return row
+    _check_size(row)
+    if given["constant"] and row.repeat > 1:
+        raise ValueError(f"{row.field.name} is repeated, so it can have no constant")
+    if given["constant"] or not row.is_spare:
+        _check_it_can_be_decoded(row)
+    if not given["constant"]:
+        return row
+    constant = cells.stored_value(row.field, given["constant"])
+    return replace(row, field=replace(row.field, constant=constant))
 
 
-def _in_bits(given: dict[str, str], bits: str, nbytes: str) -> int:
-    if not (given[bits] or given[nbytes]):
-        raise ValueError(f"{given['name']} has no {bits} or {nbytes}")
-    counts = [cells.whole_number(given[column] or "0") for column in (bits, nbytes)]
-    if min(counts) < 0:
-        raise ValueError(f"{given['name']} has a negative {bits} or {nbytes}")
-    # A sheet may show one place or width in both units.
-    return counts[0] if counts[0] // 8 == counts[1] else counts[0] + 8 * counts[1]
-
-
-def _check(row: Row, has_constant: bool) -> None:
-    field, name = row.field, row.field.name
-    if not field.bits or row.repeat < 1:
-        raise ValueError(f"{name} needs at least one bit, and a repeat of at least 1")
-    if (not field.is_integer or row.repeat > 1) and (row.start_bit % 8 or field.bits % 8):
-        raise ValueError(f"{name} must fill whole bytes, as floats, text and repeated fields do")
-    if field.kind == "float" and field.bits not in (32, 64):
-        raise ValueError(f"{name} is a float, so it must have 32 or 64 bits (IEEE 754)")
-    if field.kind == "text" and field.scale != "1":
+def _field(given: dict[str, str]) -> Field:
+    """The field that a row's cells describe, without its constant."""
+    name = cells.field_name(given["name"])
+    kind = _KIND_OF_TYPE.get(cells.plain_word(given["type"]))
+    if kind is None:
+        raise ValueError(f"the type {given['type']!r} of {name} must be unsigned, signed, bcd, float, text or spare")
+    description = " ".join(given["description"].split())
+    unit = " ".join(given["unit"].split())
+    if len(description) > LONGEST_DESCRIPTION or len(unit) > LONGEST_UNIT:
+        raise ValueError(f"the description or unit of {name} is too long for a label; is a quotation mark missing?")
+    bits = _in_bits(given, "bits", "bytes")
+    scale = cells.scale(given["scale"] or "1")
+    if kind == "text" and scale != "1":
         raise ValueError(f"{name} is text, so it can have no scale")
-    if has_constant and row.repeat > 1:
-        raise ValueError(f"{name} is repeated, so it can have no constant")
-    if row.is_spare and not has_constant:
-        return
-    if field.is_integer and row.start_bit % 8 + field.bits > 64:
+    return Field(name, bits, _sentence(description or given["name"]), kind, unit or None, scale)
+
+
+def _in_bits(given: dict[str, str], bit_column: str, byte_column: str) -> int:
+    """An offset or a width in bits, from a row that gives it in bits, in bytes, or as bytes plus bits."""
+    if not (given[bit_column] or given[byte_column]):
+        raise ValueError(f"{given['name']} has no {bit_column} or {byte_column}")
+    bits = cells.whole_number(given[bit_column] or "0")
+    nbytes = cells.whole_number(given[byte_column] or "0")
+    if bits < 0 or nbytes < 0:
+        raise ValueError(f"{given['name']} has a negative {bit_column} or {byte_column}")
+    is_shown_in_both_units = bits // 8 == nbytes
+    return bits if is_shown_in_both_units else bits + 8 * nbytes
+
+
+def _check_size(row: FieldRow) -> None:
+    """Refuse a width or a place that a field of this type cannot have."""
+    field = row.field
+    if not field.bits or row.repeat < 1:
+        raise ValueError(f"{field.name} needs at least one bit, and a repeat of at least 1")
+    fills_whole_bytes = row.start_bit % 8 == 0 and field.bits % 8 == 0
+    if (not field.is_integer or row.repeat > 1) and not fills_whole_bytes:
+        raise ValueError(f"{field.name} must fill whole bytes, as floats, text and repeated fields do")
+    if field.kind == "float" and field.bits not in (32, 64):
+        raise ValueError(f"{field.name} is a float, so it must have 32 or 64 bits (IEEE 754)")
+
+
+def _check_it_can_be_decoded(row: FieldRow) -> None:
+    """Refuse an integer that cannot be cut out of one 64-bit word."""
+    if row.field.is_integer and row.start_bit % 8 + row.field.bits > 64:
         raise ValueError(
-            f"{name} does not lie within eight bytes. For samples, give the bits of one and their number under "
-            "`repeat`; for bits with no meaning, the type spare; else declare it in parts."
+            f"{row.field.name} does not lie within eight bytes. For samples, give the bits of one and their number "
+            "under `repeat`; for bits with no meaning, the type spare; else declare it in parts."
         )
 
 
 def _sentence(text: str) -> str:
+    """The text with a full stop, so that a label can add sentences after it."""
     return text if text.endswith((".", "?", "!")) else f"{text}."

@@ -1,4 +1,8 @@
-"""A tape format made from a declaration."""
+"""A tape format made from a declaration.
+
+`DeclaredTape` answers from the declaration's `Meaning` what a built-in tape format answers in code. So a declared tape
+is scanned, restored, tabulated and plotted as any other is. `TapeFormat` and `Format` say what each method is for.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -8,8 +12,11 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.declared import marks, recognition, tables
+from dsn2pds.formats.declared.cells import value_text
 from dsn2pds.formats.declared.declaration import DeclarationText
-from dsn2pds.formats.declared.receivers import FromField, named_receivers, settings_model
+from dsn2pds.formats.declared.given import FromField, settings_model
+from dsn2pds.formats.declared.meaning import Meaning
+from dsn2pds.formats.declared.receivers import named_receivers
 from dsn2pds.formats.samples import sample_rows
 from dsn2pds.formats.tape import Anchor, TapeFacts, TapeFormat
 from dsn2pds.records import columns
@@ -21,26 +28,32 @@ from dsn2pds.wording import listed
 
 
 class DeclaredTape(TapeFormat):
+    """The format that a declaration describes, whether a user's or one that is shipped."""
+
     collection = "data"
     extension = "odr"
     scan_settings = ("year", "start", "sample_rate")
 
     def __init__(self, declaration: DeclarationText, is_shipped: bool = False) -> None:
-        self.declaration, self.skip_if_unconfigured = declaration, is_shipped
-        self.meaning = meaning = declaration.meaning()
-        self.name, self.title, self.layout = declaration.name, meaning.title, meaning.layout
+        meaning = declaration.meaning()
+        self.declaration = declaration
+        self.meaning = meaning
+        self._clock = meaning.clock
+        self.name = declaration.name
+        self.title = meaning.title
+        self.layout = meaning.layout
+        self.skip_if_unconfigured = is_shipped
         self.settings = settings_model(meaning.settings, meaning.clock.has_year)
         self.replacement_rule = marks.replacement_rule(meaning)
         self.faults = tuple(f"wrong constant in {name}" for name in self.layout.constants)
         self.has_weak_marker = recognition.has_weak_marker(self.layout)
-        self._clock, counter = meaning.clock, meaning.counter
-        self.holds_year, self.holds_time = self._clock.has_year, bool(self._clock.names)
-        self.tag_step_ns = self._clock.step_ns
-        self.number_field = counter.field.name if counter else None
-        given = [meaning.spacecraft, *(each.antenna for each in meaning.receivers), *(r for r, _ in meaning.rates)]
-        steady = [*(each.field.name for each in given if isinstance(each, FromField)), *meaning.required]
+        self.holds_year = meaning.clock.has_year
+        self.holds_time = bool(meaning.clock.names)
+        self.tag_step_ns = meaning.clock.step_ns
+        self.number_field = meaning.counter.field.name if meaning.counter else None
+        steady = _steady_fields(meaning)
         self.identity = {name: name for name in steady if self.layout.fields[name].is_integer}
-        surveyed = [*steady, *self._clock.names, *self._clock.valid, self.number_field]
+        surveyed = [*steady, *meaning.clock.names, *meaning.clock.valid, self.number_field]
         self.survey_fields = tuple(dict.fromkeys(filter(None, surveyed)))
 
     @property
@@ -55,6 +68,7 @@ class DeclaredTape(TapeFormat):
         return recognition.holds_records(self.meaning, self.plain_declaration, head)
 
     def fault(self, records: Records) -> Any:
+        """For each record, the number (from 1) of the first constant that it breaks; 0 if it breaks none."""
         stored = self.layout.decode(records, self.layout.constants)
         broken = [stored[name] != constant for name, constant in self.layout.constants.items()]
         return np.select(broken, range(1, len(broken) + 1))
@@ -63,18 +77,19 @@ class DeclaredTape(TapeFormat):
         return self._clock.instants(stored, calendar)
 
     def has_tag(self, stored: Columns) -> Any:
-        return self._clock.opens_a_tag(stored)
+        return self._clock.has_own_tag(stored)
 
     def record_ns(self, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> Fraction | None:
-        rate, count = self.meaning.rates[0]
-        value = rate.value(stored, settings)
-        return Fraction(count * SECOND, value) if value and value > 0 else None
+        given_rate, samples_a_record = self.meaning.rates[0]
+        rate = given_rate.value(stored, settings)
+        return Fraction(samples_a_record * SECOND, rate) if rate and rate > 0 else None
 
     def is_simulated(self, records: Records) -> Any:
         return marks.is_simulated(self.meaning, records)
 
     def doubts(self, records: Records) -> dict[str, Mask]:
-        real, marked = ~self.fabricated(records), self.layout.holds(records, self.meaning.mark)
+        real = ~self.fabricated(records)
+        marked = self.layout.holds(records, self.meaning.mark)
         valid = self.layout.holds(records, self._clock.valid)
         return {
             f"it has a replacement's mark, but its samples are not all {self.meaning.fill}": real & marked,
@@ -85,9 +100,8 @@ class DeclaredTape(TapeFormat):
         return marks.is_replacement(self.meaning, records)
 
     def fabricate(self, slots: Integers, before: Block, after: Block, contents: Contents) -> Records:
-        return marks.replacements(
-            self.meaning, before.records, slots - before.slots, self.slot_instants(slots, contents)
-        )
+        instants = self.slot_instants(slots, contents)
+        return marks.replacements(self.meaning, before.records, slots - before.slots, instants)
 
     def is_dated(self, contents: Contents) -> bool:
         if self._clock.has_day:
@@ -104,8 +118,10 @@ class DeclaredTape(TapeFormat):
         return super().slot_instants(slots, contents, anchor)
 
     def observe(self, contents: Contents) -> Observation:
-        first, receivers = _anchor(contents), self._receivers(contents)
-        self._require_its_set_up(first, contents.settings)
+        first = _anchor(contents)
+        self._check_requirements(first)
+        self._check_rates(first, contents.settings)
+        receivers = self._receivers(contents)
         polarizations = {each.polarization for each in receivers.values()}
         seen = Observation(
             spacecraft=self.meaning.spacecraft.value(first, contents.settings) or 0,
@@ -148,23 +164,30 @@ class DeclaredTape(TapeFormat):
         return self.meaning.receivers[index].samples(self.layout, block.records)
 
     def _receivers(self, contents: Contents) -> dict[str, Receiver]:
+        """This recording's receivers by name, in the declaration's order."""
         return named_receivers(self.meaning.receivers, _anchor(contents), contents.settings)
 
     def _time_column(self, block: Block, stored: Columns, contents: Contents) -> Integers:
-        if not (self.holds_year or self.is_dated(contents) or (self._clock.has_day and contents.calendar.year)):
+        """The values of the .hdr's `time`: NO_TIME where a tag is not valid, or no date is known."""
+        has_date = self.holds_year or self.is_dated(contents) or (self._clock.has_day and contents.calendar.year)
+        if not has_date:
             return np.full(len(block.records), NO_TIME)
         if not self.holds_time:
             return self.instants(block, contents)
         usable = self._clock.is_valid(stored) & self.layout.digits_hold(block.records, self._clock.names)
         return np.where(usable, self.tags(stored, contents.calendar), NO_TIME)
 
-    def _require_its_set_up(self, first: Anchor, settings: Mapping[str, Any]) -> None:
+    def _check_requirements(self, first: Anchor) -> None:
+        """Refuse a tape whose first sound record lacks a value that is under `requires`."""
         for name, value in self.meaning.required.items():
             if first[name] != (value.decode() if isinstance(value, bytes) else value):
                 raise InputError(
-                    f"{name} is {first[name]}, but {self.title} requires {marks.value_text(value)}. Such a tape needs "
+                    f"{name} is {first[name]}, but {self.title} requires {value_text(value)}. Such a tape needs "
                     "a declaration of its own."
                 )
+
+    def _check_rates(self, first: Anchor, settings: Mapping[str, Any]) -> None:
+        """Refuse a tape that has no sample rate, or whose receivers would fill one record in different times."""
         rates = [(rate, rate.value(first, settings), count) for rate, count in self.meaning.rates]
         for rate, value, _ in rates:
             if isinstance(rate, FromField) and value <= 0:
@@ -174,9 +197,19 @@ class DeclaredTape(TapeFormat):
             raise InputError(f"{shown} cannot share a record; check each sample_rate in the declaration")
 
 
+def _steady_fields(meaning: Meaning) -> list[str]:
+    """The fields that stay the same all through a tape: its spacecraft, antennas, rates and `requires`."""
+    given = [meaning.spacecraft]
+    given += [each.antenna for each in meaning.receivers]
+    given += [rate for rate, _ in meaning.rates]
+    return [*(each.field.name for each in given if isinstance(each, FromField)), *meaning.required]
+
+
 def _anchor(contents: Contents) -> Anchor:
+    """The fields of the first record that dates the tape."""
     return TapeFacts.of(contents).anchors[0]
 
 
 def _open_settings(contents: Contents) -> list[str]:
+    """The settings that a record's time needs, and that the config has not given."""
     return [name for name in DeclaredTape.scan_settings if name in contents.settings and not contents.settings[name]]

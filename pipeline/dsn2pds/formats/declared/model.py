@@ -1,4 +1,7 @@
-"""The form of a declaration's YAML file. What its names mean is checked against the field table, in meaning.py."""
+"""The form of a declaration's YAML file: its keys, and the shorter ways in which their values may be written.
+
+Values stay text here. What they mean is checked against the field table, in interpret.py.
+"""
 
 import re
 from typing import Annotated, Any, Literal
@@ -8,26 +11,42 @@ from pydantic import BeforeValidator, Field
 from dsn2pds.user_input.values import Date, Name, Section, Text
 
 MOST_RECEIVERS = 4
+LONGEST_TITLE = 40
 
 
-def _as_list(value: Any) -> Any:
+def _split_names(value: Any) -> Any:
+    """`a, b` and `a + b` stand for the list [a, b]."""
     return re.split("[,+]", value) if isinstance(value, str) else value
 
 
 def _set_to_one(value: Any) -> Any:
+    """`flag` stands for {flag: 1}."""
     return {value: "1"} if isinstance(value, str) else value
 
 
 def _byte_order(value: Any) -> Any:
+    """`Big-endian` stands for big."""
     return re.sub("[-_ ]*endian$", "", value.strip().lower()) if isinstance(value, str) else value
 
 
-Names = Annotated[list[Name], BeforeValidator(_as_list)]
+def _counter_by_name(value: Any) -> Any:
+    """`count` stands for {field: count}."""
+    return {"field": value} if isinstance(value, str) else value
+
+
+def _one_as_a_list(value: Any) -> Any:
+    """One entry stands for a list of it."""
+    return [value] if isinstance(value, dict) else value
+
+
+Names = Annotated[list[Name], BeforeValidator(_split_names)]
 Values = Annotated[dict[str, str], BeforeValidator(_set_to_one)]
-"""A stored value for each of some fields. A name alone stands for the value 1."""
+"""A stored value for each of some fields."""
 
 
-class Time(Section):
+class TimeSection(Section):
+    """`time`: the fields of the time tag. Those under one key are added up."""
+
     epoch: Date | None = None
     year: Names = Field([])
     month: Names = Field([])
@@ -41,13 +60,17 @@ class Time(Section):
     valid: Values = Field({})
 
 
-class Number(Section):
+class CounterSection(Section):
+    """`number`: the field that counts the records, and its limits if they are not the field's own."""
+
     field: Name
     first: str | None = None
     last: str | None = None
 
 
 class ReceiverSection(Section):
+    """An entry of `receivers`. What it leaves out, the config must give."""
+
     samples: Names = Field(min_length=1)
     antenna: Name | None = None
     band: Name | None = None
@@ -55,23 +78,27 @@ class ReceiverSection(Section):
     sample_rate: Name | None = None
 
 
-class Replacement(Section):
+class ReplacementSection(Section):
+    """`replacement`: the samples of a replacement record, and the fields that flag it."""
+
     fill: str
     mark: Values = Field(min_length=1)
 
 
-class Form(Section):
-    title: Annotated[Name, Field(max_length=40)]
+class DeclarationForm(Section):
+    """The whole file."""
+
+    title: Annotated[Name, Field(max_length=LONGEST_TITLE)]
     description: Text | None = None
     fields: Annotated[str, Field(min_length=1)]
     byte_order: Annotated[Literal["big", "little"], BeforeValidator(_byte_order)] = "big"
     record_bytes: str
     spacecraft: Name | None = None
-    number: Annotated[Number | None, BeforeValidator(lambda v: {"field": v} if isinstance(v, str) else v)] = None
-    time: Time = Field(default_factory=lambda: Time())
-    receivers: Annotated[list[ReceiverSection], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)] = Field(
+    number: Annotated[CounterSection | None, BeforeValidator(_counter_by_name)] = None
+    time: TimeSection = Field(default_factory=lambda: TimeSection())
+    receivers: Annotated[list[ReceiverSection], BeforeValidator(_one_as_a_list)] = Field(
         min_length=1, max_length=MOST_RECEIVERS
     )
     sums: dict[str, Names] = Field({})
     requires: Values = Field({})
-    replacement: Replacement | None = None
+    replacement: ReplacementSection | None = None
