@@ -54,7 +54,7 @@ def summary(opened: OpenedFile) -> dict[str, Any]:
         facts["gaps"] = [
             f"{counted(lost, 'record')} missing or unreadable before record {later.first}"
             for run, later in zip(contents.runs, contents.runs[1:], strict=False)
-            if (lost := sum(map(len, found.missing_slots(run.slot + run.count, later.slot, contents))))
+            if (lost := later.slot - run.slot - run.count)
         ]
     return facts
 

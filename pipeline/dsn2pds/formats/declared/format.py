@@ -18,7 +18,7 @@ from dsn2pds.formats.declared.given import FromField, settings_model
 from dsn2pds.formats.declared.meaning import Meaning
 from dsn2pds.formats.declared.receivers import named_receivers
 from dsn2pds.formats.samples import sample_rows
-from dsn2pds.formats.tape import Anchor, TapeFacts, TapeFormat
+from dsn2pds.formats.tape import TapeFacts, TapeFormat
 from dsn2pds.records import columns
 from dsn2pds.records.arrays import Mask
 from dsn2pds.records.layout import Columns, Records
@@ -106,19 +106,21 @@ class DeclaredTape(TapeFormat):
     def is_dated(self, contents: Contents) -> bool:
         if self._clock.has_day:
             return super().is_dated(contents)
-        return bool(contents.calendar.start and self.record_ns(_anchor(contents), contents.settings))
+        return bool(contents.calendar.start and self.record_ns(self.first_dating_record(contents), contents.settings))
 
-    def slot_instants(self, slots: Any, contents: Contents, anchor: Anchor | None = None) -> Any:
+    def require_dated(self, contents: Contents) -> None:
+        """Refuse to give times while the config has not given a setting that they need."""
         if not self.is_dated(contents) and (needed := _open_settings(contents)):
             raise InputError(
                 f"{self.title} records do not tell their {listed(needed)}, without which they have no times"
             )
-        if not self.holds_time:
-            anchor = _anchor(contents) | {"slot": contents.runs[0].slot}
+
+    def slot_instants(self, slots: Any, contents: Contents, anchor: Any = None) -> Any:
+        self.require_dated(contents)
         return super().slot_instants(slots, contents, anchor)
 
     def observe(self, contents: Contents) -> Observation:
-        first = _anchor(contents)
+        first = self.first_dating_record(contents)
         self._check_requirements(first)
         self._check_rates(first, contents.settings)
         receivers = self._receivers(contents)
@@ -135,6 +137,7 @@ class DeclaredTape(TapeFormat):
         )
         if self.is_dated(contents):
             seen.start, seen.stop = map(int, self.span(contents))
+            seen.gaps = self.gaps(contents)
             seen.record_ns = int(self.record_ns(first, contents.settings) or 0)
         return seen
 
@@ -153,7 +156,7 @@ class DeclaredTape(TapeFormat):
         } | columns.values_of(tables.tabulated(self.meaning), stored)
 
     def bands(self, contents: Contents) -> list[Band]:
-        length = self.record_ns(_anchor(contents), contents.settings)
+        length = self.record_ns(self.first_dating_record(contents), contents.settings)
         return [
             Band(name, round(receiver.samples_a_record * SECOND / length) if length else 0, *receiver.limits)
             for name, receiver in zip(self._receivers(contents), self.meaning.receivers, strict=True)
@@ -165,7 +168,7 @@ class DeclaredTape(TapeFormat):
 
     def _receivers(self, contents: Contents) -> dict[str, Receiver]:
         """This recording's receivers by name, in the declaration's order."""
-        return named_receivers(self.meaning.receivers, _anchor(contents), contents.settings)
+        return named_receivers(self.meaning.receivers, self.first_dating_record(contents), contents.settings)
 
     def _time_column(self, block: Block, stored: Columns, contents: Contents) -> Integers:
         """The values of the .hdr's `time`: NO_TIME where a tag is not valid, or no date is known."""
@@ -177,7 +180,7 @@ class DeclaredTape(TapeFormat):
         usable = self._clock.is_valid(stored) & self.layout.digits_hold(block.records, self._clock.names)
         return np.where(usable, self.tags(stored, contents.calendar), NO_TIME)
 
-    def _check_requirements(self, first: Anchor) -> None:
+    def _check_requirements(self, first: Mapping[str, Any]) -> None:
         """Refuse a tape whose first sound record lacks a value that is under `requires`."""
         for name, value in self.meaning.required.items():
             if first[name] != (value.decode() if isinstance(value, bytes) else value):
@@ -186,7 +189,7 @@ class DeclaredTape(TapeFormat):
                     "a declaration of its own."
                 )
 
-    def _check_rates(self, first: Anchor, settings: Mapping[str, Any]) -> None:
+    def _check_rates(self, first: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
         """Refuse a tape that has no sample rate, or whose receivers would fill one record in different times."""
         rates = [(rate, rate.value(first, settings), count) for rate, count in self.meaning.rates]
         for rate, value, _ in rates:
@@ -203,11 +206,6 @@ def _steady_fields(meaning: Meaning) -> list[str]:
     given += [each.antenna for each in meaning.receivers]
     given += [rate for rate, _ in meaning.rates]
     return [*(each.field.name for each in given if isinstance(each, FromField)), *meaning.required]
-
-
-def _anchor(contents: Contents) -> Anchor:
-    """The fields of the first record that dates the tape."""
-    return TapeFacts.of(contents).anchors[0]
 
 
 def _open_settings(contents: Contents) -> list[str]:
