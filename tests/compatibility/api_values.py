@@ -1,4 +1,4 @@
-"""Prints a digest of all that the API reads in the raw files of d1e8c6f.tar.xz. It runs under any release."""
+"""Prints a digest of all that the API reads in the raw files of a release's archive. It runs under any release."""
 
 import hashlib
 import json
@@ -13,6 +13,10 @@ SETTINGS = {
     "orbit.odf": {},
     "tdf01330_records1-4.tdf": {},
     "5336021a_first704.rsr": {},
+    "sm902.odr": {"year": 1979},
+    "navigation.tnf": {},
+    "open_loop.olr": {},
+    "own01.dat": {"year": 1979, "declaration": "mytape.yaml"},
 }
 
 
@@ -25,7 +29,10 @@ def digest(array):
 def api_values(raw):
     values = {}
     for name, settings in SETTINGS.items():
-        file = dsn2pds.read(raw / name, **settings)
+        if not (raw / name).exists():
+            continue
+        declaration = {"declaration": raw.parent / settings["declaration"]} if "declaration" in settings else {}
+        file = dsn2pds.read(raw / name, **settings | declaration)
         values[name] = [file.format, file.undone, file.dlf_files, file.bands, bool(file.problems)]
         for table in file.tables:
             for exact in (False, True):

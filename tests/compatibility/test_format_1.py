@@ -1,6 +1,6 @@
-"""What users stored with commits a24ed0e and d1e8c6f, or wrote against them, still works.
+"""What users stored with commits a24ed0e, d1e8c6f and 2d86cbb, or wrote against them, still works.
 
-make_a24ed0e.sh and make_d1e8c6f.sh tell how each release made its archive.
+The script make_COMMIT.sh tells how each release made its archive.
 """
 
 import inspect
@@ -18,12 +18,12 @@ from dsn2pds.cli import app
 from support import SAMPLES, Project, checksums, label_texts, read_report, run
 
 HERE = Path(__file__).parent
-DATA_FILES = (".odr", ".tdf", ".odf", ".rsr", ".tab", ".hdr", ".txt", ".ion", ".tro", ".wea")
+DATA_FILES = (".odr", ".tdf", ".odf", ".tnf", ".rsr", ".olr", ".tab", ".hdr", ".txt", ".ion", ".tro", ".wea")
 FLAGS = {
     "demo": "--out --cores",
-    "init": "--out --bundle-id --force",
+    "init": "--out --bundle-id --force --ancillary --declaration --update",
     "build": "--raw --out --ancillary --partial --previous --cores --dry-run --no-validate --force",
-    "inspect": "--record --json",
+    "inspect": "--record --json --declaration",
     "simulate": "--out --records",
     "validate": "--json --skip-content --skip-context --schemas --nasa --checksums --cores --members "
     "--add-context-products",
@@ -52,9 +52,20 @@ def d1e8c6f(tmp_path):
     return unpack("d1e8c6f", tmp_path)
 
 
+@pytest.fixture
+def release_3(tmp_path):
+    """Commit 2d86cbb's. As d1e8c6f's, with a correction, the guide, a declaration, and other columns in its index."""
+    return unpack("2d86cbb", tmp_path)
+
+
 def data_files(bundle):
     wanted = (*DATA_FILES, "drift.csv")
-    return {name: md5 for name, md5 in checksums(bundle).items() if name.endswith(wanted) and "readme" not in name}
+    prose = ("bundle_readme.txt", "archive_guide.txt")
+    return {name: md5 for name, md5 in checksums(bundle).items() if name.endswith(wanted) and not name.endswith(prose)}
+
+
+def lids(bundle):
+    return {lid for label in bundle.rglob("*.xml") for lid in label_texts(label, "logical_identifier")}
 
 
 def keys_of(value, place=""):
@@ -128,6 +139,48 @@ def test_the_api_reads_what_that_of_d1e8c6f_read(d1e8c6f):
     now = runpy.run_path(HERE / "api_values.py")["api_values"](d1e8c6f.raw)
     assert len(then) > 500 and {key: now.get(key) for key in then} == then
     assert dsn2pds.read(d1e8c6f.raw / "5336021a_first704.rsr", dlf=d1e8c6f.raw).dlf_files == []
+
+
+def test_the_config_declaration_and_templates_of_2d86cbb_rebuild_its_output_folder_in_place(release_3):
+    stored = release_3
+    names, before, identifiers = checksums(stored.bundle).keys(), data_files(stored.bundle), lids(stored.bundle)
+    report = stored.report
+    (stored.bundle / "data" / "own01x.odr").write_bytes(b"changed since")
+    said = stored.build("--previous", stored.folder / "first" / "trial", validate=True)
+    assert "own01x.odr: was changed by hand" in said
+    assert "index_settings" in said, "its index has a column `band`, which does not count"
+    assert len(before) > 45 and before == data_files(stored.bundle)
+    assert (names, identifiers) == (checksums(stored.bundle).keys(), lids(stored.bundle))
+    assert stored.report["validation"]["errors"] == 0 and stored.report["format_version"] == 1
+    assert keys_of(report) <= keys_of(stored.report)
+    assert label_texts(stored.bundle / "bundle_trial.xml", "Modification_Detail/version_id") == ["1.0", "2.0"]
+
+
+def test_the_bundle_of_2d86cbb_validates_packs_and_serves_as_the_earlier_release(release_3, tmp_path):
+    stored, third = release_3, tmp_path / "next" / "trial"
+    run("package", stored.bundle, "--since", tmp_path / "first" / "trial", "--out", tmp_path / "second delivery")
+    assert list((tmp_path / "second delivery").glob("*.tar.gz"))
+
+    config = stored.config.read_text().replace("templates: templates", "").replace("2026-02-01", "2026-03-01")
+    stored.config.write_text(config)
+    run("build", stored.config, "--raw", stored.raw, "--out", third.parent, "--previous", stored.bundle)
+    assert read_report(third)["validation"]["errors"] == 0
+    assert (data_files(stored.bundle), lids(stored.bundle)) == (data_files(third), lids(third))
+    plots = {
+        name: md5 for name, md5 in checksums(stored.bundle).items() if name.startswith("browse/vg1") and ".pdf" in name
+    }
+    assert len(plots) > 4 and plots.items() <= checksums(third).items()
+    versions = {each["label"]: each["version"] for each in read_report(third)["products"]}
+    recordings = [each["label"] for each in stored.report["products"] if each["label"].startswith("data")]
+    assert {versions[label][:2] for label in recordings} == {"1."}
+    history = " ".join(label_texts(third / "calib_freq" / "drift.xml", "Modification_Detail/description"))
+    assert history.count("A digit was mistyped") == 1
+
+
+def test_the_api_reads_what_that_of_2d86cbb_read(release_3):
+    then = json.loads((release_3.folder / "api_values.json").read_text())
+    now = runpy.run_path(HERE / "api_values.py")["api_values"](release_3.raw)
+    assert len(then) > 2000 and {key: now.get(key) for key in then} == then
 
 
 @pytest.mark.parametrize("command", FLAGS)
