@@ -37,6 +37,8 @@ class LinkPoints:
     """The count time, which is also the step from one point to the next."""
     reference_hz: Any = 0.0
     """The frequency that the values are counted from. They may jump where it changes."""
+    repeats_data_type: int | None = None
+    """Another data type that may hold the same measurements. A pass then counts them once, as that type."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,8 +1,9 @@
 """A file's Doppler, sorted by link into a temporary file, so that memory does not grow with the file."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import IO, Any
 
 import numpy as np
@@ -55,6 +56,7 @@ class LinkStore:
         self.chunks: dict[DopplerLink, list[Chunk]] = defaultdict(list)
         self._file = file
         self._last_readings: dict[DopplerLink, Points] = {}
+        self._repeats: dict[DopplerLink, DopplerLink] = {}
         self._ramps: dict[int, list[tuple[Integers, Any]]] = defaultdict(list)
 
     def add(self, data: DopplerData) -> None:
@@ -66,6 +68,32 @@ class LinkStore:
         for link, rows in _by_link(data):
             points = _gathered(data, rows, POINT) if isinstance(data, Doppler) else self._count_rates(link, data, rows)
             self._write(link, points[np.isfinite(points["hertz"])])
+            if data.repeats_data_type is not None:
+                self._repeats[link] = replace(link, data_type=data.repeats_data_type)
+
+    def drop_repeated_measurements(self) -> None:
+        """Drop the points of a link that its twin of another data type holds too. Call it when all data are added.
+
+        A TNF may give one count both as a frequency and as a phase. The phases stay only where no frequency is given.
+        """
+        for link, twin in self._repeats.items():
+            if link not in self.chunks or twin not in self.chunks:
+                continue
+            starts, stops = self._counting_times(twin)
+            for points in self.pieces(self.chunks.pop(link)):
+                begun = np.searchsorted(starts, points["time"], "right")
+                ended = np.searchsorted(stops, points["time"], "left")
+                self._write(link, points[begun == ended])
+
+    def _counting_times(self, link: DopplerLink) -> tuple[Integers, Integers]:
+        """Return the starts and the stops of the stretches in which a link counted without a break."""
+        starts, stops = [], []
+        half = link.count_ns // 2
+        for points in self.pieces(self.chunks[link]):
+            breaks = ~link.is_one_count(np.diff(points["time"]))
+            starts.append(points["time"][np.append(True, breaks)] - half)
+            stops.append(points["time"][np.append(breaks, True)] + half)
+        return np.concatenate(starts), np.concatenate(stops)
 
     def ramp_changes(self) -> dict[int, Integers]:
         """When each station's uplink took a new rate."""
@@ -108,7 +136,8 @@ class LinkStore:
         for part in np.split(points, np.flatnonzero(np.diff(points["time"]) > LONGEST_SILENCE) + 1):
             if len(part):
                 start, stop = part["time"][[0, -1]].tolist()
-                self.chunks[link].append(Chunk(start, stop, self._file.tell(), len(part)))
+                end_of_file = self._file.seek(0, os.SEEK_END)
+                self.chunks[link].append(Chunk(start, stop, end_of_file, len(part)))
                 self._file.write(part.tobytes())
 
 

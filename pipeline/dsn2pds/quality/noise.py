@@ -60,13 +60,18 @@ def measure_noise(link: DopplerLink, pieces: Iterable[Points], points: int) -> N
 
 
 def outlier_sizes(link: DopplerLink, points: Points, noise: Noise) -> Any:
-    """For each point, how many Hz it lies off its neighbours on both sides; 0 unless it is an outlier."""
+    """Return how many Hz each point lies off: 0 unless it is an outlier, and NaN if it cannot be judged.
+
+    Only a point with three more of its run on each side can be. `wild_points.py` has a coarser test for the others.
+    """
     third = differences(link, points, OUTLIER_ORDER)
-    ending, beginning = third[:-OUTLIER_ORDER], -third[OUTLIER_ORDER:]
+    ending = third[:-OUTLIER_ORDER]
+    beginning = -third[OUTLIER_ORDER:]
     least = np.minimum(np.abs(ending), np.abs(beginning))
-    wild = (least > OUTLIER_FACTOR * max(noise.hertz, FINEST_HZ)) & (np.sign(ending) == np.sign(beginning))
-    sizes = np.zeros(len(points))
-    sizes[OUTLIER_ORDER:-OUTLIER_ORDER] = np.where(wild, least * _noise_gain(OUTLIER_ORDER), 0)
+    is_outlier = (least > OUTLIER_FACTOR * max(noise.hertz, FINEST_HZ)) & (np.sign(ending) == np.sign(beginning))
+    sizes = np.full(len(points), np.nan)
+    # NaN stays NaN through the product.
+    sizes[OUTLIER_ORDER:-OUTLIER_ORDER] = is_outlier * least * _noise_gain(OUTLIER_ORDER)
     return sizes
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.time_spans import Span, merged
-from dsn2pds.quality import noise
+from dsn2pds.quality import noise, wild_points
 from dsn2pds.quality.links import LONGEST_SILENCE, POINT, Chunk, DopplerLink, LinkStore, Points
 from dsn2pds.quality.noise import Noise
 from dsn2pds.records.layout import Columns
@@ -28,6 +28,8 @@ MOST_OUTLIERS_NAMED = 10
 _MOST_GAPS_NAMED = 1000
 _LONGEST_STEP = 1.5
 """In count times; a longer one is a gap."""
+_MARGIN = wild_points.NEIGHBOURS + noise.OUTLIER_ORDER
+"""How many points on each side can bear on the verdict on one."""
 _SPOOL_NBYTES = 16 << 20
 
 
@@ -46,6 +48,10 @@ class LinkQuality:
     """The size in Hz and the record of the largest outliers, the largest first."""
     gap_ns: int = 0
     long_gaps: list[Span] = field(default_factory=list)
+    roughly_judged: int = 0
+    """How many points could be put to the test for wild points alone."""
+    unjudged: int = 0
+    """How many could be put to neither test."""
 
     @property
     def is_upper_limit(self) -> bool:
@@ -78,7 +84,9 @@ def find_passes(data: Iterable[DopplerData], plot: Plot | None = None) -> list[P
         store = LinkStore(file)
         for each in data:
             store.add(each)
-        passes, ramp_changes = _empty_passes(store), store.ramp_changes()
+        store.drop_repeated_measurements()
+        passes = _empty_passes(store)
+        ramp_changes = store.ramp_changes()
         for link, chunks in sorted(store.chunks.items()):
             of_station, by_pass = passes[link.station], defaultdict(list)
             for chunk in chunks:
@@ -108,31 +116,54 @@ def _judge_link(link: DopplerLink, chunks: list[Chunk], store: LinkStore, plot: 
             place = {"station": np.full(len(points), link.station), "band": link.downlink_band.encode()}
             plot(key, place | {"time": points["time"], "value": values})
 
-    for points, first_new in _overlapping(store.pieces(chunks), 2 * noise.OUTLIER_ORDER):
-        quality.points += len(points) - first_new
-        onward = points[max(first_new - 1, 0) :]
-        _note_gaps(quality, onward["time"])
-        changed = onward[1:][np.diff(onward["reference_hz"]) != 0]
+    for points, own in _with_margins(store.pieces(chunks)):
+        quality.points += own.stop - own.start
+        from_previous = points[max(own.start - 1, 0) : own.stop]
+        _note_gaps(quality, from_previous["time"])
+        changed = from_previous[1:][np.diff(from_previous["reference_hz"]) != 0]
         show(NEW_REFERENCE, changed, changed["reference_hz"])
         if quality.noise:
-            scatter = np.abs(noise.differences(link, onward, quality.noise.order))
-            show(SCATTER, onward[: len(scatter)], scatter)
-            sizes = noise.outlier_sizes(link, points, quality.noise)
-            wild, sizes = points[sizes > 0], sizes[sizes > 0]
-            show(OUTLIERS, wild, sizes)
-            quality.outliers += len(wild)
-            found = zip(sizes.tolist(), wild["record"].tolist(), strict=True)
-            quality.wildest = heapq.nlargest(MOST_OUTLIERS_NAMED, [*quality.wildest, *found])
+            scatter = np.abs(noise.differences(link, points, quality.noise.order))[own]
+            show(SCATTER, points[own][: len(scatter)], scatter)
+        show(OUTLIERS, *_note_outliers(quality, points, own))
     return quality
 
 
-def _overlapping(pieces: Iterable[Points], overlap: int) -> Iterator[tuple[Points, int]]:
-    """Each piece after the last points of the one before, and how many those are."""
-    before = np.empty(0, POINT)
+def _with_margins(pieces: Iterable[Points]) -> Iterator[tuple[Points, slice]]:
+    """Yield points, with the slice of them that is to be judged now. The rest are its neighbours on either side."""
+    held = np.empty(0, POINT)
+    judged = 0
     for piece in pieces:
-        points = np.concatenate([before, piece])
-        yield points, len(before)
-        before = points[-overlap:]
+        held = np.concatenate([held, piece])
+        ready = len(held) - _MARGIN
+        if ready > judged:
+            yield held, slice(judged, ready)
+            dropped = max(ready - _MARGIN, 0)
+            held = held[dropped:]
+            judged = ready - dropped
+    yield held, slice(judged, len(held))
+
+
+def _note_outliers(quality: LinkQuality, points: Points, own: slice) -> tuple[Points, Any]:
+    """Put a slice of the points to both tests, and add the result to `quality`. Return the outliers and their sizes."""
+    rough = wild_points.wild_sizes(quality.link, points)
+    is_wild = rough > 0
+    fine = np.full(len(points), np.nan)
+    if quality.noise:
+        # A wild point would make outliers of the sound ones around it.
+        tame = points.copy()
+        tame["hertz"][is_wild] = np.nan
+        fine = noise.outlier_sizes(quality.link, tame, quality.noise)
+    sizes = np.fmax(rough, fine)[own]
+    quality.unjudged += int(np.isnan(sizes).sum())
+    quality.roughly_judged += int((np.isnan(fine) & ~np.isnan(rough))[own].sum())
+
+    outliers = points[own][sizes > 0]
+    sizes = sizes[sizes > 0]
+    quality.outliers += len(outliers)
+    found = zip(sizes.tolist(), outliers["record"].tolist(), strict=True)
+    quality.wildest = heapq.nlargest(MOST_OUTLIERS_NAMED, [*quality.wildest, *found])
+    return outliers, sizes
 
 
 def _note_gaps(quality: LinkQuality, instants: Integers) -> None:

@@ -7,25 +7,40 @@ from typing import Any, Literal
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.quality import noise
+from dsn2pds.quality import noise, wild_points
 from dsn2pds.quality.links import DopplerLink
-from dsn2pds.quality.passes import MOST_OUTLIERS_NAMED, Pass
+from dsn2pds.quality.passes import MOST_OUTLIERS_NAMED, LinkQuality, Pass
 
 _LIGHT_MM_S = 299_792_458_000
 # A reference frequency may be given at the level of another band, so it cannot serve.
 _NOMINAL_HZ = {"S": 2.295e9, "X": 8.42e9, "Ka": 32e9}
 _DTYPES: dict[str, Any] = {"text": str, "integer": np.int64, "real": float, "time": np.int64}
 
-METHOD = (
+_PASSES = (
     "A pass is one station's valid Doppler in one product, split at silences of over 2 hours. A link is the part of a "
-    "pass with one data type, transmitter, pair of bands, channel and count time. No orbit model is used. Differences "
-    "are taken within runs: points one count time apart, with one reference frequency. The noise is 1.4826 times the "
-    "median size of the k-th differences, divided by the square root of C(2k, k), where k is the first order from 3 "
-    "that the next lowers by under 10%. An outlier is a point for which the scaled third differences that end and "
-    f"begin at it both exceed {noise.OUTLIER_FACTOR} times the noise, in the same sense; the first and last three "
-    "points of a run cannot be judged. A change of the uplink's ramp can make an outlier of a sound point. Outliers "
-    "are only flagged: every record stays in the data."
+    "pass with one data type, transmitter, pair of bands, channel and count time. A measurement that a file gives "
+    "both as a frequency and as a phase counts once. A run is a series of points one count time apart, with one "
+    "reference frequency."
 )
+_NOISE = (
+    "The noise needs no orbit model. It is 1.4826 times the median size of the k-th differences within runs, divided "
+    "by the square root of the binomial coefficient C(2k, k), where k is the first order from 3 that the next lowers "
+    "by under 10%. This assumes white frequency noise. White phase noise comes out about 30% too high, and slow "
+    "drifts are not seen."
+)
+_OUTLIERS = (
+    "An outlier is a point that fails either of two tests. The fine test fails a point if the scaled third "
+    f"differences that end and begin at it both exceed {noise.OUTLIER_FACTOR} times the noise, in the same sense. It "
+    "cannot judge the first and last three points of a run, nor a link with no noise figure. The rough test carries "
+    f"a point's {wild_points.NEIGHBOURS} nearest neighbours in its link to its time, along their median slope. It "
+    f"fails the point if most of them miss it by more than {wild_points.LEAST_HZ} Hz, plus "
+    f"{wild_points.SCATTER_FACTOR} times the slope's scatter over the time between them, plus "
+    f"{wild_points.HZ_A_SECOND_OF_GAP} Hz for each second of gap. It needs {wild_points.FEWEST_POINTS} successive "
+    "points with one reference frequency. A change of the uplink's ramp can make an outlier of a sound point. "
+    "Outliers are only flagged: every record stays in the data."
+)
+METHOD_PARAGRAPHS = (_PASSES, _NOISE, _OUTLIERS)
+METHOD = " ".join(METHOD_PARAGRAPHS)
 
 
 @dataclass(frozen=True)
@@ -37,7 +52,7 @@ class PassColumn:
 
 
 _SHARE = "The share of the pass, 0 to 1, that the bundle's {}."
-LINK_COLUMNS = (
+_FIGURES = (
     PassColumn("pass", "integer", "The number of the pass in its product, from 1."),
     PassColumn("station", "integer", "DSN number of the receiving antenna."),
     PassColumn("way", "integer", "1, 2 or 3 for one-, two- or three-way Doppler; 0 if the records do not tell."),
@@ -53,7 +68,8 @@ LINK_COLUMNS = (
     PassColumn(
         "noise_hz",
         "real",
-        f"The noise at the count time. Empty if the runs give fewer than {noise.FEWEST_DIFFERENCES} differences.",
+        "The noise at the count time, if it is white frequency noise. Empty if the runs give fewer than "
+        f"{noise.FEWEST_DIFFERENCES} differences.",
         "Hz",
     ),
     PassColumn("noise_mm_s", "real", "The noise as range rate, at the downlink band's nominal frequency.", "mm/s"),
@@ -62,30 +78,41 @@ LINK_COLUMNS = (
         "text",
         "'estimate'; or 'upper limit' if the differences do not settle, or if most of them span a change of ramp.",
     ),
-    PassColumn("outliers", "integer", "How many points are outliers. Empty if the noise is."),
+    PassColumn(
+        "outliers", "integer", "How many points are outliers. Empty if the noise is, and the rough test found none."
+    ),
     PassColumn(
         "outlier_records", "text", f"The records of the {MOST_OUTLIERS_NAMED} largest outliers, the largest first."
     ),
     PassColumn("gap_s", "real", "Time between start and stop with no data: steps of over 1.5 count times.", "s"),
 )
+_JUDGED = (
+    PassColumn("roughly_judged", "integer", "How many points could be put to the rough test for outliers alone."),
+    PassColumn("unjudged", "integer", "How many points could be put to neither test for outliers."),
+)
+LINK_COLUMNS = (*_FIGURES, *_JUDGED)
+"""Those that follow from one file alone."""
+# A new column goes last, as users' programs may count them.
 COLUMNS = (
     PassColumn("product", "text", "The id of the data product."),
-    *LINK_COLUMNS,
+    *_FIGURES,
     PassColumn("ionosphere", "real", _SHARE.format("ionosphere calibrations cover for this station and spacecraft")),
     PassColumn(
         "troposphere",
         "real",
         _SHARE.format("wet or dry troposphere calibrations cover for this station")
-        + " Those that are power series only correct a seasonal model, which the DSN delivers apart.",
+        + " Corrections count, even where the bundle lacks the seasonal model that they must be added to.",
     ),
     PassColumn("weather", "real", _SHARE.format("weather readings, at most an hour apart, cover for this complex")),
+    *_JUDGED,
 )
 
 
 def link_rows(number: int, tracked: Pass) -> Iterator[dict[str, Any]]:
     """The values of LINK_COLUMNS, in time order. Times are instants, and None is an empty cell."""
     for each in sorted(tracked.links, key=lambda each: each.start):
-        link, hertz = each.link, each.noise.hertz if each.noise else None
+        link = each.link
+        hertz = each.noise.hertz if each.noise else None
         yield {
             "pass": number,
             "station": link.station,
@@ -101,11 +128,19 @@ def link_rows(number: int, tracked: Pass) -> Iterator[dict[str, Any]]:
             "points": each.points,
             "noise_hz": _rounded(hertz),
             "noise_mm_s": _rounded(_range_rate(link, hertz)),
-            "noise_is": "upper limit" if each.is_upper_limit else "estimate" if each.noise else "",
-            "outliers": each.outliers if each.noise else None,
+            "noise_is": _kind_of_figure(each),
+            "outliers": each.outliers if each.noise or each.outliers else None,
             "outlier_records": " ".join(str(record) for _, record in each.wildest),
             "gap_s": round(each.gap_ns / times.SECOND, 3),
+            "roughly_judged": each.roughly_judged,
+            "unjudged": each.unjudged,
         }
+
+
+def _kind_of_figure(quality: LinkQuality) -> str:
+    if not quality.noise:
+        return ""
+    return "upper limit" if quality.is_upper_limit else "estimate"
 
 
 def link_arrays(passes: list[Pass]) -> dict[str, Any]:
