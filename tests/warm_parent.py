@@ -109,7 +109,8 @@ def _fill_caches():
     from snakemake.cli import get_argument_parser
 
     from dsn2pds import resources
-    from dsn2pds.browse.sheet import Sheet
+    from dsn2pds.browse import page as browse_page
+    from dsn2pds.browse import signal_page
     from dsn2pds.context.registry import registered_products
     from dsn2pds.pds4 import facts
     from dsn2pds.report import page, thumbnails
@@ -118,7 +119,8 @@ def _fill_caches():
 
     get_argument_parser()
     registered_products()
-    thumbnails.thumbnail(Sheet().archival_pdf("", ""))
+    signal_page.prepare()
+    thumbnails.thumbnail(browse_page.archival_pdf(browse_page.new_figure(), "", ""))
     page._compiled((resources.TEMPLATES / "report.html").read_text("utf-8"))
     for kind in (facts.FileFacts, planning._Known, saved_plan._Saved):
         storage._adapter(kind)

@@ -5,14 +5,10 @@ import re
 import numpy as np
 import pypdfium2
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from dsn2pds.browse import signal_page
-from dsn2pds.browse.axes import ticks
 from dsn2pds.browse.page import Caption
-from dsn2pds.browse.sheet import Box
-from dsn2pds.browse.signal_page import HISTOGRAM_BOX, POWER_BOX, SPECTRA_BOX
+from dsn2pds.browse.signal_page import HISTOGRAM_BOX, POWER_BOX, SPECTRA_BOX, Box
 from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.records.model import Band
 from dsn2pds.validation.pdfa import check_pdf
@@ -40,14 +36,18 @@ def words_of(pdf):
     return [(each[0], Box(*box[:, :2].min(axis=0), *box[:, 2:].max(axis=0))) for each, box in boxes.items()]
 
 
+def centre(box):
+    return (box.left + box.right) / 2, (box.bottom + box.top) / 2
+
+
 def scale(pdf, region, vertical=True):
     """The numbers printed in a region, and a function that reads a place off them."""
     numbers = [
-        (box.centre[vertical], float(word))
+        (centre(box)[vertical], float(word))
         for word, box in words_of(pdf)
         if re.fullmatch(r"-?[\d.]+", word)
-        and region.left < box.centre[0] < region.right
-        and region.bottom < box.centre[1] < region.top
+        and region.left < centre(box)[0] < region.right
+        and region.bottom < centre(box)[1] < region.top
     ]
     places, values = np.transpose(numbers)
     return values.tolist(), np.poly1d(np.polyfit(places, values, 1))
@@ -114,13 +114,17 @@ def test_a_replacement_at_either_end_stands_clear_of_the_frame(record):
     assert (inside[..., 0] - inside[..., 2] > 50).any(axis=1).mean() > 0.9
 
 
-@given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e7))
-def test_ticks_are_few_and_within_the_limits_and_each_says_its_value(low, span):
-    found = ticks(low, low + span)
-    assert 2 <= len(found) <= 7
-    for value, text in found.items():
-        assert low - span / 1e4 <= value <= low + span * 1.0001
-        assert float(text) == pytest.approx(value, abs=span / 1e4) and text != "-0"
+@pytest.mark.parametrize("amplitude", [0, 20])
+def test_the_spectra_of_a_slow_tape_do_not_run_into_one_another(amplitude):
+    """Away from the tone, a vertical line crosses as many separate traces as there are spectra."""
+    tone = amplitude * np.cos(2 * np.pi * np.arange(80_000) / 4)
+    samples = np.rint(tone + np.random.default_rng(3).normal(0, DEVIATION, len(tone))).astype(np.int8)
+    statistics = SignalStatistics(Band("S", 200, -128, 127), 0, 400 * 10**9, 10**9)
+    statistics.add(np.arange(400) * 10**9, samples.reshape(400, -1), np.zeros(400, bool))
+    left, bottom, _, top = (4 * edge for edge in SPECTRA_BOX)
+    pixels = pixels_of(signal_page.draw(statistics, CAPTION))[bottom:top, left + 50 : left + 450]
+    ink = (pixels[..., 2] - pixels[..., 0] > 20).astype(int)
+    assert ((np.diff(ink, axis=0) == 1).sum(axis=0) == 40).mean() > 0.9
 
 
 def test_any_caption_stays_text_and_the_page_stays_pdfa(tmp_path):
@@ -139,6 +143,9 @@ def test_a_page_does_not_depend_on_the_pages_before_it():
     pages = [statistics_of(1), statistics_of(30, [3]), statistics_of(1, amplitude=0, deviation=0), statistics_of(90)]
     forward = [signal_page.draw(each, CAPTION) for each in pages]
     assert [signal_page.draw(each, CAPTION) for each in pages[::-1]] == forward[::-1]
+    for each, expected in zip(pages, forward, strict=True):
+        signal_page._kept_page.cache_clear()
+        assert signal_page.draw(each, CAPTION) == expected
 
 
 @pytest.mark.parametrize(
@@ -149,6 +156,8 @@ def test_a_page_does_not_depend_on_the_pages_before_it():
         ("u1", 0, 63, 30),
         (">u2", 0, 65535, 60000),
         ("<i2", -32768, 32767, 5),
+        ("<u2", 0, 4095, 2000),
+        ("<i2", -2048, 2047, -3),
     ],
 )
 def test_statistics_of_each_kind_of_sample_are_those_of_numpy(dtype, lowest, highest, mean):

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from dsn2pds.browse import page, tracking_page
+from dsn2pds.quality.passes import OUTLIERS
+from dsn2pds.records.model import Panel
 from dsn2pds.survey.opening import open_raw
 from odf_records import odf, orbit
 from tdf_records import DOPPLER, FILE_ID, NOISE, RAMP, RANGE, file_id_1977, older, packed, tag
@@ -54,7 +56,7 @@ def test_stations_and_bands_are_told_apart_and_each_fact_stands_alone(drawn):
 
 
 def test_many_points_are_thinned_across_blocks_and_no_wild_one_is_lost():
-    series, values = tracking_page.Series(), np.arange(100_000.0)
+    series, values = tracking_page.ThinnedPoints(), np.arange(100_000.0)
     values[[7, 33_951, 33_952, 99_999]] = [-5e5, 5e5, -4e5, 7e5]
     for block in np.array_split(np.arange(100_000), 37):
         series.add(block, values[block])
@@ -80,3 +82,28 @@ def test_a_wild_value_is_marked_at_the_edge_and_does_not_flatten_the_rest(drawn)
     (axes,) = drawn(*ramps).axes
     assert axes.get_title("right") == "1 point off the scale"
     assert axes.get_ylim()[1] < 0.05 and axes.lines[1].get_xdata().tolist() == [7]
+
+
+def figure_of(points, panel, monkeypatch):
+    monkeypatch.setattr(page, "archival_pdf", lambda figure, *_: figure)
+    return tracking_page.draw(points, (Panel(panel, "A panel", "Hz"),), 0, CAPTION)
+
+
+def test_a_flagged_point_does_not_set_the_scale_even_of_a_few(monkeypatch):
+    points, instants, stations = tracking_page.TrackingPoints(), np.arange(8) * 10**9, np.full(8, 14)
+    points.add("doppler", {"time": instants, "station": stations, "value": np.array([6e7, 1, 2, 3, 4, 5, 6, 7])})
+    points.add(OUTLIERS, {"time": instants[:1], "station": stations[:1], "value": np.array([6e7])})
+    (axes,) = figure_of(points, "doppler", monkeypatch).axes
+    assert (axes.get_title("right"), axes.get_ylim()[1] < 8) == ("1 point off the scale", True)
+
+
+def test_vlbi_points_of_a_quasar_look_unlike_those_of_the_spacecraft(monkeypatch):
+    points, sources = tracking_page.TrackingPoints(), np.array([b"quasar", b"spacecraft", b"quasar"])
+    points.add("vlbi", {"time": np.arange(3), "station": np.full(3, 15), "value": np.arange(3.0), "source": sources})
+    figure = figure_of(points, "vlbi", monkeypatch)
+    assert [text.get_text().split() for text in figure.legends[0].texts] == [
+        ["DSS-15", "quasar"],
+        ["DSS-15", "spacecraft"],
+    ]
+    quasar, spacecraft = figure.axes[0].lines
+    assert quasar.get_ydata().tolist() == [0, 2] and quasar.get_color() != spacecraft.get_color()

@@ -1,23 +1,25 @@
-"""What every browse page shares: its style, its caption, and saving as PDF/A-1b.
-
-Matplotlib is imported only for a page that is drawn with it.
-"""
+"""What every browse page shares: its style, its caption, and saving as PDF/A-1b."""
 
 import io
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import matplotlib
 import pikepdf
 import pikepdf.pdfa
 from lxml import etree
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
+from matplotlib.figure import Figure
 
 from dsn2pds.browse import font
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-INK, ALERT, RULE = "#1f3b73", "#c1121f", "#d9d9d9"
+INK = "#1f3b73"
+ALERT = "#c1121f"
+RULE = "#d9d9d9"
+GREY = "#555555"
 PAGE_INCHES = (11, 8.5)
 _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
@@ -37,6 +39,7 @@ _STYLE: dict[Any, Any] = {
 }
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _NAMESPACES = {"pdfaid": "http://www.aiim.org/pdfa/ns/id/", "dc": "http://purl.org/dc/elements/1.1/"}
+_one_page_at_a_time = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -48,27 +51,31 @@ class Caption:
     """Stands for all that the page shows, so that a later release can tell an unchanged plot from a redrawn one."""
 
 
-def page_style() -> AbstractContextManager[None]:
-    """Matplotlib's own defaults and ours, whatever the user's settings say."""
-    import matplotlib as mpl
+@contextmanager
+def page_style() -> Iterator[None]:
+    """Draw with matplotlib's own defaults and ours, whatever the user's settings say.
 
-    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-    return mpl.rc_context(defaults | _STYLE | {"font.family": font.family()})
+    The settings belong to the whole process, as does a figure that is kept, so threads take turns.
+    """
+    with _one_page_at_a_time, matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE | {"font.family": font.family()})
+        yield
 
 
-def new_figure() -> "Figure":
-    from matplotlib.backends.backend_pdf import FigureCanvasPdf
-    from matplotlib.figure import Figure
-
+def new_figure() -> Figure:
+    """Return an empty page, which pyplot does not know and so need not be closed."""
     figure = Figure(PAGE_INCHES)
     FigureCanvasPdf(figure)
     return figure
 
 
-def archival_pdf(figure: "Figure", title: str, content_id: str) -> bytes:
+def archival_pdf(figure: Figure, title: str, content_id: str) -> bytes:
+    """Return the figure as PDF/A-1b. The file holds no date, so the same figure always gives the same bytes."""
     drawn = io.BytesIO()
     canvas: Any = figure.canvas
-    canvas.print_pdf(drawn, metadata={"CreationDate": None})  # savefig would lay the page out twice
+    canvas.print_pdf(drawn, metadata={"CreationDate": None})
+    finished = io.BytesIO()
     with pikepdf.open(drawn) as pdf:
         resources = pdf.pages[0].Resources
         # Nothing is transparent, but matplotlib gives a stroke that it does not draw an alpha of 0.
@@ -78,27 +85,23 @@ def archival_pdf(figure: "Figure", title: str, content_id: str) -> bytes:
             del resources[name]
         del pdf.trailer["/Info"]
         pikepdf.pdfa.prepare(pdf, "1b")
-        return saved_as_pdfa(pdf, title, content_id)
-
-
-def saved_as_pdfa(pdf: pikepdf.Pdf, title: str, content_id: str) -> bytes:
-    """`pdf` has been through `pikepdf.pdfa.prepare`. The file holds no date, so every release gives the same."""
-    pdf.Root.Metadata.write(_metadata(title, content_id))
-    for key in ("/Info", "/ID"):
-        if key in pdf.trailer:
-            del pdf.trailer[key]
-    finished = io.BytesIO()
-    pdf.save(
-        finished,
-        force_version="1.4",
-        object_stream_mode=pikepdf.ObjectStreamMode.disable,
-        deterministic_id=True,
-        fix_metadata_version=False,
-    )
+        # That has written metadata of its own, with today's date.
+        pdf.Root.Metadata.write(_metadata(title, content_id))
+        for key in ("/Info", "/ID"):
+            if key in pdf.trailer:
+                del pdf.trailer[key]
+        pdf.save(
+            finished,
+            force_version="1.4",
+            object_stream_mode=pikepdf.ObjectStreamMode.disable,
+            deterministic_id=True,
+            fix_metadata_version=False,
+        )
     return finished.getvalue()
 
 
 def _metadata(title: str, content_id: str) -> bytes:
+    """Return the XMP packet that claims PDF/A-1b and names the page."""
     root = etree.Element("{adobe:ns:meta/}xmpmeta", nsmap={"x": "adobe:ns:meta/"})
     rdf = etree.SubElement(root, f"{{{_RDF}}}RDF", nsmap={"rdf": _RDF})
     about = etree.SubElement(rdf, f"{{{_RDF}}}Description", {f"{{{_RDF}}}about": ""}, nsmap=_NAMESPACES)

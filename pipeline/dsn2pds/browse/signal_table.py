@@ -26,8 +26,9 @@ METHOD = (
     "noise density is the median of the spectrum near it. A carrier counts as found when its energy "
     f"is {DETECTION_RATIO} "
     "times the noise density. The missing constant stands where none was found, where the second holds a replacement "
-    "record or a gap, and where nothing was recorded. The receiver's tuning follows its recorded sweep to the middle "
-    "of the samples used. Times and tuning are otherwise as recorded, with no correction for buffer delays."
+    "record or a gap, and where nothing was recorded. The receiver's tuning is that at the middle of the samples used, "
+    "along its sweep where the records give one. Times and tuning are otherwise as recorded, with no correction for "
+    "buffer delays."
 )
 _TUNING_TOLERANCE_HZ = 1.0
 _SAMPLES_A_BATCH = 1_000_000  # fewer would cost more in calls, and more would leave the processor's cache

@@ -12,7 +12,9 @@ from dsn2pds.records.arrays import stretches
 from dsn2pds.records.model import Band
 from dsn2pds.times import SECOND, Integers
 
-SEGMENT = 1024
+_LONGEST_SEGMENT = 1024
+_SHORTEST_SEGMENT = 32
+_FEWEST_SEGMENTS = 15
 _SPECTRUM_SECONDS = 10
 _MOST_SPECTRA = 40
 _MOST_POWER_POINTS = 20_000
@@ -26,13 +28,15 @@ class SignalStatistics:
         self.seconds = duration_ns / SECOND
         self.power_seconds = math.ceil(self.seconds / _MOST_POWER_POINTS)
         self.spectrum_seconds = _SPECTRUM_SECONDS * math.ceil(self.seconds / _SPECTRUM_SECONDS / _MOST_SPECTRA)
+        self.segment = _segment_length(band.rate * self.spectrum_seconds)
+        """How many samples go into one Fourier transform."""
         self.histogram = np.zeros((band.highest - band.lowest) // band.step + 1, np.int64)
         self.fabricated_seconds: list[float] = []
         points, spectra = (math.ceil(self.seconds / each) for each in (self.power_seconds, self.spectrum_seconds))
         self._counts, self._squares, self._sums = np.zeros(points), np.zeros(points), np.zeros(points, complex)
         self._level = 0
         """Taken from each sample before it is summed or squared."""
-        self._spectra = np.zeros((spectra, SEGMENT if band.is_complex else SEGMENT // 2 + 1))
+        self._spectra = np.zeros((spectra, self.segment if band.is_complex else self.segment // 2 + 1))
         self._segments = np.zeros(spectra)
         self._rest: Any = np.empty(0, np.float32)
         self._rest_spectrum = 0
@@ -105,10 +109,10 @@ class SignalStatistics:
         if self.band.is_complex:
             return (
                 starts,
-                np.fft.fftshift(np.fft.fftfreq(SEGMENT, 1 / self.band.rate)),
+                np.fft.fftshift(np.fft.fftfreq(self.segment, 1 / self.band.rate)),
                 np.fft.fftshift(spectra, axes=1),
             )
-        return starts, np.fft.rfftfreq(SEGMENT, 1 / self.band.rate), spectra
+        return starts, np.fft.rfftfreq(self.segment, 1 / self.band.rate), spectra
 
     def overview(self) -> dict[str, list[float | None]]:
         """For each spectrum: its mid time, the mean power in dB, and the frequency of a clear peak."""
@@ -143,6 +147,10 @@ class SignalStatistics:
             # Pillow counts bytes four times as fast as `bincount`, which first widens each to 64 bits.
             counts = np.array(Image.fromarray(samples.view(np.uint8)).histogram())
             self.histogram += counts[np.arange(self.band.lowest, self.band.highest + 1, self.band.step)]
+        elif samples.dtype.itemsize == 2:
+            # Counted by their bit patterns, so that no pass over the samples is needed to shift them.
+            counts = np.bincount(samples.astype(np.uint16, copy=False).ravel(), minlength=1 << 16)
+            self.histogram += counts[np.arange(self.band.lowest, self.band.highest + 1, self.band.step)]
         else:
             parts = samples.view(np.float32) if self.band.is_complex else samples
             places = (parts.ravel().astype(np.intp) - self.band.lowest) // self.band.step
@@ -150,8 +158,8 @@ class SignalStatistics:
 
     def _add_segments(self, values: Any, spectrum: int) -> None:
         values = np.concatenate([self._rest, values]) if len(self._rest) else values
-        whole = len(values) // SEGMENT * SEGMENT
-        self._transform(values[:whole].reshape(-1, SEGMENT), spectrum)
+        whole = len(values) // self.segment * self.segment
+        self._transform(values[:whole].reshape(-1, self.segment), spectrum)
         self._rest, self._rest_spectrum = values[whole:], spectrum
 
     def _use_rest(self) -> None:
@@ -163,20 +171,32 @@ class SignalStatistics:
     def _transform(self, segments: Any, spectrum: int) -> None:
         if not len(segments):
             return
-        window = _window(segments.shape[1])
+        window = _window(segments.shape[1], self.segment)
         if self.band.is_complex:
-            transformed = np.fft.fft(segments * window, SEGMENT, norm="ortho")
+            transformed = np.fft.fft(segments * window, self.segment, norm="ortho")
         else:
             centred = segments - np.einsum("ij->i", segments)[:, None] / np.float32(segments.shape[1])
             centred *= window
             # Only a scaled transform stays in single precision.
-            transformed = np.fft.rfft(centred, SEGMENT, norm="ortho")
+            transformed = np.fft.rfft(centred, self.segment, norm="ortho")
         parts = transformed.view(np.float32)
         self._spectra[spectrum] += np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1)
         self._segments[spectrum] += len(segments)
 
 
+def _segment_length(samples_a_spectrum: int) -> int:
+    """Return the length of a transform: 1,024 samples, or fewer if a spectrum would then be the mean of too few.
+
+    At 200 samples a second, 10 s hold a single segment of 1,024, whose spectrum is mostly scatter. They hold 15 of 128.
+    """
+    length = _LONGEST_SEGMENT
+    while length > _SHORTEST_SEGMENT and samples_a_spectrum < _FEWEST_SEGMENTS * length:
+        length //= 2
+    return length
+
+
 @functools.lru_cache(8)
-def _window(length: int) -> Any:
+def _window(length: int, padded_length: int) -> Any:
+    """Return a Hann window, scaled so that it leaves the power of noise in a transform of `padded_length` as it is."""
     window = np.hanning(length + 2)[1:-1]
-    return (window * math.sqrt(SEGMENT / (window**2).sum())).astype(np.float32)
+    return (window * math.sqrt(padded_length / (window**2).sum())).astype(np.float32)

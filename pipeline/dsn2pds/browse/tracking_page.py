@@ -15,7 +15,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dsn2pds import times
 from dsn2pds.browse import font, page
-from dsn2pds.browse.page import ALERT, RULE, Caption
+from dsn2pds.browse.page import ALERT, GREY, RULE, Caption
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import Format
 from dsn2pds.quality.noise import FINEST_HZ
@@ -29,7 +29,6 @@ NOISE = Panel(SCATTER, "Doppler noise and outliers", "Differences (Hz)")
 _MOST_GROUPS = 800
 _NOISE_AXIS = (0.1, 2000)
 """From the least noise times the one, to the greatest times the other. A larger value is drawn at the top."""
-_GREY = "#555555"
 _MOST_IN_LEGEND = 36
 _MOST_PANELS_IN_A_COLUMN = 5
 _LARGEST_IN_FULL = 1e8
@@ -46,21 +45,25 @@ _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     NEW_REFERENCE: ("New reference\nfrequency", {"color": "black", "marker": TICKUP, "markersize": 8, "linestyle": ""}),
 }
 
-Clock = Callable[[Any], Any]
+TimeAxis = Callable[[Any], Any]
 """From instants to the time axis."""
 
 
-class Link(NamedTuple):
+class PlottedLink(NamedTuple):
+    """The points that share a colour and a marker."""
+
     station: int
     band: str
+    source: str = ""
+    """Of VLBI points: quasar or spacecraft."""
 
     @property
     def label(self) -> str:
-        return f"DSS-{self.station} {self.band}".strip()
+        return f"DSS-{self.station} {self.band}".strip() + (f"\n{self.source}" if self.source else "")
 
 
 @dataclass
-class Series:
+class ThinnedPoints:
     """The first, lowest and highest of every `stride` points: the PDF stays small, and no wild point is lost."""
 
     places: Integers = field(default_factory=lambda: np.empty(0, np.int64))
@@ -89,7 +92,7 @@ class Series:
 
 class TrackingPoints:
     def __init__(self) -> None:
-        self.panels: dict[str, dict[Link, Series]] = {}
+        self.panels: dict[str, dict[PlottedLink, ThinnedPoints]] = {}
         self.passes: list[Pass] = []
 
     def gather(self, found: Format, contents: Contents, blocks: Iterable[Block]) -> None:
@@ -114,12 +117,20 @@ class TrackingPoints:
         """The columns are those of `Format.points`."""
         stations, usable = points["station"], np.isfinite(points["value"]) & (points["time"] != times.NO_TIME)
         bands = np.broadcast_to(points.get("band", b""), len(stations))
+        sources = np.broadcast_to(points.get("source", b""), len(stations))
         for station in np.unique(stations[usable]).tolist():
             here = usable & (stations == station)
-            for band in np.unique(bands[here]).tolist():
-                series = self.panels.setdefault(panel, {}).setdefault(Link(station, band.decode()), Series())
-                chosen = here & (bands == band)
-                series.add(points["time"][chosen], points["value"][chosen])
+            for band, source in itertools.product(np.unique(bands[here]).tolist(), np.unique(sources[here]).tolist()):
+                chosen = here & (bands == band) & (sources == source)
+                if chosen.any():
+                    link = PlottedLink(station, band.decode(), source.decode())
+                    series = self.panels.setdefault(panel, {}).setdefault(link, ThinnedPoints())
+                    series.add(points["time"][chosen], points["value"][chosen])
+
+    def is_outlier(self, link: PlottedLink, instants: Integers) -> Any:
+        """Return which of a link's instants are those of a Doppler point that was flagged as an outlier."""
+        outliers = self.panels.get(OUTLIERS, {}).get(link)
+        return np.isin(instants, outliers.instants if outliers else [])
 
 
 def draw(points: TrackingPoints, panels: tuple[Panel, ...], start: int | None, caption: Caption) -> bytes:
@@ -151,7 +162,7 @@ def _draw_footer(figure: Figure, lines: list[tuple[str, str]]) -> float:
     figure.add_artist(Line2D([0.04, 0.96], [top, top], color=RULE))
     for (name_x, value_x, _), column in zip(_FOOTER_COLUMNS, columns, strict=True):
         for row, (name, text) in enumerate(column, 1):
-            figure.text(name_x, top - _LINE * row, font.drawable(name), size=8, color=_GREY)
+            figure.text(name_x, top - _LINE * row, font.drawable(name), size=8, color=GREY)
             figure.text(value_x, top - _LINE * row, font.drawable(text), size=8)
     return top
 
@@ -159,7 +170,7 @@ def _draw_footer(figure: Figure, lines: list[tuple[str, str]]) -> float:
 def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], start: int | None, bottom: float) -> None:
     links = sorted({link for panel in panels for link in points.panels[panel.key]})
     # Eight colours and five markers have no common factor, so forty links all look different.
-    styles: dict[Link, Any] = {
+    styles: dict[PlottedLink, Any] = {
         link: {"color": colour, "marker": marker, "linestyle": "", "markeredgewidth": 0}
         for link, colour, marker in zip(links, itertools.cycle(_COLOURS), itertools.cycle(_MARKERS), strict=False)
     }
@@ -181,7 +192,7 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
         if panel is NOISE:
             base, remarks = "", _plot_noise(axes, points, clock, styles)
         else:
-            base, remarks = _plot(axes, dict(sorted(points.panels[panel.key].items())), clock, styles)
+            base, remarks = _plot(axes, points, panel, clock, styles)
             axes.yaxis.set_major_locator(MaxNLocator(8 if down < 3 else 4, steps=[1, 2, 5, 10]))
         if place == 0:
             _mark_new_references(axes, points, clock)
@@ -194,12 +205,12 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
     if more := len(links[_MOST_IN_LEGEND:]):
         handles.append(Line2D([], [], label=f"and {more} more", linestyle=""))
     for key, (label, style) in _MARKS.items():
-        if key in points.panels:
+        if key in points.panels and (key != OUTLIERS or NOISE in panels):
             handles.append(Line2D([], [], label=label, **style))
     figure.legend(handles=handles, loc="upper left", bbox_to_anchor=(_RIGHT, 0.895), frameon=False, fontsize=8)
 
 
-def _plot_noise(axes: Axes, points: TrackingPoints, clock: Clock, styles: dict[Link, Any]) -> list[str]:
+def _plot_noise(axes: Axes, points: TrackingPoints, clock: TimeAxis, styles: dict[PlottedLink, Any]) -> list[str]:
     """The size of each difference, the noise of each link and the outliers. Gives remarks on them."""
     judged = [link for each in points.passes for link in each.links if link.noise]
     levels = [max(link.noise.hertz, FINEST_HZ) for link in judged if link.noise]
@@ -217,29 +228,35 @@ def _plot_noise(axes: Axes, points: TrackingPoints, clock: Clock, styles: dict[L
     axes.yaxis.set_major_locator(LogLocator(numticks=7))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
-    remarks = [counted(sum(link.outliers for link in judged), "outlier")]
-    if wildest := [link.wildest[0] for link in judged if link.wildest]:
+    links = [link for each in points.passes for link in each.links]
+    remarks = [counted(sum(link.outliers for link in links), "outlier")]
+    if wildest := [link.wildest[0] for link in links if link.wildest]:
         hertz, record = max(wildest)
         size = f"{hertz:,.0f}" if hertz >= 100 else f"{hertz:.2g}"
         remarks.append(f"the largest, record {record}, is {size} Hz off")
     return remarks
 
 
-def _mark_new_references(axes: Axes, points: TrackingPoints, clock: Clock) -> None:
+def _mark_new_references(axes: Axes, points: TrackingPoints, clock: TimeAxis) -> None:
     style: dict[str, Any] = _MARKS[NEW_REFERENCE][1] | {"transform": axes.get_xaxis_transform()}
     for each in points.panels.get(NEW_REFERENCE, {}).values():
         axes.plot(clock(each.instants), np.zeros(len(each.instants)), scaley=False, **style)
 
 
-def _dot_size(series: Series) -> float:
+def _dot_size(series: ThinnedPoints) -> float:
     return 4.5 if series.total < 60 else 2.5 if series.total < 400 else 1.3
 
 
-def _plot(axes: Axes, series: dict[Link, Series], clock: Clock, styles: dict[Link, Any]) -> tuple[str, list[str]]:
-    """Gives any number taken from all values, and remarks on what is not shown."""
+def _plot(
+    axes: Axes, points: TrackingPoints, panel: Panel, clock: TimeAxis, styles: dict[PlottedLink, Any]
+) -> tuple[str, list[str]]:
+    """Draw one panel's points. Return any number taken from all values, and remarks on what is not shown."""
+    series = dict(sorted(points.panels[panel.key].items()))
     values = np.concatenate([each.values for each in series.values()])
     sample = np.concatenate([each.even_sample for each in series.values()])
-    (low, high), (usual_low, usual_high) = _bulk(sample, reach=5), _bulk(sample, reach=0.5)
+    is_outlier = np.concatenate([points.is_outlier(link, each.instants) for link, each in series.items()])
+    low, high = _limits(values, sample, is_outlier)
+    usual_low, usual_high = _bulk(sample, reach=0.5)
     on_scale = values[(values >= low) & (values <= high)]
     base = _scale(axes, on_scale)
     for link, each in series.items():
@@ -261,6 +278,17 @@ def _plot(axes: Axes, series: dict[Link, Series], clock: Clock, styles: dict[Lin
     return base, remarks
 
 
+def _limits(values: Any, sample: Any, is_outlier: Any) -> tuple[float, float]:
+    """Return the range of the values that set a panel's scale. Others are marked at its edge.
+
+    Neither a flagged outlier nor a value far outside the bulk may set it, as one would flatten all the rest.
+    """
+    low, high = _bulk(sample, reach=5)
+    in_bulk = (values >= low) & (values <= high)
+    ordinary = values[in_bulk & ~is_outlier]
+    return (ordinary.min(), ordinary.max()) if len(ordinary) else (low, high)
+
+
 def _bulk(values: Any, reach: float) -> tuple[float, float]:
     """The range of all but a few wild values, widened on each side by `reach` times itself."""
     if len(values) < _FEWEST_TO_TRIM:
@@ -273,7 +301,7 @@ def _bulk(values: Any, reach: float) -> tuple[float, float]:
 def _annotate(axes: Axes, panel: Panel, base: str, remarks: list[str], down: int, across: int) -> None:
     axes.set_title(f"{panel.title}, less {base}" if base else panel.title, size=10 if across == 1 else 8.5)
     if across == 1:
-        axes.set_title("; ".join(remarks), loc="right", size=8, color=_GREY)
+        axes.set_title("; ".join(remarks), loc="right", size=8, color=GREY)
     elif remarks:
         backing = {"color": "white", "pad": 1}
         axes.text(0.99, 0.96, "; ".join(remarks), transform=axes.transAxes, ha="right", va="top", size=6, bbox=backing)
