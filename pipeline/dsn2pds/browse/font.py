@@ -7,6 +7,7 @@ cuts the font down again for every page that it saves, and a small font makes th
 import atexit
 import functools
 import logging
+import os
 import tempfile
 from pathlib import Path
 
@@ -37,10 +38,16 @@ def family() -> str:
         tempfile.NamedTemporaryFile(suffix=".ttf", delete=False) as file,
         subset.load_font(whole_font, options) as font,
     ):
-        atexit.register(Path(file.name).unlink, missing_ok=True)
+        atexit.register(_remove, Path(file.name), os.getpid())
         subsetter = subset.Subsetter(options)
         subsetter.populate(unicodes=CHARACTERS)
         subsetter.subset(font)
         font.save(file)
     fontManager.ttflist.append(FontEntry(fname=file.name, name=_FAMILY, size="scalable"))
     return _FAMILY
+
+
+def _remove(font_file: Path, maker: int) -> None:
+    """Delete the font when the process that made it ends. One that was forked from it leaves it to the others."""
+    if os.getpid() == maker:
+        font_file.unlink(missing_ok=True)
