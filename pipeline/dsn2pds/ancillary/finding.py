@@ -71,6 +71,18 @@ class Wanted:
         return any(parts[-len(ending) :] == ending for ending in self._by_name.get(parts[-1], ()))
 
 
+class SuppliedFolder:
+    """The surveyed files that supplied products may use, and the folder that was searched for them."""
+
+    def __init__(self, files: list[RawFile], root: Path) -> None:
+        self.files = files
+        self.root = root
+
+    def find(self, entry: Ancillary) -> Found:
+        """Return the files of one entry."""
+        return find_files(entry, self.files, self.root)
+
+
 def find_files(entry: Ancillary, surveyed: Iterable[RawFile], root: Path) -> Found:
     """`root` is the folder that was searched. A name with folders means the file just there, if there is one."""
     files, found = [(_parts(file.path), file) for file in surveyed], Found()

@@ -8,6 +8,7 @@ from collections.abc import Container
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
+from dsn2pds.plan.identities import is_name_of
 from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
 
 GUIDE_COLLECTION = "document"
@@ -44,20 +45,22 @@ PASSES = Ancillary(
 def generated_products(
     config: Config, recordings: list[RecordingProduct], released: Container[str]
 ) -> list[AncillaryProduct]:
-    """`released` holds the LIDs of the earlier release. A table of passes that it had stays, even if it is empty."""
+    """Return the generated products of a bundle. `released` holds the LIDs of the earlier release.
+
+    There is a table of passes if there are tracking data. Once released it stays, even if it is empty.
+    """
     if not config.archive_guide:
         return []
     has_tracking_data = any(each.recording.format.panels for each in recordings)
-    entries = (
-        [PRODUCT_INDEX, PASSES, GUIDE]
-        if has_tracking_data or _lid(config, PASSES) in released
-        else [PRODUCT_INDEX, GUIDE]
-    )
-    for name in (each.product.partition("::")[0] for each in config.withdrawn):
-        if any(f":{_lid(config, entry)}".endswith(f":{name}") for entry in entries):
+    if has_tracking_data or _lid(config, PASSES) in released:
+        entries = [PRODUCT_INDEX, PASSES, GUIDE]
+    else:
+        entries = [PRODUCT_INDEX, GUIDE]
+    for withdrawal in config.withdrawn:
+        if any(is_name_of(withdrawal.product, _lid(config, entry)) for entry in entries):
             raise InputError(
-                f"withdrawn: {name} is made because archive_guide is true. Set that to false, or take it off "
-                "`withdrawn`."
+                f"withdrawn: {withdrawal.product} is made because archive_guide is true. Set that to false, or take it "
+                "off `withdrawn`."
             )
     return [AncillaryProduct(entry, {entry.id: entry.files}, generated=True) for entry in entries]
 

@@ -1,100 +1,170 @@
-"""Which released product each raw file stands for: by content, then by the corrections, then by name and start."""
+"""Which released product each recording or calibration stands for.
+
+A LID belongs to its data, so this is settled before any id is made. The steps go from the strongest evidence to the
+weakest: the content, then the config's `corrections`, then the name and start time. Raw data that match nothing are
+newcomers, and take a free id.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable
 from dataclasses import dataclass, field
 
-from dsn2pds.config.index import tape_id
-from dsn2pds.plan.naming import safe_base
+from dsn2pds.config.model import Correction
+from dsn2pds.plan.candidates import Candidate, names_of, to_the_second
+from dsn2pds.plan.identities import Identities
+from dsn2pds.records.source import matches
 from dsn2pds.releases.released import Released
+from dsn2pds.wording import listed
 
 
-@dataclass(eq=False)
-class Candidate:
-    """A recording or calibration, before it has an id."""
+@dataclass(frozen=True)
+class Matches:
+    """The result of the matching. Both mappings are by the path of the first raw file."""
 
-    collection: str
-    """Its LID."""
-    md5: str
-    """Of the file that would be archived."""
-    raw_files: dict[str, str]
-    """Their names, by MD5."""
-    paths: list[str]
-    start: str
-    other_names: list[str] = field(default_factory=list)
-    """The tape's, and those of copies."""
-
-    @property
-    def names(self) -> set[str]:
-        return comparable_names([*self.raw_files.values(), *self.other_names])
+    candidates: dict[str, Candidate] = field(default_factory=dict)
+    released: dict[str, Released] = field(default_factory=dict)
+    """The product that a candidate stands for. A newcomer has no entry."""
+    refusals: list[str] = field(default_factory=list)
+    """Why a correction's `file` cannot stand for its product."""
 
 
-def names_of(product: Released) -> set[str]:
-    """Those of its raw files; failing these, as in a bundle made by others, that of its binary."""
-    binary = next(iter(product.files), "").rpartition(".")[0]
-    return comparable_names(product.raw_files.values() or [binary.upper(), binary.removesuffix("x").upper()])
+def match_released(identities: Identities, candidates: list[Candidate]) -> Matches:
+    """Pair raw data with the products of earlier releases, withdrawn ones included."""
+    config = identities.config
+    products = _made_from_raw_files(identities)
+    matcher = _Matcher(candidates, products.values())
+    matcher.by_content()
+
+    refusals = []
+    corrected = set()
+    for correction in config.corrections:
+        for lid in identities.corrected_by(correction):
+            if lid not in products:
+                continue
+            if correction.file:
+                refusals += _by_named_file(identities, matcher, correction, products[lid])
+            elif not identities.is_given(correction):
+                corrected.add(lid)
+
+    # A withdrawal is of the data that were released, and must not pass to a file that only resembles them.
+    withdrawn = {lid for each in config.withdrawn for lid in identities.finder.products(each.product)}
+    matcher.by_name_and_start(corrected)
+    matcher.by_name_and_start(products.keys() - withdrawn)
+    matcher.by_start(corrected)
+    return Matches({each.key: each for each in candidates}, matcher.released, refusals)
 
 
-def to_the_second(time: str) -> str:
-    return time[:19]
+def _made_from_raw_files(identities: Identities) -> dict[str, Released]:
+    """Return the known products, less the supplied ones: those take their ids from the config, and not by matching."""
+    supplied = {identities.lid(entry.collection, entry.id) for entry in identities.config.ancillary_products}
+    return {lid: each for lid, each in identities.known.items() if each.raw_files or lid not in supplied}
 
 
-class Matcher:
-    """Each step pairs only a candidate and a product that fit each other and nothing else."""
+def _by_named_file(identities: Identities, matcher: "_Matcher", correction: Correction, product: Released) -> list[str]:
+    """Give a product to the raw file that a correction names. Return the refusal if that cannot be done."""
+    named = [
+        each
+        for each in matcher.candidates
+        if each.collection_lid == product.parent and any(matches(path, [str(correction.file)]) for path in each.paths)
+    ]
+    free = [each for each in named if each.key not in matcher.released]
+    holder = matcher.holders.get(product.lid)
+    if holder is None and len(free) == 1:
+        matcher.assign(free[0], product)
+        return []
+    # A correction may stay in the config after the release that it was written for.
+    if holder in named or identities.is_given(correction):
+        return []
+
+    if holder:
+        cause = f"its released data are still here, in {listed(holder.paths)}. Remove those, or `ignore` them"
+    elif free:
+        cause = f"that fits {listed(each.paths[0] for each in free)}. Give the file's folder too"
+    elif named:
+        cause = f"that holds the data of {matcher.released[named[0].key].lid}, and a LID stays with its data"
+    else:
+        cause = "no raw file of that name could be such a product. Check the name"
+    return [f"corrections: {correction.file} is to stand for {product.lid}, but {cause}."]
+
+
+class _Matcher:
+    """Pairs candidates with products, step by step. What one step has paired is out of the later ones."""
 
     def __init__(self, candidates: list[Candidate], products: Iterable[Released]) -> None:
-        self.matches: dict[Candidate, Released] = {}
-        self._candidates, self._free = candidates, {each.lid: each for each in products}
-
-    def by_content(self) -> None:
-        """The same binary; or a raw file in common, as when a tape gains a part or is restored better."""
-
-        def binary(product: Released) -> str:
-            return next(iter(product.files.values()), "")
-
-        self._pair(lambda c: [(c.md5, n) for n in c.names], lambda p: [(binary(p), n) for n in names_of(p)])
-        self._pair(lambda c: [c.md5], lambda p: [binary(p)])
-        # Where a product is now two, or two are one, the LID stays with the start time.
-        self._pair(lambda c: _with_start(c.raw_files, c), lambda p: _with_start(p.raw_files, p))
-        self._pair(lambda c: c.raw_files, lambda p: p.raw_files)
+        self.candidates = candidates
+        self.released: dict[str, Released] = {}
+        """The product of each candidate that has one, by the candidate's key."""
+        self.holders: dict[str, Candidate] = {}
+        """The candidate of each product that has one, by LID."""
+        self._free = {each.lid: each for each in products}
 
     def assign(self, candidate: Candidate, product: Released) -> None:
-        self.matches[candidate] = self._free.pop(product.lid)
+        self.released[candidate.key] = self._free.pop(product.lid)
+        self.holders[product.lid] = candidate
+
+    def by_content(self) -> None:
+        """Pair those with the same binary, and then those with a raw file in common.
+
+        The second happens when a tape gains a part, or is restored better. Where one product has become two, or two
+        have become one, the LID stays with the start time.
+        """
+        self._pair(
+            lambda candidate: [(candidate.md5, name) for name in candidate.names],
+            lambda product: [(product.first_file_md5, name) for name in names_of(product)],
+        )
+        self._pair(lambda candidate: [candidate.md5], lambda product: [product.first_file_md5])
+        self._pair(
+            lambda candidate: _with_start(candidate.raw_files, candidate.start),
+            lambda product: _with_start(product.raw_files, product.start),
+        )
+        self._pair(lambda candidate: candidate.raw_files, lambda product: product.raw_files)
 
     def by_name_and_start(self, lids: Container[str]) -> None:
-        self._pair(lambda c: _with_start(c.names, c), lambda p: _with_start(names_of(p), p), lids)
+        """Pair these products with candidates that share a name with them, and start in the same second."""
+        self._pair(
+            lambda candidate: _with_start(candidate.names, candidate.start),
+            lambda product: _with_start(names_of(product), product.start),
+            lids,
+        )
 
     def by_start(self, lids: Container[str]) -> None:
-        self._pair(lambda c: _with_start([""], c), lambda p: _with_start([""], p), lids)
+        """Pair these products with candidates that start in the same second, whatever their names."""
+        self._pair(
+            lambda candidate: [to_the_second(candidate.start)],
+            lambda product: [to_the_second(product.start)],
+            lids,
+        )
 
     def _pair(
         self,
-        keys_of_candidate: Callable[[Candidate], Iterable[Hashable]],
-        keys_of_product: Callable[[Released], Iterable[Hashable]],
+        marks_of_candidate: Callable[[Candidate], Iterable[Hashable]],
+        marks_of_product: Callable[[Released], Iterable[Hashable]],
         lids: Container[str] | None = None,
     ) -> None:
-        by_key = defaultdict(set)
+        """Pair each candidate and product of one collection that share a mark with each other, and with no third.
+
+        Two files with the name and start of one product are thus both left unpaired: nothing says which is meant.
+        """
+        lids_by_mark = defaultdict(set)
         for product in self._free.values():
             if lids is None or product.lid in lids:
-                for key in keys_of_product(product):
-                    by_key[product.parent, key].add(product.lid)
-        fitting = {
-            each: {lid for key in keys_of_candidate(each) for lid in by_key.get((each.collection, key), ())}
-            for each in self._candidates
-            if each not in self.matches
-        }
-        claims = defaultdict(list)
-        for candidate, found in fitting.items():
-            for lid in found:
-                claims[lid].append(candidate)
-        for lid, (candidate, *rivals) in claims.items():
-            if not rivals and len(fitting[candidate]) == 1:
+                for mark in marks_of_product(product):
+                    lids_by_mark[product.parent, mark].add(product.lid)
+
+        fitting: dict[str, set[str]] = defaultdict(set)
+        claimants = defaultdict(list)
+        for candidate in self.candidates:
+            if candidate.key in self.released:
+                continue
+            for mark in marks_of_candidate(candidate):
+                fitting[candidate.key].update(lids_by_mark.get((candidate.collection_lid, mark), ()))
+            for lid in fitting[candidate.key]:
+                claimants[lid].append(candidate)
+
+        for lid, (candidate, *rivals) in claimants.items():
+            if not rivals and len(fitting[candidate.key]) == 1:
                 self.assign(candidate, self._free[lid])
 
 
-def _with_start(keys: Iterable[str], owner: Candidate | Released) -> list[tuple[str, str]]:
-    return [(key, to_the_second(owner.start)) for key in keys]
-
-
-def comparable_names(names: Iterable[str]) -> set[str]:
-    return {safe_base(form) or form for name in names for form in (name, tape_id(name))}
+def _with_start(marks: Iterable[str], start: str) -> list[tuple[str, str]]:
+    return [(mark, to_the_second(start)) for mark in marks]

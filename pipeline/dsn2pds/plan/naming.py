@@ -1,11 +1,14 @@
-"""Product ids and file names: lower case, a-z 0-9 _, and a base of at most 27 characters."""
+"""The id of a new recording's product, and the names of its files.
+
+The config's `product_id` pattern gives the id. The label, the tables and the plots are named after the id, and the
+binary after its raw file. A product that has been released keeps the names that it had: see `kept_names.py`.
+"""
 
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from anyascii import anyascii
 
@@ -15,41 +18,48 @@ from dsn2pds.config.supplied_names import is_prohibited
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
 from dsn2pds.records.model import Observation
-from dsn2pds.releases.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 
 BROWSE = "browse"
 LONGEST_BASE = 27
 BY_TAPE_NAME = "{tape}_{band}"
+# The letters that may stand between the day and the hour in an id. An l or an o would be read as a digit.
 _TIME_LETTERS = "tabcdefghijkmnpqrsuvwxyz"
-_COMPLEXES = {"10": range(10, 30), "40": range(30, 50), "60": range(50, 70)}
+_ANTENNAS_BY_COMPLEX = {"10": range(10, 30), "40": range(30, 50), "60": range(50, 70)}
 _RESERVED = ("bundle", "collection", "readme")
 
-Base = Callable[[str | None], str]
-"""The start of a product's file names, for one band or for None."""
+BaseOfBand = Callable[[str | None], str]
+"""Gives the base name of one band's tables and plot. For None it gives the product's id."""
 
 
 @dataclass
 class Names:
+    """A recording's product id, and the names of its files."""
+
     product: str
     binary: str
     companions: list[str]
     tables: dict[str, str]
+    """By the table's key."""
     legends: dict[str, str]
+    """The texts that name a table's fields, by the table's key."""
     plots: dict[str, str]
-    """By band; a tracking file's one plot has the key ""."""
+    """By band. A tracking file's one plot has the key ""."""
 
     @property
     def data_files(self) -> list[str]:
+        """The files that the data label describes, with the binary first."""
         return [self.binary, *self.companions, *self.tables.values(), *self.legends.values()]
 
     @property
     def made_from_id(self) -> list[str]:
+        """The label and the files that are named after the id."""
         return [f"{self.product}.xml", *self.tables.values(), *self.legends.values(), *self.plots.values()]
 
 
 def spacecraft_of(recording: Recording, config: Config) -> Spacecraft:
+    """Return the config's entry for a recording's spacecraft, or refuse the recording."""
     number = recording.observation.spacecraft
     for spacecraft in config.context.spacecraft:
         if spacecraft.number == number:
@@ -61,55 +71,77 @@ def spacecraft_of(recording: Recording, config: Config) -> Spacecraft:
 
 
 def safe_base(name: str) -> str:
+    """Return a name in the SIS's characters, a-z, 0-9 and _: "Pass 7-B" gives pass_7_b."""
     return re.sub("[^a-z0-9]+", "_", anyascii(name).lower()).strip("_")
 
 
 def product_id(pattern: str, code: str, recording: Recording, band: str | None = None, letter: str = "t") -> str:
-    """Several bands are `m`."""
+    """Fill in an id pattern, for the whole recording or for one of its bands.
+
+    `code` is the spacecraft's, and `letter` stands between the day and the hour of the time.
+    """
     seen = recording.observation.of(band)
-    moment = seen.created if seen.start is None else seen.start
+    instant = seen.created if seen.start is None else seen.start
+    time = "0000000t000000" if instant is None else times.id_text(instant)
     return pattern.format(
         spacecraft=code,
-        antenna=_antenna(seen),
-        band="m" if seen.bands[1:] else (seen.bands or ["u"])[0][0].lower(),
+        antenna=antenna_in_id(seen),
+        band=_band_in_id(seen),
         polarization=seen.polarization,
-        time=("0000000t000000" if moment is None else times.id_text(moment)).replace("t", letter),
+        time=time.replace("t", letter),
         channel=seen.channel,
         tape=safe_base(recording.tape),
     )
 
 
-def _antenna(seen: Observation) -> str:
-    """Several are `mm`; but on one tape they are their complex, as in the Uranus restoration from Canberra."""
-    if not seen.antennas[1:]:
-        return f"{(seen.antennas or [0])[0]:02d}"
-    shared = (name for name, numbers in _COMPLEXES.items() if all(each in numbers for each in seen.antennas))
-    return next(shared, "mm") if seen.receivers else "mm"
+def _band_in_id(seen: Observation) -> str:
+    """Return the band's initial; m for several bands, and u if the band is unknown."""
+    if len(seen.bands) > 1:
+        return "m"
+    return seen.bands[0][0].lower() if seen.bands else "u"
+
+
+def antenna_in_id(seen: Observation) -> str:
+    """Return the antenna's number; 00 for none, and mm for several.
+
+    Several antennas of one complex on one tape give that complex, as in the Uranus restoration from Canberra.
+    """
+    if not seen.antennas:
+        return "00"
+    if len(seen.antennas) == 1:
+        return f"{seen.antennas[0]:02d}"
+    if seen.receivers:
+        for name, numbers in _ANTENNAS_BY_COMPLEX.items():
+            if all(each in numbers for each in seen.antennas):
+                return name
+    return "mm"
 
 
 def rivals_for_ids(pattern: str, codes: dict[int, str], recordings: list[Recording]) -> dict[str, list[Recording]]:
-    """By id, the recordings that `pattern` would give the same one; none unless BY_TAPE_NAME would part them all.
+    """Return, by id, the recordings to which `pattern` would give the same one. `codes` are by spacecraft number.
 
-    `codes` are the spacecraft's, by number. Files of the newer formats are always parted by a letter.
+    The cure for such rivals is the pattern `BY_TAPE_NAME`. So none are returned if it would not part them all, or
+    would make a name that is not allowed. Files of the newer formats are never rivals: a letter parts them.
     """
     by_id = defaultdict(list)
     for each in recordings:
         if each.format_name not in NEW_FORMATS and each.observation.spacecraft in codes:
             by_id[product_id(pattern, codes[each.observation.spacecraft], each)].append(each)
-    rivals = {name: group for name, group in by_id.items() if group[1:]}
-    if not rivals or any(len({safe_base(each.tape) for each in group}) < len(group) for group in rivals.values()):
+    rivals = {name: group for name, group in by_id.items() if len(group) > 1}
+    if not rivals or not all(map(_have_different_names, rivals.values())):
         return {}
-    fit = not any(_first_not_allowed(_derived(each, _base(BY_TAPE_NAME, "", each))) for each in recordings)
-    return rivals if fit else {}
+    by_tape_name = (names_from_id(each, _base_of_band(BY_TAPE_NAME, "", each)) for each in recordings)
+    return {} if any(map(_first_not_allowed, by_tape_name)) else rivals
+
+
+def _have_different_names(recordings: list[Recording]) -> bool:
+    return len({safe_base(each.tape) for each in recordings}) == len(recordings)
 
 
 def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
-    """A new product's names. `taken` holds the names of other products' files and labels, and gains these.
-
-    If the id is not free, another letter stands for the t in its time; an id with no time gets a number.
-    """
-    for base in _choices(recording, config):
-        names = _derived(recording, base)
+    """Return a new product's names. `taken` holds the names of other products' files and labels, and gains these."""
+    for base in id_choices(recording, config):
+        names = names_from_id(recording, base)
         if name := _first_not_allowed(names):
             raise InputError(
                 f"{recording.parts[0].path}: would be archived as {name!r} ({len(name)} characters), but a name has at "
@@ -118,118 +150,107 @@ def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
             )
         if taken.isdisjoint(names.made_from_id):
             break
-    return _with_own_names(names, recording, taken, {})
+    return with_raw_file_names(names, recording, taken)
 
 
-def keep_names(recording: Recording, config: Config, taken: set[str], data: Released, plots: Iterable[str]) -> Names:
-    """A released product's names, whatever the config and the raw files would now make them."""
-    usual = next(_choices(recording, config))
-    plots, receivers = list(plots), list(recording.observation.receivers)
-    # The names of its plots show where the band's letter stands in its id.
-    stems = [stem for name in plots if len(stem := name.rpartition(".")[0]) == len(data.id)]
-    places = {place for stem in stems for place, letter in enumerate(stem) if letter != data.id[place]}
+def id_choices(recording: Recording, config: Config) -> Iterator[BaseOfBand]:
+    """Yield the ids that a new product may take, best first and without end.
 
-    def base(band: str | None) -> str:
-        if band is None or (not places and usual(band) == usual(None)):
-            return data.id
-        if receivers[1:]:
-            return Path(plots[receivers.index(band)]).stem if len(plots) == len(receivers) else usual(band)
-        letter = band[0].lower()
-        if places:
-            return "".join(letter if place in places else each for place, each in enumerate(data.id))
-        return usual(band) if usual(None) == data.id else f"{data.id}_{letter}"
-
-    return _with_own_names(_derived(recording, base), recording, taken, data.files)
-
-
-def kept_file_names(files: dict[str, str], released: dict[str, str]) -> dict[str, str]:
-    """The released name of each of a product's files that has one. Both arguments give MD5s by name."""
-    kept = {name: name for name in files if name in released}
-    rules: list[Callable[[str, str], bool]] = [
-        lambda name, old: files[name] == released[old],
-        lambda name, old: name.rpartition(".")[2] == old.rpartition(".")[2],
-    ]
-    for fits in rules:
-        for name, old in itertools.product(files, released):
-            if name not in kept and old not in kept.values() and fits(name, old):
-                kept[name] = old
-    return kept
-
-
-def _choices(recording: Recording, config: Config) -> Iterator[Base]:
-    pattern, code = config.product_id, spacecraft_of(recording, config).code
-    too_long = _first_not_allowed(_derived(recording, _base(pattern, code, recording)))
-    if too_long and max(recording.observation.antennas, default=0) > 99:
+    After vg1_63mr_1979064t160300 come ...064a160300, ...064b160300 and so on. When the letters run out, or if the
+    pattern has no time, the id gains _2, _3 and so on.
+    """
+    pattern = config.product_id
+    code = spacecraft_of(recording, config).code
+    is_too_long = _first_not_allowed(names_from_id(recording, _base_of_band(pattern, code, recording)))
+    if is_too_long and max(recording.observation.antennas, default=0) > 99:
         # A station's number of three digits must not cost the product; the label names the station.
         pattern = pattern.replace("{antenna}", "uu")
     for letter in _TIME_LETTERS if "{time}" in pattern else "t":
-        yield _base(pattern, code, recording, letter)
+        yield _base_of_band(pattern, code, recording, letter)
     for number in itertools.count(2):
-        yield _base(f"{pattern}_{number}", code, recording)
+        yield _base_of_band(f"{pattern}_{number}", code, recording)
 
 
-def _base(pattern: str, code: str, recording: Recording, letter: str = "t") -> Base:
+def _base_of_band(pattern: str, code: str, recording: Recording, letter: str = "t") -> BaseOfBand:
     receivers = list(recording.observation.receivers)
 
+    def filled_in(band: str | None) -> str:
+        return product_id(pattern, code, recording, band, letter)
+
     def base(band: str | None) -> str:
-        name = product_id(pattern, code, recording, band, letter)
+        name = filled_in(band)
         # The pattern may leave out what tells a tape's receivers apart.
-        namesakes = [each for each in receivers if product_id(pattern, code, recording, each, letter) == name]
-        return f"{name}_{receivers.index(band) + 1}" if band and namesakes[1:] else name
+        namesakes = [each for each in receivers if filled_in(each) == name]
+        if band and len(namesakes) > 1:
+            return f"{name}_{receivers.index(band) + 1}"
+        return name
 
     return base
 
 
-def _derived(recording: Recording, base: Base) -> Names:
-    """All but the names of the binary and its companions."""
+def names_from_id(recording: Recording, base: BaseOfBand) -> Names:
+    """Return the names that are made from the id. Those of the binary and its companions are left empty."""
     tables = recording.format.tables(recording.contents)
     bands = [band.name for band in recording.format.bands(recording.contents)]
     return Names(
-        base(None),
-        "",
-        [],
-        {table.key: f"{base(table.band)}{table.suffix}.{table.extension}" for table in tables},
-        {table.key: f"{base(table.band)}{table.suffix}.txt" for table in tables if table.has_legend},
-        {band: f"{base(band or None)}.pdf" for band in bands or [""]},
+        product=base(None),
+        binary="",
+        companions=[],
+        tables={table.key: f"{base(table.band)}{table.suffix}.{table.extension}" for table in tables},
+        legends={table.key: f"{base(table.band)}{table.suffix}.txt" for table in tables if table.has_legend},
+        plots={band: f"{base(band or None)}.pdf" for band in bands or [""]},
     )
 
 
-def _with_own_names(names: Names, recording: Recording, taken: set[str], released: dict[str, str]) -> Names:
-    """The binary and its companions keep their released names; else they take their raw files' if those will do."""
+def with_raw_file_names(
+    names: Names,
+    recording: Recording,
+    taken: set[str],
+    kept_binary: str | None = None,
+    kept_companions: Mapping[str, str] | None = None,
+) -> Names:
+    """Return `names` with those of the binary and its companions filled in, and add them all to `taken`.
+
+    Each is named after its raw file, unless it keeps a released name. `kept_companions` is by the raw file's path.
+    """
     found = recording.format
     taken.update(names.made_from_id)
-
-    def own_name(name: str, extension: str) -> str:
-        numbered = (f"{names.product[: LONGEST_BASE - 6]}_{n}" for n in itertools.count(2))
-        choices = itertools.chain([safe_base(name), names.product], numbered)
-        chosen = next(
-            f"{each}.{extension}"
-            for each in choices
-            if _allowed(each, extension) and f"{each}.{extension}" not in taken
-        )
-        taken.add(chosen)
-        return chosen
-
-    is_merged = recording.verbatim is None and not found.is_regrouped
-    binary = f"{recording.tape}x" if is_merged else recording.parts[recording.verbatim or 0].name
-    kept_binary = next((name for name in released if name.endswith(f".{found.extension}")), None)
-    names.binary = kept_binary or own_name(binary, found.extension)
-    extension = str(found.companion_extension)
-    kept = kept_file_names(
-        {f"{part.path}.{extension}": part.md5 for part in recording.companions},
-        {name: md5 for name, md5 in released.items() if name.endswith(f".{extension}")},
-    )
-    names.companions = [
-        kept.get(f"{part.path}.{extension}") or own_name(part.name, extension) for part in recording.companions
+    binary = kept_binary or _free_file_name(_name_of_binary(recording), found.extension, names.product, taken)
+    companions = [
+        (kept_companions or {}).get(part.path)
+        or _free_file_name(part.name, str(found.companion_extension), names.product, taken)
+        for part in recording.companions
     ]
-    return names
+    return replace(names, binary=binary, companions=companions)
+
+
+def _name_of_binary(recording: Recording) -> str:
+    """Return the raw file's name; for a tape that was merged or repaired, the tape's name and an x, as in the SIS."""
+    if recording.verbatim is None and not recording.format.is_regrouped:
+        return f"{recording.tape}x"
+    return recording.parts[recording.verbatim or 0].name
+
+
+def _free_file_name(raw_name: str, extension: str, product: str, taken: set[str]) -> str:
+    """Return the raw file's name if it is allowed and free, and else one made from the id. `taken` gains it."""
+    room_for_a_number = 6
+    numbered = (f"{product[: LONGEST_BASE - room_for_a_number]}_{number}" for number in itertools.count(2))
+    bases = itertools.chain([safe_base(raw_name), product], numbered)
+    allowed = (f"{base}.{extension}" for base in bases if _is_allowed(base, extension))
+    name = next(each for each in allowed if each not in taken)
+    taken.add(name)
+    return name
 
 
 def _first_not_allowed(names: Names) -> str | None:
-    parted = (name.rpartition(".") for name in names.made_from_id)
-    return next((base for base, _, extension in parted if not _allowed(base, extension)), None)
+    """Return the first base name that may not be used, of those that are made from the id."""
+    for name in names.made_from_id:
+        base, _, extension = name.rpartition(".")
+        if not _is_allowed(base, extension):
+            return base
+    return None
 
 
-def _allowed(base: str, extension: str) -> bool:
+def _is_allowed(base: str, extension: str) -> bool:
     fits = 0 < len(base) <= LONGEST_BASE and not base.startswith((*_RESERVED, "_"))
     return fits and not is_prohibited(f"{base}.{extension}")

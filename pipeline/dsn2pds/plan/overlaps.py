@@ -1,4 +1,8 @@
-"""Tracking products whose records overlap in time on one link. The survey finds those of sampled recordings."""
+"""Warnings of tracking products whose records overlap in time on one link.
+
+Two such files may hold the same measurements, which a user would count twice. Both are archived all the same. Overlaps
+between recordings of samples are found by the survey.
+"""
 
 import functools
 import itertools
@@ -14,58 +18,73 @@ from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.restore.reading import read_blocks
 from dsn2pds.restore.recording import Recording
 
-Link = tuple[int, str]
-"""A station and a band."""
+StationAndBand = tuple[int, str]
 
 # Files that follow one another both hold the ramps between them, by design.
 _RAMPS = "ramps"
-# The longest usual count time, so that the points of one pass make one stretch.
+# The longest usual count time. Points that are no further apart belong to one pass.
 _LONGEST_STEP = 1000 * times.SECOND
 
 
 def tracking_overlaps(products: list[RecordingProduct]) -> list[Notice]:
-    """One pass in two formats is no overlap. Only files whose whole spans overlap are read."""
-    stretches_of = functools.cache(lambda number: _stretches(products[number].recording))
+    """Warn of each two products of one format that have points of one station and band at the same time.
+
+    One pass in two formats is no overlap. A file is read only if its whole span overlaps another's.
+    """
+
+    @functools.cache
+    def passes_of(position: int) -> dict[StationAndBand, list[Span]]:
+        return _times_of_passes(products[position].recording)
+
     warnings = []
     for first, second in _pairs_to_read([each.recording for each in products]):
-        ours, theirs = stretches_of(first), stretches_of(second)
-        for station, band in sorted(ours.keys() & theirs.keys()):
-            shared = [part for span in ours[station, band] for part in clipped(theirs[station, band], *span)]
-            if shared:
-                names = (f"{products[n].recording.tape} ({products[n].names.product})" for n in (first, second))
-                text = (
-                    f"{' and '.join(names)} overlap on DSS-{station} at {band}-band, from "
-                    f"{times.calendar_text(shared[0][0])} to {times.calendar_text(shared[-1][1])}. Both are archived."
-                )
-                warnings.append(Notice(Kind.OVERLAP, "", text))
-                break
+        if overlap := _first_overlap(passes_of(first), passes_of(second)):
+            names = (f"{products[each].recording.tape} ({products[each].names.product})" for each in (first, second))
+            warnings.append(Notice(Kind.OVERLAP, "", f"{' and '.join(names)} overlap {overlap}. Both are archived."))
     return warnings
 
 
+def _first_overlap(ours: dict[StationAndBand, list[Span]], theirs: dict[StationAndBand, list[Span]]) -> str:
+    """Return in words where and when two files first overlap; "" if they do not."""
+    for station, band in sorted(ours.keys() & theirs.keys()):
+        shared = [part for span in ours[station, band] for part in clipped(theirs[station, band], *span)]
+        if shared:
+            start = times.calendar_text(shared[0][0])
+            stop = times.calendar_text(shared[-1][1])
+            return f"on DSS-{station} at {band}-band, from {start} to {stop}"
+    return ""
+
+
 def _pairs_to_read(recordings: list[Recording]) -> Iterator[tuple[int, int]]:
+    """Yield the positions of each two tracking files that share a format, a spacecraft, a station and some time."""
     groups = defaultdict(list)
-    for number, each in enumerate(recordings):
+    for position, each in enumerate(recordings):
         seen = each.observation
-        if not seen.record_ns and seen.start is not None and seen.stop is not None:
-            groups[each.format_name, seen.spacecraft].append((seen.start, seen.stop, number, set(seen.antennas)))
-    for spans in map(sorted, groups.values()):
-        for place, (_, stop, first, stations) in enumerate(spans, 1):
-            for start, _, second, others in itertools.islice(spans, place, None):
+        holds_samples = seen.record_ns > 0
+        if not holds_samples and seen.start is not None and seen.stop is not None:
+            groups[each.format_name, seen.spacecraft].append((seen.start, seen.stop, position, set(seen.antennas)))
+    for files in map(sorted, groups.values()):
+        for passed, (_, stop, first, stations) in enumerate(files, 1):
+            for start, _, second, other_stations in itertools.islice(files, passed, None):
                 if start > stop:
                     break
-                if stations & others:
+                if stations & other_stations:
                     yield first, second
 
 
-def _stretches(recording: Recording) -> dict[Link, list[Span]]:
-    found: dict[Link, list[Span]] = defaultdict(list)
+def _times_of_passes(recording: Recording) -> dict[StationAndBand, list[Span]]:
+    """Return when a file has measurements, for each station and band."""
+    found: dict[StationAndBand, list[Span]] = defaultdict(list)
     for block in read_blocks(recording):
         for panel, points in recording.format.points(block, recording.contents):
             if panel == _RAMPS or "band" not in points:
                 continue
-            time, stations, bands = np.broadcast_arrays(points["time"], points["station"], points["band"])
+            instants, stations, bands = np.broadcast_arrays(points["time"], points["station"], points["band"])
             for station, band in itertools.product(np.unique(stations), np.unique(bands[bands != b""])):
-                moments = np.sort(time[(stations == station) & (bands == band) & (time != times.NO_TIME)])
-                pieces = np.split(moments, np.flatnonzero(np.diff(moments) > _LONGEST_STEP) + 1)
-                found[int(station), band.decode().strip()] += [(int(p[0]), int(p[-1])) for p in pieces if len(p)]
+                on_link = (stations == station) & (bands == band) & (instants != times.NO_TIME)
+                in_order = np.sort(instants[on_link])
+                passes = np.split(in_order, np.flatnonzero(np.diff(in_order) > _LONGEST_STEP) + 1)
+                found[int(station), band.decode().strip()] += [
+                    (int(each[0]), int(each[-1])) for each in passes if len(each)
+                ]
     return {link: merged(spans, _LONGEST_STEP) for link, spans in found.items()}

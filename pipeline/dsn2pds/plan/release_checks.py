@@ -1,9 +1,8 @@
-"""Holding a plan against the earlier release: what it must say, what is warned of, and what is refused."""
+"""The plan, held against the earlier release: what labels must say of it, what is warned of, and what is refused."""
 
 from pathlib import Path
 
 from dsn2pds import __version__
-from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.plan.identities import Identities
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.withdrawals import Withdrawals
@@ -11,99 +10,113 @@ from dsn2pds.releases.earlier_release import EarlierRelease
 from dsn2pds.releases.release import Release, note_text
 from dsn2pds.releases.released import withdrawal_text
 
+Md5sByLid = dict[str, dict[str, str]]
+"""The MD5 of each file of each supplied product: see `SuppliedProducts.md5s`."""
 
-def plan_release(plan: BundlePlan, identities: Identities, withdrawals: Withdrawals) -> tuple[Release, list[Notice]]:
-    earlier, note = identities.earlier, plan.config.bundle.release_note
-    reasons, warnings = _reasons(plan, identities)
-    release = Release(
-        list(withdrawals.hits.values()),
-        withdrawals.absent,
-        {text for each in earlier.withdrawn.values() if (text := withdrawal_text(each)) in earlier.history},
-        reasons,
-        note if note and note_text(note) not in earlier.history else "",
-        bool(earlier.labels) and earlier.program != __version__,
+
+def plan_release(identities: Identities, withdrawals: Withdrawals) -> Release:
+    """Return what this release's labels must say. A note or a reason that was given before is not given again."""
+    earlier = identities.earlier
+    note = identities.config.bundle.release_note
+    return Release(
+        withdrawals=list(withdrawals.hits.values()),
+        absent=withdrawals.absent,
+        on_record={text for each in earlier.withdrawn.values() if (text := withdrawal_text(each)) in earlier.history},
+        reasons=_new_reasons(identities),
+        note=note if note and note_text(note) not in earlier.history else "",
+        is_upgrade=bool(earlier.labels) and earlier.program != __version__,
     )
-    return release, withdrawals.warnings(plan) + notices(Kind.RELEASE, warnings + _lost_dois(plan, identities))
+
+
+def _new_reasons(identities: Identities) -> dict[str, list[str]]:
+    reasons: dict[str, list[str]] = {}
+    for correction in identities.config.corrections:
+        if not identities.is_given(correction):
+            for lid in identities.corrected_by(correction):
+                reasons.setdefault(lid, []).append(correction.reason)
+    return reasons
+
+
+def corrections_of_nothing(identities: Identities) -> list[str]:
+    """Warn of each correction that names no released product."""
+    return [
+        f"corrections: {each.product} is no product of an earlier release, so its reason goes nowhere. Check "
+        "the id, and build with --previous."
+        for each in identities.config.corrections
+        if not identities.corrected_by(each)
+    ]
+
+
+def lost_dois(plan: BundlePlan, earlier: EarlierRelease) -> list[str]:
+    """Warn of each DOI of the earlier release that is now neither in the config nor in one of the user's templates."""
+    bundle = plan.config.bundle
+    templates = Path(plan.templates).glob("*.xml") if plan.templates else ()
+    in_templates = " ".join(path.read_text("utf-8", "replace") for path in templates).lower()
+    warnings = []
+    for doi, lid in earlier.dois.items():
+        if doi.lower() != (bundle.doi or "").lower() and doi.lower() not in in_templates:
+            where = "as bundle.doi" if lid == bundle.lid else "in a label template of your own"
+            warnings.append(f"{lid} had the DOI {doi} in the earlier release, and now lacks it. Give it {where}.")
+    return warnings
 
 
 def refuse_earlier_date(plan: BundlePlan, earlier: EarlierRelease) -> list[str]:
+    """Refuse a release date that lies before the earlier release's."""
     date = plan.config.bundle.release_date.isoformat()
     if date >= earlier.date:
         return []
     return [f"bundle.release_date is {date}, before that of the earlier release, {earlier.date}. Give a later one."]
 
 
-def check_lids(
-    plan: BundlePlan, identities: Identities, md5s: dict[str, dict[str, str]]
-) -> tuple[list[str], list[Notice]]:
-    """Refusals and warnings. `md5s` are those of each supplied product's files, by LID and by the config's names."""
-    moved, warnings = _check_supplied(plan, identities, md5s)
-    return identities.refusals + moved + _vanishing(plan, identities), warnings
-
-
-def _vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
-    staying = set(plan.lids) | plan.release.absent.keys()
-    gone = [f"  {lid}" for lid in sorted(identities.known.keys() - staying)]
-    cure = (
+def refuse_vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
+    """Return the lines of a refusal if a released product is neither planned nor withdrawn."""
+    gone = sorted(identities.known.keys() - set(plan.lids) - plan.release.absent.keys())
+    if not gone:
+        return []
+    return [
+        "these products of the earlier release would vanish:",
+        *(f"  {lid}" for lid in gone),
         "Supply their files, or list each under `withdrawn` in the config, with a reason. Where another raw file now "
-        "stands for one, name it as `file` under `corrections`."
-    )
-    return ["these products of the earlier release would vanish:", *gone, cure] if gone else []
+        "stands for one, name it as `file` under `corrections`.",
+    ]
 
 
-def _check_supplied(
-    plan: BundlePlan, identities: Identities, md5s: dict[str, dict[str, str]]
-) -> tuple[list[str], list[Notice]]:
-    """The config gives a supplied product its id, so only the config can keep it."""
-    known, planned, refusals, warnings = identities.known, set(plan.lids), [], []
-    # The files of each live product that no longer holds them.
-    left = {
-        md5: lid
-        for lid, each in known.items()
-        if lid not in plan.release.absent and (lid in md5s or lid not in planned)
-        for md5 in set(each.files.values()).difference(md5s.get(lid, {}).values())
-    }
+def check_supplied(plan: BundlePlan, identities: Identities, md5s: Md5sByLid) -> tuple[list[str], list[str]]:
+    """Return refusals of supplied data that have moved to another LID, and warnings of LIDs that have other files.
+
+    The config gives a supplied product its id, so only the config can keep the id with the data.
+    """
+    known = identities.known
+    former_owners = _former_owners(plan, identities, md5s)
+    refusals = []
+    warnings = []
     for lid, files in md5s.items():
-        before = known[lid].files if lid in known else {}
-        if lid in plan.release.reasons or not set(before.values()).isdisjoint(files.values()):
+        released = known[lid].files if lid in known else {}
+        keeps_a_file = not set(released.values()).isdisjoint(files.values())
+        if keeps_a_file or lid in plan.release.reasons:
             continue
-        if moved := next((name for name, md5 in files.items() if md5 in left), None):
-            owner = left[files[moved]]
+        if moved := next((name for name, md5 in files.items() if md5 in former_owners), None):
+            owner = former_owners[files[moved]]
+            section = "corrections" if released else "withdrawn"
             refusals.append(
                 f"{moved}: holds the data of {owner}, but the config makes it {lid}. A LID stays with its data: give "
-                f"it the id {known[owner].id} again. If the change is meant, say why under "
-                f"`{'corrections' if before else 'withdrawn'}`."
+                f"it the id {known[owner].id} again. If the change is meant, say why under `{section}`."
             )
-        elif before and before.keys().isdisjoint(files):
+        elif released and released.keys().isdisjoint(files):
             warnings.append(
                 f"{lid} is now made from a file of another name and other bytes. If that corrects it, say why under "
                 "`corrections`. If it is another product, give it another id."
             )
-    return refusals, notices(Kind.RELEASE, warnings)
+    return refusals, warnings
 
 
-def _reasons(plan: BundlePlan, identities: Identities) -> tuple[dict[str, list[str]], list[str]]:
-    reasons: dict[str, list[str]] = {}
-    warnings = []
-    for each in plan.config.corrections:
-        lids = identities.corrected_by(each)
-        if not lids:
-            warnings.append(
-                f"corrections: {each.product} is no product of an earlier release, so its reason goes nowhere. Check "
-                "the id, and build with --previous."
-            )
-        elif not identities.is_given(each):
-            for lid in lids:
-                reasons.setdefault(lid, []).append(each.reason)
-    return reasons, warnings
-
-
-def _lost_dois(plan: BundlePlan, identities: Identities) -> list[str]:
-    paths = Path(plan.templates).glob("*.xml") if plan.templates else ()
-    in_templates = " ".join(path.read_text("utf-8", "replace") for path in paths).lower()
-    return [
-        f"{lid} had the DOI {doi} in the earlier release, and now lacks it. Give it "
-        + ("as bundle.doi." if lid == plan.config.bundle.lid else "in a label template of your own.")
-        for doi, lid in identities.earlier.dois.items()
-        if doi.lower() != (plan.config.bundle.doi or "").lower() and doi.lower() not in in_templates
-    ]
+def _former_owners(plan: BundlePlan, identities: Identities, md5s: Md5sByLid) -> dict[str, str]:
+    """Return, by MD5, the LID of the product that was released with a file and has lost it without being withdrawn."""
+    planned = set(plan.lids)
+    owners: dict[str, str] = {}
+    for lid, product in identities.known.items():
+        is_supplied_or_gone = lid in md5s or lid not in planned
+        if is_supplied_or_gone and lid not in plan.release.absent:
+            lost = set(product.files.values()).difference(md5s.get(lid, {}).values())
+            owners |= dict.fromkeys(lost, lid)
+    return owners

@@ -44,6 +44,16 @@ class Released:
         return self.lid.rpartition(":")[0]
 
     @property
+    def collection(self) -> str:
+        """The id of a product's collection."""
+        return self.parent.rpartition(":")[2]
+
+    @property
+    def first_file_md5(self) -> str:
+        """The MD5 of a recording's binary, or of a calibration's text."""
+        return next(iter(self.files.values()), "")
+
+    @property
     def is_version_known(self) -> bool:
         return not self.version.endswith(".n")
 

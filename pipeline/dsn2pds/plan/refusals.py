@@ -1,0 +1,66 @@
+"""Whether a build may start, once it is planned.
+
+A raw file that is refused stops only itself: the other products are still made, and the bundle gets no label. What is
+wrong with the bundle as a whole stops the build before any job, with every cause in one message.
+"""
+
+from pathlib import Path
+
+from dsn2pds.errors import InputError
+from dsn2pds.formats import all_formats
+from dsn2pds.notices import Kind
+from dsn2pds.plan.model import BundlePlan
+from dsn2pds.plan.stages import Planned
+from dsn2pds.survey.model import Survey
+from dsn2pds.wording import listed
+
+_MOST_CAUSES = 5
+_MOST_TAPES_NAMED = 3
+
+
+def require_buildable(planned: Planned, config_path: Path, raw: Path, *, partial: bool, validate: bool) -> None:
+    """Raise an InputError unless the build may start. The keywords are the user's --partial and --validate."""
+    survey = planned.survey
+    faults = planned.supplied.faults
+    lacking = _lacking_input(planned.plan, config_path, raw, partial)
+
+    refusals = list(planned.unregistered) if validate else []
+    if lacking:
+        # Why files were passed over may be why they are missed, as with a faulty declaration.
+        refusals += [str(each) for each in survey.warnings if each.kind == Kind.NOT_ARCHIVED][:_MOST_CAUSES]
+    refusals += _open_settings(config_path, survey) + lacking + planned.early_date
+    # A product whose file was refused would only seem to vanish.
+    if not survey.failures and not faults:
+        refusals += planned.lost_lids
+
+    # Faulty supplied files stop the build here, unless it is to run anyway and report a refused raw file.
+    if refusals or (faults and not survey.failures):
+        raise InputError(*(failure.message for failure in (*survey.failures, *faults)), *refusals)
+
+
+def _lacking_input(plan: BundlePlan, config_path: Path, raw: Path, partial: bool) -> list[str]:
+    """Return the lines of a refusal if listed files are missing, or if there are no raw data at all."""
+    if plan.missing and not partial:
+        return [
+            f"{config_path} lists these, but they were not found:",
+            *(f"  {item}" for item in plan.missing),
+            "Add them under --raw or --ancillary, or pass --partial to build without them.",
+        ]
+    if not plan.recordings and not any(each.calibration for each in plan.ancillary):
+        return [f"{raw}: holds no raw file that can be archived"]
+    return []
+
+
+def _open_settings(config_path: Path, survey: Survey) -> list[str]:
+    """Refuse each format with settings that nothing gives: once, and not for each of a thousand tapes."""
+    refusals = []
+    for format_name, settings_by_tape in survey.open_settings.items():
+        settings = dict.fromkeys(setting for each in settings_by_tape.values() for setting in each)
+        tapes = list(settings_by_tape)[:_MOST_TAPES_NAMED]
+        if unnamed := len(settings_by_tape) - len(tapes):
+            tapes.append(f"{unnamed:,} more")
+        refusals.append(
+            f"{config_path}: {all_formats()[format_name].title} records ({listed(tapes)}) do not tell their "
+            f"{listed(settings)}. Fill in what is missing under formats.{format_name}."
+        )
+    return refusals
