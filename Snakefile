@@ -6,14 +6,16 @@
 the output folder, such as BUNDLE_ID/data/vc139x.odr. As a module it takes the same keys, and `configfile`, as its
 config; its paths then begin with the output folder.
 
-open_build surveys the raw files, which says what products there are. Raw files are `ancient`, as it is their content
-that counts: `params.content` is a digest of their MD5s and of the settings that a job uses. Beside each file a job
-leaves its `facts`, such as the checksum taken while writing, for the labels and the report. The `plan` is
-what the survey found, saved for jobs that run in a process of their own.
+open_build surveys the raw files, which says what products there are. The functions of `build` are in
+pipeline/dsn2pds/workflow/rule_functions.py, and each rule's step is the function of its name in workflow/steps/.
+
+Raw files are `ancient`, as it is their content that counts: `params.content` is a digest of their MD5s and of the
+settings that a job uses. Beside each file a job leaves its `facts`, such as the checksum taken while writing, for the
+labels and the report. The `plan` is what the survey found, saved for jobs that run in a process of their own.
 """
 
 from dsn2pds.workflow import steps
-from dsn2pds.workflow.snakefile import open_build
+from dsn2pds.workflow.start.from_snakefile import open_build
 
 build = open_build(workflow, config)
 
@@ -28,7 +30,7 @@ envvars:
 
 pathvars:
     bundle_id=build.bundle_id,
-    bundle=f"{build.home}<bundle_id>",
+    bundle=f"{build.rule_prefix}<bundle_id>",
     report="<bundle>_report",
     facts="<report>/.work/facts",
     checks="<report>/.work/checks",
@@ -36,7 +38,7 @@ pathvars:
 
 
 wildcard_constraints:
-    **build.constraints,
+    **build.wildcard_constraints,
 
 
 ruleorder: archive_ancillary > measure_signal > write_guide > restore_tape > write_table > draw_plot
@@ -45,17 +47,17 @@ ruleorder: archive_ancillary > measure_signal > write_guide > restore_tape > wri
 rule all:
     input:
         label="<bundle>/bundle_<bundle_id>.xml",
-        set_aside=build.set_aside,
+        set_aside=build.set_aside_files,
         verdict=["<report>/validation.json"] if build.validates else [],
 
 
 rule restore_tape:
     """Merge a tape's parts and replace its lost records. A file that needs no repair is copied."""
-    input: parts=build.raw_files, plan=build.plan
+    input: parts=build.raw_files, plan=build.saved_plan
     output: binary="<bundle>/{binary}", facts="<facts>/{binary}.json"
     log: "<logs>/restore_tape/{binary}.log"
-    params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    params: content=build.content_digest, version=build.program_version
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_with_start
     priority: build.restore_priority
     group: "recordings"
     run: build.run(steps.restore_tape, output, log)
@@ -63,21 +65,21 @@ rule restore_tape:
 
 rule set_aside:
     """Keep bytes that are in no binary beside the report."""
-    input: part=build.raw_files, plan=build.plan
+    input: part=build.raw_files, plan=build.saved_plan
     output: kept="<report>/set_aside/{kept}", facts="<facts>/{kept}.json"
     log: "<logs>/set_aside/{kept}.log"
-    params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    params: content=build.content_digest, version=build.program_version
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_with_start
     group: "set_aside"
     run: build.run(steps.set_aside, output, log)
 
 
 rule write_table:
     """Write an ASCII table of an archived binary, or the text that names a table's fields."""
-    input: binary=build.binaries, facts=build.facts, plan=build.plan
+    input: binary=build.archived_binaries, facts=build.facts_of_inputs, plan=build.saved_plan
     output: table="<bundle>/{table}", facts="<facts>/{table}.json"
     log: "<logs>/write_table/{table}.log"
-    params: content=build.content, version=build.version
+    params: content=build.content_digest, version=build.program_version
     resources: mem_mb=build.mem_mb, runtime=build.minutes_of_work
     priority: 1  # while the binary is still in memory
     group: "recordings"
@@ -86,10 +88,14 @@ rule write_table:
 
 rule draw_plot:
     """Draw the browse page of one band, or of a tracking file."""
-    input: binary=build.binaries, facts=build.facts, earlier=build.earlier, plan=build.plan
+    input:
+        binary=build.archived_binaries,
+        facts=build.facts_of_inputs,
+        earlier=build.released_plot,
+        plan=build.saved_plan,
     output: plot="<bundle>/{plot}", facts="<facts>/{plot}.json"
     log: "<logs>/draw_plot/{plot}.log"
-    params: content=build.content, version=build.version
+    params: content=build.content_digest, version=build.program_version
     resources: mem_mb=build.mem_mb, runtime=build.minutes_of_work
     priority: 1
     group: "recordings"
@@ -98,22 +104,22 @@ rule draw_plot:
 
 rule archive_ancillary:
     """Convert a supplied text, table, binary, calibration or document."""
-    input: supplied=build.raw_files, plan=build.plan
+    input: supplied=build.raw_files, plan=build.saved_plan
     output: file="<bundle>/{supplied}", facts="<facts>/{supplied}.json"
     log: "<logs>/archive_ancillary/{supplied}.log"
-    params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    params: content=build.content_digest, version=build.program_version
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_with_start
     group: "ancillary"
     run: build.run(steps.archive_ancillary, output, log)
 
 
 rule measure_signal:
     """Measure the carrier in each second of a window, for a signal table that was not supplied."""
-    input: binaries=build.binaries, facts=build.facts, plan=build.plan
+    input: binaries=build.archived_binaries, facts=build.facts_of_inputs, plan=build.saved_plan
     output: table="<bundle>/{signal}", facts="<facts>/{signal}.json"
     log: "<logs>/measure_signal/{signal}.log"
-    params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    params: content=build.content_digest, version=build.program_version
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_with_start
     priority: 2  # the longest job must not be the last
     group: "ancillary"
     run: build.run(steps.measure_signal, output, log)
@@ -121,21 +127,25 @@ rule measure_signal:
 
 rule write_guide:
     """Write the archive guide, the product index or the table of passes, from the other products."""
-    input: products=build.product_files, plan=build.plan
+    input: products=build.files_of_other_products, plan=build.saved_plan
     output: file="<bundle>/{generated}", facts="<facts>/{generated}.json"
     log: "<logs>/write_guide/{generated}.log"
-    params: content=build.content, version=build.version
+    params: content=build.content_digest, version=build.program_version
     localrule: True
     run: build.run(steps.write_guide, output, log)
 
 
 rule label_product:
     """Write a product's label, with the version that its content gives it."""
-    input: files=build.product_files, facts=build.facts, earlier=build.earlier, plan=build.plan
+    input:
+        files=build.files_of_product,
+        facts=build.facts_of_inputs,
+        earlier=build.released_label,
+        plan=build.saved_plan,
     output: label="<bundle>/{product}.xml", facts="<facts>/{product}.xml.json"
     log: "<logs>/label_product/{product}.log"
-    params: content=build.content, version=build.version
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    params: content=build.content_digest, version=build.program_version
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_with_start
     priority: 1
     group: build.group_of_product
     run: build.run(steps.label_product, output, log)
@@ -143,11 +153,11 @@ rule label_product:
 
 rule validate_product:
     """Check a product's label against NASA's schemas, and its files against the label."""
-    input: label="<bundle>/{product}.xml", files=build.checked_files, plan=build.plan_of_check
+    input: label="<bundle>/{product}.xml", files=build.files_to_validate, plan=build.saved_plan_for_check
     output: check="<checks>/{product}.xml.json"
     log: "<logs>/validate_product/{product}.log"
-    params: validator=build.validator
-    resources: mem_mb=build.mem_mb, runtime=build.minutes
+    params: validator=build.product_validator
+    resources: mem_mb=build.mem_mb, runtime=build.minutes_with_start
     priority: 1
     group: "checks"
     run: build.run(steps.validate_product, output, log)
@@ -155,26 +165,26 @@ rule validate_product:
 
 rule write_collection:
     """Write a collection's inventory and label."""
-    input: members=build.member_labels, plan=build.plan
+    input: members=build.member_labels, plan=build.saved_plan
     output:
         inventory="<bundle>/{collection}/collection_{collection}.csv",
         label="<bundle>/{collection}/collection_{collection}.xml",
         facts="<facts>/{collection}.json",
     log: "<logs>/write_collection/{collection}.log"
-    params: content=build.content, version=build.version
+    params: content=build.content_digest, version=build.program_version
     localrule: True
     run: build.run(steps.write_collection, output, log)
 
 
 rule label_bundle:
     """Write the readme and, last of all, the bundle label."""
-    input: collections=build.collection_labels, plan=build.plan
+    input: collections=build.collection_labels, plan=build.saved_plan
     output:
         readme="<bundle>/bundle_readme.txt",
         label="<bundle>/bundle_<bundle_id>.xml",
         facts="<facts>/bundle_<bundle_id>.xml.json",
     log: "<logs>/label_bundle.log"
-    params: content=build.content, version=build.version
+    params: content=build.content_digest, version=build.program_version
     localrule: True
     run: build.run(steps.label_bundle, output, log)
 
@@ -183,8 +193,8 @@ rule validate_bundle:
     """Check the bundle as a whole, and gather each product's findings."""
     input:
         label="<bundle>/bundle_<bundle_id>.xml",
-        checks=expand("<checks>/{label}.json", label=build.labels),
-        plan=build.plan_of_verdict,
+        checks=expand("<checks>/{label}.json", label=build.product_labels),
+        plan=build.saved_plan_for_verdict,
     output: verdict="<report>/validation.json"
     log: "<logs>/validate_bundle.log"
     params: validator=build.bundle_validator

@@ -122,7 +122,7 @@ def _fill_caches():
     signal_page.prepare()
     thumbnails.thumbnail(browse_page.archival_pdf(browse_page.new_figure(), "", ""))
     page._compiled((resources.TEMPLATES / "report.html").read_text("utf-8"))
-    for kind in (facts.FileFacts, planning._Known, saved_plan._Saved):
+    for kind in (facts.FileFacts, planning._Known, saved_plan._SavedPlan):
         storage._adapter(kind)
     # NASA's schemas and the rules of PDF/A are compiled as labels come to need them.
     with tempfile.TemporaryDirectory() as folder, tarfile.open(RELEASED) as archive:

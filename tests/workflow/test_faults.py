@@ -227,7 +227,7 @@ def test_a_wrong_snakemake_option_changes_nothing(tmp_path):
 
 
 NO_FORKS = """
-import os, dsn2pds.workflow.workers as workers
+import os, dsn2pds.workflow.jobs.workers as workers
 workers._MOST_OUTPUTS_TO_FORK = 0
 del os.fork
 """

@@ -1,4 +1,4 @@
-"""`dsn2pds build`."""
+"""The options of `dsn2pds build`. The build itself starts in workflow/start/from_command.py."""
 
 from pathlib import Path
 from typing import Annotated
@@ -29,7 +29,8 @@ def build(
     ] = False,
 ) -> None:
     """Build a PDS4 bundle, redoing only what has changed."""
-    from dsn2pds.cli.running import run_build
+    from dsn2pds.cli.progress import progress_bar
+    from dsn2pds.workflow.start.from_command import run_build
     from dsn2pds.config.loading import find_config
     from dsn2pds.workflow.planning import Request
 
@@ -45,4 +46,4 @@ def build(
         dry_run=dry_run,
         force=force,
     )
-    raise typer.Exit(run_build(request, snakemake or [], cores))
+    raise typer.Exit(run_build(request, snakemake or [], cores, progress_bar))

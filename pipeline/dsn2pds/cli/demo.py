@@ -15,10 +15,13 @@ def demo(
     cores: Cores = None,
 ) -> None:
     """Simulate a small damaged campaign, build it and validate it."""
-    from dsn2pds.cli.running import run_build
+    from dsn2pds.cli.progress import progress_bar
+    from dsn2pds.workflow.start.from_command import run_build
     from dsn2pds.resources import CONFIGS
     from dsn2pds.workflow.planning import Request
 
-    config, raw = CONFIGS / "demo.yaml", out.absolute() / "raw"
+    config = CONFIGS / "demo.yaml"
+    raw = out.absolute() / "raw"
     simulate(str(config), raw)
-    raise typer.Exit(run_build(Request(config, raw, out.absolute(), cores=cores or all_cores()), [], cores))
+    request = Request(config, raw, out.absolute(), cores=cores or all_cores())
+    raise typer.Exit(run_build(request, [], cores, progress_bar))

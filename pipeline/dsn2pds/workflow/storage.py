@@ -1,4 +1,4 @@
-"""Saving a build's own state as JSON, and digests of it."""
+"""Saving a build's own state as JSON, loading it as typed values, and the digests that show when it is out of date."""
 
 import dataclasses
 import functools
@@ -17,11 +17,12 @@ T = TypeVar("T")
 
 
 def save(path: Path, value: object, scratch: Path) -> None:
+    """Write a value as JSON. It may be made of dataclasses, pydantic models and the usual containers."""
     write_file(path, _to_json(value), scratch)
 
 
 def load(path: Path, kind: type[T]) -> T | None:
-    """None if the file is absent or spoilt: what it held is then made again."""
+    """Return the saved value, or None if the file is absent or spoilt. What it held is then made again."""
     try:
         return _adapter(kind).validate_python(json.loads(path.read_bytes()))  # type: ignore[arg-type]
     except (FileNotFoundError, ValueError):
@@ -29,12 +30,13 @@ def load(path: Path, kind: type[T]) -> T | None:
 
 
 def digest_of(*values: object) -> str:
+    """Return a checksum of values that `save` could write."""
     return digest(_to_json(values))
 
 
 @functools.cache
 def program_version() -> str:
-    """Changes with the code, even between releases."""
+    """Return the version number with a digest of the code, so that it changes even between releases."""
     sources = [*Path(dsn2pds.__file__).parent.rglob("[!.]*.py"), *resources.CONFIGS.glob("*/[!.]*")]
     return f"{dsn2pds.__version__}+{digest(b''.join(path.read_bytes() for path in sorted(sources)))[:12]}"
 
@@ -44,10 +46,16 @@ def _to_json(value: object) -> bytes:
 
 
 def _plain(value: Any) -> Any:
-    # Not pydantic's own encoder, which refuses the lone surrogates that stand for undecodable bytes in file names.
+    """Return what JSON can hold in place of a value that it cannot.
+
+    Pydantic's own encoder will not do for dataclasses: it refuses the lone surrogates that stand for undecodable bytes
+    in file names.
+    """
     if dataclasses.is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    return sorted(value) if isinstance(value, set | frozenset) else to_jsonable_python(value)
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    return to_jsonable_python(value)
 
 
 @functools.cache

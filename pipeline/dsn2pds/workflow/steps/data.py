@@ -21,7 +21,7 @@ from dsn2pds.report.thumbnails import thumbnail
 from dsn2pds.restore.reading import read_archived, read_binary, read_bytes
 from dsn2pds.tables import ascii, page_cache
 from dsn2pds.tables.description import describe_table
-from dsn2pds.workflow.audit import require_as_written
+from dsn2pds.workflow.safeguards.audit import require_as_written
 from dsn2pds.workflow.outputs import Outputs
 
 

@@ -20,7 +20,7 @@ from dsn2pds.workflow.outputs import Outputs
 _templates = functools.cache(Templates)
 
 
-class NotWhole(Exception):
+class AlreadyReportedError(Exception):
     """Fails a job for a cause that the report already gives."""
 
 
@@ -38,7 +38,7 @@ def write_guide(outputs: Outputs, name: str) -> FileFacts:
 
 def write_collection(outputs: Outputs, name: str) -> FileFacts:
     if outputs.plan.refused:
-        raise NotWhole("some input files were refused, so the bundle gets no inventory and no label")
+        raise AlreadyReportedError("some input files were refused, so the bundle gets no inventory and no label")
     writer = _writer(outputs)
     return FileFacts(writer.written, member=writer.collection(name, _members(outputs, outputs[name].inputs)))
 
@@ -64,7 +64,7 @@ def validate_bundle(outputs: Outputs, name: str) -> None:
     failed = report.exit_code == 1
     storage.save((folders.scratch if failed else folders.report) / name, report.to_dict(), folders.scratch)
     if failed:
-        raise NotWhole("the bundle has errors; see the report")
+        raise AlreadyReportedError("the bundle has errors; see the report")
     storage.save(folders.validator, validator, folders.scratch)
 
 
