@@ -30,9 +30,9 @@ def build(
 ) -> None:
     """Build a PDS4 bundle, redoing only what has changed."""
     from dsn2pds.cli.progress import progress_bar
-    from dsn2pds.workflow.start.from_command import run_build
     from dsn2pds.config.loading import find_config
     from dsn2pds.workflow.planning import Request
+    from dsn2pds.workflow.start.from_command import run_build
 
     request = Request(
         find_config(config),

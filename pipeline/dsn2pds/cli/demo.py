@@ -16,9 +16,9 @@ def demo(
 ) -> None:
     """Simulate a small damaged campaign, build it and validate it."""
     from dsn2pds.cli.progress import progress_bar
-    from dsn2pds.workflow.start.from_command import run_build
     from dsn2pds.resources import CONFIGS
     from dsn2pds.workflow.planning import Request
+    from dsn2pds.workflow.start.from_command import run_build
 
     config = CONFIGS / "demo.yaml"
     raw = out.absolute() / "raw"

@@ -78,7 +78,7 @@ class Outputs(dict[str, Output]):
         self._names_of_jobs[folders.relative(folders.verdict)] = folders.verdict.name
 
     def name_of_job(self, path: str) -> str:
-        """Return the name that a job's step is given, from the path of its first output; "" if no job of ours has it."""
+        """Return the name that a job's step is given, from its first output's path; "" if the job is not ours."""
         return self._names_of_jobs.get(path, "")
 
     def made_by_jobs(self, paths: Iterable[str]) -> set[str]:
@@ -189,7 +189,12 @@ class _OutputLister:
         released = self._plan.earlier.get(self._plan.lid_of(f"{BROWSE}/{names.product}"))
         for band, name in names.plots.items():
             released_md5 = released.files.get(name) if released else None
-            made_from = (self._recording_digests[product.binary], names.product, product.plot_titles[band], released_md5)
+            made_from = (
+                self._recording_digests[product.binary],
+                names.product,
+                product.plot_titles[band],
+                released_md5,
+            )
             yield self._file("draw_plot", f"{BROWSE}/{name}", product, made_from, _PLOT_NBYTES, inputs=[product.binary])
 
     def _of_ancillary(self, product: AncillaryProduct) -> Iterator[Output]:
@@ -266,7 +271,9 @@ class _OutputLister:
 def _refuse_shared_paths(outputs: list[Output]) -> None:
     for path, count in Counter(path for output in outputs for path in output.paths).items():
         if count > 1:
-            raise InputError(f"two products would both write {path}. Change product_id, or an ancillary product's name.")
+            raise InputError(
+                f"two products would both write {path}. Change product_id, or an ancillary product's name."
+            )
 
 
 def _digest_of_labels(outputs: list[Output]) -> str:

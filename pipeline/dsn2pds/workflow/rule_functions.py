@@ -34,7 +34,7 @@ InputFiles = str | list[str]
 
 
 class RuleFunctions:
-    """The object that the Snakefile calls `build`. Its paths begin with `rule_prefix`; Snakemake adds a module's own."""
+    """The Snakefile's `build`. Its paths begin with `rule_prefix`; Snakemake adds a module's own."""
 
     def __init__(self, dispatcher: JobDispatcher) -> None:
         self._dispatcher = dispatcher

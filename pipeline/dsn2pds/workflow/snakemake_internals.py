@@ -51,7 +51,7 @@ class SnakemakeWorkflow:
         self._pass_on_resources_of_former_rules()
 
     def as_typed(self, name: str, value: object) -> str:
-        """Return a config value as the user typed it. Snakemake reads `out=1e3` as a number, and `raw=a: b` as a map."""
+        """Return a config value as it was typed. Snakemake reads `out=1e3` as a number, and `raw=a: b` as a map."""
         typed = dict(word.split("=", 1) for word in self._workflow.config_settings.config_args or [])
         is_from_command_line = name in typed and self.command_line_config[name] == value  # a module may have its own
         if is_from_command_line and typed[name] != repr(value):  # Snakemake's API fills these words in with `repr`

@@ -1,4 +1,9 @@
-"""One function for each rule of the Snakefile. Each imports its slow libraries itself, in the worker that runs it."""
+"""One function for each rule of the Snakefile, under the rule's name.
+
+A step is given the build's `Outputs` and the name of the one to make. It writes that file, and returns its *facts*:
+what a label or the report will need to know of it, such as its checksum. A step knows nothing of Snakemake, and imports
+its slow libraries itself, in the worker that runs it.
+"""
 
 from dsn2pds.workflow.steps.data import (
     archive_ancillary,

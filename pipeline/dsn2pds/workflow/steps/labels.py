@@ -17,75 +17,100 @@ from dsn2pds.plan.model import AncillaryProduct, Product
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.outputs import Outputs
 
+# A worker reads the templates once, and uses them for all its labels.
 _templates = functools.cache(Templates)
 
 
 class AlreadyReportedError(Exception):
-    """Fails a job for a cause that the report already gives."""
+    """Fails a job for a cause that the report gives elsewhere, so that it is not listed twice."""
 
 
 def label_product(outputs: Outputs, name: str) -> FileFacts:
-    output, writer = outputs[name], _writer(outputs)
+    """Write a product's label from the plan and from its files' facts. `name` is the label's path in the bundle."""
+    output = outputs[name]
     draft = draft_label(outputs.plan, cast(Product, output.product), name, _facts(outputs, output.inputs))
-    return FileFacts(writer.written, member=writer.product(draft))
+    writer = _writer(outputs)
+    member = writer.product(draft)
+    return FileFacts(writer.written, member=member)
 
 
 def write_guide(outputs: Outputs, name: str) -> FileFacts:
-    output, folders = outputs[name], outputs.folders
+    """Write the archive guide, the product index or the table of passes, from the facts of the other products."""
+    output = outputs[name]
+    product = cast(AncillaryProduct, output.product)
     facts = dict(zip(output.inputs, _facts(outputs, output.inputs), strict=True))
-    return write_generated(outputs.plan, cast(AncillaryProduct, output.product), facts, folders.bundle, folders.scratch)
+    return write_generated(outputs.plan, product, facts, outputs.folders.bundle, outputs.folders.scratch)
 
 
 def write_collection(outputs: Outputs, name: str) -> FileFacts:
+    """Write a collection's inventory and label. `name` is the collection's id."""
     if outputs.plan.refused:
         raise AlreadyReportedError("some input files were refused, so the bundle gets no inventory and no label")
     writer = _writer(outputs)
-    return FileFacts(writer.written, member=writer.collection(name, _members(outputs, outputs[name].inputs)))
+    member = writer.collection(name, _members(outputs, outputs[name].inputs))
+    return FileFacts(writer.written, member=member)
 
 
 def label_bundle(outputs: Outputs, name: str) -> FileFacts:
-    plan, writer = outputs.plan, _writer(outputs)
+    """Write the readme, and then the bundle's label."""
+    plan = outputs.plan
     collections = dict(zip(outputs.collections, _members(outputs, outputs.collections), strict=True))
-    replaced = [(each.names.product, provenance.replaced_records(each.recording)) for each in plan.recordings]
-    member = writer.bundle(collections, _members(outputs, outputs.labels), plan.missing, [r for r in replaced if r[1]])
+    replaced = [
+        (product.names.product, records)
+        for product in plan.recordings
+        if (records := provenance.replaced_records(product.recording))
+    ]
+    writer = _writer(outputs)
+    member = writer.bundle(collections, _members(outputs, outputs.labels), plan.missing, replaced)
     return FileFacts(writer.written, member=member)
 
 
 def validate_product(outputs: Outputs, name: str) -> None:
+    """Check one label and its files, and save the findings. They fail no job until `validate_bundle` gathers them."""
     validation.save_product_check(outputs.folders.bundle, name, outputs.check_path(name))
 
 
 def validate_bundle(outputs: Outputs, name: str) -> None:
-    folders, declared = outputs.folders, [Path(path) for path in outputs.plan.context_products]
+    """Check the bundle as a whole, add each product's saved findings, and write the verdict."""
+    folders = outputs.folders
     validator = validator_digest(outputs)
-    saved = map(outputs.check_path, outputs.labels)
-    report = validation.validate(folders.bundle, saved=saved, context_products=declared, cores=1)
-    # Snakemake removes the output of a job that fails, and the report needs the findings.
-    failed = report.exit_code == 1
-    storage.save((folders.scratch if failed else folders.report) / name, report.to_dict(), folders.scratch)
-    if failed:
+    report = validation.validate(
+        folders.bundle,
+        saved=map(outputs.check_path, outputs.labels),
+        context_products=[Path(path) for path in outputs.plan.context_products],
+        cores=1,
+    )
+    if report.exit_code == 1:
+        storage.save(folders.failed_verdict, report.to_dict(), folders.scratch)
         raise AlreadyReportedError("the bundle has errors; see the report")
+    storage.save(folders.verdict, report.to_dict(), folders.scratch)
     storage.save(folders.validator, validator, folders.scratch)
 
 
 def validator_digest(outputs: Outputs) -> str:
-    """Of all besides the bundle that decides its verdict."""
-    declared = [file_digest(Path(path)) for path in outputs.plan.context_products]
-    return storage.digest_of(validation.fingerprint(), declared)
+    """Return a digest of all that decides a bundle's verdict, besides the bundle: code, schemas and context lists."""
+    added_context_lists = [file_digest(Path(path)) for path in outputs.plan.context_products]
+    return storage.digest_of(validation.fingerprint(), added_context_lists)
 
 
 def _writer(outputs: Outputs) -> LabelWriter:
-    plan, folders = outputs.plan, outputs.folders
+    plan = outputs.plan
+    folders = outputs.folders
     templates = _templates(Path(plan.templates) if plan.templates else None)
     return LabelWriter(plan.config, folders.bundle, folders.scratch, templates, plan.earlier, plan.release)
 
 
 def _facts(outputs: Outputs, names: list[str]) -> list[FileFacts]:
-    found = {name: outputs.facts(name) for name in names}
-    if lost := [name for name, facts in found.items() if facts is None]:
-        raise InputError(f"{outputs.facts_path(lost[0])}: was removed while the build was running. Build again.")
-    return [facts for facts in found.values() if facts]
+    """Return the facts of outputs that earlier jobs have made."""
+    found = []
+    for name in names:
+        facts = outputs.facts(name)
+        if facts is None:
+            raise InputError(f"{outputs.facts_path(name)}: was removed while the build was running. Build again.")
+        found.append(facts)
+    return found
 
 
 def _members(outputs: Outputs, names: list[str]) -> list[Member]:
-    return [each.member for each in _facts(outputs, names) if each.member]
+    """Return what an inventory or the bundle's label needs to know of each of these labels."""
+    return [facts.member for facts in _facts(outputs, names) if facts.member]
