@@ -46,8 +46,8 @@ def test_warnings_are_grouped_by_kind_whatever_their_words_and_none_is_lost():
     assert [(group.title, group.warnings) for group in group_warnings(MIXED)] == [
         ("Changed by hand", OTHERS[2:]),
         ("Doubtful records", OTHERS[1:2]),
-        ("Tapes that the index does not list", UNLISTED),
-        ("Tape index", OTHERS[:1]),
+        ("Recordings that the index does not list", UNLISTED),
+        ("Differences from the index", OTHERS[:1]),
     ]
 
 
