@@ -1,10 +1,16 @@
 # Context products that `dsn2pds init` writes into a new config, and that stand in for antennas a config does not list.
-# Identifiers and names are those of NASA's registered context products. A config has the last word.
+# Identifiers and names are those of NASA's registered context products, whose names are compared in any case.
+# A config has the last word.
 network:
   facility: {name: NASA Deep Space Network, lid: "urn:nasa:pds:context:facility:observatory.dsn"}
   instrument: {name: NASA Deep Space Network Radio Science, lid: "urn:nasa:pds:context:instrument:dsn.rss"}
 
-# What media calibrations and weather files come from.
+# What media calibrations and weather files are about, and what they come from.
+media_target: {name: Earth, type: Planet, lid: "urn:nasa:pds:context:target:planet.earth"}
+media_investigation:
+  name: DSN Media Calibration
+  type: Other Investigation
+  lid: urn:nasa:pds:context:investigation:other_investigation.media.dsn
 media_instrument: {name: Deep Space Station Media Calibration Subsystem, lid: "urn:nasa:pds:context:instrument:dsn.media"}
 complexes:
   - {number: 10, name: Goldstone Deep Space Communications Complex, lid: "urn:nasa:pds:context:facility:observatory.goldstone"}
@@ -14,7 +20,7 @@ complexes:
 # Targets that can be given by name even where NASA's list has not been fetched.
 targets:
   - {name: Sun, type: Star, lid: "urn:nasa:pds:context:target:star.sun"}
-  - {name: SOLAR WIND, type: Plasma Stream, lid: "urn:nasa:pds:context:target:plasma_stream.solar_wind"}
+  - {name: Solar Wind, type: Plasma Stream, lid: "urn:nasa:pds:context:target:plasma_stream.solar_wind"}
   - {name: Mercury, type: Planet, lid: "urn:nasa:pds:context:target:planet.mercury"}
   - {name: Venus, type: Planet, lid: "urn:nasa:pds:context:target:planet.venus"}
   - {name: Earth, type: Planet, lid: "urn:nasa:pds:context:target:planet.earth"}
@@ -56,14 +62,25 @@ unknown_investigation:
 # Bundles that PDS already holds, and that a shipped config makes again.
 published_bundles: ["urn:nasa:pds:voyager1_rss_jupiter_raw", "urn:nasa:pds:voyager2_rss_jupiter_raw"]
 
+# By DSN number. Numbers are reused, so each counts only from its first year to its last.
 missions:
+  - first_year: 1978
+    last_year: 1992
+    investigation: {name: Pioneer Venus, lid: "urn:nasa:pds:context:investigation:mission.pioneer_venus"}
+    also_called: [Pioneer 12]
+    spacecraft:
+      number: 12
+      code: pvo
+      name: Pioneer Venus Orbiter
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.pvo
+      instrument: {name: Pioneer Venus Orbiter Radio Science Experiment, lid: "urn:nasa:pds:context:instrument:pvo.orse"}
   - first_year: 1989
     last_year: 1994
     investigation: {name: Magellan, lid: "urn:nasa:pds:context:investigation:mission.magellan"}
     spacecraft:
       number: 18
       code: mgn
-      name: MAGELLAN
+      name: Magellan
       lid: urn:nasa:pds:context:instrument_host:spacecraft.mgn
       instrument: {name: Magellan Spacecraft Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:mgn.rss"}
   - first_year: 1972
@@ -72,7 +89,7 @@ missions:
     spacecraft:
       number: 23
       code: p10
-      name: PIONEER 10
+      name: Pioneer 10
       lid: urn:nasa:pds:context:instrument_host:spacecraft.p10
   - first_year: 1973
     last_year: 1995
@@ -80,14 +97,14 @@ missions:
     spacecraft:
       number: 24
       code: p11
-      name: PIONEER 11
+      name: Pioneer 11
       lid: urn:nasa:pds:context:instrument_host:spacecraft.p11
   - first_year: 1977
     investigation: {name: Voyager, lid: "urn:nasa:pds:context:investigation:mission.voyager"}
     spacecraft:
       number: 31
       code: vg1
-      name: VOYAGER 1
+      name: Voyager 1
       lid: urn:nasa:pds:context:instrument_host:spacecraft.vg1
       instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:vg1.rss"}
   - first_year: 1977
@@ -95,23 +112,42 @@ missions:
     spacecraft:
       number: 32
       code: vg2
-      name: VOYAGER 2
+      name: Voyager 2
       lid: urn:nasa:pds:context:instrument_host:spacecraft.vg2
       instrument: {name: Radio Science Subsystem for VG2, lid: "urn:nasa:pds:context:instrument:vg2.rss"}
+  - first_year: 1994
+    last_year: 1995
+    investigation: {name: Deep Space Program Science Experiment, lid: "urn:nasa:pds:context:investigation:mission.deep_space_program_science_experiment"}
+    also_called: [Clementine]
+    spacecraft:
+      number: 40
+      code: clem
+      name: Clementine 1
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.clem1
+      instrument: {name: Radio Science Subsystem for CLEM1, lid: "urn:nasa:pds:context:instrument:clem1.rss"}
   - first_year: 2003
     investigation: {name: Mars Express, lid: "urn:esa:psa:context:investigation:mission.mars_express"}
     spacecraft:
       number: 41
       code: mex
-      name: MARS EXPRESS
+      name: Mars Express
       lid: urn:esa:psa:context:instrument_host:spacecraft.mex
       instrument: {name: Mars Express Orbiter Radio Science, lid: "urn:esa:psa:context:instrument:mex.mrs"}
+  - first_year: 2021
+    investigation: {name: Lucy, lid: "urn:nasa:pds:context:investigation:mission.lucy"}
+    spacecraft:
+      number: 49
+      code: lucy
+      name: Lucy
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.lucy
+      instrument: {name: Lucy Radio Science, lid: "urn:nasa:pds:context:instrument:lucy.rss"}
   - first_year: 2001
     investigation: {name: 2001 Mars Odyssey, lid: "urn:nasa:pds:context:investigation:mission.2001_mars_odyssey"}
+    also_called: [Mars Odyssey, Odyssey]
     spacecraft:
       number: 53
       code: ody
-      name: 2001 MARS ODYSSEY
+      name: 2001 Mars Odyssey
       lid: urn:nasa:pds:context:instrument_host:spacecraft.ody
       instrument: {name: 2001 Mars Odyssey Spacecraft Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:ody.rss"}
   - first_year: 1990
@@ -120,7 +156,7 @@ missions:
     spacecraft:
       number: 55
       code: uly
-      name: ULYSSES
+      name: Ulysses
       lid: urn:esa:psa:context:instrument_host:spacecraft.uly
   - first_year: 2011
     investigation: {name: Juno, lid: "urn:nasa:pds:context:investigation:mission.juno"}
@@ -130,48 +166,67 @@ missions:
       name: Juno
       lid: urn:nasa:pds:context:instrument_host:spacecraft.jno
       instrument: {name: Gravity Science Instrument, lid: "urn:nasa:pds:context:instrument:jno.rss"}
+  - first_year: 2016
+    investigation: {name: OSIRIS-REx, lid: "urn:nasa:pds:context:investigation:mission.orex"}
+    spacecraft:
+      number: 64
+      code: orex
+      name: OSIRIS-REx
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.orex
+      instrument: {name: OSIRIS-REx Radio Science (Telecom) Subsystem, lid: "urn:nasa:pds:context:instrument:rss.orex"}
   - first_year: 2005
     investigation: {name: Mars Reconnaissance Orbiter, lid: "urn:nasa:pds:context:investigation:mission.mars_reconnaissance_orbiter"}
     spacecraft:
       number: 74
       code: mro
-      name: MARS RECONNAISSANCE ORBITER
+      name: Mars Reconnaissance Orbiter
       lid: urn:nasa:pds:context:instrument_host:spacecraft.mro
       instrument: {name: Mars Reconnaissance Orbiter Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.mro"}
   - first_year: 1989
     last_year: 2003
     investigation: {name: Galileo, lid: "urn:nasa:pds:context:investigation:mission.galileo"}
+    also_called: [Galileo]
     spacecraft:
       number: 77
       code: go
-      name: GALILEO ORBITER
+      name: Galileo Orbiter
       lid: urn:nasa:pds:context:instrument_host:spacecraft.go
       instrument: {name: Radio Science Subsystem for GO, lid: "urn:nasa:pds:context:instrument:go.rss"}
   - first_year: 1997
     last_year: 2017
     investigation: {name: Cassini-Huygens, lid: "urn:nasa:pds:context:investigation:mission.cassini-huygens"}
+    also_called: [Cassini]
     spacecraft:
       number: 82
       code: co
       name: Cassini Orbiter
       lid: urn:nasa:pds:context:instrument_host:spacecraft.co
       instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.co"}
+  - first_year: 2009
+    investigation: {name: Lunar Reconnaissance Orbiter, lid: "urn:nasa:pds:context:investigation:mission.lunar_reconnaissance_orbiter"}
+    spacecraft:
+      number: 85
+      code: lro
+      name: Lunar Reconnaissance Orbiter
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.lro
+      instrument: {name: Lunar Reconnaissance Orbiter Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:lro.rss"}
   - first_year: 1996
     last_year: 2001
-    investigation: {name: NEAR EARTH ASTEROID RENDEZVOUS, lid: "urn:nasa:pds:context:investigation:mission.near_earth_asteroid_rendezvous"}
+    investigation: {name: Near Earth Asteroid Rendezvous, lid: "urn:nasa:pds:context:investigation:mission.near_earth_asteroid_rendezvous"}
+    also_called: [NEAR Shoemaker]
     spacecraft:
       number: 93
       code: near
-      name: NEAR EARTH ASTEROID RENDEZVOUS
+      name: Near Earth Asteroid Rendezvous
       lid: urn:nasa:pds:context:instrument_host:spacecraft.near
-      instrument: {name: RADIO SCIENCE SUBSYSTEM, lid: "urn:nasa:pds:context:instrument:rss.near"}
+      instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:rss.near"}
   - first_year: 1996
     last_year: 2007
     investigation: {name: Mars Global Surveyor, lid: "urn:nasa:pds:context:investigation:mission.mars_global_surveyor"}
     spacecraft:
       number: 94
       code: mgs
-      name: MARS GLOBAL SURVEYOR
+      name: Mars Global Surveyor
       lid: urn:nasa:pds:context:instrument_host:spacecraft.mgs
       instrument: {name: Mars Global Surveyor Spacecraft Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:mgs.rss"}
   - first_year: 2006
@@ -179,9 +234,57 @@ missions:
     spacecraft:
       number: 98
       code: nh
-      name: NEW HORIZONS
+      name: New Horizons
       lid: urn:nasa:pds:context:instrument_host:spacecraft.nh
       instrument: {name: Radio Science Experiment, lid: "urn:nasa:pds:context:instrument:nh.rex"}
+  - first_year: 2021
+    last_year: 2022
+    investigation: {name: Double Asteroid Redirection Test, lid: "urn:nasa:pds:context:investigation:mission.double_asteroid_redirection_test"}
+    short_name: DART
+    spacecraft:
+      number: 135
+      code: dart
+      name: Double Asteroid Redirection Test (DART) Spacecraft
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.dart
+  - first_year: 2024
+    investigation: {name: Europa Clipper Mission, lid: "urn:nasa:pds:context:investigation:mission.clipper"}
+    short_name: Europa Clipper
+    also_called: [Clipper]
+    spacecraft:
+      number: 159
+      code: clip
+      name: Europa Clipper Spacecraft
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.clipper
+      instrument: {name: Europa Clipper Gravity/Radio Science (G/RS), lid: "urn:nasa:pds:context:instrument:clipper.rss"}
+  - first_year: 2011
+    last_year: 2012
+    investigation: {name: Gravity Recovery and Interior Laboratory, lid: "urn:nasa:pds:context:investigation:mission.gravity_recovery_and_interior_laboratory"}
+    short_name: GRAIL-A
+    also_called: [Ebb]
+    spacecraft:
+      number: 177
+      code: gra
+      name: Gravity Recovery and Interior Laboratory A
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.grail-a
+  - first_year: 2011
+    last_year: 2012
+    investigation: {name: Gravity Recovery and Interior Laboratory, lid: "urn:nasa:pds:context:investigation:mission.gravity_recovery_and_interior_laboratory"}
+    short_name: GRAIL-B
+    also_called: [Flow]
+    spacecraft:
+      number: 181
+      code: grb
+      name: Gravity Recovery and Interior Laboratory B
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.grail-b
+  - first_year: 2018
+    last_year: 2022
+    investigation: {name: InSight, lid: "urn:nasa:pds:context:investigation:mission.insight"}
+    spacecraft:
+      number: 189
+      code: nsyt
+      name: InSight
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.insight
+      instrument: {name: InSight Mars Lander Rotation and Interior Structure Experiment, lid: "urn:nasa:pds:context:instrument:rise.insight"}
   - first_year: 2013
     investigation: {name: MAVEN, lid: "urn:nasa:pds:context:investigation:mission.maven"}
     spacecraft:
@@ -196,16 +299,17 @@ missions:
     spacecraft:
       number: 203
       code: dawn
-      name: DAWN
+      name: Dawn
       lid: urn:nasa:pds:context:instrument_host:spacecraft.dawn
       instrument: {name: The Gravity Science Instrument (RSS) for Dawn, lid: "urn:nasa:pds:context:instrument:dawn.rss"}
   - first_year: 2004
     last_year: 2016
     investigation: {name: International Rosetta Mission, lid: "urn:esa:psa:context:investigation:mission.international_rosetta_mission"}
+    also_called: [Rosetta]
     spacecraft:
       number: 226
       code: ro
-      name: ROSETTA-ORBITER
+      name: Rosetta-Orbiter
       lid: urn:esa:psa:context:instrument_host:spacecraft.ro
       instrument: {name: The Radio Science Investigations (RSI) for the Rosetta Orbiter, lid: "urn:esa:psa:context:instrument:ro.rsi"}
   - first_year: 2004
@@ -220,12 +324,21 @@ missions:
   - first_year: 2005
     last_year: 2015
     investigation: {name: Venus Express, lid: "urn:esa:psa:context:investigation:mission.venus_express"}
+    also_called: [Venus Express]
     spacecraft:
       number: 248
       code: vex
       name: The Venus-Express Spacecraft
       lid: urn:esa:psa:context:instrument_host:spacecraft.vex
       instrument: {name: Radio Science Subsystem for VEX, lid: "urn:esa:psa:context:instrument:vex.rss"}
+  - first_year: 2023
+    investigation: {name: Psyche, lid: "urn:nasa:pds:context:investigation:mission.psyche"}
+    spacecraft:
+      number: 255
+      code: psy
+      name: Psyche
+      lid: urn:nasa:pds:context:instrument_host:spacecraft.psyche
+      instrument: {name: Psyche Radio Science Subsystem (RSS), lid: "urn:nasa:pds:context:instrument:psyche.rss"}
 
 # Where an antenna was enlarged or moved, the date only approximates the work: check data from those years.
 antennas:

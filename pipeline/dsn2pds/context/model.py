@@ -25,6 +25,10 @@ class Component(Section):
 
 
 class Investigation(Section):
+    """A name alone is enough for a registered mission: the rest is looked up as the config is read."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"], "required": ["name"]})
+
     name: Name
     lid: Lid
     type: Annotated[InvestigationType, TITLED] = "Mission"
@@ -43,6 +47,10 @@ class Target(Component):
 
 
 class Spacecraft(Component):
+    """A name alone is enough for a spacecraft of the shipped catalog. Another needs its number and a code too."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"], "required": ["name"]})
+
     number: int = Field(ge=0, description="The DSN's number, as the records give it.")
     code: Annotated[Id, Field(description="Stands for {spacecraft} in product ids.")]
     instrument: Component | None = None

@@ -59,11 +59,7 @@ def _as_target(product: ContextProduct, name: str, kind: str = "") -> Target:
 
 def complete_targets(context: dict[str, Any], declared: ContextList) -> Iterator[tuple[Location, str]]:
     """Fills in, in a config's plain data, what its targets leave out. Yields the place and cause of each failure."""
-    given = context.get("targets")
-    entries: Any = [each for each in given.split(";") if each.strip()] if isinstance(given, str) else given
-    if not isinstance(entries, list):
-        return
-    context["targets"] = entries = [{"name": each} if isinstance(each, str) else each for each in entries]
+    entries = entries_as_mappings(context, "targets")
     wanting = [(number, entry) for number, entry in enumerate(entries) if _wants_completing(entry)]
     if not wanting:
         return
@@ -80,6 +76,22 @@ def complete_targets(context: dict[str, Any], declared: ContextList) -> Iterator
         entry |= {"name": found.name, "type": kind or found.type, "lid": found.lid}
 
 
+def entries_as_mappings(context: dict[str, Any], section: str) -> list[Any]:
+    """The entries of one section of a config's plain `context`, in which each bare name has become `{name: ...}`.
+
+    One text may hold several names, parted by semicolons. A section that is no list is left for the model to refuse.
+    """
+    given = context.get(section)
+    if isinstance(given, str):
+        given = [name for name in given.split(";") if name.strip()]
+    if not isinstance(given, list):
+        return []
+    entries = [{"name": each} if isinstance(each, str) else each for each in given]
+    context[section] = entries
+    return entries
+
+
 def _wants_completing(entry: Any) -> bool:
+    """Whether an entry has a name or a LID to look up, and lacks one of name, LID and type."""
     given = [entry.get(key, "") for key in ("name", "lid", "type")] if isinstance(entry, dict) else [None]
     return all(isinstance(each, str) for each in given) and any(given[:2]) and not all(given)

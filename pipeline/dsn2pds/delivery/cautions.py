@@ -5,7 +5,7 @@ import re
 from dsn2pds.context.catalog import catalog
 from dsn2pds.errors import InputError
 from dsn2pds.validation.contents import BundleContents
-from dsn2pds.validation.label import collapse, read_label
+from dsn2pds.validation.label import Label, collapse, read_label, text_of
 from dsn2pds.validation.report import Report, plural
 
 PLACEHOLDER = re.compile(rb"EDIT\s+ME")
@@ -35,7 +35,7 @@ def cautions(contents: BundleContents, report: Report, strays: set[str]) -> list
     wording = " ".join(collapse(element.text) for element in label.all("description"))
     warnings = list(report.lines()) if report.findings or report.not_checked else []
     warnings += [f"warning: {name} is left out, as no label describes it" for name in sorted(strays)]
-    warnings += _placeholder_target(contents) + _already_published(contents)
+    warnings += _placeholder_target(contents) + _without_a_lid(label) + _already_published(contents)
     return warnings + [caution for mark, caution in CAUTIONS.items() if mark in wording]
 
 
@@ -47,6 +47,21 @@ def _placeholder_target(contents: BundleContents) -> list[str]:
     return [
         f"warning: the placeholder target Unknown ({_PLACEHOLDER_TARGET}) is in {plural(count, 'label')}; name the "
         "real target under context.targets in the config, and rebuild"
+    ]
+
+
+def _without_a_lid(bundle_label: Label) -> list[str]:
+    """A warning for each spacecraft and mission that has no context product. The bundle's label names them all."""
+    advice = "give its registered name or its lid under context.{} in the config, and rebuild"
+    warnings = [
+        f"warning: the spacecraft {text_of(each, 'name')!r} has no LID; {advice.format('spacecraft')}"
+        for each in bundle_label.all("Observing_System_Component")
+        if text_of(each, "type") == "Host" and not text_of(each, "Internal_Reference/reference_type")
+    ]
+    return warnings + [
+        f"warning: the mission {text_of(each, 'name')!r} has no LID of its own; {advice.format('investigations')}"
+        for each in bundle_label.all("Investigation_Area")
+        if text_of(each, "Internal_Reference/lid_reference") == catalog().unknown_investigation.lid
     ]
 
 
