@@ -4,13 +4,12 @@ import re
 from typing import Annotated, Any, Self
 from urllib.parse import unquote
 
+from anyascii import anyascii
 from pydantic import BeforeValidator, Field, model_validator
 
 from dsn2pds.config.authors import one_or_more
 from dsn2pds.user_input.values import Doi, Lid, Name, Section, Text
 
-FUNDING_SOURCES = ("ESA", "NASA", "NSF", "RAS")
-"""The only ones that model 1.24 allows."""
 _CC0 = re.compile(r"cc0([- ]1\.0)?( universal)?", re.IGNORECASE)
 _CC0_LID = "urn:nasa:pds:system_bundle:document_pds4_standards:creative_commons_1.0.0"
 
@@ -43,7 +42,7 @@ class CitedWork(Section):
 
 
 class Funding(Section):
-    source: Name | None = Field(None, description=f"Labels have a place for {', '.join(FUNDING_SOURCES)}.")
+    source: Name | None = Field(None, description="Who paid, such as NASA.")
     award: Name | None = Field(None, description="The number of the grant or contract.")
     year: Annotated[int, Field(ge=1900, le=2200)] | None = None
     text: Text | None = Field(None, description="The acknowledgement. By default it is made from the other keys.")
@@ -55,9 +54,9 @@ class Funding(Section):
         return self
 
     @property
-    def listed_source(self) -> str | None:
-        """The source as PDS4 names it, if it does."""
-        return next((each for each in FUNDING_SOURCES if each == (self.source or "").upper()), None)
+    def in_ascii(self) -> str:
+        """The acknowledgement in the only characters that PDS4 allows it."""
+        return anyascii(str(self))
 
     def __str__(self) -> str:
         text = " ".join((self.text or f"Funded by {self.source}").split()).removesuffix(".")

@@ -2,9 +2,12 @@
 
 from dsn2pds.config.authors import Author, as_contributor, as_read, slips
 from dsn2pds.config.bundle import Bundle
-from dsn2pds.config.citation import FUNDING_SOURCES
+from dsn2pds.config.citation import Funding
+from dsn2pds.config.information_models import DEFAULT_VERSION, LONGEST_SHORT_STRING, InformationModel
 from dsn2pds.config.model import PLACEHOLDER, Config
 from dsn2pds.wording import listed
+
+_INSTEAD = "so labels state it in their description"
 
 
 def _name_lists(config: Config) -> dict[str, list[Author]]:
@@ -14,33 +17,50 @@ def _name_lists(config: Config) -> dict[str, list[Author]]:
 
 
 def names_as_read(config: Config) -> list[str]:
-    """A line for each list of names."""
+    """A line for each list of names, which says of each name whether it was read as a person or an organization."""
     return [f"{key}: {as_read(names)}" for key, names in _name_lists(config).items()]
 
 
 def citation_warnings(config: Config) -> list[str]:
+    """The likely slips among the names, and what labels can state only in their description."""
     warnings = [f"{key}: {slip}" for key, names in _name_lists(config).items() for slip in slips(names)]
     return warnings + _without_a_place(config.bundle)
 
 
 def _without_a_place(bundle: Bundle) -> list[str]:
-    instead = "so labels state it in their description"
-    if bundle.information_model == "1.16":
-        people = [as_contributor(each) for each in bundle.authors + bundle.editors]
-        given = {
-            "ORCIDs": any(each.orcid for each in people),
-            "ROR ids": any(each.rorid for each in people),
-            "affiliations": any(each.affiliation for each in people),
-            "funding": bundle.funding,
-            "a licence": bundle.license,
-        }
-        lacking = listed(name for name, value in given.items() if value)
-        return [f"model 1.16 has no place for {lacking}, {instead}; model 1.24 has"] if lacking else []
-    warnings = [
-        f"bundle.funding[{number}]: PDS4 takes as `source` only {', '.join(FUNDING_SOURCES)}, {instead}"
-        for number, each in enumerate(bundle.funding, 1)
-        if not each.listed_source
-    ]
-    if bundle.license and not bundle.license.document:
-        warnings.append(f"bundle.license: PDS4 has a place for a licence only with the `lid` of its text, {instead}")
+    """Warnings of what the bundle's Information Model has no element for."""
+    model = bundle.label_model
+    warnings = []
+    if lacking := _unknown_to_the_model(bundle):
+        warnings.append(
+            f"model {model.version} has no place for {listed(lacking)}, {_INSTEAD}; model {DEFAULT_VERSION} has"
+        )
+    for number, funding in enumerate(bundle.funding, 1):
+        if model.has_funding and not model.funding_source(funding):
+            warnings.append(f"bundle.funding[{number}]: {_rule_broken(funding, model)}, {_INSTEAD}")
+    if bundle.license and model.has_license and not bundle.license.document:
+        warnings.append(f"bundle.license: PDS4 has a place for a licence only with the `lid` of its text, {_INSTEAD}")
     return warnings
+
+
+def _unknown_to_the_model(bundle: Bundle) -> list[str]:
+    """The kinds of fact that the config gives, and for which the model has no class at all."""
+    model = bundle.label_model
+    people = [] if model.has_name_lists else [as_contributor(each) for each in bundle.authors + bundle.editors]
+    is_lacking = {
+        "ORCIDs": any(each.orcid for each in people),
+        "ROR ids": any(each.rorid for each in people),
+        "affiliations": any(each.affiliation for each in people),
+        "funding": bundle.funding and not model.has_funding,
+        "a licence": bundle.license and not model.has_license,
+    }
+    return [name for name, holds in is_lacking.items() if holds]
+
+
+def _rule_broken(funding: Funding, model: InformationModel) -> str:
+    """Why a model that has a class for funding cannot hold this one."""
+    if model.funding_sources is None:
+        return "PDS4 has a place for funding only with its `source`"
+    if (funding.source or "").upper() not in model.funding_sources:
+        return f"model {model.version} takes as `source` only {', '.join(model.funding_sources)}"
+    return f"model {model.version} takes an acknowledgement of at most {LONGEST_SHORT_STRING} characters"

@@ -7,10 +7,11 @@ label whose content has not changed keeps the bytes that were released.
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dsn2pds.config.bundle import SecondaryCollection
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written, digest, write_file
 from dsn2pds.formats import all_formats
-from dsn2pds.label_xml import Element, leaf, node
+from dsn2pds.label_xml import Element, leaf, node, tag
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
 from dsn2pds.pds4.context import ObservationCoverage, combined, context_area, context_lids
@@ -20,6 +21,7 @@ from dsn2pds.pds4.provenance import SIMULATED_NOTICE
 from dsn2pds.pds4.references import reference_list
 from dsn2pds.pds4.templates import README, Templates
 from dsn2pds.plan.naming import BROWSE
+from dsn2pds.releases.earlier_release import read_label, text_at
 from dsn2pds.releases.history import History, earlier_news, secondary_changes
 from dsn2pds.releases.release import Release, note_text
 from dsn2pds.releases.released import Released
@@ -123,10 +125,8 @@ class LabelWriter:
         draft = self._collection_draft(name, primary, inventory, len(rows))
         draft.simulated = any(each.simulated for each in primary or products)
         circumstances = self._circumstances(lid, draft, primary)
-        if circumstances.earlier and (news := secondary_changes(circumstances.earlier, secondary)):
-            # Standards Reference 6D.3: any member that is added or removed makes a new version.
-            circumstances.members = Change.MAJOR
-            circumstances.members_text = f"{circumstances.members_text} {news}".strip()
+        if circumstances.earlier:
+            _note_secondary_changes(circumstances, secondary_changes(circumstances.earlier, secondary))
         return self._save_label(self._finish(draft, lid, circumstances), lid, label_path, draft)
 
     def bundle(
@@ -146,6 +146,8 @@ class LabelWriter:
         circumstances = self._circumstances(lid, draft, list(collections.values()))
         circumstances.reasons = [note_text(self.release.note)] if self.release.note else []
         circumstances.closing = self._history.to_remember(lid, changes)
+        if circumstances.earlier:
+            _note_secondary_changes(circumstances, _secondary_collection_changes(circumstances.earlier, self.config))
 
         def label_with(readme: str) -> _FinishedLabel:
             draft.inserts["files"] = [_readme_area(readme)]
@@ -204,7 +206,10 @@ class LabelWriter:
             inserts={
                 "context": [context_area(self.config.context, _coverage(products), "bundle")],
                 "references": reference_list(cited),
-                "members": [self._member_entry(name, member) for name, member in collections.items()],
+                "members": [
+                    *(self._member_entry(name, member) for name, member in collections.items()),
+                    *map(_secondary_entry, bundle.secondary_collections),
+                ],
             },
         )
 
@@ -257,9 +262,9 @@ class LabelWriter:
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
         values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
         root = cited_label(self.templates, draft, bundle, values)
-        templates.name_schemas(root, bundle.information_model)
+        templates.name_schemas(root, bundle.label_model)
         versioned = stamp_version(root, circumstances)
-        data = versioned.unchanged_label or templates.serialize(root, bundle.information_model)
+        data = versioned.unchanged_label or templates.serialize(root, bundle.label_model)
         return _FinishedLabel(versioned, data)
 
     def _save_label(self, label: _FinishedLabel, lid: str, path: str, draft: Draft) -> Member:
@@ -289,6 +294,37 @@ def _usual_kind(name: str) -> tuple[str, str]:
     if len(formats) == 1:
         description = f"Raw {formats[0].title} {formats[0].content}, in binary and as ASCII tables."
     return kind, description
+
+
+def _secondary_entry(collection: SecondaryCollection) -> Element:
+    """The Bundle_Member_Entry of another bundle's collection. It is cited by LID, as its owner may add to it."""
+    kind = (collection.type or "member").lower().replace(" ", "_")
+    return node(
+        "Bundle_Member_Entry",
+        leaf("lid_reference", collection.lid),
+        leaf("member_status", "Secondary"),
+        leaf("reference_type", f"bundle_has_{kind}_collection"),
+    )
+
+
+def _secondary_collection_changes(earlier: Released, config: Config) -> str:
+    """Sentences that name the secondary collections added or removed since the `earlier` label of the bundle."""
+    label, _ = read_label(Path(earlier.path))
+    before = {
+        (text_at(entry, "lid_reference") or text_at(entry, "lidvid_reference")).partition("::")[0]
+        for entry in label.iterfind(tag("Bundle_Member_Entry"))
+        if text_at(entry, "member_status") == "Secondary"
+    }
+    now = {each.lid for each in config.bundle.secondary_collections}
+    changes = {"added": now - before, "removed": before - now}
+    return " ".join(f"Secondary collections {how}: {listed(sorted(lids))}." for how, lids in changes.items() if lids)
+
+
+def _note_secondary_changes(circumstances: Circumstances, sentences: str) -> None:
+    """Makes any change of secondary members a major version, as one of primary members is."""
+    if sentences:
+        circumstances.members = Change.MAJOR
+        circumstances.members_text = f"{circumstances.members_text} {sentences}".strip()
 
 
 def _notices(is_simulated: bool, is_partial: bool) -> list[str]:

@@ -12,14 +12,14 @@ from anyascii import anyascii
 
 from dsn2pds.config.authors import Author, Contributor, as_contributor
 from dsn2pds.config.bundle import Bundle
-from dsn2pds.config.citation import Funding, License
+from dsn2pds.config.citation import Funding
+from dsn2pds.config.information_models import LONGEST_SHORT_STRING, InformationModel
 from dsn2pds.label_xml import Element, find, leaf, node, reference, tag
 from dsn2pds.pds4.model import Draft
 from dsn2pds.pds4.templates import Templates
 
 SIMULATOR = "dsn2pds simulator"
 _MISSION_TEAM = "radio science team"
-_LONGEST_SHORT_STRING = 255
 _CITATION_ORDER = (
     *("author_list", "editor_list", "publication_year", "doi", "keyword", "description"),
     *("Funding_Acknowledgement", "List_Author", "List_Editor", "List_Contributor"),
@@ -40,15 +40,14 @@ def cited_label(templates: Templates, draft: Draft, bundle: Bundle, values: Mapp
     """A draft's template, filled and with its whole citation. `values` are the variables that every label has."""
     values = {**values, "bundle": credited(bundle, draft.simulated), **draft.values}
     credit = _credit_of(draft, bundle)
-    has_classes = bundle.information_model != "1.16"
-    description = " ".join([values["description"], *_sentences_for_description(credit, has_classes)])
-    inserts = _author_inserts(credit.authors, has_classes) | draft.inserts
+    description = " ".join([values["description"], *_sentences_for_description(credit)])
+    inserts = _author_inserts(credit) | draft.inserts
     root = templates.label(draft.template, {**values, "description": description}, inserts)
     if (citation := find(root, "Identification_Area/Citation_Information")) is not None:
-        _complete_citation(citation, credit, has_classes)
+        _complete_citation(citation, credit)
     area = find(root, "Identification_Area")
-    if area is not None and has_classes and credit.license and find(area, "License_Information") is None:
-        area.extend(_license(credit.license))
+    if area is not None and find(area, "License_Information") is None:
+        area.extend(_license(credit))
     return root
 
 
@@ -62,20 +61,21 @@ def _credit_of(draft: Draft, bundle: Bundle) -> Bundle:
     return credited(bundle, draft.simulated)
 
 
-def _author_inserts(authors: list[Author], has_classes: bool) -> dict[str, list[Element]]:
+def _author_inserts(bundle: Bundle) -> dict[str, list[Element]]:
     """The two instructions for the authors, of which the model uses one and leaves the other empty."""
-    if has_classes:
-        return {"author_list": [], "List_Author": [_name_list("List_Author", authors)]}
-    return {"author_list": [leaf("author_list", _joined(authors))], "List_Author": []}
+    if bundle.label_model.has_name_lists:
+        return {"author_list": [], "List_Author": [_name_list("List_Author", bundle.authors)]}
+    return {"author_list": [leaf("author_list", _joined(bundle.authors))], "List_Author": []}
 
 
-def _complete_citation(citation: Element, bundle: Bundle, has_classes: bool) -> None:
+def _complete_citation(citation: Element, bundle: Bundle) -> None:
     """Adds the keywords, funding and editors, each in its place. What a user's template already holds is kept."""
     present = {each.text for each in citation.iterfind(tag("keyword"))}
     added: list[Element] = [leaf("keyword", word) for word in dict.fromkeys(bundle.keywords) if word not in present]
-    if has_classes:
-        added += [_funding(each) for each in bundle.funding if each.listed_source]
-        added += [_name_list("List_Editor", bundle.editors)] if bundle.editors else []
+    model = bundle.label_model
+    added += [_funding(each, model) for each in bundle.funding if model.funding_source(each)]
+    if bundle.editors and model.has_name_lists:
+        added.append(_name_list("List_Editor", bundle.editors))
     elif bundle.editors and find(citation, "editor_list") is None:
         added.append(leaf("editor_list", _joined(bundle.editors)))
     if added:
@@ -83,17 +83,18 @@ def _complete_citation(citation: Element, bundle: Bundle, has_classes: bool) -> 
         citation[:] = sorted([*citation, *added], key=lambda each: ranks.get(each.tag, len(ranks)))
 
 
-def _sentences_for_description(bundle: Bundle, has_classes: bool) -> list[str]:
+def _sentences_for_description(bundle: Bundle) -> list[str]:
     """What the model has no element for, as sentences."""
+    model = bundle.label_model
     sentences = []
     for role, names in (("Authors", bundle.authors), ("Editors", bundle.editors)):
         in_full = "; ".join(map(_in_full, names))
-        if has_classes and not in_full.isascii():
+        if model.has_name_lists and not in_full.isascii():
             sentences.append(f"{role}, in their own spelling: {in_full}")
-        elif not has_classes and in_full != _joined(names):
+        elif not model.has_name_lists and in_full != _joined(names):
             sentences.append(f"{role}: {in_full}")
-    sentences += [f"Funding: {each}" for each in bundle.funding if not (has_classes and each.listed_source)]
-    if bundle.license and not (has_classes and bundle.license.document):
+    sentences += [f"Funding: {each}" for each in bundle.funding if not model.funding_source(each)]
+    if bundle.license and not model.has_place_for(bundle.license):
         sentences.append(f"Licence: {bundle.license}")
     return [f"{each.removesuffix('.')}." for each in sentences[:-1]] + sentences[-1:]
 
@@ -113,7 +114,7 @@ def _short_ascii_leaf(name: str, text: str | None) -> Element | None:
     """An element that the schema limits to 255 characters of ASCII, with `text` transliterated and cut to fit."""
     if not text:
         return None
-    return leaf(name, anyascii(text).strip()[:_LONGEST_SHORT_STRING] or "?")
+    return leaf(name, anyascii(text).strip()[:LONGEST_SHORT_STRING] or "?")
 
 
 def _name_list(name: str, authors: list[Author]) -> Element:
@@ -147,19 +148,21 @@ def _person(who: Contributor, number: int) -> Element:
     )
 
 
-def _funding(funding: Funding) -> Element:
-    # The 1.24 schema lets funding_year be only the very text 9999, so the year is in the acknowledgement.
+def _funding(funding: Funding, model: InformationModel) -> Element:
+    """A Funding_Acknowledgement. Its text has the year too, for the models that have no other place for it."""
     return node(
         "Funding_Acknowledgement",
-        leaf("funding_source", funding.listed_source),
+        leaf("funding_source", model.funding_source(funding)),
+        leaf("funding_year", funding.year) if model.has_funding_year else None,
         _short_ascii_leaf("funding_award", funding.award),
-        leaf("funding_acknowledgement_text", anyascii(str(funding))),
+        leaf("funding_acknowledgement_text", funding.in_ascii),
     )
 
 
-def _license(terms: License) -> list[Element]:
-    """The License_Information; nothing if the licence's text has no LID, which the schema requires."""
-    if not terms.document:
+def _license(bundle: Bundle) -> list[Element]:
+    """The License_Information, if there is a licence and the model has a place for it."""
+    terms = bundle.license
+    if terms is None or not bundle.label_model.has_place_for(terms):
         return []
-    link = reference(terms.document, "product_to_license")
+    link = reference(str(terms.document), "product_to_license")
     return [node("License_Information", leaf("name", terms.name), leaf("description", terms.description), link)]
