@@ -174,14 +174,7 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
         link: {"color": colour, "marker": marker, "linestyle": "", "markeredgewidth": 0}
         for link, colour, marker in zip(links, itertools.cycle(_COLOURS), itertools.cycle(_MARKERS), strict=False)
     }
-    instants = np.concatenate([series.instants for panel in panels for series in points.panels[panel.key].values()])
-    origin = (int(instants.min()) if start is None else start) // times.SECOND * times.SECOND
-    longest = int(np.abs(instants - origin).max())
-    unit, seconds = next((each for each in _TIME_UNITS if longest > 3 * each[1] * times.SECOND), ("s", 1))
-
-    def clock(instants: Any) -> Any:
-        return (instants - origin) / times.SECOND / seconds
-
+    clock, time_label = _time_axis(points, panels, start)
     across = 1 if len(panels) <= _MOST_PANELS_IN_A_COLUMN else 2
     down = -(-len(panels) // across)
     grid = figure.add_gridspec(
@@ -198,9 +191,28 @@ def _draw_panels(figure: Figure, points: TrackingPoints, panels: list[Panel], st
             _mark_new_references(axes, points, clock)
         _annotate(axes, panel, base, remarks, down, across)
         if place % down == down - 1 or place == len(panels) - 1:
-            axes.set_xlabel(f"Time from {times.ordinal_text(origin)[:17]} UTC ({unit})")
+            axes.set_xlabel(time_label)
         else:
             axes.tick_params(labelbottom=False)
+    _draw_legend(figure, points, panels, styles)
+
+
+def _time_axis(points: TrackingPoints, panels: list[Panel], start: int | None) -> tuple[TimeAxis, str]:
+    """Return what takes instants to the time axis, in a unit that suits their span, and the axis's label."""
+    instants = np.concatenate([series.instants for panel in panels for series in points.panels[panel.key].values()])
+    origin = (int(instants.min()) if start is None else start) // times.SECOND * times.SECOND
+    longest = int(np.abs(instants - origin).max())
+    unit, seconds = next((each for each in _TIME_UNITS if longest > 3 * each[1] * times.SECOND), ("s", 1))
+
+    def clock(instants: Any) -> Any:
+        return (instants - origin) / times.SECOND / seconds
+
+    return clock, f"Time from {times.ordinal_text(origin)[:17]} UTC ({unit})"
+
+
+def _draw_legend(figure: Figure, points: TrackingPoints, panels: list[Panel], styles: dict[PlottedLink, Any]) -> None:
+    """Name each link, and each kind of mark that the page has."""
+    links = list(styles)
     handles = [Line2D([], [], label=link.label, markersize=5, **styles[link]) for link in links[:_MOST_IN_LEGEND]]
     if more := len(links[_MOST_IN_LEGEND:]):
         handles.append(Line2D([], [], label=f"and {more} more", linestyle=""))

@@ -55,8 +55,11 @@ def respell(cell: str, order: str | None) -> str | None:
     if not found or not day:
         return None
     form = "%Y-%j" if re.fullmatch(r"\d{4}\D\d{3}", found["date"]) else "%Y-%m-%d"
-    if not found["hour"]:
-        return day.strftime(form)
+    return _with_clock(day, form, found) if found["hour"] else day.strftime(form)
+
+
+def _with_clock(day: dt.date, form: str, found: re.Match[str]) -> str | None:
+    """Return the day and the matched time of day in PDS4's spelling, any offset applied; None if impossible."""
     hour, minute, second = int(found["hour"]), int(found["minute"]), int(found["second"] or 0)
     if found["half"] and hour <= 12:
         hour = hour % 12 + 12 * (found["half"].lower() == "pm")
@@ -121,12 +124,7 @@ def _date(text: str, order: str | None) -> dt.date | None:
     named = next((part for part in parts if part.isalpha()), None)
     if named and named not in _MONTHS:
         return None
-    if named and parts[0] == named:
-        order = "mdy"
-    elif len(parts[0]) == 4 or (named and int(parts[0]) > 31):
-        order = "ymd"
-    elif named:
-        order = "ymd" if order == "ymd" and len(parts[2]) == 2 else "dmy"
+    order = _order_of(parts, named, order)
     if order is None or len(parts[order.index("y")]) not in (2, 4):
         return None
     year, month, day = (_MONTHS.get(part) or int(part) for part in (parts[order.index(each)] for each in "ymd"))
@@ -134,3 +132,14 @@ def _date(text: str, order: str | None) -> dt.date | None:
         year = _FIRST_YEAR + (year - _FIRST_YEAR) % 100
     exists = 1000 < year < 9999 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
     return dt.date(year, month, day) if exists else None
+
+
+def _order_of(parts: list[str], month_name: str | None, given: str | None) -> str | None:
+    """Return the order of a date's three parts: the one that they show themselves, or else the one given."""
+    if month_name and parts[0] == month_name:
+        return "mdy"
+    if len(parts[0]) == 4 or (month_name and int(parts[0]) > 31):
+        return "ymd"
+    if month_name:
+        return "ymd" if given == "ymd" and len(parts[2]) == 2 else "dmy"
+    return given

@@ -46,12 +46,7 @@ def read_table(
         notes.rewrites.append("line breaks inside values became spaces")
     if overlapping := spaced.overlapping(fields):
         raise notes.refusal(None, f"column {overlapping!r} overlaps the one before it. Mend its `start`.")
-    if fields and fields[0].start:
-        grid = spaced.split_as_told(rows, indexes, fields, notes)
-    elif form:
-        grid = delimited.split_delimited(rows, indexes, form, heading, len(fields), notes)
-    else:
-        grid = _split_spaced(rows, indexes, heading, len(fields), notes)
+    grid = _split(rows, indexes, fields, form, heading, notes)
     if given.heading_lines is None:
         refuse_misplaced_names(grid, heading, lines, notes)
     _check_names(grid, heading, lines, fields, notes)
@@ -61,11 +56,33 @@ def read_table(
     if sheet:
         sheet.scale_percents(grid, found, notes)
     table = finish(grid, rows, found, settings, Converter(notes, sheet.epoch) if sheet else Converter(notes))
-    for each in [] if fields else found:
+    if not fields:
+        _describe_as_found(found)
+    return replace(table, heading=supplied[: heading.length])
+
+
+def _split(
+    rows: list[str],
+    indexes: Sequence[int],
+    fields: list[FieldDescription],
+    form: delimited.Dialect | None,
+    heading: Heading,
+    notes: Notes,
+) -> Grid:
+    """Split the records into columns: at the places given, else at the delimiter, else at spaces."""
+    if fields and fields[0].start:
+        return spaced.split_as_told(rows, indexes, fields, notes)
+    if form:
+        return delimited.split_delimited(rows, indexes, form, heading, len(fields), notes)
+    return _split_spaced(rows, indexes, heading, len(fields), notes)
+
+
+def _describe_as_found(fields: list[FieldDescription]) -> None:
+    """Say of each column that nobody described it."""
+    for each in fields:
         # What stands below the name of a date is its form, not a unit.
         each.unit = None if "Date" in each.data_type or "Time" in each.data_type else each.unit
         each.description = f"Found from the data; its meaning {'was' if each.unit else 'and unit were'} not supplied."
-    return replace(table, heading=supplied[: heading.length])
 
 
 def finish(

@@ -119,12 +119,7 @@ def _choose_sheet(book: Any, wanted: str | None, notes: Notes) -> str:
         if found := [title for title in titles if title.casefold().split() == wanted.casefold().split()]:
             return found[0]
         raise notes.refusal(None, f"has no sheet {wanted!r}. Set `sheet` to one of {listed(map(repr, titles))}.")
-    filled = {}  # By title, whether it is more like a table than a note.
-    for title in titles:
-        rows = [[c.value for c in row if c.value is not None] for row in itertools.islice(_rows(book[title]), 500)]
-        if any(rows):
-            numbers = sum(not isinstance(value, str) for row in rows for value in row)
-            filled[title] = numbers > 1 or sum(len(row) > 1 for row in rows) > 1
+    filled = _filled_sheets(book, titles)
     visible = [title for title in filled if book[title].sheet_state == "visible"]
     choices = [title for title in visible if filled[title]] or visible
     if not choices:
@@ -135,6 +130,17 @@ def _choose_sheet(book: Any, wanted: str | None, notes: Notes) -> str:
     if others := [repr(title) for title in filled if title != choices[0]]:
         notes.warn(None, f"only the sheet {choices[0]!r} is archived, not {listed(others)}. `sheet` chooses another.")
     return choices[0]
+
+
+def _filled_sheets(book: Any, titles: list[str]) -> dict[str, bool]:
+    """Return, by the title of each sheet that holds something, whether it is more like a table than a note."""
+    filled = {}
+    for title in titles:
+        rows = [[c.value for c in row if c.value is not None] for row in itertools.islice(_rows(book[title]), 500)]
+        if any(rows):
+            numbers = sum(not isinstance(value, str) for row in rows for value in row)
+            filled[title] = numbers > 1 or sum(len(row) > 1 for row in rows) > 1
+    return filled
 
 
 def _as_lines(values: Any, sheet: Sheet, decimal_mark: str | None, notes: Notes) -> Sheet:
