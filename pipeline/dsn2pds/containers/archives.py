@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from dsn2pds.containers import tar_files, zip_files
 from dsn2pds.containers.layers import Stream
-from dsn2pds.containers.listing import Listing
+from dsn2pds.containers.listing import ArchiveListing
 from dsn2pds.wording import printable
 
 _LONGEST_NAME = 1024
@@ -34,7 +34,7 @@ def unread_kind(head: bytes) -> str | None:
     return next((kind for kind, (offset, pattern) in _UNREAD.items() if pattern.match(head, offset)), None)
 
 
-def list_members(stream: Stream, head: bytes) -> Listing | None:
+def list_members(stream: Stream, head: bytes) -> ArchiveListing | None:
     """None for what is not an archive."""
     if tar_files.is_tar(stream, head):
         return _with_safe_names(tar_files.list_members(stream))
@@ -42,7 +42,7 @@ def list_members(stream: Stream, head: bytes) -> Listing | None:
     return _with_safe_names(listing) if listing else None
 
 
-def _with_safe_names(listing: Listing) -> Listing:
+def _with_safe_names(listing: ArchiveListing) -> ArchiveListing:
     """Each member gets a path of its own, inside the archive's."""
     names = [_inside(entry.member.name) for entry in listing.entries]
     folders = {str(parent) for name in names for parent in PurePosixPath(name).parents}

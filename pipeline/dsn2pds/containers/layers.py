@@ -24,7 +24,7 @@ from dsn2pds.wording import counted
 
 
 @dataclass(frozen=True)
-class Member:
+class ArchiveMember:
     """A file in an archive."""
 
     name: str
@@ -87,7 +87,7 @@ class Swapped:
         return f"put back in order, as the bytes of each {8 * self.word_nbytes}-bit word were swapped"
 
 
-Layer = Member | Compressed | Framed | Swapped
+Layer = ArchiveMember | Compressed | Framed | Swapped
 
 
 def undone(layers: Sequence[Layer]) -> str:
@@ -102,7 +102,7 @@ def not_read(where: str, offset: int, nbytes: int) -> str:
 
 def framings(layers: Sequence[Layer]) -> list[Framed]:
     """The file's own, not those of an archive or tape image that holds it."""
-    named = [index for index, layer in enumerate(layers) if isinstance(layer, Member | Framed) and layer.name]
+    named = [index for index, layer in enumerate(layers) if isinstance(layer, ArchiveMember | Framed) and layer.name]
     own = max(named, default=0)
     return [layer for layer in layers[own:] if isinstance(layer, Framed)]
 
@@ -146,7 +146,7 @@ class Stream:
         as_found: Reader | None = None
         path, marks = self.path, list(self.unreadable)
         match layer:
-            case Member():
+            case ArchiveMember():
                 reader, path = RangeReader(self.reader, layer.offset, layer.nbytes), path / layer.name
                 marks = _marks_within(marks, [Blocks(layer.offset, 1, layer.nbytes, layer.nbytes + 1)])
                 if layer.pieces:

@@ -6,8 +6,8 @@ import tarfile
 from collections.abc import Iterator
 
 from dsn2pds.containers import limits
-from dsn2pds.containers.layers import Member, Stream, not_read
-from dsn2pds.containers.listing import NOT_FOLLOWED, Entry, Listing
+from dsn2pds.containers.layers import ArchiveMember, Stream, not_read
+from dsn2pds.containers.listing import NOT_FOLLOWED, ArchiveListing, Entry
 from dsn2pds.containers.readers import AsFile, RangeReader, is_zero
 from dsn2pds.records.source import Reader
 from dsn2pds.wording import printable
@@ -38,9 +38,9 @@ def is_tar(stream: Stream, head: bytes) -> bool:
     return _is_end_mark(stream.reader, max(nbytes - len(_END_MARK), 0))
 
 
-def list_members(stream: Stream) -> Listing:
+def list_members(stream: Stream) -> ArchiveListing:
     """Past the end mark, only whole members that follow straight on count, as when two tar files were joined."""
-    reader, listing = stream.reader, Listing()
+    reader, listing = stream.reader, ArchiveListing()
     end, is_past_end_mark, next_name = 0, False, ""
     try:
         for info, member_end in _headers(stream):
@@ -83,12 +83,12 @@ def _headers(stream: Stream) -> Iterator[tuple[tarfile.TarInfo, int]]:
 def _entry(info: tarfile.TarInfo, stream: Stream) -> Entry:
     archive = f"the tar file {printable(stream.path.name)}"
     if info.issym() or info.islnk() or info.isdev():
-        return Entry(Member(info.name, archive, info.offset_data, 0), passed_over=NOT_FOLLOWED)
+        return Entry(ArchiveMember(info.name, archive, info.offset_data, 0), passed_over=NOT_FOLLOWED)
     stored: list[tuple[int, int]] | None = info.sparse  # type: ignore[assignment]
     pieces = () if stored is None else (*(piece for piece in stored if piece[1] > 0), (info.size, 0))
     nbytes = sum(size for _, size in pieces) if pieces else info.size
     left = max(min(nbytes, stream.reader.nbytes - info.offset_data), 0)
-    member = Member(info.name, archive, info.offset_data, left, pieces)
+    member = ArchiveMember(info.name, archive, info.offset_data, left, pieces)
     if left < nbytes:
         return Entry(member, error=f"is cut short at byte {left:,} of {nbytes:,}. Copy the tar file again.")
     return Entry(member) if info.isreg() else Entry(member, passed_over="not a plain file of its tar file")

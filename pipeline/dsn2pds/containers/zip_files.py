@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from stat import S_ISLNK
 
 from dsn2pds.containers import limits
-from dsn2pds.containers.layers import Compressed, Member, Stream, not_read
-from dsn2pds.containers.listing import NOT_FOLLOWED, Entry, Listing
+from dsn2pds.containers.layers import ArchiveMember, Compressed, Stream, not_read
+from dsn2pds.containers.listing import NOT_FOLLOWED, ArchiveListing, Entry
 from dsn2pds.containers.readers import AsFile, RangeReader, is_zero
 from dsn2pds.errors import InputError
 from dsn2pds.records.source import Reader
@@ -45,7 +45,7 @@ def opens_as_zip(head: bytes) -> bool:
     return head.startswith(_OPENINGS)
 
 
-def list_members(stream: Stream, head: bytes) -> Listing | None:
+def list_members(stream: Stream, head: bytes) -> ArchiveListing | None:
     """None for what is no zip file, or is one document. A zip file is defined by its end, whatever comes before."""
     end = _find_end(stream.reader)
     rest = RangeReader(stream.reader, end.stop if end else 0, stream.reader.nbytes)
@@ -58,7 +58,7 @@ def list_members(stream: Stream, head: bytes) -> Listing | None:
         with zipfile.ZipFile(AsFile(stream.reader)) as opened:
             infos, directory = opened.infolist(), opened.start_dir
     except _FAULTS as error:
-        return Listing(faults=[f"cannot be read (zip: {error})"])
+        return ArchiveListing(faults=[f"cannot be read (zip: {error})"])
     if any(info.filename in _DOCUMENT_MEMBERS for info in infos):
         return None
     if len(infos) > limits.MOST_MEMBERS:
@@ -105,8 +105,8 @@ def _is_named_as_piece(stream: Stream) -> bool:
     return stream.path != stream.file or any(map(os.path.isfile, last_pieces))
 
 
-def _listing(stream: Stream, head: bytes, infos: list[zipfile.ZipInfo], directory: int) -> Listing:
-    listing = Listing()
+def _listing(stream: Stream, head: bytes, infos: list[zipfile.ZipInfo], directory: int) -> ArchiveListing:
+    listing = ArchiveListing()
     # A prefix that opens like a member is one that the directory has lost.
     end = max(infos[0].header_offset, 0) if infos and not opens_as_zip(head) else 0
     if end:
@@ -134,7 +134,7 @@ def _faults_between(start: int, stop: int) -> list[str]:
 
 
 def _entry(info: zipfile.ZipInfo, stream: Stream) -> Entry:
-    member = Member(info.filename, f"the zip file {printable(stream.path.name)}", 0, 0)
+    member = ArchiveMember(info.filename, f"the zip file {printable(stream.path.name)}", 0, 0)
     header = stream.reader.read(info.header_offset, _MEMBER_HEADER.size) if info.header_offset >= 0 else b""
     if len(header) < _MEMBER_HEADER.size or not header.startswith(_MEMBER_MARK):
         return Entry(member, error="its header in the zip file is damaged. Copy that again.")

@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from dsn2pds.formats.doppler import DopplerData
-from dsn2pds.records.arrays import select
 from dsn2pds.records.blocks import blocks_of_interleaved, blocks_of_runs, gathered
 from dsn2pds.records.columns import BinaryTable, Column, Table
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.locating import evident_records
+from dsn2pds.records.locating import certain_records
 from dsn2pds.records.model import INTERLEAVED, Band, Block, Contents, Observation, Panel
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import BLOCK_NBYTES, Source
 from dsn2pds.times import Calendar, Integers
@@ -42,6 +41,8 @@ class Opening:
     """Its first bytes, after any attached label."""
     nbytes: int
     calendar: Calendar = field(default_factory=Calendar)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Those of the format's `scan_settings` that are given."""
 
 
 def with_corrected_year(time: Column, contents: Contents) -> Column:
@@ -86,25 +87,25 @@ class Format(ABC):
     """Framings that stay in the binary: the bytes before a block, its length, and how many bytes follow it."""
 
     @abstractmethod
-    def declare(self, opening: Opening) -> Declaration:
+    def scan_rules(self, opening: Opening) -> ScanRules:
         """What the scanner needs to know of this file's records."""
 
     @functools.cached_property
-    def plain_declaration(self) -> Declaration:
+    def default_scan_rules(self) -> ScanRules:
         """With nothing known of the file."""
-        return self.declare(Opening(b"", 0))
+        return self.scan_rules(Opening(b"", 0))
 
     def recognises(self, head: bytes) -> bool:
         """By one evident record; or by two like ones in a row, if the marker is weak."""
-        declared = self.plain_declaration
-        if not declared.marker.may_occur_in(head):
+        rules = self.default_scan_rules
+        if not rules.marker.may_occur_in(head):
             return False
-        found = evident_records(declared, np.frombuffer(head, np.uint8))
-        if not declared.has_weak_marker:
-            return len(found["start"]) > 0
-        stops = found["start"] + found["nbytes"]
-        following = select(found, np.searchsorted(found["start"], stops).clip(max=len(stops) - 1))
-        return bool(((following["start"] == stops) & (following["like"] == found["like"])).any())
+        located = certain_records(rules, np.frombuffer(head, np.uint8))
+        if not rules.has_weak_marker:
+            return len(located.start) > 0
+        stops = located.start + located.nbytes
+        following = located.select(np.searchsorted(located.start, stops).clip(max=len(stops) - 1))
+        return bool(((following.start == stops) & (following.family == located.family)).any())
 
     def summarise(self, scan: Scan, source: Source) -> None:  # noqa: B027
         """Adds the format's own facts and notes to `scan.contents`."""
@@ -112,8 +113,8 @@ class Format(ABC):
     def blocks(self, source: Source, contents: Contents, kinds: Collection[str] | None = None) -> Iterator[Block]:
         """The readable records, or those of some types. Each type's come in file order."""
         if any(run.kind == INTERLEAVED for run in contents.runs):
-            declared = self.declare(Opening(source.read(0, OPENING_NBYTES), contents.nbytes, contents.calendar))
-            return blocks_of_interleaved(declared, source, contents.runs, kinds)
+            rules = self.scan_rules(Opening(source.read(0, OPENING_NBYTES), contents.nbytes, contents.calendar))
+            return blocks_of_interleaved(rules, source, contents.runs, kinds)
         runs = [run for run in contents.runs if kinds is None or run.kind in kinds]
         order = list(dict.fromkeys(run.kind for run in runs))
         runs.sort(key=lambda run: order.index(run.kind))
@@ -155,11 +156,11 @@ class Format(ABC):
         """When each record of samples begins, by its time tag or its slot."""
         raise KeyError(self.name)
 
-    def sample_delay_ns(self, block: Block) -> Any:
+    def sample_delay_ns(self, block: Block, contents: Contents) -> Any:
         """How long after the time tag a record's first sample was taken."""
         return 0
 
-    def sky_frequency(self, block: Block, band: str, seconds_after: float = 0.0) -> Any:
+    def sky_frequency(self, block: Block, contents: Contents, band: str, seconds_after: float = 0.0) -> Any:
         """For each record, the sky frequency that was recorded as 0 Hz; NaN where the record does not tell."""
         return np.full(len(block.records), np.nan)
 

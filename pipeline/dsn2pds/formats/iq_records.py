@@ -7,13 +7,13 @@ import numpy as np
 
 from dsn2pds.errors import InputError
 from dsn2pds.formats.interface import Opening
-from dsn2pds.formats.sample_stream import Span, judge_stream
+from dsn2pds.formats.sample_stream import StreamTimes, judge_stream
 from dsn2pds.notices import Kind, about_records
 from dsn2pds.records.arrays import commonest, select
-from dsn2pds.records.declaration import Declaration, RecordType
 from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.locating import evident_records
+from dsn2pds.records.locating import certain_records
 from dsn2pds.records.model import Contents, Facts, Run
+from dsn2pds.records.scan_rules import Classes, Located, RecordType, ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.times import SECOND
@@ -42,7 +42,7 @@ class Shape:
 @dataclass
 class IqFacts(Facts):
     shape: Shape
-    span: Span
+    span: StreamTimes
     spacecraft: int
     antennas: list[int]
     band: str
@@ -53,23 +53,23 @@ class IqFacts(Facts):
     simulated: bool
 
 
-class IqDeclaration(Declaration):
-    """`synchronise` must give `like` as `shape_code` makes it."""
+class IqScanRules(ScanRules):
+    """`examine` must give `like` as `shape_code` makes it."""
 
     types = (RecordType(SAMPLES), RecordType(OTHER_SHAPE, "undecoded"))
     lengths_vary = keeps_cut_record = True
 
     def __init__(self, opening: Opening) -> None:
         self.samples, self._calendar = slice(self.head_nbytes, None), opening.calendar
-        shapes = evident_records(self, np.frombuffer(opening.head, np.uint8))["like"]
+        shapes = certain_records(self, np.frombuffer(opening.head, np.uint8)).family
         self._shape = commonest(shapes) if len(shapes) else None
         # At one bit, a strong carrier near the centre gives the same sample for seconds on end.
         self.zeros_are_signal = self._shape is not None and self._shape & 0xFF == 1
 
-    def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
+    def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
         if self._shape is None and len(heads):
-            self._shape = commonest(found["like"])
-        return {"type": (found["like"] != self._shape).astype(np.int16), "fault": np.zeros(len(heads), np.int8)}
+            self._shape = commonest(located.family)
+        return Classes((located.family != self._shape).astype(np.int16), located.fault)
 
 
 def shape_code(nbytes: Any, bits: Any) -> Any:
@@ -86,12 +86,18 @@ def sample_records(scan: Scan, source: Source) -> Columns:
             )
         text = "of another length or sample width; no rows"
         scan.contents.notes.append(about_records(Kind.UNDECODED, [run.first], text))
-    return scan.listed[SAMPLES]
+    listed = scan.listed[SAMPLES]
+    return {
+        "number": listed.number,
+        "offset": listed.offset,
+        "nbytes": listed.nbytes,
+        "time": listed.time,
+    } | listed.fields
 
 
 def judge_records(
     source: Source, contents: Contents, records: Columns, shape: Shape, stream: dict[str, str]
-) -> tuple[Span, Columns]:
+) -> tuple[StreamTimes, Columns]:
     """As `judge_stream`; gives the records that name and date the product."""
     durations = shape.samples_in(records["nbytes"]) * SECOND / shape.rate
     span, dating = judge_stream(source.path, contents, records | {"duration_ns": durations}, stream)

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from dsn2pds.errors import InputError
+from dsn2pds.formats.stream_clock import true_levels
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.arrays import Mask
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.levels import other_streams, true_levels
-from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Block, Contents, doubts_of
+from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Block, Contents, ListedRecords, doubts_of
 from dsn2pds.records.order import out_of_order
+from dsn2pds.records.other_recordings import find_foreign_records
 from dsn2pds.records.verdicts import LONG_ZEROS
 from dsn2pds.times import NO_TIME, Integers
 
@@ -20,7 +21,7 @@ _TAG_STEP_NS = 1000
 
 
 @dataclass(frozen=True)
-class Span:
+class StreamTimes:
     """None if no record has a possible time."""
 
     start: int | None
@@ -38,20 +39,21 @@ class Span:
         return [Notice(Kind.RECORDING, "", text)] if self.is_silent else []
 
 
-def judge_stream(path: Path, contents: Contents, records: Columns, stream: dict[str, str]) -> tuple[Span, Mask]:
+def judge_stream(path: Path, contents: Contents, records: Columns, stream: dict[str, str]) -> tuple[StreamTimes, Mask]:
     """Adds to the doubts of `contents`, and gives the records that name and date the product.
 
     `records` are those of `Scan.listed`, with their `duration_ns` and perhaps `counted`: how many records on from
     the one before their own counter puts them. `stream` names the columns that one product shares.
     """
     numbers, instants, durations = records["number"], records["time"], records["duration_ns"]
-    _, doubts, refusal = other_streams(records, stream, np.ones(len(numbers), bool))
-    if refusal:
-        raise InputError(f"{path}: {refusal}.")
+    listed = ListedRecords(numbers, records["offset"], records["nbytes"], instants, records)
+    foreign = find_foreign_records(listed, stream, np.ones(len(numbers), bool))
+    if foreign.refusal:
+        raise InputError(f"{path}: {foreign.refusal}.")
     if is_silent := sum(each.count for each in contents.doubts if each.reason == LONG_ZEROS) == len(numbers):
         contents.doubts = [each for each in contents.doubts if each.reason != LONG_ZEROS]
     timed = np.flatnonzero(instants != NO_TIME)
-    contents.doubts += doubts + doubts_of(numbers[instants == NO_TIME], IMPOSSIBLE_TIME)
+    contents.doubts += foreign.doubts + doubts_of(numbers[instants == NO_TIME], IMPOSSIBLE_TIME)
     if len(timed):
         contents.doubts += doubts_of(numbers[timed[_out_of_step(records, timed)]], OUT_OF_ORDER)
     contents.doubts.sort(key=lambda each: each.first)
@@ -59,7 +61,7 @@ def judge_stream(path: Path, contents: Contents, records: Columns, stream: dict[
     sound = sound if sound.any() else instants != NO_TIME if len(timed) else ~sound
     rows = np.flatnonzero(sound & (instants != NO_TIME))
     if not len(rows):
-        return Span(None, None, None, []), sound
+        return StreamTimes(None, None, None, []), sound
     starts = instants[rows]
     # Doubtful records between two sound ones fill their time.
     filled = np.diff(np.append(0, np.cumsum(durations))[rows])
@@ -69,10 +71,10 @@ def judge_stream(path: Path, contents: Contents, records: Columns, stream: dict[
     gaps = gaps[np.searchsorted(doubtful, ends[gaps]) == np.searchsorted(doubtful, starts[gaps + 1])]
     end = int((starts + durations[rows].astype(np.int64)).max())
     pauses = list(zip(ends[gaps].tolist(), starts[gaps + 1].tolist(), strict=True))
-    return Span(int(starts.min()), int(starts.max()), end, pauses, int(numbers[rows[0]]), is_silent), sound
+    return StreamTimes(int(starts.min()), int(starts.max()), end, pauses, int(numbers[rows[0]]), is_silent), sound
 
 
-def steady_instants(tags: Integers, block: Block, contents: Contents, span: Span, record_ns: int) -> Integers:
+def steady_instants(tags: Integers, block: Block, contents: Contents, span: StreamTimes, record_ns: int) -> Integers:
     """The time tags; but that of a doubtful record is not let outside the product's span, where its number is used."""
     if not contents.doubts:
         return tags

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from itertools import pairwise
 from operator import itemgetter
 
-Span = tuple[int, int]
+TimeSpan = tuple[int, int]
 
 
-def merged(spans: Iterable[Span], slack: int = 0) -> list[Span]:
+def merged(spans: Iterable[TimeSpan], slack: int = 0) -> list[TimeSpan]:
     """In time order, with those joined that are at most `slack` apart."""
-    joined: list[Span] = []
+    joined: list[TimeSpan] = []
     for start, stop in sorted(spans):
         if joined and start - joined[-1][1] <= slack:
             joined[-1] = (joined[-1][0], max(joined[-1][1], stop))
@@ -19,12 +19,12 @@ def merged(spans: Iterable[Span], slack: int = 0) -> list[Span]:
     return joined
 
 
-def clipped(spans: list[Span], start: int, stop: int) -> list[Span]:
+def clipped(spans: list[TimeSpan], start: int, stop: int) -> list[TimeSpan]:
     """What lies from `start` to `stop` of spans that are merged."""
     within = spans[bisect_left(spans, start, key=itemgetter(1)) : bisect_right(spans, stop, key=itemgetter(0))]
     return [(max(first, start), min(last, stop)) for first, last in within]
 
 
-def between(spans: Iterable[Span]) -> list[Span]:
+def between(spans: Iterable[TimeSpan]) -> list[TimeSpan]:
     """The holes among spans."""
     return [(before[1], after[0]) for before, after in pairwise(merged(spans))]

@@ -1,7 +1,9 @@
 """Small operations on columns, which have a row for each record."""
 
 import itertools
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,6 +13,43 @@ from dsn2pds.records.layout import Columns, Records
 from dsn2pds.times import Integers
 
 Mask = NDArray[np.bool_]
+
+
+def all_zero() -> Any:
+    """Return the default for a column of integers in a `ColumnSet`."""
+    return np.zeros((), np.int64)
+
+
+def all_false() -> Any:
+    """Return the default for a mask in a `ColumnSet`."""
+    return np.zeros((), bool)
+
+
+@dataclass
+class ColumnSet:
+    """The base of dataclasses whose fields are arrays of one length, with a row for each record.
+
+    The first field is required, and sets the length. One that is given as a single value is repeated in every row.
+    """
+
+    def __post_init__(self) -> None:
+        count = len(self)
+        for name, column in vars(self).items():
+            if np.ndim(column) == 0:
+                setattr(self, name, np.full(count, column))
+
+    def __len__(self) -> int:
+        first_column = next(iter(vars(self).values()))
+        return len(first_column)
+
+    def select(self, rows: object) -> Self:
+        """Return some of the rows, chosen by a mask, a slice or their indices."""
+        return type(self)(**select(vars(self), rows))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Return the rows of all these parts, one part after another. There must be at least one."""
+        return cls(**concatenated([vars(part) for part in parts]))
 
 
 def select(columns: Columns, rows: object) -> Columns:

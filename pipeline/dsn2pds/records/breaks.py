@@ -1,150 +1,253 @@
-"""Records at the edges of a break, where bytes were lost, added or overwritten."""
+"""The rules for the records on either side of a break, where bytes were lost, added or overwritten.
+
+A record's header can be sound while its end is not: if 4 bytes are lost from the middle of record 7, the only sign is
+that record 8 begins 4 bytes early. So where the next readable record does not follow at once, it must be decided
+which of the two holds the break.
+
+The evidence is how the window's other records begin and end. Where most records end in the same bytes as some other,
+they are said to have *trailers*, and a record that still ends in one is whole. Records that end in samples have none.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from dsn2pds.records.arrays import Mask, bytes_at, recurs
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Records
-from dsn2pds.records.locating import Window
+from dsn2pds.records.locating import ScanWindow
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.verdicts import SIGNATURE_NBYTES, SLIPPED, ZEROED_NBYTES, Verdicts
 
-_STRAY_BYTES = "stray bytes follow; if they slipped into the record, its later values are wrong"
+_STRAY_BYTES_FOLLOW = "stray bytes follow; if they slipped into the record, its later values are wrong"
+_STRAY_BYTES_PRECEDE = "stray bytes precede; if they slipped into the record, its earlier samples are wrong"
 _ZEROS_FOLLOW = "zeroed bytes follow; if they began within the record, its last values are wrong"
-_STRAY_BYTES_BEFORE = "stray bytes precede; if they slipped into the record, its earlier samples are wrong"
 _TAIL_NBYTES = 8
+"""So many of a record's last bytes are compared with other records', as one integer."""
 
 
-def judge_breaks(declared: Declaration, window: Window, verdicts: Verdicts, broken: Mask, known_whole: Mask) -> None:
-    found = window.found
-    if not len(broken):
+def judge_breaks(
+    rules: ScanRules, window: ScanWindow, verdicts: Verdicts, is_broken: Mask, is_known_whole: Mask
+) -> None:
+    """Condemn or doubt the records beside each break in a window.
+
+    `is_broken` marks the records that fail their format's own checks, and `is_known_whole` those that something else
+    has shown to be complete.
+    """
+    located = window.located
+    if not len(located):
         return
-    framing = declared.blocking.after if found["slot"][-1] == declared.blocking.records - 1 else 0
-    breaks = found["slips"] | np.append(broken[1:], False)
-    breaks[-1] = window.is_last and len(window.data) - found["start"][-1] - found["nbytes"][-1] not in (0, framing)
-    if breaks[-1] and not found["evident"][-1] and not found["filler"][-1] and found["evident"].any():
-        verdicts.doubts[_STRAY_BYTES].append(int(np.flatnonzero(found["evident"])[-1]))
-    breaks &= found["evident"] & ~found["filler"] & ~found.get("closes", np.False_) & ~verdicts.lost
-    if breaks.any():
-        edges = _Edges(declared, window, verdicts, broken, known_whole)
-        for row in np.flatnonzero(breaks).tolist():
-            edges.judge(row)
+    precedes_break = located.slips | np.append(is_broken[1:], False)
+    precedes_break[-1] = _file_ends_out_of_step(rules, window)
+    ends_in_uncertain_record = not located.is_certain[-1] and not located.is_filler[-1]
+    if precedes_break[-1] and ends_in_uncertain_record and located.is_certain.any():
+        # The slip may lie anywhere after the header of the last certain record.
+        verdicts.doubt(int(np.flatnonzero(located.is_certain)[-1]), _STRAY_BYTES_FOLLOW)
+
+    is_at_stake = located.is_certain & ~located.is_filler & ~located.closes_file & ~verdicts.is_unreadable
+    rows = np.flatnonzero(precedes_break & is_at_stake).tolist()
+    if rows:
+        judge = _BreakJudge(rules, window, verdicts, is_broken, is_known_whole)
+        for row in rows:
+            judge.judge_break_after(row)
+
+
+def _file_ends_out_of_step(rules: ScanRules, window: ScanWindow) -> bool:
+    """Return True if this is the file's last window, and the file does not end with its last record or block."""
+    located = window.located
+    ends_a_block = located.slot[-1] == rules.blocking.records - 1
+    framing_nbytes = rules.blocking.after if ends_a_block else 0
+    return window.is_last and len(window.data) - located.stop[-1] not in (0, framing_nbytes)
 
 
 @dataclass(frozen=True)
 class _Break:
-    row: int
-    following: int | None
-    """The next readable record."""
-    start: int
-    stop: int
-    resumed: int
-    """Where that begins, or the window ends."""
-    between: Records
-    """Up to a record's length of the bytes after `stop`."""
-    in_step: bool
-    is_whole: bool
-    """Whether the record before the break is shown to be."""
+    """One break. Offsets are within the window."""
+
+    row_before: int
+    row_after: int | None
+    """The next unbroken record, if the window has one."""
+    start_before: int
+    stop_before: int
+    """Where the record before the break begins, and where it ends if it is whole."""
+    resumption: int
+    """Where the record after the break begins, or else the window ends."""
+    stray_bytes: Records
+    """What lies between those two records, up to one record's length of it."""
+    keeps_step: bool
+    """True if the bytes between them would fill whole records, so that they were overwritten and none slipped."""
+
+    @property
+    def record_nbytes(self) -> int:
+        """The length of the record before the break."""
+        return self.stop_before - self.start_before
+
+    @property
+    def gap_nbytes(self) -> int:
+        """How many bytes lie between the two records. It is negative if they overlap."""
+        return self.resumption - self.stop_before
 
 
-class _Edges:
-    """A record at a break is set against how the window's other records begin and end."""
+class _BreakJudge:
+    """Judges the records at a break by how the window's other records begin and end."""
 
-    def __init__(self, declared: Declaration, window: Window, verdicts: Verdicts, broken: Mask, whole: Mask) -> None:
-        self._declared, self._verdicts, self._known_whole = declared, verdicts, whole
-        self._found, self._data = window.found, window.data
-        starts, samples = window.found["start"], declared.samples
-        tails = bytes_at(window.data, starts + window.found["nbytes"] - _TAIL_NBYTES, _TAIL_NBYTES)
+    def __init__(
+        self, rules: ScanRules, window: ScanWindow, verdicts: Verdicts, is_broken: Mask, is_known_whole: Mask
+    ) -> None:
+        self._rules = rules
+        self._located = window.located
+        self._data = window.data
+        self._verdicts = verdicts
+        self._is_known_whole = is_known_whole
+        self._unbroken_rows = np.flatnonzero(~is_broken)
+
+        starts = window.located.start
+        tails = bytes_at(window.data, window.located.stop - _TAIL_NBYTES, _TAIL_NBYTES)
         self._tails = np.ascontiguousarray(tails).view(np.int64)[:, 0]
-        self._ends_as_others = recurs(np.where(broken, starts, self._tails))
-        self._begins_as_others = recurs(np.where(broken, -1 - starts, window.data[starts]))
-        self._usual_tails = self._tails[self._ends_as_others & ~broken]
-        ends_in_samples = samples and samples.stop in (None, declared.head_nbytes)
-        self._has_trailers = bool(not ends_in_samples and 2 * self._ends_as_others.sum() > (~broken).sum())
-        self._readable = np.flatnonzero(~broken)
+        # A broken record is no evidence, so it is given a value of its own that no other record shares.
+        self._ends_as_another = recurs(np.where(is_broken, starts, self._tails))
+        self._begins_as_another = recurs(np.where(is_broken, -1 - starts, window.data[starts]))
+        self._trailers = self._tails[self._ends_as_another & ~is_broken]
+        ends_in_samples = rules.samples and rules.samples.stop in (None, rules.head_nbytes)
+        most_end_alike = 2 * self._ends_as_another.sum() > len(self._unbroken_rows)
+        self._has_trailers = bool(most_end_alike and not ends_in_samples)
 
-    def judge(self, row: int) -> None:
-        declared, at = self._declared, self._break_after(row)
-        if at.in_step and at.resumed - at.stop <= at.stop - at.start + declared.blocking.extra:
-            return  # the next record alone is broken, and in its place
-        zeros_follow = at.between[:ZEROED_NBYTES].tobytes() == bytes(ZEROED_NBYTES)
-        zeros_end_the_file = at.following is None and len(at.between) > 0 and not at.between.any()
-        if declared.types_interleave and (zeros_follow or zeros_end_the_file):
-            # It ends in zeros of its own, which hide where these begin.
-            self._verdicts.doubts[_ZEROS_FOLLOW].append(row)
-        elif declared.samples and declared.marker.offset > declared.samples.start and at.following is not None:
-            self._judge_before_marker(at, at.following)
-        elif at.resumed < at.stop:
+    def judge_break_after(self, row: int) -> None:
+        """Apply whichever rule fits the break that follows a record."""
+        rules = self._rules
+        at = self._break_after(row)
+        if at.keeps_step and at.gap_nbytes <= at.record_nbytes + rules.blocking.extra:
+            # The next record alone is broken, and it is in its place.
+            return
+        if rules.types_interleave and _zeros_follow(at):
+            # A TNF's record ends in zeros of its own, which hide where these begin.
+            self._verdicts.doubt(row, _ZEROS_FOLLOW)
+        elif rules.samples and rules.marker.offset > rules.samples.start and at.row_after is not None:
+            self._judge_with_late_marker(at, at.row_after)
+        elif at.gap_nbytes < 0:
             self._judge_overlap(at)
         else:
-            self._judge_record_before(at)
-            self._judge_record_after(at)
+            self._judge_record_before_gap(at)
+            self._judge_record_after_gap(at)
 
     def _break_after(self, row: int) -> _Break:
-        found, data = self._found, self._data
-        later = self._readable[np.searchsorted(self._readable, row, "right") :]
-        following = int(later[0]) if len(later) else None
-        start, length = int(found["start"][row]), int(found["nbytes"][row])
-        stop, resumed = start + length, len(data) if following is None else int(found["start"][following])
-        between = data[stop : min(resumed, stop + length)]
-        keeps_step = not found["slips"][row] or (resumed - stop) % length == 0
-        in_step = resumed > stop and keeps_step and row + 1 < len(self._tails)
-        # A slip leaves zeros at the end of a record that ends in many.
-        ends_well = self._has_trailers and self._ends_as_others[row] and (self._tails[row] or in_step or between.any())
-        return _Break(row, following, start, stop, resumed, between, in_step, bool(self._known_whole[row] or ends_well))
+        """Return the measurements of the break that follows a record."""
+        located = self._located
+        later_rows = self._unbroken_rows[np.searchsorted(self._unbroken_rows, row, "right") :]
+        row_after = int(later_rows[0]) if len(later_rows) else None
+        length = int(located.nbytes[row])
+        start = int(located.start[row])
+        stop = start + length
+        resumption = len(self._data) if row_after is None else int(located.start[row_after])
+        gap_fits_records = not located.slips[row] or (resumption - stop) % length == 0
+        return _Break(
+            row_before=row,
+            row_after=row_after,
+            start_before=start,
+            stop_before=stop,
+            resumption=resumption,
+            stray_bytes=self._data[stop : min(resumption, stop + length)],
+            keeps_step=resumption > stop and gap_fits_records and row + 1 < len(located),
+        )
 
-    def _judge_before_marker(self, at: _Break, following: int) -> None:
-        """Where the marker follows the samples, a break most likely lies among the later record's."""
-        has_slipped = (at.resumed - at.stop) % (at.stop - at.start) != 0
-        if at.resumed < at.stop:
-            self._verdicts.condemn(following, SLIPPED)
+    def _ends_in_trailer(self, row: int) -> bool:
+        """Return True if records have trailers, and this one has its own in place."""
+        return self._has_trailers and bool(self._ends_as_another[row])
+
+    def _is_whole_before(self, at: _Break) -> bool:
+        """Return True if the record before the break is known to be complete."""
+        if self._is_known_whole[at.row_before]:
+            return True
+        # A record that ends in many zeros still does after a slip. The zeros that were pushed out then follow it.
+        trailer_tells = self._tails[at.row_before] != 0 or at.keeps_step or at.stray_bytes.any()
+        return self._ends_in_trailer(at.row_before) and bool(trailer_tells)
+
+    def _judge_with_late_marker(self, at: _Break, row_after: int) -> None:
+        """Judge a break between records whose marker follows their samples, as a REDR's does.
+
+        Both markers stand, and the later record's samples are most of what lies between them. So a loss is taken to be
+        the later record's. Added bytes may be in neither record, so they only raise doubts.
+        """
+        has_slipped = at.gap_nbytes % at.record_nbytes != 0
+        if at.gap_nbytes < 0:
+            self._verdicts.condemn(row_after, SLIPPED)
         elif has_slipped:
-            self._verdicts.doubts[_STRAY_BYTES_BEFORE].append(following)
-        if has_slipped and not at.is_whole:
-            self._verdicts.doubts[_STRAY_BYTES].append(at.row)
+            self._verdicts.doubt(row_after, _STRAY_BYTES_PRECEDE)
+        if has_slipped and not self._is_whole_before(at):
+            self._verdicts.doubt(at.row_before, _STRAY_BYTES_FOLLOW)
 
     def _judge_overlap(self, at: _Break) -> None:
-        """Two records claim the same bytes, or the last one runs past the end."""
-        if at.following is None:
-            if not self._declared.keeps_cut_record:
-                self._verdicts.condemn(at.row, SLIPPED)
-            return
-        ends_well = self._has_trailers and self._ends_as_others[at.row]
-        is_whole = at.is_whole or (ends_well and not self._begins_as_others[at.following])
-        self._verdicts.condemn(at.following if is_whole and not self._declared.lengths_vary else at.row, SLIPPED)
+        """Condemn one of two records that claim the same bytes, or a last one that runs past the end of the file.
 
-    def _judge_record_before(self, at: _Break) -> None:
-        data = self._data
-        if at.is_whole or _begins_alike(data[at.start : at.stop], at.between):
+        The earlier record is the one that lost bytes, unless it is shown to be whole.
+        """
+        if at.row_after is None:
+            if not self._rules.keeps_cut_record:
+                self._verdicts.condemn(at.row_before, SLIPPED)
             return
-        if not self._has_trailers and (at.in_step or (data[at.stop - 1] and not at.between.any())):
-            return
-        is_spared = not self._has_trailers and (self._declared.is_restored or len(self._tails) == 1)
-        if is_spared and not _repeats_inside(data[at.start : at.resumed], at.resumed - at.stop):
-            self._verdicts.doubts[_STRAY_BYTES].append(at.row)
+        later_lost_its_opening = self._ends_in_trailer(at.row_before) and not self._begins_as_another[at.row_after]
+        earlier_is_whole = self._is_whole_before(at) or later_lost_its_opening
+        # A record that states its length was found by its opening, so it cannot have lost that.
+        if earlier_is_whole and not self._rules.lengths_vary:
+            self._verdicts.condemn(at.row_after, SLIPPED)
         else:
-            self._verdicts.condemn(at.row, SLIPPED)
+            self._verdicts.condemn(at.row_before, SLIPPED)
 
-    def _judge_record_after(self, at: _Break) -> None:
-        """One that begins as no other does, and follows no trailer, has the break within it."""
-        if not self._has_trailers or at.following is None or at.resumed == at.stop:
+    def _judge_record_before_gap(self, at: _Break) -> None:
+        """Decide whether the stray bytes after a record are its own end, pushed out by bytes that slipped into it."""
+        record = self._data[at.start_before : at.stop_before]
+        if self._is_whole_before(at) or _opens_alike(record, at.stray_bytes):
             return
-        before = self._data[at.resumed - _TAIL_NBYTES : at.resumed].view(np.int64)[0]
-        if not self._begins_as_others[at.following] and before not in self._usual_tails:
-            self._verdicts.condemn(at.following, SLIPPED)
+        if self._has_trailers:
+            self._verdicts.condemn(at.row_before, SLIPPED)
+            return
+        zeros_begin_after_it = record[-1] != 0 and not at.stray_bytes.any()
+        if at.keeps_step or zeros_begin_after_it:
+            return
+        # Condemning it would take it off a tape, or leave a file with no record, so that needs proof.
+        needs_proof = self._rules.is_restored or len(self._located) == 1
+        if needs_proof and not _repeats_inside(self._data[at.start_before : at.resumption], at.gap_nbytes):
+            self._verdicts.doubt(at.row_before, _STRAY_BYTES_FOLLOW)
+        else:
+            self._verdicts.condemn(at.row_before, SLIPPED)
+
+    def _judge_record_after_gap(self, at: _Break) -> None:
+        """Condemn the record after stray bytes if it begins as no other does, and follows no trailer.
+
+        The break then lies within its opening, before the bytes by which it was found.
+        """
+        if not self._has_trailers or at.row_after is None or at.gap_nbytes == 0:
+            return
+        tail_before = self._data[at.resumption - _TAIL_NBYTES : at.resumption].view(np.int64)[0]
+        if not self._begins_as_another[at.row_after] and tail_before not in self._trailers:
+            self._verdicts.condemn(at.row_after, SLIPPED)
 
 
-def _begins_alike(record: np.ndarray, after: np.ndarray) -> bool:
-    """Whether the next record's header begins in its place, though it is broken."""
-    opening, other = record[:SIGNATURE_NBYTES], after[:SIGNATURE_NBYTES]
-    same = (opening[: len(other)] == other) & (other != 0)
-    return bool(same[:2].sum() == 2 or 2 * same.sum() > np.count_nonzero(opening))
+def _zeros_follow(at: _Break) -> bool:
+    """Return True if the stray bytes open with many zeros, or are all zeros up to the end of the window."""
+    if at.stray_bytes[:ZEROED_NBYTES].tobytes() == bytes(ZEROED_NBYTES):
+        return True
+    return at.row_after is None and len(at.stray_bytes) > 0 and not at.stray_bytes.any()
 
 
-def _repeats_inside(data: np.ndarray, period: int) -> bool:
-    """Whether the bytes too many are a copy of some within the record, and not of its very end."""
-    if not SIGNATURE_NBYTES <= period < len(data) // 2:
+def _opens_alike(record: Records, stray_bytes: Records) -> bool:
+    """Return True if the bytes after a record open as it does: the next header is in its place, though it is broken.
+
+    They must share its first two bytes, or most of its opening bytes. Zeros do not count.
+    """
+    opening = record[:SIGNATURE_NBYTES]
+    stray_opening = stray_bytes[:SIGNATURE_NBYTES]
+    is_same = (opening[: len(stray_opening)] == stray_opening) & (stray_opening != 0)
+    return bool(is_same[:2].sum() == 2 or 2 * is_same.sum() > np.count_nonzero(opening))
+
+
+def _repeats_inside(data: Records, surplus_nbytes: int) -> bool:
+    """Return True if a record and its surplus bytes hold some stretch of just that length twice in a row.
+
+    That stretch was then read twice, within the record. A copy of the record's very end leaves it whole, and so does
+    not count.
+    """
+    if not SIGNATURE_NBYTES <= surplus_nbytes < len(data) // 2:
         return False
-    equal, block = (data[period:] == data[:-period]).tobytes(), b"\1" * period
-    return block in equal and not equal.endswith(block)
+    equals_earlier = (data[surplus_nbytes:] == data[:-surplus_nbytes]).tobytes()
+    all_equal = b"\1" * surplus_nbytes
+    return all_equal in equals_earlier and not equals_earlier.endswith(all_equal)

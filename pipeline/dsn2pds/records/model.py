@@ -1,31 +1,51 @@
-"""What a format finds in a file, and tells the later stages about it."""
+"""What the scanner and a format find in a file, in the form that all later stages read.
 
-from collections.abc import Container, Iterable
+`Contents` is the account of a file: its runs of readable records, its damage and structure, its doubts and its
+series. `Observation` says who recorded what and when, and names the product. Both are saved as JSON with the plan, so
+neither holds arrays. The records themselves come in a `Block` at a time.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from enum import StrEnum
+from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import TypeAdapter
+from pydantic import InstanceOf, TypeAdapter
 
 from dsn2pds.notices import Notice
-from dsn2pds.records.layout import Records
+from dsn2pds.records.arrays import Mask, concatenated, select
+from dsn2pds.records.layout import Columns, Records
 from dsn2pds.times import Calendar, Integers
 
 MOST_STRETCHES = 1000
-"""A label describes each stretch of like records in full, so their number has a limit."""
+"""A label describes each run and each damaged place in full, so their number has a limit."""
 INTERLEAVED = "interleaved"
-"""The kind of a run whose records are of several types."""
+"""The `kind` of a run whose records are of several types."""
+
+# The reasons for doubting a record's time.
 IMPOSSIBLE_TIME = "its time is impossible"
 OUT_OF_ORDER = "its time is out of order"
 APART_IN_TIME = "its time lies apart from that of the other records"
 MISTIMED = (IMPOSSIBLE_TIME, OUT_OF_ORDER, APART_IN_TIME)
-"""The reasons for doubting a record's time."""
+
+# The names in `Series.values` that mean the same in every format. The scanner's own rules read these.
+Naming = Literal["station", "band", "spacecraft"]
+"""A value whose name begins so, such as `station_transmitting`, names one of these. 0 stands for none."""
+INTERVAL_NS = "interval_ns"
+"""The time from one record of the series to the next; 0 if they keep no beat."""
+ANNOUNCED_START = "announced_start"
+ANNOUNCED_STOP = "announced_stop"
+"""The instants between which a header says that the file's data lie."""
 
 
 @dataclass(frozen=True)
 class Blocking:
-    """Tape blocks of so many records, with so many bytes of framing before and after each."""
+    """Tape blocks of so many records, with so many bytes of framing before and after each block.
+
+    For example, a TDF copied with a 2-byte length before each block of 28 records has `Blocking(28, before=2)`. A
+    record's place in its block, from 0, is its slot. The default is a file with nothing between its records.
+    """
 
     records: int = 1
     before: int = 0
@@ -33,52 +53,83 @@ class Blocking:
 
     @property
     def extra(self) -> int:
+        """The number of bytes between the last record of a block and the first of the next."""
         return self.before + self.after
 
     def distance(self, slot: int, count: Any, length: int) -> Any:
-        """From the start of the record in this slot of a block to the start of the one `count` records later."""
-        return count * length + (slot + count) // self.records * self.extra if self.extra else count * length
+        """Return the bytes from the start of the record in this slot to the start of the one `count` records later."""
+        if not self.extra:
+            return count * length
+        block_edges = (slot + count) // self.records
+        return count * length + block_edges * self.extra
 
     def starts(self, first: int, slot: int, length: int, stop: int) -> Integers:
-        """Of the record at `first`, and of all that follow it and end by `stop`."""
-        starts: Integers = first + self.distance(slot, np.arange(max(stop - first, 0) // length), length)
+        """Return the offsets of the record at `first`, which has this slot, and of all after it that end by `stop`."""
+        most_records = max(stop - first, 0) // length
+        starts: Integers = first + self.distance(slot, np.arange(most_records), length)
         return starts[starts + length <= stop] if self.extra else starts
 
-    def slot_at(self, start: int, expected: int, length: int, evident: Integers) -> int:
-        """The slot that puts the following frames between evident records; of equals, the nearest to that expected."""
+    def slot_at(self, start: int, expected: int, length: int, known_starts: Integers) -> int:
+        """Return the slot of the record at which step is regained after a slip.
+
+        It is the slot that puts the most of the next two blocks' records at offsets where records are known to start.
+        Of slots that do equally well, it is the nearest to the expected one.
+        """
         if not self.extra:
             return expected % self.records
-        ahead = np.arange(2 * self.records)
-        near = set(evident[np.searchsorted(evident, start) :][: len(ahead)].tolist())
-        slots = ((expected + step) % self.records for step in sorted(range(-self.records, self.records), key=abs))
-        return int(max(slots, key=lambda slot: len(near.intersection(start + self.distance(slot, ahead, length)))))
+        counts_ahead = np.arange(2 * self.records)
+        known_ahead = set(known_starts[np.searchsorted(known_starts, start) :][: len(counts_ahead)].tolist())
+
+        def records_explained(slot: int) -> int:
+            return len(known_ahead.intersection(start + self.distance(slot, counts_ahead, length)))
+
+        nearest_first = sorted(range(-self.records, self.records), key=abs)
+        return int(max(((expected + shift) % self.records for shift in nearest_first), key=records_explained))
+
+
+class Condition(StrEnum):
+    """What a tape's restoration makes of some records. Replacements are modelled on good records alone."""
+
+    GOOD = "good"
+    FLAGGED_BAD = "flagged bad"
+    """The station itself flagged them, so their headers may hold nonsense."""
+    FOREIGN = "foreign"
+    """They name another spacecraft, antenna or the like than the rest of the tape."""
+    FABRICATED = "fabricated"
 
 
 @dataclass(frozen=True)
 class Run:
-    """Readable records of one kind that follow one another."""
+    """Readable records of one type and length, with nothing between them but a tape block's framing."""
 
     kind: str
+    """The name of their `RecordType`; or INTERLEAVED, in a format whose types take turns."""
     offset: int
     count: int
     first: int
     """The first one's number in its file, from 1."""
     slot: int = 0
-    """The first one's place: on a tape, in the sequence that the station wrote; in a blocked file, in its block."""
+    """The first one's place in what the station wrote: among all the records of a tape, or else in its tape block."""
     record_nbytes: int = 0
     """0 in an interleaved run."""
+    condition: Condition = Condition.GOOD
+    """Only a tape has runs in any other."""
 
     @property
     def last(self) -> int:
+        """The last one's number in its file."""
         return self.first + self.count - 1
 
 
 @dataclass(frozen=True)
 class Damage:
+    """Bytes that hold no readable record, and are not structure."""
+
     offset: int
     nbytes: int
     reason: str
     first: int
+    """The number of the first record that the bytes stand for; of the next record, if they stand for none."""
     count: int
     """About how many records the bytes stand for; 0 for a few stray bytes."""
     is_copy: bool = False
@@ -96,7 +147,7 @@ class Structure:
 
 @dataclass(frozen=True)
 class Doubt:
-    """Records that keep their bytes, place and rows, but do not name or date the product."""
+    """Consecutive doubtful records. They keep their bytes, place and rows, but do not name or date the product."""
 
     first: int
     count: int
@@ -104,34 +155,100 @@ class Doubt:
 
 
 def doubts_of(numbers: Integers, reason: str) -> list[Doubt]:
-    """`numbers` rise."""
-    pieces = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
-    return [Doubt(int(piece[0]), len(piece), reason) for piece in pieces if len(piece)]
+    """Return a doubt for each stretch of some rising record numbers: 4, 5, 6 and 9 give one of 4 to 6, and one of 9."""
+    stretches = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return [Doubt(int(stretch[0]), len(stretch), reason) for stretch in stretches if len(stretch)]
 
 
 @dataclass(frozen=True)
 class Series:
-    """The records of one type that share their `Description.series`.
-
-    Values whose names begin with station, band or spacecraft are such, where above 0. `interval_ns` is the beat that
-    the records keep. A header's `announced_start` and `announced_stop` give the span of the data.
-    """
+    """The records of one type that share a station, a band and whatever else their format counts them by."""
 
     kind: str
+    """The name of their `RecordType`."""
     values: dict[str, int]
+    """What they share, by the names in `Description.series`. See `Naming` and the constants beside it."""
     first: int
+    """The number of the first record."""
     offset: int
-    """The number and the offset of its first record."""
+    """The offset of the first record."""
     records: int
     sound: int
-    """How many of them are not doubtful. `start` and `stop` are theirs."""
+    """How many of the records are not doubtful."""
     start: int | None
     stop: int | None
+    """The earliest and the latest time of the sound records; None if none of them has a time."""
+
+
+def named_by(values: Mapping[str, int], naming: Naming) -> set[int]:
+    """Return the stations, the bands or the spacecraft that the values of one series name."""
+    return {value for name, value in values.items() if name.startswith(naming) and value > 0}
+
+
+def named_in(series: Iterable[Series], naming: Naming) -> list[int]:
+    """Return the stations, the bands or the spacecraft of some series, each once, in rising order."""
+    return sorted({value for each in series for value in named_by(each.values, naming)})
+
+
+def span_of(series: Iterable[Series]) -> tuple[int | None, int | None]:
+    """Return the earliest and the latest time of the sound records of some series."""
+    instants = [instant for each in series for instant in (each.start, each.stop) if instant is not None]
+    return min(instants, default=None), max(instants, default=None)
+
+
+@dataclass
+class ListedRecords:
+    """Readable records of one type, with the values that their format asked the scanner to keep of them."""
+
+    number: Integers
+    """In the file, from 1."""
+    offset: Integers
+    nbytes: Integers
+    time: Integers
+    """NO_TIME where a record's is impossible, or its type has none."""
+    fields: Columns
+    """The columns of `Description.listed`."""
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+    def select(self, rows: Any) -> "ListedRecords":
+        """Return some of the records, chosen by a mask, a slice or their indices."""
+        return ListedRecords(
+            self.number[rows], self.offset[rows], self.nbytes[rows], self.time[rows], select(self.fields, rows)
+        )
+
+    @staticmethod
+    def joined(parts: Sequence["ListedRecords"]) -> "ListedRecords":
+        """Return the records of all these parts, one part after another. There must be at least one."""
+        return ListedRecords(
+            number=np.concatenate([part.number for part in parts]),
+            offset=np.concatenate([part.offset for part in parts]),
+            nbytes=np.concatenate([part.nbytes for part in parts]),
+            time=np.concatenate([part.time for part in parts]),
+            fields=concatenated([part.fields for part in parts]),
+        )
+
+
+class Facts:
+    """The base of the dataclass in which a format keeps what it learnt of a file, such as `OdfFacts`."""
+
+    @classmethod
+    def of(cls, contents: "Contents") -> Self:
+        """Return a file's facts as this class, which must be that of the file's format."""
+        if not isinstance(contents.facts, cls):
+            # Only the format knows the class, so facts that came back from JSON are given it on first use.
+            contents.facts = TypeAdapter(cls).validate_python(contents.facts)
+        return contents.facts
+
+
+SavedFacts = dict[str, Any]
+"""The fields of some `Facts`, as a saved plan holds them. Nothing but `Facts.of` reads these."""
 
 
 @dataclass
 class Contents:
-    """A raw file or a restored tape. `facts` holds whatever else the format needs: its own subclass of `Facts`."""
+    """All that is known of a raw file, or of a restored tape. Each byte is in its runs, its damage or its structure."""
 
     nbytes: int
     runs: list[Run]
@@ -140,72 +257,62 @@ class Contents:
     doubts: list[Doubt] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     marked: tuple[tuple[int, int], ...] = ()
-    """The stretches that its container marks as read with errors."""
+    """The start and stop of each stretch of bytes that its container marks as read with errors."""
     blocking: Blocking = field(default_factory=Blocking)
     calendar: Calendar = field(default_factory=Calendar)
-    facts: Any = field(default_factory=dict)
+    """Gives a year to time tags that have none, or a wrong one."""
+    facts: InstanceOf[Facts] | SavedFacts | None = None
+    """What else the format learnt. Read it through the format's own class, as in `OdfFacts.of(contents)`."""
     notes: list[Notice] = field(default_factory=list)
+    """What the user should be told of the file, besides its damage and doubts."""
     settings: dict[str, Any] = field(default_factory=dict)
+    """The values of the format's `Settings` that hold for this file."""
     refusal: str = ""
     """Why the file, though it can be read, cannot be archived as one product."""
 
     @property
     def records(self) -> int:
+        """The number of readable records."""
         return sum(run.count for run in self.runs)
 
-    def is_doubtful(self, numbers: Integers, reasons: Container[str] | None = None) -> NDArray[np.bool_]:
+    def is_doubtful(self, numbers: Integers, reasons: Container[str] | None = None) -> Mask:
+        """Return which of the records with these numbers are doubtful: for any reason, or for one of those given."""
         doubts = [each for each in self.doubts if reasons is None or each.reason in reasons]
         if not doubts:
             return np.zeros(len(numbers), bool)
-        firsts, stops = np.sort([(each.first, each.first + each.count) for each in doubts], axis=0).T
-        return np.searchsorted(firsts, numbers, "right") > np.searchsorted(stops, numbers, "right")
+        # Doubts may overlap. A record lies in one if more have begun by its number than have ended.
+        begun = np.searchsorted(np.sort([each.first for each in doubts]), numbers, "right")
+        ended = np.searchsorted(np.sort([each.first + each.count for each in doubts]), numbers, "right")
+        return begun > ended
 
     def sound_series(self, kinds: Iterable[str] | None = None) -> list[Series]:
-        """Those that may name and date the product: all of them, if every record is doubtful."""
+        """Return the series, of all types or of some, that may name and date the product.
+
+        They are those with a sound record; or all of them, if every record is doubtful.
+        """
         wanted = None if kinds is None else set(kinds)
         series = [each for each in self.series if wanted is None or each.kind in wanted]
         return [each for each in series if each.sound] or series
 
 
-def named_in(series: Iterable[Series], what: str) -> list[int]:
-    """The stations, bands or spacecraft of some series."""
-    values = (value for each in series for name, value in each.values.items() if name.startswith(what))
-    return sorted({value for value in values if value > 0})
-
-
-def span_of(series: Iterable[Series]) -> tuple[int | None, int | None]:
-    moments = [moment for each in series for moment in (each.start, each.stop) if moment is not None]
-    return min(moments, default=None), max(moments, default=None)
-
-
-class Facts:
-    """The base of the dataclass in which a format keeps what it learnt of a file."""
-
-    @classmethod
-    def of(cls, contents: Contents) -> Self:
-        # Contents that came back from JSON hold plain values, as only the format knows their class.
-        if not isinstance(contents.facts, cls):
-            contents.facts = TypeAdapter(cls).validate_python(contents.facts)
-        facts: Self = contents.facts
-        return facts
-
-
 @dataclass(frozen=True)
 class Block:
-    """Records of one type and length, in file order."""
+    """Records of one type and length, in file order, with each one's number and slot as `Run` has them."""
 
     records: Records
     numbers: Integers
     slots: Integers
     kind: str = ""
+    """The name of their `RecordType`."""
 
     def select(self, rows: Any) -> "Block":
+        """Return some of the records, chosen by a mask, a slice or their indices."""
         return Block(self.records[rows], self.numbers[rows], self.slots[rows], self.kind)
 
 
 @dataclass(frozen=True)
 class Receiver:
-    """One of the receivers whose samples share a tape's records."""
+    """One of the receivers whose samples share a tape's records. The fields are as in `Observation`."""
 
     antenna: int
     band: str
@@ -215,50 +322,67 @@ class Receiver:
 
 @dataclass
 class Observation:
-    """Who recorded what, and when. Times are instants, and None when unknown."""
+    """Who recorded what, and when. Times are instants (see `dsn2pds.times`), and None when unknown."""
 
     spacecraft: int
+    """The DSN's number for it."""
     antennas: list[int]
+    """Their DSS numbers."""
     bands: list[str]
     start: int | None
     stop: int | None
+    """The time tags of the first record and of the last."""
     simulated: bool
     polarization: str = "u"
+    """`r` or `l` for right or left circular, `u` for unknown, and `m` if the receivers differ."""
     channel: str = ""
     """Tells apart recordings that share everything else; at most three characters."""
     record_ns: int = 0
     """How long a record lasts; 0 if records do not cover time continuously."""
     created: int | None = None
+    """When the file says that it was written."""
     details: dict[str, str] = field(default_factory=dict)
+    """More that a reader may want to know, as texts under their headings."""
     gaps: list[tuple[int, int]] = field(default_factory=list)
+    """The start and stop of each time within the recording that no record covers."""
     notes: list[Notice] = field(default_factory=list)
     measured_until: int | None = None
-    """When the last measurement ends, if that is after `stop`, the last record's time tag."""
+    """When the last measurement ends, if that is after `stop`."""
     receivers: dict[str, Receiver] = field(default_factory=dict)
-    """By the name of their `Band`, where they may differ in more than their band. Polarization is `m` if mixed."""
+    """By the name of their `Band`. It is filled only where receivers may differ in more than their band."""
 
     def of(self, band: str | None) -> "Observation":
-        """What one `Band` observed; all of it, for no name."""
-        if one := self.receivers.get(band or ""):
-            return replace(
-                self, antennas=[one.antenna], bands=[one.band], polarization=one.polarization, channel=one.channel
-            )
-        return replace(self, bands=[band]) if band else self
+        """Return what the `Band` of this name observed; or the whole observation, for no name."""
+        if not band:
+            return self
+        receiver = self.receivers.get(band)
+        if receiver is None:
+            return replace(self, bands=[band])
+        return replace(
+            self,
+            antennas=[receiver.antenna],
+            bands=[receiver.band],
+            polarization=receiver.polarization,
+            channel=receiver.channel,
+        )
 
     @property
     def end(self) -> int | None:
+        """The last instant that the data cover."""
         return self.stop if self.measured_until is None else self.measured_until
 
 
 @dataclass(frozen=True)
 class Band:
-    """One stream of samples."""
+    """One stream of samples in a recording."""
 
     name: str
     rate: int
+    """Samples a second."""
     lowest: int
     highest: int
     step: int = 1
+    """A sample can have the values from `lowest` to `highest`, in steps of this size."""
     is_complex: bool = False
 
 
@@ -267,5 +391,7 @@ class Panel:
     """One quantity that the browse page of a tracking file plots against time, by station and band."""
 
     key: str
+    """What `Format.points` calls it."""
     title: str
     axis: str
+    """The label of the vertical axis."""

@@ -1,4 +1,8 @@
-"""Records of a tracking file whose time is out of order."""
+"""The rule for records whose time is out of order, in files whose records need not come at a steady pace.
+
+A step back in time shows that something is wrong, but not on which side. The fewest records are doubted that would
+put the rest in order. For example, of records at 10, 11, 52, 13, 14 s, the third is doubted, and not the two after it.
+"""
 
 import numpy as np
 
@@ -7,50 +11,82 @@ from dsn2pds.records.model import MOST_STRETCHES
 from dsn2pds.times import Integers
 
 _STEPS_COMPARED = 8
+"""The usual pace near a step back is taken from so many steps on either side."""
+_FEWEST_TO_JUDGE = 3
 
 
 def out_of_order(instants: Integers, groups: Integers, series: Integers) -> Mask:
-    """Records that leave the order of their group and come back to it, or are alone at one of its ends.
+    """Return the records that leave the time order of their group and come back to it, or are alone at its end.
 
-    A file may be sorted by series first, so records that keep the order of their own series are left alone; unless
-    it is a single one, outside the time of all the others.
+    `groups` never falls, and order begins anew where it rises. `series` is equal for records of one series.
+
+    A file may be sorted by series first, so records that keep the order of their own series are not doubted. The
+    exception is a single record whose time is outside that of all the others in its group.
     """
     result = np.zeros(len(instants), bool)
     steps = np.diff(instants)
-    backs = np.flatnonzero((steps < 0) & (groups[1:] == groups[:-1])) + 1
+    rows_stepping_back = np.flatnonzero((steps < 0) & (groups[1:] == groups[:-1])) + 1
     # A file that steps back all the time keeps no order to judge by.
-    if not 0 < len(backs) <= min(max(len(steps) // 3, 1), MOST_STRETCHES):
+    most_steps_back = min(max(len(steps) // 3, 1), MOST_STRETCHES)
+    if not 0 < len(rows_stepping_back) <= most_steps_back:
         return result
-    by_series = np.lexsort((series, groups))
-    same = (np.diff(series[by_series]) == 0) & (np.diff(groups[by_series]) == 0)
-    disordered = series[by_series[1:][same & (np.diff(instants[by_series]) < 0)]]
-    for back in backs.tolist():
-        first, stop = np.searchsorted(groups, groups[back] + np.arange(2)).tolist()
-        if result[back - 1 : back + 1].any() or stop - first < 3:
+    disordered_series = _series_that_step_back(instants, groups, series)
+    for row in rows_stepping_back.tolist():
+        first = int(np.searchsorted(groups, groups[row]))
+        stop = int(np.searchsorted(groups, groups[row], "right"))
+        is_explained = result[row - 1] or result[row]
+        if is_explained or stop - first < _FEWEST_TO_JUDGE:
             continue
-        group = instants[first:stop]
-        if misplaced := _fewest_misplaced(group, back - first):
-            others = np.delete(group, misplaced)
-            is_outside = len(misplaced) == 1 and not others.min() <= group[misplaced[0]] <= others.max()
+        misplaced = _fewest_misplaced(instants[first:stop], row - first)
+        if misplaced:
             rows = slice(first + misplaced.start, first + misplaced.stop)
-            result[rows] |= is_outside | np.isin(series[rows], disordered)
+            is_outlier = _is_alone_outside(instants[first:stop], misplaced)
+            result[rows] |= is_outlier | np.isin(series[rows], disordered_series)
     return result
 
 
+def _series_that_step_back(instants: Integers, groups: Integers, series: Integers) -> Integers:
+    """Return the series whose own records are out of order within some group."""
+    order = np.lexsort((series, groups))
+    follows_its_own = (np.diff(series[order]) == 0) & (np.diff(groups[order]) == 0)
+    steps_back = np.diff(instants[order]) < 0
+    return series[order[1:][follows_its_own & steps_back]]
+
+
+def _is_alone_outside(instants: Integers, misplaced: range) -> bool:
+    """Return True if the misplaced records are a single one, earlier or later than all the others."""
+    if len(misplaced) != 1:
+        return False
+    others = np.delete(instants, misplaced)
+    return not others.min() <= instants[misplaced[0]] <= others.max()
+
+
 def _fewest_misplaced(instants: Integers, back: int) -> range:
-    """The shorter of the stretch that is too late before a step back, and the one that is too early after it."""
+    """Return the rows to blame for the step back at row `back`: those too late before it, or those too early from it.
+
+    Several records that reach an end of the group are never blamed, as they may be another pass. So the result can be
+    empty.
+    """
     count = len(instants)
-    in_time = np.flatnonzero(instants[:back] <= instants[back])
-    caught_up = np.flatnonzero(instants[back:] >= instants[back - 1])
-    late = range(in_time[-1] + 1 if len(in_time) else 0, back)
-    early = range(back, back + caught_up[0] if len(caught_up) else count)
+    earlier_in_order = np.flatnonzero(instants[:back] <= instants[back])
+    too_late = range(earlier_in_order[-1] + 1 if len(earlier_in_order) else 0, back)
+    later_in_order = np.flatnonzero(instants[back:] >= instants[back - 1])
+    too_early = range(back, back + later_in_order[0] if len(later_in_order) else count)
+
+    choices = [rows for rows in (too_late, too_early) if len(rows) == 1 or (rows.start > 0 and rows.stop < count)]
     pace = np.median(np.diff(instants[max(back - _STEPS_COMPARED, 0) : back + _STEPS_COMPARED]))
+    return min(choices, key=lambda rows: (len(rows), _departure_from_pace(instants, rows, pace)), default=range(0))
 
-    def cost(misplaced: range) -> tuple[int, float]:
-        """Of two that are equally short, the one that leaves the steadier pace."""
-        before, after = misplaced.start - 1, misplaced.stop
-        before, after = (1, 2) if before < 0 else (before - 1, before) if after == count else (before, after)
-        return len(misplaced), abs(instants[after] - instants[before] - (after - before) * pace)
 
-    bounded = [each for each in (late, early) if len(each) == 1 or (each.start > 0 and each.stop < count)]
-    return min(bounded, key=cost, default=range(0))
+def _departure_from_pace(instants: Integers, left_out: range, pace: float) -> float:
+    """Return how far the records beside some that are left out are from the usual pace. This settles a tie."""
+    if left_out.start == 0:
+        before = 1
+        after = 2
+    elif left_out.stop == len(instants):
+        before = left_out.start - 2
+        after = left_out.start - 1
+    else:
+        before = left_out.start - 1
+        after = left_out.stop
+    return float(abs(instants[after] - instants[before] - (after - before) * pace))

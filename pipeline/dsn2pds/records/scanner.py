@@ -1,4 +1,14 @@
-"""The one scanner: it locates a file's records, gives each its verdict, and accounts for every byte."""
+"""The one scanner, which every format's files go through. Start reading this package here.
+
+`scan` reads a file a window at a time, and takes each window through four steps:
+
+1. `locating` finds where its records lie.
+2. `unreadable` condemns those that no working station could have written.
+3. `accounting` numbers the others, and enters every byte as part of a run, of structure or of damage.
+4. The format describes the readable records. `order` and `tally` doubt those that do not fit in with the rest.
+
+All that the scanner knows of a format is its `ScanRules`. The result is a `Scan`.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,164 +18,224 @@ import numpy as np
 from dsn2pds.errors import InputError
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.accounting import Account
-from dsn2pds.records.arrays import Mask, combined, concatenated, rows_where, select
-from dsn2pds.records.declaration import Declaration, RecordType
-from dsn2pds.records.layout import Columns
-from dsn2pds.records.locating import Window, read_window
-from dsn2pds.records.model import IMPOSSIBLE_TIME, MOST_STRETCHES, OUT_OF_ORDER, Contents, Doubt, Structure, doubts_of
+from dsn2pds.records.arrays import Mask, combined, rows_where
+from dsn2pds.records.locating import ScanWindow, read_window
+from dsn2pds.records.model import (
+    IMPOSSIBLE_TIME,
+    MOST_STRETCHES,
+    OUT_OF_ORDER,
+    Contents,
+    Doubt,
+    ListedRecords,
+    Structure,
+    doubts_of,
+)
 from dsn2pds.records.order import out_of_order
 from dsn2pds.records.repeats import Repeats
+from dsn2pds.records.scan_rules import Classes, Description, RecordType, ScanRules
 from dsn2pds.records.source import Source, keep_freed_blocks
 from dsn2pds.records.tally import Tally
-from dsn2pds.records.unreadable import judge
-from dsn2pds.records.verdicts import Verdicts
+from dsn2pds.records.unreadable import judge_window
+from dsn2pds.records.verdicts import ReadableRecords, Verdicts
 from dsn2pds.times import NO_TIME
 from dsn2pds.wording import counted
 
 _RECORDS_LOOKED_BACK = 4096
+"""So many records of earlier windows are kept, of each type, to judge the time order of the next."""
 _WORD_NBYTES = 4
-_LISTED_OF_ALL = ("number", "offset", "nbytes", "time", "row")
 
 
 @dataclass
 class Scan:
+    """What the scanner found in a file. Only `contents` outlives the survey."""
+
     contents: Contents
-    listed: dict[str, Columns]
-    """By type: each `Description.listed`, with the records' `number`, `offset`, `nbytes` and `time`."""
+    listed: dict[str, ListedRecords]
+    """The records of which the format asked to keep values, by the name of their type."""
 
 
-def scan(declared: Declaration, source: Source, leading: Structure | None = None) -> Scan:
-    """`leading` is what lies before the first record, such as an attached label."""
+def scan(rules: ScanRules, source: Source, leading: Structure | None = None) -> Scan:
+    """Locate and judge all the records of a file, and account for every byte.
+
+    `leading` is what is known to lie before the first record, such as an attached label.
+    """
     keep_freed_blocks()
-    scanner = _Scanner(declared, source, leading)
-    base, slot, in_filler = (leading.nbytes if leading else 0) + declared.blocking.before, 0, False
-    while True:
-        window = read_window(declared, source, base, slot, in_filler)
+    scanner = _Scanner(rules, source, leading)
+    first_offset = (leading.nbytes if leading else 0) + rules.blocking.before
+    window = read_window(rules, source, first_offset)
+    scanner.take(window)
+    while not window.is_last:
+        window = _window_after(window, rules, source)
         scanner.take(window)
-        if window.is_last:
-            return scanner.finish()
-        if window.settled:
-            start, slot, in_filler = (window.found[name][window.settled].item() for name in ("start", "slot", "filler"))
-            base += start
-        else:
-            base += len(window.data) - declared.head_nbytes
+    return scanner.finish()
+
+
+def _window_after(window: ScanWindow, rules: ScanRules, source: Source) -> ScanWindow:
+    """Read the window that begins with the first record which this one only looked ahead at."""
+    located = window.located
+    if not len(located):
+        # A record may begin within the last bytes, where its head had no room.
+        return read_window(rules, source, window.base + len(window.data) - rules.head_nbytes)
+    row = window.lookahead_row
+    base = window.base + int(located.start[row])
+    return read_window(rules, source, base, int(located.slot[row]), bool(located.is_filler[row]))
 
 
 class _Scanner:
-    def __init__(self, declared: Declaration, source: Source, leading: Structure | None) -> None:
-        self._declared, self._source = declared, source
-        self._account, self._repeats, self._tally = Account(declared, source), Repeats(declared, source), Tally()
-        self._account.note([], [leading] if leading else [])
-        self._doubts: list[Doubt] = []
-        self._listed: dict[str, list[Columns]] = defaultdict(list)
-        self._previous_type: int | None = None
-        self._group, self._cut_short = 0, ""
-        self._recent: dict[str, Columns] = {}
-        self._is_data = np.array([each.role == "data" for each in declared.types])
+    """Holds what one window of a file must hand on to the next."""
 
-    def take(self, window: Window) -> None:
-        declared, found = self._declared, window.found
-        structure = self._structure(window)
-        classes = declared.classify(window.heads, found, self._previous_type)
-        verdicts = judge(declared, self._source, window, classes, self._repeats.copies_in(window), structure)
-        records = {"offset": window.base + found["start"], "nbytes": found["nbytes"].copy(), "slot": found["slot"]}
-        records |= {"type": classes["type"], "row": np.arange(len(verdicts.lost))}
-        if window.is_last:
-            self._cut_last_record(records, verdicts)
-        reasons = [
-            (offset, reason)
-            for reason, rows in verdicts.reasons.items()
-            for offset in _firsts(records["offset"][: window.settled], rows[: window.settled])
-        ]
-        self._account.note(reasons, structure)
-        records = select(records, ~verdicts.lost) if verdicts.lost.any() else records
-        settled = int(np.searchsorted(records["row"], window.settled))
-        records["number"] = np.zeros(len(records["row"]), np.int64)
-        records["number"][:settled] = self._account.add(select(records, slice(settled)))
-        records["group"] = self._group + np.cumsum(~self._is_data[records["type"]] & (not declared.types_interleave))
+    def __init__(self, rules: ScanRules, source: Source, leading: Structure | None) -> None:
+        self._rules = rules
+        self._source = source
+        self._account = Account(rules, source)
+        self._repeats = Repeats(rules, source)
+        self._tally = Tally()
+        self._doubts: list[Doubt] = []
+        self._listed: dict[str, list[ListedRecords]] = defaultdict(list)
+        self._previous_type: int | None = None
+        self._previous_group = 0
+        self._recent: dict[str, ReadableRecords] = {}
+        """The latest records that have a time, by the name of their type."""
+        self._how_last_is_cut = ""
+        if leading:
+            self._account.note_structure([leading])
+
+    def take(self, window: ScanWindow) -> None:
+        """Judge a window's records, and enter all but those that it only looks ahead at."""
+        rules = self._rules
+        structure = _structure_in(window, rules)
+        classes = rules.classify(window.heads, window.located, self._previous_type)
+        verdicts = judge_window(rules, self._source, window, classes, self._repeats.copies_in(window), structure)
+        readable = self._readable_records(window, classes, verdicts)
+
+        self._account.note_structure(structure)
+        self._account.note_reasons(_reasons_by_offset(window, verdicts))
+        count = int(np.searchsorted(readable.row, window.lookahead_row))
+        readable.number[:count] = self._account.add(readable.select(slice(count)))
         self._require_few_stretches()
-        if settled:
-            self._previous_type, self._group = int(records["type"][settled - 1]), int(records["group"][settled - 1])
-            for number in np.flatnonzero(np.bincount(records["type"][:settled])).tolist():
-                of_type = select(records, rows_where(records["type"] == number))
-                self._describe(declared.types[number], window, of_type, verdicts)
+        if not count:
+            return
+
+        readable.group = self._previous_group + np.cumsum(self._opens_group(readable))
+        self._previous_group = int(readable.group[count - 1])
+        self._previous_type = int(readable.type[count - 1])
+        for type_index in np.flatnonzero(np.bincount(readable.type[:count])).tolist():
+            of_type = readable.select(rows_where(readable.type == type_index))
+            self._take_type(rules.types[type_index], of_type, window, verdicts)
 
     def finish(self) -> Scan:
+        """Return the result, once the last window has been taken."""
         contents = self._account.finish()
         self._require_few_stretches()
-        if self._cut_short:
+        if self._how_last_is_cut:
             last = contents.runs[-1].last
-            contents.notes.append(Notice(Kind.DAMAGE, "", f"record {last} {self._cut_short}", ((last, last),)))
-        contents.series, doubts = self._tally.finish()
-        contents.doubts = sorted(self._doubts + doubts, key=lambda each: each.first)
-        return Scan(contents, {name: concatenated(blocks) for name, blocks in self._listed.items()})
+            contents.notes.append(Notice(Kind.DAMAGE, "", f"record {last} {self._how_last_is_cut}", ((last, last),)))
+        contents.series, doubts_of_tally = self._tally.finish()
+        contents.doubts = sorted(self._doubts + doubts_of_tally, key=lambda doubt: doubt.first)
+        return Scan(contents, {name: ListedRecords.joined(parts) for name, parts in self._listed.items()})
 
-    def _structure(self, window: Window) -> list[Structure]:
-        """What the format knows the bytes between records to be."""
-        found, result = window.found, []
-        stops = found["start"] + found["nbytes"]
-        following = np.append(found["start"], len(window.data))
-        last = np.arange(len(stops)) == len(stops) - 1
-        for row in [-1, *np.flatnonzero(np.where(last, window.is_last, found["slips"])).tolist()]:
-            start, stop = int(stops[row]) if row >= 0 else 0, int(following[row + 1])
-            closed = row >= 0 and (found["filler"][row] or ("closes" in found and found["closes"][row]))
-            while start < stop and row < window.settled + window.is_last:
-                nbytes, name = (stop - start, "filler") if closed else self._declared.structure(window.data[start:stop])
-                if not nbytes:
-                    break
-                result.append(Structure(window.base + start, nbytes, name))
-                start += nbytes
-        return result
+    def _readable_records(self, window: ScanWindow, classes: Classes, verdicts: Verdicts) -> ReadableRecords:
+        """Return the window's records that are not condemned."""
+        located = window.located
+        records = ReadableRecords(
+            row=np.arange(len(located)),
+            offset=window.base + located.start,
+            nbytes=located.nbytes.copy(),
+            slot=located.slot,
+            type=classes.type,
+        )
+        if window.is_last and self._rules.keeps_cut_record and len(records) and not verdicts.is_unreadable[-1]:
+            self._shorten_cut_record(records, verdicts)
+        if verdicts.is_unreadable.any():
+            return records.select(~verdicts.is_unreadable)
+        return records
 
-    def _cut_last_record(self, records: Columns, verdicts: Verdicts) -> None:
-        if not (self._declared.keeps_cut_record and len(verdicts.lost)) or verdicts.lost[-1]:
+    def _shorten_cut_record(self, records: ReadableRecords, verdicts: Verdicts) -> None:
+        """If the file ends within its last record, keep its whole words; or condemn it, if no sample is left."""
+        stated_nbytes = int(records.nbytes[-1])
+        remaining_nbytes = self._source.size() - int(records.offset[-1])
+        if remaining_nbytes >= stated_nbytes:
             return
-        whole, rest = int(records["nbytes"][-1]), self._source.size() - int(records["offset"][-1])
-        if rest < whole:
-            records["nbytes"][-1] = rest // _WORD_NBYTES * _WORD_NBYTES
-            if records["nbytes"][-1] <= self._declared.head_nbytes:
-                verdicts.condemn(-1, "cut short within its header")
-            else:
-                self._cut_short = f"is cut short: {records['nbytes'][-1]:,} of its {whole:,} bytes remain"
+        kept_nbytes = remaining_nbytes // _WORD_NBYTES * _WORD_NBYTES
+        if kept_nbytes <= self._rules.head_nbytes:
+            verdicts.condemn(-1, "cut short within its header")
+        else:
+            records.nbytes[-1] = kept_nbytes
+            self._how_last_is_cut = f"is cut short: {kept_nbytes:,} of its {stated_nbytes:,} bytes remain"
 
-    def _describe(self, record_type: RecordType, window: Window, records: Columns, verdicts: Verdicts) -> None:
-        rows = records["row"]
-        heads = window.heads[rows[0] : rows[-1] + 1] if rows[-1] - rows[0] < len(rows) else window.heads[rows]
-        described, settled = self._declared.describe(record_type, heads), slice(np.searchsorted(rows, window.settled))
-        records["time"] = np.full(len(rows), NO_TIME) if described.time is None else described.time
-        records["key"] = combined(described.series.values()) if described.series else np.zeros(len(rows), np.int64)
-        doubts = {reason: np.isin(rows, chosen) for reason, chosen in verdicts.doubts.items()} | described.doubts
-        if described.time is not None and not self._declared.samples:
+    def _opens_group(self, records: ReadableRecords) -> Mask:
+        """Return the records after which time order begins anew: those that are not data, unless types take turns."""
+        if self._rules.types_interleave:
+            return np.zeros(len(records), bool)
+        is_data = np.array([each.role == "data" for each in self._rules.types])
+        return np.asarray(~is_data[records.type])
+
+    def _take_type(
+        self, record_type: RecordType, records: ReadableRecords, window: ScanWindow, verdicts: Verdicts
+    ) -> None:
+        """Have the format describe a window's readable records of one type; then doubt, count and list them."""
+        rows = records.row
+        are_consecutive = rows[-1] - rows[0] + 1 == len(rows)
+        heads = window.heads[rows[0] : rows[-1] + 1] if are_consecutive else window.heads[rows]
+        described = self._rules.describe(record_type, heads)
+        records.time = np.full(len(records), NO_TIME) if described.time is None else described.time
+        if described.series:
+            records.series_key = combined(described.series.values())
+
+        entered = slice(np.searchsorted(rows, window.lookahead_row))
+        is_sound = np.ones(len(records), bool)
+        for reason, is_doubtful in self._doubts_by_reason(record_type, records, described, verdicts, entered).items():
+            if is_doubtful.any():
+                self._doubts += doubts_of(records.number[entered][is_doubtful[entered]], reason)
+                is_sound &= ~is_doubtful
+        self._tally.add(record_type, described.series, records.select(entered), is_sound[entered])
+        if described.listed:
+            chosen = records.select(described.listed_rows)
+            listed = ListedRecords(chosen.number, chosen.offset, chosen.nbytes, chosen.time, described.listed)
+            self._listed[record_type.name].append(listed.select(chosen.row < window.lookahead_row))
+
+    def _doubts_by_reason(
+        self,
+        record_type: RecordType,
+        records: ReadableRecords,
+        described: Description,
+        verdicts: Verdicts,
+        entered: slice,
+    ) -> dict[str, Mask]:
+        """Return the doubts that damage nearby, the format itself and the records' times raise."""
+        doubts = {reason: np.isin(records.row, rows) for reason, rows in verdicts.doubtful_rows_by_reason.items()}
+        doubts |= described.doubts
+        # Records of samples come at a steady pace, by which their format judges times better than their order could.
+        if described.time is not None and not self._rules.samples:
             doubts[IMPOSSIBLE_TIME] = doubts.get(IMPOSSIBLE_TIME, False) | (described.time == NO_TIME)
             if record_type.role == "data":
-                doubts[OUT_OF_ORDER] = self._out_of_order(record_type.name, records, settled)
-        sound = np.ones(len(rows), bool)
-        for reason, doubtful in doubts.items():
-            if doubtful.any():
-                self._doubts += doubts_of(records["number"][settled][doubtful[settled]], reason)
-                sound &= ~doubtful
-        done = select(records, settled)
-        self._tally.add(record_type, described.series, done["key"], done, sound[settled])
-        if described.listed:
-            listed = select({name: records[name] for name in _LISTED_OF_ALL}, described.listed_rows)
-            self._listed[record_type.name].append(select(listed | described.listed, listed["row"] < window.settled))
+                doubts[OUT_OF_ORDER] = self._out_of_order(record_type.name, records, entered)
+        return doubts
 
-    def _out_of_order(self, name: str, records: Columns, settled: slice) -> Mask:
-        timed = rows_where(records["time"] != NO_TIME)
-        own = select({key: records[key] for key in ("time", "group", "key")}, timed)
-        known = concatenated([self._recent[name], own]) if name in self._recent else own
-        earlier = len(known["time"]) - len(own["time"])
-        stop = earlier + int(np.count_nonzero(records["time"][settled] != NO_TIME))
-        self._recent[name] = select(known, np.arange(max(stop - _RECORDS_LOOKED_BACK, 0), stop))
-        result = np.zeros(len(records["time"]), bool)
-        result[timed] = out_of_order(known["time"], known["group"], known["key"])[earlier:]
+    def _out_of_order(self, type_name: str, records: ReadableRecords, entered: slice) -> Mask:
+        """Return which of a window's records of one type are out of order, among themselves and the latest before."""
+        has_time = records.time != NO_TIME
+        timed_rows = rows_where(has_time)
+        compared = records.select(timed_rows)
+        earlier_count = 0
+        if type_name in self._recent:
+            earlier_count = len(self._recent[type_name])
+            compared = ReadableRecords.joined([self._recent[type_name], compared])
+        # Those that were only looked ahead at will come again with the next window.
+        stop = earlier_count + int(np.count_nonzero(has_time[entered]))
+        self._recent[type_name] = compared.select(np.arange(max(stop - _RECORDS_LOOKED_BACK, 0), stop))
+        result = np.zeros(len(records), bool)
+        result[timed_rows] = out_of_order(compared.time, compared.group, compared.series_key)[earlier_count:]
         return result
 
     def _require_few_stretches(self) -> None:
+        """Refuse a file that is archived as it is, and falls into more pieces than its label could describe."""
+        if self._rules.is_restored:
+            return
         contents = self._account.contents
-        headers = {each.name for each in self._declared.types if each.role == "header"}
+        headers = {each.name for each in self._rules.types if each.role == "header"}
         groups = sum(run.kind not in headers for run in contents.runs)
-        if not self._declared.is_restored and max(groups, len(contents.damage)) > MOST_STRETCHES:
+        if max(groups, len(contents.damage)) > MOST_STRETCHES:
             raise InputError(
                 f"{self._source.path}: by byte {contents.runs[-1].offset:,} it falls into {counted(groups, 'group')} "
                 f"and {counted(len(contents.damage), 'damaged place')}, more than the {MOST_STRETCHES:,} "
@@ -173,5 +243,41 @@ class _Scanner:
             )
 
 
-def _firsts(offsets: np.ndarray, chosen: Mask) -> list[int]:
-    return list(offsets[chosen & ~np.append(False, chosen[:-1])[: len(chosen)]].tolist())
+def _structure_in(window: ScanWindow, rules: ScanRules) -> list[Structure]:
+    """Return the wrappers and filler that lie before a window's first record, and after those that it enters."""
+    located = window.located
+    next_starts = np.append(located.start, len(window.data))
+    structure = _wrappers_between(0, int(next_starts[0]), window, rules)
+    has_bytes_after = located.slips.copy()
+    has_bytes_after[-1:] = window.is_last
+    stops = located.stop
+    for row in np.flatnonzero(has_bytes_after[: window.lookahead_row]).tolist():
+        start = int(stops[row])
+        stop = int(next_starts[row + 1])
+        if not (located.is_filler[row] or located.closes_file[row]):
+            structure += _wrappers_between(start, stop, window, rules)
+        elif start < stop:
+            structure.append(Structure(window.base + start, stop - start, "filler"))
+    return structure
+
+
+def _wrappers_between(start: int, stop: int, window: ScanWindow, rules: ScanRules) -> list[Structure]:
+    """Return what the format recognises at the beginning of some bytes of a window that hold no record."""
+    wrappers = []
+    while start < stop:
+        nbytes, name = rules.structure(window.data[start:stop])
+        if not nbytes:
+            break
+        wrappers.append(Structure(window.base + start, nbytes, name))
+        start += nbytes
+    return wrappers
+
+
+def _reasons_by_offset(window: ScanWindow, verdicts: Verdicts) -> list[tuple[int, str]]:
+    """Return the file offset and the reason of each stretch of unreadable records that the window enters."""
+    reasons = []
+    for reason, is_condemned in verdicts.unreadable_by_reason.items():
+        opens_stretch = is_condemned & ~np.append(False, is_condemned[:-1])
+        rows = np.flatnonzero(opens_stretch[: window.lookahead_row])
+        reasons += [(window.base + start, reason) for start in window.located.start[rows].tolist()]
+    return reasons

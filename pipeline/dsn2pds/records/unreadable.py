@@ -1,56 +1,65 @@
-"""The records of a window that no working station could have written, and why."""
+"""The scanner's second step: which of a window's records no working station could have written, and why.
 
-from collections import defaultdict
+`judge_window` applies the rules in order. The two that take more explaining have modules of their own: `zeroed` and
+`breaks`. Either may only doubt a record, where it has no proof against it.
+"""
 
 import numpy as np
 
 from dsn2pds.records.arrays import Mask, found_in
 from dsn2pds.records.breaks import judge_breaks
-from dsn2pds.records.declaration import Declaration
-from dsn2pds.records.layout import Columns
-from dsn2pds.records.locating import Window
+from dsn2pds.records.locating import ScanWindow
 from dsn2pds.records.model import Structure
+from dsn2pds.records.scan_rules import Classes, Located, ScanRules
 from dsn2pds.records.source import MARKED_UNREADABLE, Source
-from dsn2pds.records.verdicts import (
-    NOISE,
-    READ_TWICE,
-    Verdicts,
-)
-from dsn2pds.records.zeroed import Zeros
+from dsn2pds.records.verdicts import NOISE, READ_TWICE, Verdicts
+from dsn2pds.records.zeroed import judge_zeros
 
 
-def judge(
-    declared: Declaration,
+def judge_window(
+    rules: ScanRules,
     source: Source,
-    window: Window,
-    classes: Columns,
-    repeats: tuple[Mask, Mask],
+    window: ScanWindow,
+    classes: Classes,
+    readings: tuple[Mask, Mask],
     structure: list[Structure],
 ) -> Verdicts:
-    """`repeats` are the first and the second copies of records that were read twice."""
-    found, (originals, copies) = window.found, repeats
-    verdicts = Verdicts({}, np.zeros(len(found["start"]), bool), defaultdict(list))
-    marked = source.is_unreadable(window.base + found["start"], found["nbytes"])
-    verdicts.condemn(marked & ~found["filler"], MARKED_UNREADABLE)
-    verdicts.condemn(copies, READ_TWICE)
-    broken = (classes["fault"] > 0) | _noise(found, (classes["fault"] > 0) | ~classes.get("possible", np.True_))
-    # A window ends anywhere, so its last record seems to slip. That one is judged in the next.
-    slips = found["slips"] if window.is_last else found["slips"][:-1]
-    if broken.any() or slips.any() or declared.samples:
-        Zeros(declared, window, classes, verdicts).judge(broken, structure)
-    for number in np.unique(classes["fault"][broken]).tolist():
-        verdicts.condemn(broken & (classes["fault"] == number), declared.faults[number - 1] if number else NOISE)
-    stops = window.base + found["start"] + found["nbytes"]
-    before_structure = found_in(stops, np.array([each.offset for each in structure]))
-    judge_breaks(declared, window, verdicts, broken, originals | before_structure)
+    """Return the verdicts on a window's records. A record gets the reason of the first rule that condemns it.
+
+    `readings` marks the first and the second readings of records that were read twice. `structure` is what the format
+    knows to lie between the window's records.
+    """
+    located = window.located
+    is_first_reading, is_second_reading = readings
+    is_broken = (classes.fault > 0) | _is_noise(located, classes)
+    verdicts = Verdicts(len(located))
+
+    is_marked = source.is_unreadable(window.base + located.start, located.nbytes)
+    verdicts.condemn(is_marked & ~located.is_filler, MARKED_UNREADABLE)
+    verdicts.condemn(is_second_reading, READ_TWICE)
+    # Zeros come before the format's own faults, as they are the cause of those that they made.
+    judge_zeros(rules, window, classes, verdicts, is_broken, structure)
+    for fault in np.unique(classes.fault[is_broken]).tolist():
+        reason = rules.faults[fault - 1] if fault else NOISE
+        verdicts.condemn(is_broken & (classes.fault == fault), reason)
+
+    # A record is known to be complete if it was read alike twice, or if a wrapper begins just where it ends.
+    ends_at_structure = found_in(window.base + located.stop, np.array([each.offset for each in structure]))
+    judge_breaks(rules, window, verdicts, is_broken, is_known_whole=is_first_reading | ends_at_structure)
     return verdicts
 
 
-def _noise(found: Columns, impossible: Mask) -> Mask:
-    """Between two evident records, where most are impossible, the rest pass only by chance."""
-    unsure = ~found["evident"] & ~found["filler"]
-    if not (impossible & unsure).any():
-        return np.zeros(len(unsure), bool)
-    stretch = np.cumsum(~unsure)
-    count, against = (np.bincount(stretch, weights)[stretch] for weights in (unsure, impossible & unsure))
-    return np.asarray(unsure & (count > 1) & (2 * against > count))
+def _is_noise(located: Located, classes: Classes) -> Mask:
+    """Return the places that lie in noise: two or more between certain records, of which most are impossible.
+
+    The others among them then pass the format's checks only by chance. For example, if five places lie between two
+    certain records and three of them are faulty or implausible, all five are noise.
+    """
+    is_uncertain = ~located.is_certain & ~located.is_filler
+    is_impossible = is_uncertain & ((classes.fault > 0) | classes.is_implausible)
+    if not is_impossible.any():
+        return np.zeros(len(located), bool)
+    stretch = np.cumsum(~is_uncertain)
+    uncertain_count = np.bincount(stretch, is_uncertain)[stretch]
+    impossible_count = np.bincount(stretch, is_impossible)[stretch]
+    return np.asarray(is_uncertain & (uncertain_count > 1) & (2 * impossible_count > uncertain_count))

@@ -1,104 +1,202 @@
-"""Records in a zeroed stretch."""
+"""The rule for zeroed bytes, such as a copying program writes for a sector that it cannot read.
+
+Zeros prove damage only where no station would write them: over a record's header, or in place of a constant. They then
+spoil every record of which they wiped anything, the one before and the one after included. Long zeros among samples
+alone could be the receiver's own, so they only make a record doubtful.
+
+For example, 512 zeros that begin among record 7's samples and end in record 8's header make both unreadable. The same
+zeros wholly among record 7's samples make it doubtful.
+"""
 
 import numpy as np
 
 from dsn2pds.records.arrays import Mask, bytes_at
-from dsn2pds.records.declaration import Declaration
-from dsn2pds.records.layout import Columns
-from dsn2pds.records.locating import Window
+from dsn2pds.records.layout import Records
+from dsn2pds.records.locating import ScanWindow
 from dsn2pds.records.model import Structure
+from dsn2pds.records.scan_rules import Classes, ScanRules
 from dsn2pds.records.verdicts import LONG_ZEROS, LONG_ZEROS_NBYTES, SIGNATURE_NBYTES, ZEROED, Verdicts
+from dsn2pds.times import Integers
+
+_CHANCE_ZEROS_NBYTES = 3
+"""So many zeros at the edge of a record's samples may be samples."""
 
 
-class Zeros:
-    """A zeroed stretch that breaks a header spoils every record in which it wiped anything."""
+def judge_zeros(
+    rules: ScanRules,
+    window: ScanWindow,
+    classes: Classes,
+    verdicts: Verdicts,
+    is_broken: Mask,
+    structure: list[Structure],
+) -> None:
+    """Condemn the records that zeros have spoilt, and doubt those that have long zeros among their samples.
 
-    def __init__(self, declared: Declaration, window: Window, classes: Columns, verdicts: Verdicts) -> None:
-        self._declared, self._data, self._verdicts, self._types = declared, window.data, verdicts, classes["type"]
-        self._found, self._base = window.found, window.base
-        self._starts, self._stops = window.found["start"], window.found["start"] + window.found["nbytes"]
-        self._models = np.flatnonzero(window.found["evident"])
+    `is_broken` marks the records that fail their format's own checks.
+    """
+    if not _may_have_harmful_zeros(rules, window, is_broken):
+        return
+    zeros = _stretches_of_zeros(window.data)
+    is_long = zeros[:, 1] - zeros[:, 0] >= LONG_ZEROS_NBYTES
+    is_proof = _proves_damage(rules, window, zeros, is_long, is_broken, structure)
 
-    def judge(self, broken: Mask, structure: list[Structure]) -> None:
-        holds_samples = self._declared.samples and not self._declared.zeros_are_signal
-        if not (broken.any() or self._found["slips"].any() or (holds_samples and self._may_be_long())):
+    is_intact = window.located.is_certain & ~is_broken
+    if _samples_should_vary(rules):
+        opening_rows = np.searchsorted(window.located.stop, zeros[is_long | is_proof, 0], "right")
+        is_intact[opening_rows[opening_rows < len(is_intact)]] = False
+    judge = _ZerosJudge(rules, window, classes, verdicts, is_broken, intact_rows=np.flatnonzero(is_intact))
+    for start, stop in zeros[is_proof].tolist():
+        judge.condemn_wiped_records(start, stop)
+    if _samples_should_vary(rules):
+        for start, stop in zeros[is_long & ~is_proof].tolist():
+            judge.judge_long_zeros(start, stop)
+
+
+def _samples_should_vary(rules: ScanRules) -> bool:
+    """Return True if the records hold samples, among which long zeros are suspect."""
+    return bool(rules.samples) and not rules.zeros_are_signal
+
+
+def _may_have_harmful_zeros(rules: ScanRules, window: ScanWindow, is_broken: Mask) -> bool:
+    """Return False for a window that surely has none, which spares most windows a look at every byte."""
+    slips = window.located.slips
+    if not (window.is_last or rules.samples):
+        # A window ends anywhere, so its last record seems to slip. That one is judged in the next window.
+        slips = slips[:-1]
+    if is_broken.any() or slips.any():
+        return True
+    if not _samples_should_vary(rules):
+        return False
+    # Long zeros must cover two neighbours among 8-byte words that are picked a third of that length apart.
+    words = window.data[: len(window.data) // 8 * 8].view(np.uint64)
+    is_zero = words[:: LONG_ZEROS_NBYTES // 8 // 3] == 0
+    return bool((is_zero[1:] & is_zero[:-1]).any())
+
+
+def _stretches_of_zeros(data: Records) -> Integers:
+    """Return a row with the start and the stop of each stretch of zeros that could hide a record's opening."""
+    zeros = np.flatnonzero(np.diff(data == 0, prepend=False, append=False)).reshape(-1, 2)
+    return np.asarray(zeros[zeros[:, 1] - zeros[:, 0] >= SIGNATURE_NBYTES])
+
+
+def _proves_damage(
+    rules: ScanRules, window: ScanWindow, zeros: Integers, is_long: Mask, is_broken: Mask, structure: list[Structure]
+) -> Mask:
+    """Return which stretches of zeros stand where a header should be."""
+    damaged_before = _damaged_nbytes_before(zeros, rules, window, is_broken, structure)
+    damaged_nbytes = damaged_before[:, 1] - damaged_before[:, 0]
+    is_proof = damaged_nbytes >= SIGNATURE_NBYTES
+    if _samples_should_vary(rules):
+        is_proof |= is_long & (damaged_nbytes > 0)
+    if rules.types_interleave:
+        # A TNF's records hold many zeros of their own, so these must cover the opening of one that should be there.
+        located = window.located
+        vacant_starts = np.setdiff1d(np.append(0, located.stop), located.start)
+        first_covered = np.searchsorted(vacant_starts, zeros[:, 0])
+        first_beyond = np.searchsorted(vacant_starts, zeros[:, 1] - SIGNATURE_NBYTES, "right")
+        is_proof &= first_covered < first_beyond
+    return np.asarray(is_proof)
+
+
+def _damaged_nbytes_before(
+    offsets: Integers, rules: ScanRules, window: ScanWindow, is_broken: Mask, structure: list[Structure]
+) -> np.ndarray:
+    """Return, for each offset in the window, how many of the bytes before it are in no unbroken record or structure."""
+    located = window.located
+    # A tracking record may end in zeros of its own, so only the opening of a broken one counts as damaged.
+    damaged_nbytes = located.nbytes if rules.samples else SIGNATURE_NBYTES
+    of_records = np.stack([located.start + np.where(is_broken, damaged_nbytes, 0), located.stop], axis=1)
+    of_structure = np.reshape([(each.offset, each.offset + each.nbytes) for each in structure], (-1, 2)) - window.base
+    undamaged = np.concatenate([of_records, of_structure])
+    undamaged = undamaged[np.argsort(undamaged[:, 0])].astype(np.int64)
+    # From one of these edges to the next, the bytes are by turns damaged and undamaged.
+    edges = np.maximum.accumulate(np.concatenate([[0], undamaged.ravel(), [len(window.data)]]))
+    damaged_between_edges = np.diff(edges)
+    damaged_between_edges[1::2] = 0
+    return np.asarray(np.interp(offsets, edges, np.append(0, np.cumsum(damaged_between_edges))))
+
+
+class _ZerosJudge:
+    """Decides what one stretch of zeros, from `start` to `stop` in the window, did to the records that it touches."""
+
+    def __init__(
+        self,
+        rules: ScanRules,
+        window: ScanWindow,
+        classes: Classes,
+        verdicts: Verdicts,
+        is_broken: Mask,
+        intact_rows: Integers,
+    ) -> None:
+        self._samples = rules.samples
+        self._data = window.data
+        self._located = window.located
+        self._starts = window.located.start
+        self._stops = window.located.stop
+        self._types = classes.type
+        self._verdicts = verdicts
+        self._is_broken = is_broken
+        self._intact_rows = intact_rows
+
+    def condemn_wiped_records(self, start: int, stop: int) -> None:
+        """Condemn the records within zeros that are proved damage, and those at their ends that lost anything."""
+        rows = self._rows_touched(start, stop)
+        end_rows = {*rows[:1], *rows[-1:]}
+        wiped_rows = [*rows[1:-1], *(row for row in end_rows if self._is_wiped(row, start, stop))]
+        self._verdicts.condemn([row for row in wiped_rows if not self._located.is_filler[row]], ZEROED)
+
+    def judge_long_zeros(self, start: int, stop: int) -> None:
+        """Doubt the records whose samples hold zeros that break no header, unless a wiped constant proves damage."""
+        rows = self._rows_touched(start, stop)
+        if any(self._wipes_a_constant(row, start, stop) for row in rows):
+            self.condemn_wiped_records(start, stop)
             return
-        edges = np.flatnonzero(np.diff(self._data == 0, prepend=False, append=False)).reshape(-1, 2)
-        zeros = edges[edges[:, 1] - edges[:, 0] >= SIGNATURE_NBYTES]
-        is_long = zeros[:, 1] - zeros[:, 0] >= LONG_ZEROS_NBYTES
-        in_damage = np.diff(self._damage_before(zeros, broken, structure))[:, 0]
-        proved = (in_damage >= SIGNATURE_NBYTES) | (is_long & (in_damage > 0) & bool(holds_samples))
-        if self._declared.types_interleave:
-            # Such records hold many zeros of their own, so these must lie where a record should have begun.
-            vacant = np.setdiff1d(np.append(0, self._stops), self._starts)
-            first, last = zeros[:, 0], zeros[:, 1] - SIGNATURE_NBYTES
-            proved &= np.searchsorted(vacant, first) < np.searchsorted(vacant, last, "right")
-        unproved = zeros[is_long & ~proved] if holds_samples else zeros[:0]
-        self._models = self._models[~broken[self._models]]
-        if holds_samples:
-            self._models = np.setdiff1d(self._models, np.searchsorted(self._stops, zeros[is_long | proved, 0], "right"))
-        for start, stop in zeros[proved].tolist():
-            self._condemn(start, stop, broken)
-        for start, stop in unproved.tolist():
-            if any(self._wipes_a_constant(row, start, stop) for row in self._rows(start, stop)):
-                self._condemn(start, stop, broken)
-            else:
-                self._verdicts.doubts[LONG_ZEROS] += [
-                    row for row in self._rows(start, stop) if self._in_samples(row, start, stop)
-                ]
+        for row in rows:
+            if self._reaches_samples(row, start, stop):
+                self._verdicts.doubt(row, LONG_ZEROS)
 
-    def _may_be_long(self) -> bool:
-        words = self._data[: len(self._data) // 8 * 8].view(np.uint64)[:: LONG_ZEROS_NBYTES // 8 // 3] == 0
-        return bool((words[1:] & words[:-1]).any())
-
-    def _damage_before(self, places: np.ndarray, broken: Mask, structure: list[Structure]) -> np.ndarray:
-        """How many of the bytes before each place belong to no record whose header stands."""
-        spans = [(each.offset - self._base, each.offset - self._base + each.nbytes) for each in structure]
-        # A tracking record may end in zeros of its own, so only its opening tells.
-        lost_nbytes = self._found["nbytes"] if self._declared.samples else SIGNATURE_NBYTES
-        records = np.stack([self._starts + np.where(broken, lost_nbytes, 0), self._stops], axis=1)
-        held = np.concatenate([records, np.reshape(spans, (-1, 2))])
-        held = held[np.argsort(held[:, 0])].astype(np.int64)
-        edges = np.maximum.accumulate(np.concatenate([[0], held.ravel(), [len(self._data)]]))
-        lost = np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0)
-        return np.asarray(np.interp(places, edges, np.append(0, np.cumsum(lost))))
-
-    def _rows(self, start: int, stop: int) -> range:
+    def _rows_touched(self, start: int, stop: int) -> range:
+        """Return the rows of the records that hold any of the zeros."""
         return range(np.searchsorted(self._stops, start, "right"), np.searchsorted(self._starts, stop))
 
-    def _condemn(self, start: int, stop: int, broken: Mask) -> None:
-        rows = self._rows(start, stop)
-        wiped = list(rows[1:-1])
-        for row in {*rows[:1], *rows[-1:]}:
-            within = min(stop, self._stops[row]) - max(start, self._starts[row])
-            if broken[row]:
-                is_wiped = within >= SIGNATURE_NBYTES or self._wipes_a_constant(row, start, stop)
-            else:
-                # Where whole records were zeroed, the last sample before them may be 0 by chance.
-                by_chance = within < 4 and (stop - start - within) % self._found["nbytes"][row] == 0
-                in_samples = self._in_samples(row, start, stop) and not by_chance
-                is_wiped = in_samples or self._wipes_a_constant(row, start, stop)
-            if is_wiped:
-                wiped.append(row)
-        self._verdicts.condemn([row for row in wiped if not self._found["filler"][row]], ZEROED)
+    def _is_wiped(self, row: int, start: int, stop: int) -> bool:
+        """Return True if the record in which the zeros begin or end lost anything to them."""
+        nbytes_within = min(stop, self._stops[row]) - max(start, self._starts[row])
+        if self._is_broken[row]:
+            return bool(nbytes_within >= SIGNATURE_NBYTES) or self._wipes_a_constant(row, start, stop)
+        # Where whole records were zeroed, the last sample before them may be 0 by chance.
+        rest_is_whole_records = (stop - start - nbytes_within) % self._located.nbytes[row] == 0
+        is_chance = nbytes_within <= _CHANCE_ZEROS_NBYTES and rest_is_whole_records
+        if self._reaches_samples(row, start, stop) and not is_chance:
+            return True
+        return self._wipes_a_constant(row, start, stop)
 
-    def _in_samples(self, row: int, start: int, stop: int) -> bool:
-        if not self._declared.samples:
+    def _reaches_samples(self, row: int, start: int, stop: int) -> bool:
+        """Return True if any of the zeros lie among a record's samples."""
+        if not self._samples:
             return False
-        first, end, _ = self._declared.samples.indices(self._found["nbytes"][row])
-        return bool(start < self._starts[row] + end and stop > self._starts[row] + first)
+        samples_start, samples_stop, _ = self._samples.indices(self._located.nbytes[row])
+        return bool(start < self._starts[row] + samples_stop and stop > self._starts[row] + samples_start)
 
     def _wipes_a_constant(self, row: int, start: int, stop: int) -> bool:
-        """Whether the zeros stand where the nearest like records agree on something else."""
-        length = int(self._found["nbytes"][row])
-        covered = np.zeros(length, bool)
-        covered[max(start - self._starts[row], 0) : stop - self._starts[row]] = True
-        covered[self._declared.samples or slice(0)] = False
-        if not covered.any():
+        """Return True if a zero stands, outside a record's samples, where its neighbours agree on another byte."""
+        length = int(self._located.nbytes[row])
+        is_zeroed = np.zeros(length, bool)
+        is_zeroed[max(start - self._starts[row], 0) : stop - self._starts[row]] = True
+        if self._samples:
+            is_zeroed[self._samples] = False
+        if not is_zeroed.any():
             return False
-        models = self._models[(self._models != row) & (self._types[self._models] == self._types[row])]
-        alike = models[self._found["like"][models] == self._found["like"][row]]
-        models = alike if len(alike) else models
-        nearest = np.sort(models[np.argsort(np.abs(models - row), kind="stable")[:2]])
-        usual = bytes_at(self._data, self._starts[nearest], length)[:, covered]
-        return bool(len(usual) and ((usual[0] != 0) & (usual[0] == usual[-1])).any())
+        neighbours = bytes_at(self._data, self._starts[self._intact_neighbours(row)], length)[:, is_zeroed]
+        if not len(neighbours):
+            return False
+        return bool(((neighbours[0] != 0) & (neighbours[0] == neighbours[-1])).any())
+
+    def _intact_neighbours(self, row: int) -> Integers:
+        """Return the rows of the two nearest intact records of a record's type; of its family too, if any is."""
+        rows = self._intact_rows
+        rows = rows[(rows != row) & (self._types[rows] == self._types[row])]
+        of_its_family = rows[self._located.family[rows] == self._located.family[row]]
+        if len(of_its_family):
+            rows = of_its_family
+        return np.sort(rows[np.argsort(np.abs(rows - row), kind="stable")[:2]])

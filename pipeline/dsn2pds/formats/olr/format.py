@@ -9,8 +9,8 @@ from dsn2pds.formats.iq_format import IqFormat
 from dsn2pds.formats.iq_records import (
     OTHER_SHAPE,
     SAMPLE_WIDTHS,
-    IqDeclaration,
     IqFacts,
+    IqScanRules,
     Shape,
     judge_records,
     sample_records,
@@ -20,9 +20,9 @@ from dsn2pds.formats.olr import fields
 from dsn2pds.formats.olr.fields import BANDS, COEFFICIENTS, HEADER, SIMULATED, TIME_TAG
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.arrays import commonest
-from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType
-from dsn2pds.records.layout import Columns, Layout, Records
+from dsn2pds.records.layout import Layout, Records
 from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.scan_rules import Description, Marker, RecordType, ScanRules, Signs
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.times import Calendar, Integers
@@ -35,15 +35,15 @@ _CHANNELS = 128
 _FIRST_RECEIVER, _RECEIVERS = 31, 8
 
 
-class _OlrDeclaration(IqDeclaration):
+class _OlrScanRules(IqScanRules):
     marker = Marker(0, (b"RDEF",))
     head_nbytes = HEADER.nbytes
 
-    def synchronise(self, heads: Records) -> Columns:
+    def examine(self, heads: Records) -> Signs:
         nbytes, bits, rate = HEADER.decode(heads, ("record_length", "sample_size", "sample_rate")).values()
         evident = HEADER.constants_hold(heads) & np.isin(bits, SAMPLE_WIDTHS) & (rate > 0)
         evident &= (4 * (nbytes - HEADER.nbytes) == rate * bits) & (nbytes % 4 == 0)
-        return {"evident": evident, "nbytes": nbytes, "like": shape_code(nbytes, bits)}
+        return Signs(evident, nbytes, family=shape_code(nbytes, bits))
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == OTHER_SHAPE:
@@ -62,8 +62,8 @@ class Olr(IqFormat):
     header = HEADER
     skip_if_unconfigured = True
 
-    def declare(self, opening: Opening) -> Declaration:
-        return _OlrDeclaration(opening)
+    def scan_rules(self, opening: Opening) -> ScanRules:
+        return _OlrScanRules(opening)
 
     def summarise(self, scan: Scan, source: Source) -> None:
         contents, records = scan.contents, sample_records(scan, source)
@@ -106,7 +106,7 @@ class Olr(IqFormat):
             "3 c3 t**2, for t since time_tag_second_of_day."
         )
 
-    def sky_frequency(self, block: Block, band: str, seconds_after: float = 0.0) -> Any:
+    def sky_frequency(self, block: Block, contents: Contents, band: str, seconds_after: float = 0.0) -> Any:
         return fields.sky_frequency(block.records, seconds_after)
 
 

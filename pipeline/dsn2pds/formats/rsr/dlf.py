@@ -23,7 +23,7 @@ _DATE_LIKE = re.compile(r"[-\d/:. ]+")
 
 
 @dataclass(frozen=True)
-class Row:
+class DlfRow:
     line: int
     day: dt.date | None
     nanosecond_of_day: int
@@ -65,7 +65,7 @@ def _everett(x: Any, second_difference: Any, fourth_difference: Any) -> Any:
 class RowBlock:
     """Rows that follow one another in time. A file may have several over one span, as for each tracking mode."""
 
-    rows: list[Row]
+    rows: list[DlfRow]
     days: list[int]
     """For each row, the days since the first."""
 
@@ -103,14 +103,14 @@ def read_dlf(data: bytes) -> list[RowBlock]:
     return [block for block in blocks if block.rows[1:]]
 
 
-def _days_between(before: Row, row: Row) -> int | None:
+def _days_between(before: DlfRow, row: DlfRow) -> int | None:
     """None where the row begins another block. With no dates, a step back of over half a day is midnight."""
     step = row.nanosecond_of_day - before.nanosecond_of_day
     days = (row.day - before.day).days if row.day and before.day else int(step < 0)
     return days if 0 <= step + days * DAY < DAY // 2 and days >= 0 else None
 
 
-def _row(number: int, line: str) -> Row | None:
+def _row(number: int, line: str) -> DlfRow | None:
     words = line.replace(",", " ").split() if len(line) <= _LONGEST_ROW else []
     if len(words) < 6 or not all(map(_NUMBER.fullmatch, words[-5:])):
         return None
@@ -127,7 +127,7 @@ def _row(number: int, line: str) -> Row | None:
     # Digits that make no whole date, such as a day of the year alone, leave the date open.
     if seconds > 86_401 or (date and not (day := _date(date)) and not _DATE_LIKE.fullmatch(date)):
         return None
-    return Row(number, day, round(seconds * SECOND), numbers)
+    return DlfRow(number, day, round(seconds * SECOND), numbers)
 
 
 def _date(text: str) -> dt.date | None:

@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from dsn2pds.formats.companions import Candidate, Pairing, TakesCompanions
+from dsn2pds.formats.companions import CompanionCandidate, CompanionPairing, TakesCompanions
 from dsn2pds.formats.interface import Opening
 from dsn2pds.formats.iq_format import IqFormat
-from dsn2pds.formats.rsr import declaration, tables, tuning
+from dsn2pds.formats.rsr import scan_rules, tables, tuning
 from dsn2pds.formats.rsr.dlf import read_dlf
 from dsn2pds.formats.rsr.facts import RsrFacts
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, record_layout, tag_instants, unpack_samples
 from dsn2pds.formats.rsr.tuning import Dlf
 from dsn2pds.records.columns import Table
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns, Layout, Records
 from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.times import Calendar, Integers
@@ -28,11 +28,11 @@ class Rsr(IqFormat, TakesCompanions[Dlf]):
     facts = RsrFacts
     companion_extension = "dlf"
 
-    def declare(self, opening: Opening) -> Declaration:
-        return declaration.RsrDeclaration(opening)
+    def scan_rules(self, opening: Opening) -> ScanRules:
+        return scan_rules.RsrScanRules(opening)
 
     def summarise(self, scan: Scan, source: Source) -> None:
-        declaration.summarise(scan, source)
+        scan_rules.summarise(scan, source)
 
     def record_layout(self, bits: int, word_count: int) -> Layout:
         return record_layout(bits, word_count)
@@ -53,10 +53,7 @@ class Rsr(IqFormat, TakesCompanions[Dlf]):
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:
         return tables.prediction_rows(block, contents) if key == "predictions" else super().rows(block, contents, key)
 
-    def sky_frequency(self, block: Block, band: str, seconds_after: float = 0.0) -> Any:
-        return tuning.sky_frequency(block.records, Calendar(), [], seconds_after)
-
-    def completed_sky_frequency(self, block: Block, contents: Contents, seconds_after: float) -> Any:
+    def sky_frequency(self, block: Block, contents: Contents, band: str, seconds_after: float = 0.0) -> Any:
         return tuning.sky_frequency(block.records, contents.calendar, RsrFacts.of(contents).curves, seconds_after)
 
     def lacks(self, contents: Contents) -> str | None:
@@ -66,7 +63,7 @@ class Rsr(IqFormat, TakesCompanions[Dlf]):
     def read_companion(self, data: bytes) -> Dlf | None:
         return read_dlf(data) or None
 
-    def pair(self, contents: Contents, candidates: list[Candidate[Dlf]]) -> Pairing[Dlf]:
+    def pair(self, contents: Contents, candidates: list[CompanionCandidate[Dlf]]) -> CompanionPairing[Dlf]:
         return tuning.pair(contents, candidates)
 
     def describe_companion(self, contents: Contents, name: str) -> str:

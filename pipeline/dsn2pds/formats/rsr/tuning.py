@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.companions import Candidate, Pairing
+from dsn2pds.formats.companions import CompanionCandidate, CompanionPairing
 from dsn2pds.formats.rsr.dlf import Curve, RowBlock
 from dsn2pds.formats.rsr.facts import ProvedCurve, RsrFacts, WholeSeconds
 from dsn2pds.formats.rsr.fields import HEADER, TIME_TAG, tag_instants
@@ -82,7 +82,7 @@ def _misfit(predicted: Any, tuned: Any, offset: Any) -> Any:
 class _Fit:
     """A curve against each whole second of a recording."""
 
-    candidate: Candidate[Dlf]
+    candidate: CompanionCandidate[Dlf]
     curve: Curve
     misfit_hz: Any
     """NaN where the curve does not reach."""
@@ -96,9 +96,9 @@ class _Fit:
         return np.greater(self.misfit_hz, TOLERANCE_HZ)
 
 
-def pair(contents: Contents, candidates: list[Candidate[Dlf]]) -> Pairing[Dlf]:
+def pair(contents: Contents, candidates: list[CompanionCandidate[Dlf]]) -> CompanionPairing[Dlf]:
     facts = RsrFacts.of(contents)
-    seconds, pairing, sound = facts.whole_seconds, Pairing[Dlf](contents), []
+    seconds, pairing, sound = facts.whole_seconds, CompanionPairing[Dlf](contents), []
     if not seconds.instants:
         return pairing
     instants, tuned, offset = np.array(seconds.instants), np.array(seconds.tuned_hz), np.array(seconds.offset_hz)

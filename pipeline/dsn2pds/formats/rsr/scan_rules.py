@@ -8,7 +8,7 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.iq_records import (
     OTHER_SHAPE,
     SAMPLE_WIDTHS,
-    IqDeclaration,
+    IqScanRules,
     Shape,
     judge_records,
     sample_records,
@@ -19,8 +19,8 @@ from dsn2pds.formats.rsr.facts import BANDS, RsrFacts
 from dsn2pds.formats.rsr.fields import HEADER, SIMULATED, TEXT_CONSTANTS, TIME_TAG, tag_instants
 from dsn2pds.notices import Kind, Notice, about_records
 from dsn2pds.records.arrays import commonest
-from dsn2pds.records.declaration import Description, Marker, RecordType
 from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.scan_rules import Description, Marker, RecordType, Signs
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import counted
@@ -37,11 +37,11 @@ _LISTED = (
 )
 
 
-class RsrDeclaration(IqDeclaration):
+class RsrScanRules(IqScanRules):
     marker = Marker(0, (b"NJPL2I",))
     head_nbytes = HEADER.nbytes
 
-    def synchronise(self, heads: Records) -> Columns:
+    def examine(self, heads: Records) -> Signs:
         stored = HEADER.decode(heads, ("bits_per_sample", "sample_rate", "sfdu_length", "data_length", *TEXT_CONSTANTS))
         nbytes = stored["sfdu_length"] + _LABEL_NBYTES
         data_nbytes = nbytes - HEADER.nbytes
@@ -49,7 +49,7 @@ class RsrDeclaration(IqDeclaration):
         evident &= np.all([stored[name] == text for name, text in TEXT_CONSTANTS.items()], axis=0)
         evident &= (data_nbytes > 0) & (data_nbytes % 4 == 0) & (stored["data_length"] == data_nbytes % 65_536)
         evident &= stored["sample_rate"] > 0
-        return {"evident": evident, "nbytes": nbytes, "like": shape_code(nbytes, stored["bits_per_sample"])}
+        return Signs(evident, nbytes, family=shape_code(nbytes, stored["bits_per_sample"]))
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == OTHER_SHAPE:

@@ -7,8 +7,8 @@ import numpy as np
 
 from dsn2pds.formats.tnf import fields
 from dsn2pds.formats.tnf.fields import BANDS, BY_KEY, DATA_TYPES, LABEL_NBYTES, MOST_OBSERVATIONS, TIME_TAG
-from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType
-from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.layout import Records
+from dsn2pds.records.scan_rules import Classes, Description, Located, Marker, RecordType, ScanRules, Signs
 from dsn2pds.times import Calendar
 
 UNDECODED = "undecoded"
@@ -36,7 +36,7 @@ _OBSERVATION_NBYTES = _by_type([each.layout(2).nbytes - each.layout().nbytes for
 _SECONDARY_TYPES = _by_type([each.layout().fields["secondary_chdo_type"].constant for each in DATA_TYPES], 0)
 
 
-class TnfDeclaration(Declaration):
+class TnfScanRules(ScanRules):
     types = (*(RecordType(each.key) for each in DATA_TYPES), RecordType(UNDECODED, "undecoded"))
     marker = Marker(0, (b"NJPL2I",))
     head_nbytes = _COMMON.start_bit["obs_cnt_time"] // 8
@@ -50,17 +50,17 @@ class TnfDeclaration(Declaration):
     def shortest_nbytes(self) -> int:
         return LABEL_NBYTES
 
-    def synchronise(self, heads: Records) -> Columns:
+    def examine(self, heads: Records) -> Signs:
         """Any SFDU is a record, as those of other kinds occur in these files."""
         length = _COMMON.decode(heads, ["sfdu_length"])["sfdu_length"]
         evident = (length > 0) & (length <= _LONGEST_SFDU) & (heads[:, :6].view("S6")[:, 0] == self.marker.patterns[0])
-        return {"evident": evident, "nbytes": np.where(evident, length, 0).astype(np.int64) + LABEL_NBYTES}
+        return Signs(evident, nbytes=np.where(evident, length, 0).astype(np.int64) + LABEL_NBYTES)
 
-    def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
+    def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
         names = ["data_description_id", "format_code", "num_obs"]
         stored = _COMMON.decode(heads, [*names, "aggregation_chdo_type", "primary_chdo_type", "secondary_chdo_type"])
         code = stored["format_code"]
-        step, surplus = _OBSERVATION_NBYTES[code], found["nbytes"] - _SHORTEST[code]
+        step, surplus = _OBSERVATION_NBYTES[code], located.nbytes - _SHORTEST[code]
         more, rest = np.divmod(surplus, np.maximum(step, 1))
         fits = np.where(step > 0, (rest == 0) & (more >= 0) & (more < MOST_OBSERVATIONS), surplus == 0)
         is_decoded = fits & (stored["data_description_id"] == _DESCRIPTION_IDS[code])
@@ -68,11 +68,11 @@ class TnfDeclaration(Declaration):
         for name in ("aggregation_chdo_type", "primary_chdo_type"):
             headers_hold &= stored[name] == _COMMON.fields[name].constant
         fault = np.select([~is_decoded, ~headers_hold, (step > 0) & (stored["num_obs"] != more + 1)], [0, 1, 2])
-        return {"type": np.where(is_decoded, code, len(DATA_TYPES)).astype(np.int16), "fault": fault.astype(np.int8)}
+        return Classes(np.where(is_decoded, code, len(DATA_TYPES)).astype(np.int16), fault.astype(np.int8))
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == UNDECODED:
-            return Description(series={"nbytes": self.synchronise(heads)["nbytes"]})
+            return Description(series={"nbytes": self.examine(heads).nbytes})
         data_type = BY_KEY[record_type.name]
         layout, secondary = data_type.layout(), data_type.secondary
         names = {"station": secondary.station, "station_2": "dl_dss_id_2", "band": secondary.band}

@@ -8,9 +8,9 @@ from dsn2pds.formats.tdf import format4, format8, framing, kinds, topics
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.quantities import QUANTITIES
 from dsn2pds.records.arrays import stretches
-from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType, Role
-from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.locating import evident_records
+from dsn2pds.records.layout import Records
+from dsn2pds.records.locating import certain_records
+from dsn2pds.records.scan_rules import Classes, Description, Located, Marker, RecordType, Role, ScanRules, Signs
 from dsn2pds.records.verdicts import ZEROED
 from dsn2pds.times import NO_TIME, SECOND, Calendar
 
@@ -24,7 +24,7 @@ _PADDING, _OTHER, _FORMAT_8 = map(kinds.KINDS.index, ("padding", "other", "forma
 _IS_TRACKING = np.isin(kinds.KINDS, kinds.TRACKING)
 
 
-class TdfDeclaration(Declaration):
+class TdfScanRules(ScanRules):
     types = tuple(RecordType(kind, _ROLES.get(kind, "data"), kind in kinds.TRACKING) for kind in kinds.KINDS)
     marker = Marker(5, tuple(n.to_bytes(4) for n in _RECORD_TYPES))
     head_nbytes = RECORD_NBYTES
@@ -32,43 +32,43 @@ class TdfDeclaration(Declaration):
 
     def __init__(self, opening: Opening) -> None:
         self._calendar, self._early_file = opening.calendar, False
-        found = evident_records(self, np.frombuffer(opening.head, np.uint8))
-        self.blocking = framing.detect(opening.head, opening.nbytes, found["start"])
-        seen = {kinds.KINDS[kind] for kind in np.unique(found["kind"])}
+        located = certain_records(self, np.frombuffer(opening.head, np.uint8))
+        self.blocking = framing.detect(opening.head, opening.nbytes, located.start)
+        seen = {kinds.KINDS[kind] for kind in np.unique(located.type)}
         self._early_file = bool(seen & {"file_id_1977", "early"}) and not seen & {"format4", "format8"}
 
-    def synchronise(self, heads: Records) -> Columns:
-        found = kinds.classify(heads, self._early_file)
-        evident = kinds.instants(heads, found, Calendar(times.ANY_YEAR, 183)) != NO_TIME
-        data_type = np.where(found == _FORMAT_8, format8.LAYOUT.decode(heads, ["data_type"])["data_type"], 0)
-        return {"evident": evident, "kind": found, "like": found << 8 | data_type}
+    def examine(self, heads: Records) -> Signs:
+        types = kinds.classify(heads, self._early_file)
+        has_possible_time = kinds.instants(heads, types, Calendar(times.ANY_YEAR, 183)) != NO_TIME
+        data_type = np.where(types == _FORMAT_8, format8.LAYOUT.decode(heads, ["data_type"])["data_type"], 0)
+        return Signs(has_possible_time, type=types, family=types << 8 | data_type)
 
-    def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
-        types, fault = found["kind"], np.zeros(len(heads), np.int8)
+    def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
+        types, fault = located.type, np.zeros(len(heads), np.int8)
         other = np.flatnonzero(types == _OTHER)
         record_types = kinds.opening(heads[other])[1]
         fault[other] = (record_types == 0) | (record_types > _HIGHEST_RECORD_TYPE)
         for start, stop in stretches(types == _PADDING):
-            if types[start] == _PADDING and not self._is_padding(heads, found, start, stop, previous):
+            if types[start] == _PADDING and not self._is_padding(heads, located, start, stop, previous_type):
                 fault[start:stop] = 2
-        return {"type": types, "fault": fault}
+        return Classes(types, fault)
 
-    def _is_padding(self, heads: Records, found: Columns, start: int, stop: int, previous: int | None) -> bool:
+    def _is_padding(self, heads: Records, located: Located, start: int, stop: int, previous_type: int | None) -> bool:
         """Padding fills the last block of a pass. Anywhere else, zeros stand where records stood."""
         if stop == len(heads):
-            return bool(start) or previous is not None
-        ends_a_block = found["slot"][stop - 1] == framing.RECORDS_A_BLOCK - 1
-        resumes_tracking = _IS_TRACKING[found["kind"][stop]]
+            return bool(start) or previous_type is not None
+        ends_a_block = located.slot[stop - 1] == framing.RECORDS_A_BLOCK - 1
+        resumes_tracking = _IS_TRACKING[located.type[stop]]
         if heads[start:stop].any(axis=1).all() and stop - start > 1:  # left-over bytes, which zeroing would not spare
             return bool(ends_a_block or not resumes_tracking)
-        if not start or stop - start >= framing.RECORDS_A_BLOCK or not (ends_a_block or found["evident"][stop]):
+        if not start or stop - start >= framing.RECORDS_A_BLOCK or not (ends_a_block or located.is_certain[stop]):
             return False
         if not resumes_tracking:
-            return bool(ends_a_block or kinds.KINDS[found["kind"][stop]].startswith("file_id"))
+            return bool(ends_a_block or kinds.KINDS[located.type[stop]].startswith("file_id"))
         # Passes may follow one another without header records, but not as closely as if records stood between.
         around = [start - 1, stop]
-        before, after = kinds.instants(heads[around], found["kind"][around], self._calendar).tolist()
-        layout = format8.LAYOUT if found["kind"][stop] == _FORMAT_8 else format4.LAYOUT
+        before, after = kinds.instants(heads[around], located.type[around], self._calendar).tolist()
+        layout = format8.LAYOUT if located.type[stop] == _FORMAT_8 else format4.LAYOUT
         interval = max(int(layout.decode(heads[around], ["sample_interval"])["sample_interval"].max()) // 100, 1)
         return bool(ends_a_block and not 0 <= after - before <= (stop - start + 1) * interval * SECOND)
 
@@ -103,7 +103,7 @@ class TdfDeclaration(Declaration):
 
 def recognises(head: bytes) -> bool:
     """By one record in its place; or, after a damaged beginning, by two in a row."""
-    starts = evident_records(TdfDeclaration(Opening(b"", 0)), np.frombuffer(head, np.uint8))["start"]
+    starts = certain_records(TdfScanRules(Opening(b"", 0)), np.frombuffer(head, np.uint8)).start
     first = len(framing.LENGTH_WORD) if head.startswith(framing.LENGTH_WORD) else 0
     in_place = starts[starts < framing.BLOCK_NBYTES] % RECORD_NBYTES == first
     return bool(in_place.any() or (np.diff(starts) == RECORD_NBYTES).any())

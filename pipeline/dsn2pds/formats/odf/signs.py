@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from dsn2pds.formats.odf import fields
 from dsn2pds.formats.odf.fields import Kind
 from dsn2pds.records.arrays import Mask, among
-from dsn2pds.records.declaration import Marker
 from dsn2pds.records.layout import Records
+from dsn2pds.records.scan_rules import Marker
 from dsn2pds.times import Integers
 
 Words = NDArray[np.uint32]
@@ -95,7 +95,7 @@ def _can_be(kind: Kind, words: Words) -> Mask:
     return np.asarray(timed & (words[2] < 1024) & (words[4] < 8) & (words[5] < 64))
 
 
-def evident_kinds(words: Words) -> NDArray[np.uint8]:
+def certain_kinds(words: Words) -> NDArray[np.uint8]:
     """The kind of each header, and of each record so typical that other bytes hardly ever pass for it; else 0."""
     kinds = np.where(_is_typical_orbit_data(words), Kind.ORBIT_DATA, 0).astype(np.uint8)
     rest = np.flatnonzero(kinds == 0)
