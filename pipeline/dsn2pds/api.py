@@ -18,7 +18,6 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import including
 from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.formats.calibration.tables import command_table, weather_table
-from dsn2pds.formats.companions import sky_frequency
 from dsn2pds.formats.declared.declaration import read_declaration
 from dsn2pds.formats.identity import identify, text_after_label
 from dsn2pds.quality.passes import find_passes
@@ -139,7 +138,7 @@ class RawFile:
         """When each sample was taken (UTC, datetime64[ns]), corrected for the format's known delays."""
         stream, moments = self._band(band), []
         for block in self._blocks():
-            first = self._format.instants(block, self._contents) + self._format.sample_delay_ns(block)
+            first = self._format.instants(block, self._contents) + self._format.sample_delay_ns(block, self._contents)
             count = self._format.samples(block, self._contents, stream.name).shape[1]
             moments.append(
                 (first[:, None] + (np.arange(count) * times.SECOND + stream.rate // 2) // stream.rate).ravel()
@@ -159,7 +158,7 @@ class RawFile:
             after = seconds_after
             if records > 1 and np.shape(seconds_after) == (records,):
                 after = np.asarray(seconds_after)[done : done + len(block.records)]
-            tuned.append(sky_frequency(self._format, block, self._contents, name, after))
+            tuned.append(self._format.sky_frequency(block, self._contents, name, after))
             done += len(block.records)
         _require_one_a_record("recorded_hz", recorded_hz, done)
         return np.concatenate(tuned) + recorded_hz

@@ -8,7 +8,6 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.browse.carrier import DETECTION_RATIO, MOST_DRIFT_HZ_PER_S, measure_carrier
-from dsn2pds.formats.companions import sky_frequency
 from dsn2pds.records.arrays import select, stretches
 from dsn2pds.records.columns import Column, Table, time_column
 from dsn2pds.records.layout import Columns
@@ -123,7 +122,7 @@ def _band_records(
                 records = {"instant": instants, "second": second, "samples": found.samples(block, contents, name)}
                 records["fabricated"] = found.fabricated(block.records)
                 for key, after in (("sky", 0), ("sky_later", recording.observation.record_ns / SECOND)):
-                    records[key] = sky_frequency(found, block, contents, name, after)
+                    records[key] = found.sky_frequency(block, contents, name, after)
                 yield band, records if inside.all() else select(records, inside)
 
 

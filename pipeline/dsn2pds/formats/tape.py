@@ -1,8 +1,8 @@
 """What the tape formats share: records of one length at a steady pace, of which lost ones are replaced."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -12,19 +12,15 @@ from dsn2pds import times
 from dsn2pds.errors import InputError
 from dsn2pds.formats.interface import Format, Opening
 from dsn2pds.records.arrays import Mask, combined
-from dsn2pds.records.blocks import blocks_of_runs, gathered
 from dsn2pds.records.columns import BinaryTable
-from dsn2pds.records.declaration import Declaration, Description, Marker, RecordType
 from dsn2pds.records.layout import Columns, Layout, Records
 from dsn2pds.records.model import Block, Contents, Facts
-from dsn2pds.records.source import Source
+from dsn2pds.records.scan_rules import Description, Marker, RecordType, ScanRules, Signs
 from dsn2pds.times import NO_TIME, Calendar, Integers
 
 RECORDS = "records"
 TAPE_HEADER = "tape header"
 """The name of the `Structure` that `TapeFormat.header_nbytes` describes."""
-GOOD, FLAGGED_BAD, FOREIGN, FABRICATED = "good", "flagged bad", "foreign", "fabricated"
-"""The kinds of a tape's runs. Replacements are modelled on good records alone."""
 
 Anchor = dict[str, Any]
 """The stored value of each field of a record, and its `slot`."""
@@ -110,14 +106,8 @@ class TapeFormat(Format):
         """Records that are at odds with their own flags, by reason."""
         return {}
 
-    def declare(self, opening: Opening) -> Declaration:
-        return _TapeDeclaration(self)
-
-    def blocks(self, source: Source, contents: Contents, kinds: Collection[str] | None = None) -> Iterator[Block]:
-        """A tape's records are all of one type, whatever the kinds of its runs."""
-        return gathered(
-            blocks_of_runs(source, (replace(run, kind=RECORDS) for run in contents.runs), contents.blocking)
-        )
+    def scan_rules(self, opening: Opening) -> ScanRules:
+        return _TapeScanRules(self)
 
     def binary_tables(self, contents: Contents) -> list[BinaryTable]:
         description = f"The {self.title} records. {self.replacement_rule}"
@@ -165,7 +155,7 @@ class TapeFormat(Format):
         return [range(first, stop)]
 
 
-class _TapeDeclaration(Declaration):
+class _TapeScanRules(ScanRules):
     types = (RecordType(RECORDS),)
     is_restored = True
 
@@ -173,16 +163,13 @@ class _TapeDeclaration(Declaration):
         self._tape, self.marker, self.head_nbytes = tape, tape.marker, tape.layout.nbytes
         self.samples, self.faults, self.has_weak_marker = tape.sample_bytes, tape.faults, tape.has_weak_marker
 
-    def synchronise(self, heads: Records) -> Columns:
+    def examine(self, heads: Records) -> Signs:
         tape = self._tape
         stored, fault = tape.layout.decode(heads, tape.survey_fields), tape.fault(heads)
         is_timely = tape.tags(stored, Calendar(times.ANY_YEAR, 183)) != NO_TIME
-        evident = (fault == 0) & (is_timely | tape.is_flagged_bad(stored) | ~tape.has_tag(stored))
-        like = combined([np.zeros(len(heads), np.int64), *(stored[name] for name in tape.identity)])
-        return {"evident": evident, "fault": fault, "like": like, "replaced": tape.fabricated(heads)}
-
-    def classify(self, heads: Records, found: Columns, previous: int | None) -> Columns:
-        return {"type": np.zeros(len(heads), np.int16), "fault": found["fault"].astype(np.int8)}
+        is_certain = (fault == 0) & (is_timely | tape.is_flagged_bad(stored) | ~tape.has_tag(stored))
+        family = combined([np.zeros(len(heads), np.int64), *(stored[name] for name in tape.identity)])
+        return Signs(is_certain, family=family, fault=fault.astype(np.int8), is_replacement=tape.fabricated(heads))
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         tape = self._tape

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.time_spans import Span, clipped, merged
+from dsn2pds.formats.time_spans import TimeSpan, clipped, merged
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.restore.reading import read_blocks
@@ -33,7 +33,7 @@ def tracking_overlaps(products: list[RecordingProduct]) -> list[Notice]:
     """
 
     @functools.cache
-    def passes_of(position: int) -> dict[StationAndBand, list[Span]]:
+    def passes_of(position: int) -> dict[StationAndBand, list[TimeSpan]]:
         return _times_of_passes(products[position].recording)
 
     warnings = []
@@ -44,7 +44,7 @@ def tracking_overlaps(products: list[RecordingProduct]) -> list[Notice]:
     return warnings
 
 
-def _first_overlap(ours: dict[StationAndBand, list[Span]], theirs: dict[StationAndBand, list[Span]]) -> str:
+def _first_overlap(ours: dict[StationAndBand, list[TimeSpan]], theirs: dict[StationAndBand, list[TimeSpan]]) -> str:
     """Return in words where and when two files first overlap; "" if they do not."""
     for station, band in sorted(ours.keys() & theirs.keys()):
         shared = [part for span in ours[station, band] for part in clipped(theirs[station, band], *span)]
@@ -72,9 +72,9 @@ def _pairs_to_read(recordings: list[Recording]) -> Iterator[tuple[int, int]]:
                     yield first, second
 
 
-def _times_of_passes(recording: Recording) -> dict[StationAndBand, list[Span]]:
+def _times_of_passes(recording: Recording) -> dict[StationAndBand, list[TimeSpan]]:
     """Return when a file has measurements, for each station and band."""
-    found: dict[StationAndBand, list[Span]] = defaultdict(list)
+    found: dict[StationAndBand, list[TimeSpan]] = defaultdict(list)
     for block in read_blocks(recording):
         for panel, points in recording.format.points(block, recording.contents):
             if panel == _RAMPS or "band" not in points:

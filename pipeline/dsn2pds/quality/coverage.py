@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from dsn2pds.formats.calibration.contents import LONGEST_BREAK, Calibration, Medium
-from dsn2pds.formats.time_spans import Span, between, clipped, merged
+from dsn2pds.formats.time_spans import TimeSpan, between, clipped, merged
 from dsn2pds.quality.passes import Pass
 
 MEDIA: dict[Medium, str] = {"ion": "ionosphere", "tro": "troposphere", "wea": "weather"}
@@ -12,9 +12,9 @@ MEDIA: dict[Medium, str] = {"ion": "ionosphere", "tro": "troposphere", "wea": "w
 class CalibrationCoverage:
     def __init__(self, calibrations: Iterable[Calibration]) -> None:
         self._covers = [cover for calibration in calibrations for cover in calibration.covers]
-        self._known: dict[tuple[Medium, int, int], list[Span]] = {}
+        self._known: dict[tuple[Medium, int, int], list[TimeSpan]] = {}
 
-    def spans(self, medium: Medium, station: int, spacecraft: int) -> list[Span]:
+    def spans(self, medium: Medium, station: int, spacecraft: int) -> list[TimeSpan]:
         """When this station's Doppler of this spacecraft is calibrated."""
         if (key := (medium, station, spacecraft)) not in self._known:
             applying = (
@@ -26,7 +26,7 @@ class CalibrationCoverage:
             self._known[key] = merged(applying, LONGEST_BREAK[medium])
         return self._known[key]
 
-    def uncovered(self, medium: Medium, tracked: Pass, spacecraft: int) -> list[Span]:
+    def uncovered(self, medium: Medium, tracked: Pass, spacecraft: int) -> list[TimeSpan]:
         start, stop = _extent(tracked)
         covered = clipped(self.spans(medium, tracked.station, spacecraft), start, stop)
         return between([(start, start), *covered, (stop, stop)])
@@ -36,6 +36,6 @@ class CalibrationCoverage:
         return 1 - sum(last - first for first, last in self.uncovered(medium, tracked, spacecraft)) / (stop - start)
 
 
-def _extent(tracked: Pass) -> Span:
+def _extent(tracked: Pass) -> TimeSpan:
     """Even a pass of one point has a length."""
     return tracked.start, max(tracked.stop, tracked.start + 1)

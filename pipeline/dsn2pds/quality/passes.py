@@ -12,7 +12,7 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.formats.doppler import DopplerData
-from dsn2pds.formats.time_spans import Span, merged
+from dsn2pds.formats.time_spans import TimeSpan, merged
 from dsn2pds.quality import noise, wild_points
 from dsn2pds.quality.links import LONGEST_SILENCE, POINT, Chunk, DopplerLink, LinkStore, Points
 from dsn2pds.quality.noise import Noise
@@ -47,7 +47,7 @@ class LinkQuality:
     wildest: list[tuple[float, int]] = field(default_factory=list)
     """The size in Hz and the record of the largest outliers, the largest first."""
     gap_ns: int = 0
-    long_gaps: list[Span] = field(default_factory=list)
+    long_gaps: list[TimeSpan] = field(default_factory=list)
     roughly_judged: int = 0
     """How many points could be put to the test for wild points alone."""
     unjudged: int = 0
@@ -58,7 +58,7 @@ class LinkQuality:
         return self.noise is not None and (self.spans_ramps or not self.noise.settled)
 
     @property
-    def stretches(self) -> list[Span]:
+    def stretches(self) -> list[TimeSpan]:
         """When it was counting, but for gaps under LONG_GAP."""
         half = self.link.count_ns // 2
         edges = [self.start - half, *(edge for gap in sorted(self.long_gaps) for edge in gap), self.stop + half]
@@ -73,7 +73,7 @@ class Pass:
     links: list[LinkQuality] = field(default_factory=list)
 
     @property
-    def stretches(self) -> list[Span]:
+    def stretches(self) -> list[TimeSpan]:
         """When some link was counting, but for gaps under LONG_GAP."""
         return merged((span for link in self.links for span in link.stretches), LONG_GAP - 1)
 
@@ -99,7 +99,7 @@ def find_passes(data: Iterable[DopplerData], plot: Plot | None = None) -> list[P
 
 
 def _empty_passes(store: LinkStore) -> dict[int, list[Pass]]:
-    heard: dict[int, list[Span]] = defaultdict(list)
+    heard: dict[int, list[TimeSpan]] = defaultdict(list)
     for link, chunks in store.chunks.items():
         heard[link.station] += [(chunk.start, chunk.stop) for chunk in chunks]
     return {

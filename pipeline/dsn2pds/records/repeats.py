@@ -3,9 +3,9 @@
 import numpy as np
 
 from dsn2pds.records.arrays import Mask, bytes_at, combined, stretches
-from dsn2pds.records.declaration import Declaration
-from dsn2pds.records.locating import Window
+from dsn2pds.records.locating import ScanWindow
 from dsn2pds.records.model import MOST_STRETCHES
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.source import BLOCK_NBYTES, Source
 from dsn2pds.times import Integers
 
@@ -18,19 +18,19 @@ _RECORDS_REMEMBERED = 1 << 18
 class Repeats:
     """Records with equal keys only say where to look. The bytes decide."""
 
-    def __init__(self, declared: Declaration, source: Source) -> None:
+    def __init__(self, declared: ScanRules, source: Source) -> None:
         self._declared, self._source = declared, source
         self._offsets: Integers = np.empty(0, np.int64)
         self._keys: list[Integers] = []
         self._repeats: list[tuple[int, int, int]] = []
         """Of each: its period, and the start and stop of the bytes that equal those a period before."""
 
-    def copies_in(self, window: Window) -> tuple[Mask, Mask]:
+    def copies_in(self, window: ScanWindow) -> tuple[Mask, Mask]:
         """The first copies, which the second show to be whole; and the second, with the record at the join."""
-        found = window.found
-        starts = window.base + found["start"]
-        stops = starts + found["nbytes"]
-        usable = found["evident"] & ~found["filler"] & ~found.get("replaced", np.False_)
+        found = window.located
+        starts = window.base + found.start
+        stops = starts + found.nbytes
+        usable = found.is_certain & ~found.is_filler & ~found.is_replacement
         if usable.any():
             self._look(window, usable)
         self._repeats = [each for each in self._repeats if each[2] > window.base]
@@ -39,20 +39,20 @@ class Repeats:
             join = stop - (stop - start) // period * period
             originals |= (stops > start - period) & (stops <= join)
             copies |= (stops > join) & ((stops <= stop) | (starts < start))
-        return originals, copies & ~found["filler"]
+        return originals, copies & ~found.is_filler
 
-    def _look(self, window: Window, usable: Mask) -> None:
-        found, samples = window.found, self._declared.samples
+    def _look(self, window: ScanWindow, usable: Mask) -> None:
+        found, samples = window.located, self._declared.samples
         rows = slice(None) if usable.all() else usable
         opening = window.heads[:, : min(window.heads.shape[1], _KEY_NBYTES) // 8 * 8][rows]
         keys = [combined(np.ascontiguousarray(opening).view(np.uint64).T)]
-        length = int(found["nbytes"][usable.argmax()])
+        length = int(found.nbytes[usable.argmax()])
         if samples:
-            middle = found["start"][rows] + sum(samples.indices(length)[:2]) // 2
+            middle = found.start[rows] + sum(samples.indices(length)[:2]) // 2
             keys.append(np.ascontiguousarray(bytes_at(window.data, middle, 8)).view(np.int64)[:, 0])
         known = int(np.searchsorted(self._offsets, window.base))
         earlier = slice(max(known - _RECORDS_REMEMBERED, 0), known)
-        self._offsets = np.append(self._offsets[earlier], window.base + found["start"][rows])
+        self._offsets = np.append(self._offsets[earlier], window.base + found.start[rows])
         self._keys = [np.append(old[earlier], new) for old, new in zip(self._keys or keys, keys, strict=True)]
         for each in self._keys:
             ordered = np.sort(each)

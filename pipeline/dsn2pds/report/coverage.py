@@ -6,7 +6,7 @@ from typing import Any
 
 from dsn2pds import times
 from dsn2pds.formats.calibration.contents import Calibration, Medium, site_of
-from dsn2pds.formats.time_spans import Span, between, clipped, merged
+from dsn2pds.formats.time_spans import TimeSpan, between, clipped, merged
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.passes import calibrations_of, passes_of
@@ -26,7 +26,7 @@ class _Observed:
 
     station: int
     spacecraft: int
-    span: Span
+    span: TimeSpan
 
 
 class BundleCoverage:
@@ -53,7 +53,7 @@ class BundleCoverage:
             for each in passes_of(product, self._facts)
         ]
 
-    def gaps(self) -> Iterator[tuple[str, Span]]:
+    def gaps(self) -> Iterator[tuple[str, TimeSpan]]:
         """The stretches in which no station of a tracking file has Doppler, each with the file's name."""
         for product, passes in self._products:
             tracked = merged((span for each in passes for span in each.stretches), LONG_GAP - 1)
@@ -61,7 +61,7 @@ class BundleCoverage:
 
     def calibrated(self) -> list[dict[str, Any]]:
         """What each medium's calibrations cover at each site that took data, between the first data and the last."""
-        by_site: dict[tuple[int, Medium], list[Span]] = {}
+        by_site: dict[tuple[int, Medium], list[TimeSpan]] = {}
         for station, spacecraft in {(each.station, each.spacecraft) for each in self._by_pass}:
             for medium in MEDIA:
                 spans = clipped(self._coverage.spans(medium, station, spacecraft), *self._data_span)
@@ -129,12 +129,12 @@ def _observed(product: RecordingProduct, passes: list[Pass]) -> list[_Observed]:
     return [_Observed(station, seen.spacecraft, (seen.start, seen.end + seen.record_ns)) for station in seen.antennas]
 
 
-def _overall(spans: Iterable[Span]) -> Span:
+def _overall(spans: Iterable[TimeSpan]) -> TimeSpan:
     ends = [end for span in spans for end in span]
     return min(ends, default=0), max(ends, default=0)
 
 
-def _as_text(spans: list[Span]) -> list[list[str]]:
+def _as_text(spans: list[TimeSpan]) -> list[list[str]]:
     return [[times.calendar_text(end) for end in span] for span in spans]
 
 

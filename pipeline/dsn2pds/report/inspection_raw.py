@@ -8,10 +8,10 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.context.catalog import find_mission
 from dsn2pds.errors import InputError
-from dsn2pds.formats.tape import FABRICATED, FLAGGED_BAD, TapeFormat
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.columns import Column
 from dsn2pds.records.exact import Exact
-from dsn2pds.records.model import Block
+from dsn2pds.records.model import Block, Condition
 from dsn2pds.survey.opening import OpenedFile
 from dsn2pds.wording import counted, printable, span
 
@@ -49,8 +49,11 @@ def summary(opened: OpenedFile) -> dict[str, Any]:
         "problems": opened.problems + [each.text for each in seen.notes],
     }
     if isinstance(found, TapeFormat):
-        for name, kind in (("replacement_records", FABRICATED), ("records_flagged_bad", FLAGGED_BAD)):
-            facts[name] = [span(run.first, run.count) for run in contents.runs if run.kind == kind]
+        for name, kind in (
+            ("replacement_records", Condition.FABRICATED),
+            ("records_flagged_bad", Condition.FLAGGED_BAD),
+        ):
+            facts[name] = [span(run.first, run.count) for run in contents.runs if run.condition == kind]
         facts["gaps"] = [
             f"{counted(lost, 'record')} missing or unreadable before record {later.first}"
             for run, later in zip(contents.runs, contents.runs[1:], strict=False)

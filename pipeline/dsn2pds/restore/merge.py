@@ -9,9 +9,9 @@ from typing import Any
 
 from dsn2pds.config.index import Listing
 from dsn2pds.errors import InputError
-from dsn2pds.formats.tape import FABRICATED, GOOD, TapeFacts, TapeFormat
+from dsn2pds.formats.tape import RECORDS, TapeFacts, TapeFormat
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.records.model import Contents, Damage, Doubt, Run
+from dsn2pds.records.model import Condition, Contents, Damage, Doubt, Run
 from dsn2pds.restore.dating import date_tape
 from dsn2pds.restore.recording import Extent, Part, Piece, Recording, Replacement
 from dsn2pds.restore.stretches import Stretch, in_time_order, without_overlaps
@@ -106,7 +106,7 @@ def _without_false_gaps(
     if not listing or listing.records is None or had < listing.records:
         return stretches
     for stretch, shift in zip(stretches, excess, strict=True):
-        if shift != right and stretch.run.kind == GOOD:
+        if shift != right and stretch.run.condition == Condition.GOOD:
             scans[stretch.part].doubts.append(Doubt(stretch.run.first, stretch.run.count, _NONE_LOST))
     if tape.number_field:
         firsts, facts = [each.run.slot for each in stretches], TapeFacts.of(contents)
@@ -118,12 +118,12 @@ def _lay_out(
     tape: TapeFormat, stretches: list[Stretch], recording: Recording, scans: list[Contents], max_gap: int
 ) -> None:
     contents, length, number = recording.contents, tape.layout.nbytes, 1
-    good = [stretch for stretch in stretches if stretch.run.kind == GOOD]
+    good = [stretch for stretch in stretches if stretch.run.condition == Condition.GOOD]
     good_slots = [stretch.run.slot for stretch in good]
 
-    def add(kind: str, piece: Piece) -> None:
+    def add(kind: Condition, piece: Piece) -> None:
         nonlocal number
-        contents.runs.append(Run(kind, (number - 1) * length, piece.count, number, piece.slot, length))
+        contents.runs.append(Run(RECORDS, (number - 1) * length, piece.count, number, piece.slot, length, kind))
         recording.pieces.append(piece)
         number += piece.count
 
@@ -139,15 +139,18 @@ def _lay_out(
             by_tags_alone = previous.part == stretch.part and lost > sum(each.count for _, each in damage)
             for gap in gaps:
                 recording.replacements.append(Replacement(number, len(gap), gap.start, reason, False, by_tags_alone))
-                add(FABRICATED, Piece(gap.start, len(gap), before.place(before.stop - 1), after.place(after.run.slot)))
-        if run.kind == FABRICATED:
+                add(
+                    Condition.FABRICATED,
+                    Piece(gap.start, len(gap), before.place(before.stop - 1), after.place(after.run.slot)),
+                )
+        if run.condition == Condition.FABRICATED:
             reason = f"already a replacement record in {recording.parts[stretch.part].name}"
             recording.replacements.append(Replacement(number, run.count, run.slot, reason, inherited=True))
         for doubt in scans[stretch.part].doubts:
             first, stop = max(doubt.first, run.first), min(doubt.first + doubt.count, run.last + 1)
-            if first < stop and run.kind != FABRICATED:
+            if first < stop and run.condition != Condition.FABRICATED:
                 contents.doubts.append(Doubt(number + first - run.first, stop - first, doubt.reason))
-        add(run.kind, Piece(run.slot, run.count, stretch.place(run.slot)))
+        add(run.condition, Piece(run.slot, run.count, stretch.place(run.slot)))
 
 
 def _damage_between(before: Stretch, after: Stretch, scans: list[Contents]) -> list[tuple[int, Damage]]:

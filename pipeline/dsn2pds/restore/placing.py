@@ -6,12 +6,12 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.tape import FABRICATED, FLAGGED_BAD, FOREIGN, GOOD, RECORDS, Anchor, TapeFacts, TapeFormat
+from dsn2pds.formats.tape import RECORDS, Anchor, TapeFacts, TapeFormat
 from dsn2pds.notices import Kind, Notice, about_records
 from dsn2pds.records.arrays import Mask, combined, commonest, select, stretches
 from dsn2pds.records.layout import Columns, plain_values
 from dsn2pds.records.levels import other_streams, true_levels
-from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Contents, Run, doubts_of
+from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Condition, Contents, Run, doubts_of
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.restore import dating, unwrapping
@@ -22,7 +22,8 @@ MISNUMBERED = "its record number is out of order"
 
 def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
     """Parts the runs of `scan.contents` by kind and slot, and adds its doubts and facts. No record is left out."""
-    contents, records = scan.contents, scan.listed[RECORDS]
+    contents, listed = scan.contents, scan.listed[RECORDS]
+    records = {"number": listed.number, "offset": listed.offset, "nbytes": listed.nbytes} | listed.fields
     stored = {name: records[f"stored_{name}"] for name in tape.survey_fields}
     numbers, tags = records["number"], dating.tags_of(tape, stored, contents.calendar)
     flagged = tape.is_flagged_bad(stored) | records["fabricated"]
@@ -52,7 +53,8 @@ def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
     else:
         contents.doubts += doubts_of(numbers[timed & ~believed], OUT_OF_ORDER)
     contents.doubts.sort(key=lambda each: each.first)
-    kinds = np.select([records["fabricated"], flagged, foreign], [FABRICATED, FLAGGED_BAD, FOREIGN], GOOD)
+    fabricated: Mask = listed.fields["fabricated"]
+    kinds = np.select([fabricated, flagged, foreign], ["fabricated", "flagged bad", "foreign"], "good")
     contents.runs = _runs(records, kinds, slots)
     dating_rows = timed & ~foreign & (believed | bool(tape.number_field))
     choices = (timed & ~contents.is_doubtful(numbers), dating_rows, timed)
@@ -178,7 +180,7 @@ def _runs(records: Columns, kinds: np.ndarray, slots: Integers) -> list[Run]:
     columns = (kinds, records["offset"], records["number"], slots)
     firsts = zip(*(column[[start for start, _ in edges]].tolist() for column in columns), strict=True)
     return [
-        Run(kind, offset, stop - start, number, slot, length)
+        Run(RECORDS, offset, stop - start, number, slot, length, Condition(kind))
         for (start, stop), (kind, offset, number, slot) in zip(edges, firsts, strict=True)
     ]
 

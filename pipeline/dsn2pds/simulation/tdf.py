@@ -6,10 +6,10 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.formats.tdf import format8, headers, kinds
-from dsn2pds.formats.tdf.declaration import SIMULATED_MARK
 from dsn2pds.formats.tdf.facts import SIMULATED_SOURCE
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
 from dsn2pds.formats.tdf.quantities import COUNTER_WRAP, QUANTITIES, TRANSPONDER_FREQUENCY
+from dsn2pds.formats.tdf.scan_rules import SIMULATED_MARK
 from dsn2pds.records.layout import Columns, Layout, Records
 from dsn2pds.simulation.signal import random_source
 from dsn2pds.times import SECOND

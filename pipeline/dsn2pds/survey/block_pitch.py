@@ -11,7 +11,7 @@ from dsn2pds.containers.readers import RangeReader
 from dsn2pds.formats.interface import Opening
 from dsn2pds.records.arrays import commonest, recurs
 from dsn2pds.records.layout import Records
-from dsn2pds.records.locating import evident_records
+from dsn2pds.records.locating import certain_records
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.survey.stream_contents import Finding, find
 from dsn2pds.times import Integers
@@ -61,11 +61,11 @@ def shift_after(plain: Finding, start: int, blocks: BlockPitch) -> int | None:
 def _views_of_breaks(plain: Finding) -> Iterator[_Breaks]:
     found, stream = plain.format, plain.stream
     head = stream.reader.read(0, HEAD_NBYTES)
-    if found and (declared := found.declare(Opening(head, len(head)))).samples:
+    if found and (declared := found.scan_rules(Opening(head, len(head)))).samples:
         # Such a record has no trailer, so strange bytes after it leave it in doubt. Its header shows where it is.
-        evident = evident_records(declared, np.frombuffer(head, np.uint8))
-        if len(evident["start"]):
-            yield _between_records(evident["start"][recurs(evident["like"])], commonest(evident["nbytes"]), len(head))
+        certain = certain_records(declared, np.frombuffer(head, np.uint8))
+        if len(certain.start):
+            yield _between_records(certain.start[recurs(certain.family)], commonest(certain.nbytes), len(head))
         return
     sizes = sorted({min(nbytes, stream.reader.nbytes) for nbytes in _SAMPLE_NBYTES}, reverse=True)
     for sample in [plain] if plain.contents else (find(_opening(stream, nbytes)) for nbytes in sizes):

@@ -6,7 +6,7 @@ from typing import Any
 
 from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
-from dsn2pds.formats.companions import Candidate, Pairing, TakesCompanions
+from dsn2pds.formats.companions import CompanionCandidate, CompanionPairing, TakesCompanions
 from dsn2pds.formats.interface import Format
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.source import plain_name
@@ -25,7 +25,7 @@ _MOST_OBJECTIONS = 3
 class _Shelf:
     """The files that might be companions in one format, by path."""
 
-    readable: dict[str, Candidate[Any]] = field(default_factory=dict)
+    readable: dict[str, CompanionCandidate[Any]] = field(default_factory=dict)
     unreadable: list[str] = field(default_factory=list)
     """Named as companions are, but not read as one."""
 
@@ -36,7 +36,7 @@ def _shelve(paths: list[str], found: Format) -> _Shelf:
         name = Path(path).name.lower()
         named = f".{found.companion_extension}" in Path(name).suffixes and not name.startswith(".")
         if (reading := _read(path, found, named)) is not None:
-            shelf.readable[path] = Candidate(plain_name(path), reading)
+            shelf.readable[path] = CompanionCandidate(plain_name(path), reading)
         elif named:
             shelf.unreadable.append(path)
     return shelf
@@ -55,11 +55,11 @@ def _read(path: str, found: Format, named: bool) -> Any:
     return found.read_companion(data) if len(data) <= MAX_COMPANION_NBYTES else None
 
 
-def _proved_paths(shelf: _Shelf, pairing: Pairing[Any]) -> list[str]:
+def _proved_paths(shelf: _Shelf, pairing: CompanionPairing[Any]) -> list[str]:
     return [path for path, each in shelf.readable.items() if any(each is proved for proved in pairing.proved)]
 
 
-def _none_agrees(lack: str, pairing: Pairing[Any], found: Format) -> str:
+def _none_agrees(lack: str, pairing: CompanionPairing[Any], found: Format) -> str:
     objections = pairing.objections[:_MOST_OBJECTIONS]
     if more := len(pairing.objections) - len(objections):
         objections.append(f"and so for {counted(more, 'more file')}")

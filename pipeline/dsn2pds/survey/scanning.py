@@ -8,9 +8,9 @@ from dsn2pds.formats.attached_label import attached_label
 from dsn2pds.formats.interface import OPENING_NBYTES, Format, Opening
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.findings import damage_notice
 from dsn2pds.records.model import IMPOSSIBLE_TIME, Contents
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import scan
 from dsn2pds.records.source import Source
 from dsn2pds.restore.placing import place_records
@@ -21,7 +21,7 @@ def scan_file(found: Format, source: Source, settings: Mapping[str, Any] | None 
     """The result's `settings` are only those that bore on the scan."""
     given, label = scan_settings(found, settings or {}), attached_label(source)
     start, calendar = label.nbytes if label else 0, Calendar(given.get("year"), start=given.get("start"))
-    declared = found.declare(Opening(source.read(start, OPENING_NBYTES), source.size() - start, calendar))
+    declared = found.scan_rules(Opening(source.read(start, OPENING_NBYTES), source.size() - start, calendar, given))
     result = scan(declared, source, label)
     contents, filler = result.contents, {each.name for each in declared.types if each.role == "filler"}
     if not any(run.kind not in filler for run in contents.runs):
@@ -37,7 +37,7 @@ def scan_file(found: Format, source: Source, settings: Mapping[str, Any] | None 
     return contents
 
 
-def _note_the_year(found: Format, declared: Declaration, contents: Contents) -> None:
+def _note_the_year(found: Format, declared: ScanRules, contents: Contents) -> None:
     calendar, data = contents.calendar, {each.name for each in declared.types if each.role == "data"}
     impossible = sum(each.count for each in contents.doubts if each.reason == IMPOSSIBLE_TIME)
     if calendar.year:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from dsn2pds.containers import archives, limits, unpacking
 from dsn2pds.containers.layers import Framed, Stream, framings
-from dsn2pds.containers.listing import Entry, Listing
+from dsn2pds.containers.listing import ArchiveListing, Entry
 from dsn2pds.errors import InputError
 from dsn2pds.formats import identity, recognise_at_once
 from dsn2pds.records.source import HEAD_NBYTES, plain_name
@@ -57,7 +57,7 @@ class Walk(Generic[T]):
         except InputError as error:
             return [self._kept(Finding(packed, error=str(error), is_unopened=True))]
 
-    def _archive(self, stream: Stream, listing: Listing, depth: int) -> list[T]:
+    def _archive(self, stream: Stream, listing: ArchiveListing, depth: int) -> list[T]:
         _enter(stream, len(listing.entries), depth)
         # Only the outermost archive shares out its members: a task that waited for others could block their pool.
         inner = replace(self, map_members=map)

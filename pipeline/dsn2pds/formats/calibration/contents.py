@@ -9,7 +9,7 @@ from typing import Literal
 from dsn2pds import times
 from dsn2pds.formats.calibration import clock, commands, weather
 from dsn2pds.formats.calibration.commands import Command
-from dsn2pds.formats.time_spans import Span, merged
+from dsn2pds.formats.time_spans import TimeSpan, merged
 from dsn2pds.wording import counted, listed
 
 Medium = Literal["ion", "tro", "wea"]
@@ -55,7 +55,7 @@ class Calibration:
     """Commands, or weather readings."""
     lines: int
     notes: list[str] = field(default_factory=list)
-    covers: list[tuple[CalibrationScope, list[Span]]] = field(default_factory=list)
+    covers: list[tuple[CalibrationScope, list[TimeSpan]]] = field(default_factory=list)
     has_open_start: bool = False
     has_open_stop: bool = False
     """Whether some command lacks that time limit, and so applies beyond `start` or `stop`."""
@@ -214,7 +214,7 @@ def _span_of(found: list[Command]) -> tuple[int | None, int | None]:
     return start, stop
 
 
-def _covered_by(found: list[Command]) -> list[tuple[CalibrationScope, list[Span]]]:
+def _covered_by(found: list[Command]) -> list[tuple[CalibrationScope, list[TimeSpan]]]:
     """Return when the commands apply, for each medium, place and source that they name."""
     limits: dict[CalibrationScope, list[dt.datetime]] = defaultdict(list)
     for command in found:
@@ -250,7 +250,7 @@ def _read_weather(text: str) -> Calibration | None:
     if (lines := weather.lines_besides_headings(text)) is None:
         return None
     readings = 0
-    by_site: dict[int, list[Span]] = defaultdict(list)
+    by_site: dict[int, list[TimeSpan]] = defaultdict(list)
     for day in weather.days_in(text):
         readings += len(day.moments)
         instants = clock.instants(day.moments).tolist()

@@ -65,7 +65,7 @@ class DeclaredTape(TapeFormat):
         return self.meaning.sample_bytes
 
     def recognises(self, head: bytes) -> bool:
-        return recognition.holds_records(self.meaning, self.plain_declaration, head)
+        return recognition.holds_records(self.meaning, self.default_scan_rules, head)
 
     def fault(self, records: Records) -> Any:
         """For each record, the number (from 1) of the first constant that it breaks; 0 if it breaks none."""

@@ -8,9 +8,9 @@ from dsn2pds import times
 from dsn2pds.formats.declared.cells import value_text
 from dsn2pds.formats.declared.meaning import Meaning
 from dsn2pds.records.arrays import bytes_at
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns, Layout
-from dsn2pds.records.locating import evident_records
+from dsn2pds.records.locating import certain_records
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.times import NO_TIME, Calendar
 from dsn2pds.wording import listed
 
@@ -26,7 +26,7 @@ def has_weak_marker(layout: Layout) -> bool:
     return bool(np.count_nonzero(layout.blank(1)) < STRONG_MARKER_NBYTES)
 
 
-def holds_records(meaning: Meaning, declared: Declaration, head: bytes) -> bool:
+def holds_records(meaning: Meaning, declared: ScanRules, head: bytes) -> bool:
     """True if the first bytes of a file hold records of this format.
 
     A user's format is tried before ours, so a weak marker must be borne out by up to four records in sequence.
@@ -35,7 +35,7 @@ def holds_records(meaning: Meaning, declared: Declaration, head: bytes) -> bool:
         return False
     data = np.frombuffer(head, np.uint8)
     nbytes = meaning.layout.nbytes
-    starts = evident_records(declared, data)["start"]
+    starts = certain_records(declared, data).start
     if not declared.has_weak_marker or len(head) == nbytes:
         return len(starts) > 0
     pair_starts = starts[np.isin(starts + nbytes, starts)][:_MOST_PAIRS_TRIED]

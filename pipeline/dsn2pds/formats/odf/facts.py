@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dsn2pds.formats.odf import evident, fields
+from dsn2pds.formats.odf import fields, signs
 from dsn2pds.formats.odf.clock import Clock, clock_of_label, creation_instant, stated_clock
 from dsn2pds.formats.odf.fields import END_KEY, KIND_OF_KEY, Kind
 from dsn2pds.notices import Kind as NoticeKind
 from dsn2pds.notices import Notice, about_records, about_stretches
 from dsn2pds.records.layout import Columns, plain_values
-from dsn2pds.records.model import Contents, Facts
+from dsn2pds.records.model import Contents, Facts, ListedRecords
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import counted, listed, numbered
@@ -32,18 +32,21 @@ class OdfFacts(Facts):
 
 
 def summarise(scan: Scan, source: Source) -> None:
-    contents, nothing = scan.contents, {"record": np.empty((0, fields.RECORD_NBYTES), np.uint8), "number": np.empty(0)}
+    contents, none = scan.contents, np.empty(0, np.int64)
+    nothing = ListedRecords(none, none, none, none, {"record": np.empty((0, fields.RECORD_NBYTES), np.uint8)})
     labels, captions = (scan.listed.get(kind.key, nothing) for kind in (Kind.FILE_LABEL, Kind.IDENTIFIER))
     facts = contents.facts = OdfFacts()
     opening = source.read(0, 4 * fields.RECORD_NBYTES)
-    facts.simulated = SIMULATED_MARK in labels["record"].tobytes() + captions["record"].tobytes() + opening
-    caption = fields.IDENTIFIER.area(captions["record"], "identifier_3")
-    facts.odd_identifier = not evident.is_text(caption).all() or b'"' in caption.tobytes()
-    if len(labels["number"]):
-        _read_label(fields.FILE_LABEL.decode(labels["record"]), int(labels["number"][0]), contents)
+    facts.simulated = (
+        SIMULATED_MARK in labels.fields["record"].tobytes() + captions.fields["record"].tobytes() + opening
+    )
+    caption = fields.IDENTIFIER.area(captions.fields["record"], "identifier_3")
+    facts.odd_identifier = not signs.is_text(caption).all() or b'"' in caption.tobytes()
+    if len(labels):
+        _read_label(fields.FILE_LABEL.decode(labels.fields["record"]), int(labels.number[0]), contents)
     if headers := scan.listed.get(Kind.GROUP_HEADERS.key):
-        keys = (headers[name].tolist() for name in ("number", "primary_key", "secondary_key"))
-        facts.headers = list(zip(*keys, strict=True))
+        keys = (headers.fields[name].tolist() for name in ("primary_key", "secondary_key"))
+        facts.headers = list(zip(headers.number.tolist(), *keys, strict=True))
         contents.notes += _on_headers(headers, explained=bool(contents.damage))
     contents.notes += _on_raw_words(contents) + _on_the_whole(contents)
 
@@ -59,13 +62,13 @@ def _read_label(labels: Columns, number: int, contents: Contents) -> None:
         contents.notes.append(about_records(NoticeKind.RECORDING, [number], text))
 
 
-def _on_headers(headers: Columns, explained: bool) -> list[Notice]:
+def _on_headers(headers: ListedRecords, explained: bool) -> list[Notice]:
     """A header states its own place, which shows whole records lost or added. `explained` if damage does so too."""
     notes, shift = [], 0
-    shifts = (headers["number"] - 1 - headers["group_start_packet"]).tolist()
-    for place, number in enumerate(headers["number"].tolist()):
+    shifts = (headers.number - 1 - headers.fields["group_start_packet"]).tolist()
+    for place, number in enumerate(headers.number.tolist()):
         change, text = shifts[place] - shift, ""
-        if place and headers["primary_key"][place - 1] == END_KEY:
+        if place and headers.fields["primary_key"][place - 1] == END_KEY:
             text = "another ODF begins after the end of the first; its groups are read too"
         elif change and not explained and shifts[place + 1 : place + 2] == [shift]:
             notes.append(about_records(NoticeKind.RECORDING, [number], "the group header misstates its own place"))

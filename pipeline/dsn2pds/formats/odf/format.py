@@ -8,16 +8,16 @@ from dsn2pds import times
 from dsn2pds.errors import InputError
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import Format, Opening
-from dsn2pds.formats.odf import doppler, evident, facts, points, tables
-from dsn2pds.formats.odf.declaration import OdfDeclaration
+from dsn2pds.formats.odf import doppler, facts, points, signs, tables
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import BANDS, END_KEY, RECORD_NBYTES, Kind
-from dsn2pds.records.arrays import found_in
+from dsn2pds.formats.odf.scan_rules import OdfScanRules
+from dsn2pds.records.arrays import bytes_at, found_in
 from dsn2pds.records.columns import BinaryTable, Table
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.locating import evident_records
+from dsn2pds.records.locating import certain_records
 from dsn2pds.records.model import Block, Contents, Observation, named_in, span_of
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import listed
@@ -34,18 +34,19 @@ class Odf(Format):
     panels = points.PANELS
     skip_if_unconfigured = True
 
-    def declare(self, opening: Opening) -> Declaration:
-        return OdfDeclaration(opening)
+    def scan_rules(self, opening: Opening) -> ScanRules:
+        return OdfScanRules(opening)
 
     def recognises(self, head: bytes) -> bool:
         """By two group headers, or one and some data, or a good many data records in a row."""
         data = np.frombuffer(head, np.uint8)
-        if len(data) < RECORD_NBYTES or evident.is_byte_swapped(data[:RECORD_NBYTES]):
+        if len(data) < RECORD_NBYTES or signs.is_byte_swapped(data[:RECORD_NBYTES]):
             return False
-        found = evident_records(self.plain_declaration, data)
-        is_header, first_words = found["evident_kind"] == Kind.GROUP_HEADERS, found["words"][:, 0].astype(np.int32)
-        in_a_row = found_in(found["start"] - RECORD_NBYTES, found["start"])
-        headers = len(np.unique(first_words[is_header & (first_words > END_KEY) & (found["words"][:, 2] == 1)]))
+        found = certain_records(self.default_scan_rules, data)
+        words = signs.words_of(bytes_at(data, found.start, RECORD_NBYTES))
+        is_header, first_words = found.type == Kind.GROUP_HEADERS, words[0].astype(np.int32)
+        in_a_row = found_in(found.start - RECORD_NBYTES, found.start)
+        headers = len(np.unique(first_words[is_header & (first_words > END_KEY) & (words[2] == 1)]))
         moments = len(np.unique(first_words[in_a_row & ~is_header]))
         return headers >= 2 or (headers == 1 and moments > 0) or moments >= _FEWEST_WITHOUT_HEADER
 

@@ -17,9 +17,9 @@ from dsn2pds.formats.samples import sample_rows, sample_table
 from dsn2pds.formats.tape import TapeFacts, TapeFormat
 from dsn2pds.records import columns
 from dsn2pds.records.arrays import Mask
-from dsn2pds.records.declaration import Marker
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.records.model import Band, Block, Contents, Observation
+from dsn2pds.records.scan_rules import Marker
 from dsn2pds.times import Calendar, Integers
 
 # The rates at which a record lasts a whole number of centiseconds, the unit of its time tag.
@@ -152,11 +152,11 @@ class Redr(TapeFormat):
         converters = [LAYOUT.repeated(block.records, name) for name in _CONVERTERS[band]]
         return np.stack(converters, axis=2).reshape(len(block.records), -1)
 
-    def sample_delay_ns(self, block: Block) -> Any:
+    def sample_delay_ns(self, block: Block, contents: Contents) -> Any:
         stored = LAYOUT.decode(block.records, ("sample_rate", "time_offset"))
         return times.SECOND + times.SECOND // stored["sample_rate"] + stored["time_offset"]
 
-    def sky_frequency(self, block: Block, band: str, seconds_after: float = 0.0) -> Any:
+    def sky_frequency(self, block: Block, contents: Contents, band: str, seconds_after: float = 0.0) -> Any:
         parts = [part.name for part in fields.COMMANDED_FREQUENCY.parts]
         stored = LAYOUT.decode(block.records, ["validity_flag", "second", "sweep_rate", *parts])
         # The POCA is read on the second, and is swept on from there ("REDR Formats", paragraphs 8 and 18).

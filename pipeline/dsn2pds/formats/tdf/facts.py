@@ -8,8 +8,7 @@ from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
 from dsn2pds.formats.tdf.ramps import Ramps, ramps_of
 from dsn2pds.notices import Kind, Notice, about_records, about_stretches
-from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Contents, Facts, named_in, span_of
+from dsn2pds.records.model import Contents, Facts, ListedRecords, named_in, span_of
 from dsn2pds.records.scanner import Scan
 from dsn2pds.times import NO_TIME
 from dsn2pds.wording import listed
@@ -38,8 +37,8 @@ def summarise(scan: Scan) -> None:
         )
         contents.notes.append(Notice(Kind.RECORDING, "", f"the file {contents.refusal}"))
     ids = {kind: scan.listed[kind] for kind in ("file_id", "file_id_1977") if kind in scan.listed}
-    created = [moment for each in ids.values() for moment in each["time"].tolist() if moment != NO_TIME]
-    texts = [text for kind, each in ids.items() for text in np.unique(kinds.source_texts(kind, each["record"]))]
+    created = [moment for each in ids.values() for moment in each.time.tolist() if moment != NO_TIME]
+    texts = [text for kind, each in ids.items() for text in np.unique(kinds.source_texts(kind, each.fields["record"]))]
     sources = list(dict.fromkeys(text.decode().strip() for text in texts))
     simulated = SIMULATED_SOURCE in sources or any(each.values.get("simulated") for each in contents.series)
     contents.facts = TdfFacts(ramps_of(scan), spacecraft[0], min(created, default=None), sources, simulated)
@@ -48,18 +47,18 @@ def summarise(scan: Scan) -> None:
         contents.notes.append(Notice(Kind.RECORDING, "", "the file holds no readable tracking record"))
 
 
-def _on_raw_words(others: Columns | None) -> list[Notice]:
+def _on_raw_words(others: ListedRecords | None) -> list[Notice]:
     if others is None:
         return []
-    tracking = np.isin(others["record_type"], (kinds.LOW_RATE, kinds.HIGH_RATE))
+    tracking = np.isin(others.fields["record_type"], (kinds.LOW_RATE, kinds.HIGH_RATE))
     causes = {
-        f"tracking data in the unknown layout {n}": tracking & (others["layout"] == n)
-        for n in np.unique(others["layout"][tracking])
+        f"tracking data in the unknown layout {n}": tracking & (others.fields["layout"] == n)
+        for n in np.unique(others.fields["layout"][tracking])
     }
-    for n in np.unique(others["record_type"][~tracking]):
-        causes[f"of type {n}, whose layout is not known"] = others["record_type"] == n
+    for n in np.unique(others.fields["record_type"][~tracking]):
+        causes[f"of type {n}, whose layout is not known"] = others.fields["record_type"] == n
     return [
-        about_records(Kind.UNDECODED, others["number"][rows].tolist(), f"{cause}; given as raw words")
+        about_records(Kind.UNDECODED, others.number[rows].tolist(), f"{cause}; given as raw words")
         for cause, rows in causes.items()
     ]
 

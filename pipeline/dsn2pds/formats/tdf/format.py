@@ -7,13 +7,13 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings
-from dsn2pds.formats.tdf import binary, declaration, doppler, facts, framing, kinds, points, tables, topics
+from dsn2pds.formats.tdf import binary, doppler, facts, framing, kinds, points, scan_rules, tables, topics
 from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.records.arrays import rows_where
 from dsn2pds.records.columns import BinaryTable, Table
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Block, Contents, Observation, named_in, span_of
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import listed, printable
@@ -33,11 +33,11 @@ class Tdf(Format):
     own_framings = ((framing.LENGTH_WORD, framing.BLOCK_NBYTES, 0), (b"", framing.BLOCK_NBYTES, 1))
     panels = points.PANELS
 
-    def declare(self, opening: Opening) -> Declaration:
-        return declaration.TdfDeclaration(opening)
+    def scan_rules(self, opening: Opening) -> ScanRules:
+        return scan_rules.TdfScanRules(opening)
 
     def recognises(self, head: bytes) -> bool:
-        return declaration.recognises(head)
+        return scan_rules.recognises(head)
 
     def summarise(self, scan: Scan, source: Source) -> None:
         facts.summarise(scan)

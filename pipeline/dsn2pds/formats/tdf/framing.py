@@ -14,12 +14,12 @@ PLAIN, PREFIXED, SUFFIXED = (Blocking(RECORDS_A_BLOCK, *extra) for extra in ((0,
 DESCRIPTIONS = {PLAIN: "", PREFIXED: "2 bytes before each 8064", SUFFIXED: "1 byte after each 8064"}
 
 
-def detect(head: bytes, nbytes: int, evident: Integers) -> Blocking:
-    """By the bytes between the first `evident` records, which slips do not hide; or else by the file's size."""
-    gaps = np.diff(evident) - RECORD_NBYTES
+def detect(head: bytes, nbytes: int, certain: Integers) -> Blocking:
+    """By the bytes between the first `certain` records, which slips do not hide; or else by the file's size."""
+    gaps = np.diff(certain) - RECORD_NBYTES
     votes = {
         PLAIN: sum((stop - start) // RECORDS_A_BLOCK for start, stop in stretches(gaps) if not gaps[start]),
-        PREFIXED: sum(head[offset - 2 : offset] == LENGTH_WORD for offset in evident[1:][gaps == 2].tolist()),
+        PREFIXED: sum(head[offset - 2 : offset] == LENGTH_WORD for offset in certain[1:][gaps == 2].tolist()),
         # One stray byte is as likely a slip, unless the file's size agrees.
         SUFFIXED: int((gaps == 1).sum()) - 1,
     }
@@ -27,5 +27,5 @@ def detect(head: bytes, nbytes: int, evident: Integers) -> Blocking:
         return max(votes, key=votes.__getitem__)
     if head.startswith(LENGTH_WORD):
         return PREFIXED
-    is_suffixed = nbytes % (BLOCK_NBYTES + 1) == 0 or (evident[evident > BLOCK_NBYTES][:1] % RECORD_NBYTES == 1).any()
-    return SUFFIXED if is_suffixed and nbytes and not (evident[evident < BLOCK_NBYTES] % RECORD_NBYTES).any() else PLAIN
+    is_suffixed = nbytes % (BLOCK_NBYTES + 1) == 0 or (certain[certain > BLOCK_NBYTES][:1] % RECORD_NBYTES == 1).any()
+    return SUFFIXED if is_suffixed and nbytes and not (certain[certain < BLOCK_NBYTES] % RECORD_NBYTES).any() else PLAIN

@@ -11,15 +11,15 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings, with_corrected_year
 from dsn2pds.formats.tnf import frequencies, points, ramps, tables
-from dsn2pds.formats.tnf.declaration import RECORD_OPENING, UNDECODED, TnfDeclaration
 from dsn2pds.formats.tnf.fields import BANDS, BY_KEY, DATA_TYPES, SIMULATED_MARK, DataType
+from dsn2pds.formats.tnf.scan_rules import RECORD_OPENING, UNDECODED, TnfScanRules
 from dsn2pds.formats.tnf.tables import MEASUREMENTS
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records import columns
 from dsn2pds.records.columns import BinaryTable, Table
-from dsn2pds.records.declaration import Declaration
 from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat
 from dsn2pds.records.model import Block, Contents, Facts, Observation, Run, named_in, span_of
+from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import counted, listed
@@ -47,8 +47,8 @@ class Tnf(Format):
     panels = points.PANELS
     skip_if_unconfigured = is_regrouped = label_span_may_exceed_data = True
 
-    def declare(self, opening: Opening) -> Declaration:
-        return TnfDeclaration(opening.calendar)
+    def scan_rules(self, opening: Opening) -> ScanRules:
+        return TnfScanRules(opening.calendar)
 
     def recognises(self, head: bytes) -> bool:
         return RECORD_OPENING.search(head) is not None
