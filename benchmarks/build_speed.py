@@ -114,7 +114,7 @@ if __name__ == "__main__":
     parser.add_argument("--work", type=Path, help="A folder on the disk to measure. By default, the temporary folder.")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--config", choices=["voyager1_jupiter", "voyager2_jupiter"], default="voyager1_jupiter")
-    parser.add_argument("--against", metavar="COMMIT", default="d1e8c6f", help="By default, the last release.")
+    parser.add_argument("--against", metavar="COMMIT", default="2d86cbb", help="By default, the last release.")
     given = parser.parse_args()
     use_two_cores()
     with tempfile.TemporaryDirectory(dir=given.work) as folder:

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from dsn2pds.validation import find_bundle, schema_folder
 from dsn2pds.validation.tools.java import ToolError
-from dsn2pds.validation.tools.nasa import Request, run_validate
+from dsn2pds.validation.tools.nasa import NasaRequest, run_validate
 from dsn2pds.validation.workers import usable_cores
 
 
@@ -46,7 +46,7 @@ def time_validate(bundle: Path, schemas: Path, cores: int) -> tuple[float, float
 
 def time_nasa(bundle: Path, schemas: Path, products: int) -> float:
     start = time.perf_counter()
-    if run_validate(Request(bundle, schemas)).products != products:
+    if run_validate(NasaRequest(bundle, schemas)).products != products:
         raise ToolError("it did not check every product")
     return time.perf_counter() - start
 

@@ -11,7 +11,7 @@ from lxml import etree
 from dsn2pds.validation.report import Log
 from dsn2pds.validation.tools.java import VALIDATE, VERAPDF
 from dsn2pds.validation.tools.merge import add_outside_verdicts
-from dsn2pds.validation.tools.nasa import Request, validate_command
+from dsn2pds.validation.tools.nasa import NasaRequest, validate_command
 from dsn2pds.validation.tools.nasa_report import read_report
 from dsn2pds.validation.tools.verapdf import run_verapdf
 from validation.small_bundle import check, codes, dsn2pds, make_transparent, pdf, write_browse, write_bundle
@@ -92,7 +92,7 @@ def answer(stand_in, bundle, skip=0, errors=0, **sections):
 
 def merged(bundle, schemas, **options):
     report = check(bundle, schemas=schemas)
-    add_outside_verdicts(report, Request(bundle, schemas, **options))
+    add_outside_verdicts(report, NasaRequest(bundle, schemas, **options))
     return report
 
 

@@ -66,10 +66,10 @@ def validate(
         notes.append(read_with_pds4_tools(report, root_of(path), cores, skip_content))
     if nasa:
         from dsn2pds.validation.tools.merge import add_outside_verdicts
-        from dsn2pds.validation.tools.nasa import Request
+        from dsn2pds.validation.tools.nasa import NasaRequest
 
         folder = validation.schema_folder(schemas)
-        request = Request(path, folder, skip_content, skip_context, checksums, members, declared)
+        request = NasaRequest(path, folder, skip_content, skip_context, checksums, members, declared)
         notes += add_outside_verdicts(report, request)
     print(json.dumps(report.to_dict(), indent=2) if as_json else "\n".join([*notes, *report.lines()]))
     raise typer.Exit(report.exit_code)

@@ -4,11 +4,11 @@ from dsn2pds.validation.documents import NOT_PDFA, PDF_CHECK
 from dsn2pds.validation.report import Log, Report, plural
 from dsn2pds.validation.run import root_of
 from dsn2pds.validation.tools.java import VALIDATE, VERAPDF, ToolError
-from dsn2pds.validation.tools.nasa import Request, run_validate
+from dsn2pds.validation.tools.nasa import NasaRequest, run_validate
 from dsn2pds.validation.tools.verapdf import run_verapdf
 
 
-def add_outside_verdicts(report: Report, request: Request) -> list[str]:
+def add_outside_verdicts(report: Report, request: NasaRequest) -> list[str]:
     """Returns a line on each tool that ran. A fault that the report has already is not added again."""
     log, ran = Log(), []
     for tool, run in ((VALIDATE, _add_validate), (VERAPDF, _add_verapdf)):
@@ -20,7 +20,7 @@ def add_outside_verdicts(report: Report, request: Request) -> list[str]:
     return ran
 
 
-def _add_validate(report: Report, request: Request, log: Log) -> list[str]:
+def _add_validate(report: Report, request: NasaRequest, log: Log) -> list[str]:
     theirs = run_validate(request)
     known = theirs.add_to(log, report.findings)
     if theirs.stated_errors and not theirs.errors:
@@ -33,7 +33,7 @@ def _add_validate(report: Report, request: Request, log: Log) -> list[str]:
     return [f"{VALIDATE.title} checked {plural(theirs.products, 'product')} and found {found}{shared}"]
 
 
-def _add_verapdf(report: Report, request: Request, log: Log) -> list[str]:
+def _add_verapdf(report: Report, request: NasaRequest, log: Log) -> list[str]:
     failed = {f.file for f in report.findings if f.code == NOT_PDFA}
     pdfs = sorted(name for name in report.checksums if name.lower().endswith(".pdf") and name not in failed)
     judged = run_verapdf(root_of(request.target), pdfs, log)

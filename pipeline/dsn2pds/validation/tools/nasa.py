@@ -26,7 +26,7 @@ _MD5SUM_LINES = re.compile(rb"(?:[0-9a-f]{32}  [\w./-]+\n)*+")
 
 
 @dataclass(frozen=True)
-class Request:
+class NasaRequest:
     target: Path
     schemas: Path
     skip_content: bool = False
@@ -47,7 +47,7 @@ def validate_command(schemas: Path) -> list[str]:
         raise ToolError(f"{error}, {OWN_COPY}") from error
 
 
-def run_validate(request: Request) -> NasaReport:
+def run_validate(request: NasaRequest) -> NasaReport:
     """Its exit code cannot tell a fault from a crash, so only its report counts."""
     command, root = validate_command(request.schemas), root_of(request.target)
     if not is_folder(request.schemas / CORE_FOLDER):
@@ -87,7 +87,7 @@ def _catalog(schemas: Path) -> str:
     return "\n".join(['<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">', *rules, "</catalog>\n"])
 
 
-def _rule_and_target(request: Request, plain_root: Path) -> list[str]:
+def _rule_and_target(request: NasaRequest, plain_root: Path) -> list[str]:
     scope, labels = scope_of(request.target, request.members), [request.target.name]
     if request.target.is_dir():
         root, wanted = plain_root.resolve(), BUNDLE if scope == "bundle" else COLLECTION
@@ -98,7 +98,7 @@ def _rule_and_target(request: Request, plain_root: Path) -> list[str]:
     return ["-R", f"pds4.{scope}", *extension, "-t", str(plain_root / labels[0] if len(labels) == 1 else plain_root)]
 
 
-def _options(request: Request, plain_root: Path, work: Path) -> list[str]:
+def _options(request: NasaRequest, plain_root: Path, work: Path) -> list[str]:
     options = ["--skip-content-validation"] * request.skip_content
     options += ["--skip-context-validation"] * request.skip_context
     if request.checksums:
