@@ -124,7 +124,8 @@ REFERENCE_FREQUENCY = Joined(
         Field("reference_frequency_low", 24, "Item 19. Reference frequency: low part.", unit="Hz", scale="0.001"),
     ),
     f"Items 18-19. {_VARIES} For one-way Doppler or phase, the spacecraft's nominal frequency, scaled to S band. For "
-    "other ramped data the receiver's, and else the transmitter's, as an uplink frequency in exciter_band. It may "
+    "other ramped data the receiver's, and else the transmitter's, as an uplink frequency in exciter_band. That "
+    "need not be uplink_band: a frequency at S band stands for 749/221 times as much at X band. It may "
     "change within a pass, and the Doppler observable then jumps. 0 for angles.",
     "Hz",
 )
@@ -138,8 +139,9 @@ ORBIT_DATA = Layout(
     Field(
         "network",
         2,
-        "Item 9. 0 the DSN, 1 other. 2 is the orbiting VLBI subnet in the 1996 document, where the item describes the "
-        "receiving station, and the uplink subsystem (UPL) in that of 2008, where it describes the transmitting one.",
+        "Item 9. 0: the DSN, with a Block V exciter. 1: any other equipment, which may be a DSN antenna's too. 2: the "
+        "orbiting VLBI subnet in the 1996 document, where the item describes the receiving station; the uplink "
+        "subsystem (UPL) in that of 2008, where it describes the transmitting one.",
     ),
     Field(
         "data_type",

@@ -28,7 +28,7 @@ _FEWEST_WITHOUT_HEADER = 8
 class Odf(Format):
     name = "odf"
     title = "ODF"
-    content = "orbit data"
+    content = "tracking data"
     collection = "data_odf"
     extension = "odf"
     panels = points.PANELS

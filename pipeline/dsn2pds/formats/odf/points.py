@@ -32,6 +32,9 @@ def of_orbit_data(rows: Columns) -> Iterator[tuple[str, Columns]]:
     for panel, (data_types, scale) in _OBSERVABLES.items():
         if (chosen := good & among(rows["data_type"], data_types)).any():
             place = {"time": rows["time"][chosen], "station": rows["receiving_station"][chosen], "band": bands[chosen]}
+            if data_types[0] in fields.VLBI:
+                is_quasar = among(rows["data_type"][chosen], fields.QUASAR_VLBI)
+                place["source"] = np.where(is_quasar, b"quasar", b"spacecraft")
             yield panel.key, place | {"value": rows["observable"][chosen].floats() * scale}
 
 

@@ -92,4 +92,6 @@ def _count_rates(counts: Columns) -> Columns:
     adjacent = (np.diff(link) == 0) & (seconds > 0) & (seconds <= np.maximum(counts["sample_interval"].floats()[1:], 1))
     later = select(counts, np.flatnonzero(adjacent) + 1)
     cycles = np.diff(counts["count"].floats())[adjacent] % COUNTER_WRAP
-    return _points(later | {"rate": cycles / seconds[adjacent] - np.abs(later["doppler_bias"])}, "rate")
+    middles = later["time"] - np.diff(counts["time"])[adjacent] // 2
+    rates = cycles / seconds[adjacent] - np.abs(later["doppler_bias"])
+    return _points(later | {"time": middles, "rate": rates}, "rate")

@@ -55,10 +55,18 @@ def _counts(layout: ItemLayout, first_items: list[int], scales: tuple[str, ...])
     return [_joined(layout, "count", "cycle", description, dict(enumerate(scales, first))) for first in first_items]
 
 
+_AT_THREE_ANTENNAS = (
+    "at DSS-15, 45 and 65, unless reference_receiver is 5 in the row of the same record_number in the table of items"
+)
 _MEANINGS = {
     "sample_interval": ("s", "Time between records."),
     "doppler_bias": ("Hz", "Bias that the station added to the Doppler shift before counting."),
-    "reference_frequency": ("Hz", "Doppler reference or receiver frequency."),
+    "reference_frequency": (
+        "Hz",
+        "Doppler reference or receiver frequency. A value f near 22 MHz is an oscillator's, and stands for an uplink "
+        "of 96 x f at S band, or 32 x f + 6.5 GHz at X band. But for an X-band uplink "
+        f"{_AT_THREE_ANTENNAS}, first replace f by 4.68125 x f - 81.4125 MHz.",
+    ),
     "transmitter_frequency": ("Hz", "Transmitter or exciter reference frequency."),
     "doppler_residual": ("Hz", "The record's Doppler less the station's prediction."),
     "doppler_noise": ("Hz", "The record's Doppler noise."),
@@ -66,7 +74,12 @@ _MEANINGS = {
     "fine_signal_strength": ("dBm", "The same, from the item that holds it in 2**-12 dBm."),
     "exciter_delay": ("ns", "Station delay of the exciter."),
     "receiver_delay": ("ns", "Station delay of the receiver."),
-    "range": ("RU", "Range, ambiguous by the period of the lowest component. RU is the DSN's range unit."),
+    "range": (
+        "RU",
+        "Range, ambiguous by the period of the lowest component. RU is the DSN's range unit: 2 cycles of an S-band "
+        f"uplink, or 2 x 749/221 cycles of an X-band one. But {_AT_THREE_ANTENNAS}, it is 75/11 cycles of an X-band "
+        "uplink.",
+    ),
     "range_residual": ("RU", "Range less the station's prediction."),
     "range_noise": ("RU", "Range noise."),
     "highest_component": (None, "Highest (first) ranging component."),

@@ -1,7 +1,6 @@
 """The TNF as the later stages see it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -10,15 +9,16 @@ import pydantic
 from dsn2pds.errors import InputError
 from dsn2pds.formats.doppler import DopplerData
 from dsn2pds.formats.interface import CorrectedYear, Format, Opening, Settings, with_corrected_year
-from dsn2pds.formats.tnf import frequencies, points, ramps, tables
+from dsn2pds.formats.tnf import frequencies, points, ramps, tables, wrapper
+from dsn2pds.formats.tnf.facts import TnfFacts
 from dsn2pds.formats.tnf.fields import BANDS, BY_KEY, DATA_TYPES, SIMULATED_MARK, DataType
 from dsn2pds.formats.tnf.scan_rules import RECORD_OPENING, UNDECODED, TnfScanRules
 from dsn2pds.formats.tnf.tables import MEASUREMENTS
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records import columns
 from dsn2pds.records.columns import BinaryTable, Table
-from dsn2pds.records.layout import Columns, Field, Layout, Records, Repeat
-from dsn2pds.records.model import Block, Contents, Facts, Observation, Run, named_in, span_of
+from dsn2pds.records.layout import Columns, Field, Layout, Repeat
+from dsn2pds.records.model import Block, Contents, Observation, Run, named_in, span_of
 from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
@@ -30,11 +30,6 @@ class TnfSettings(Settings):
         [], description="Data types to archive as ASCII tables too, beside Doppler, ramps and range."
     )
     year: CorrectedYear = None
-
-
-@dataclass
-class TnfFacts(Facts):
-    simulated: bool
 
 
 class Tnf(Format):
@@ -56,7 +51,8 @@ class Tnf(Format):
     def summarise(self, scan: Scan, source: Source) -> None:
         contents, mark = scan.contents, SIMULATED_MARK
         ends = (each.offset + each.values["nbytes"] for each in contents.series)
-        contents.facts = TnfFacts(any(source.read(end - len(mark), len(mark)) == mark for end in ends))
+        simulated = any(source.read(end - len(mark), len(mark)) == mark for end in ends)
+        contents.facts = TnfFacts(simulated, wrapper.keywords_in(source, contents))
         if undecoded := [each for each in contents.series if each.kind == UNDECODED]:
             text = (
                 f"{counted(sum(each.records for each in undecoded), 'record')} of a label, data type or length that "
@@ -132,38 +128,50 @@ class Tnf(Format):
         return next(self.table_rows(lambda: [block], contents, key), {"record_number": block.numbers[:0]})
 
     def table_rows(self, blocks: Callable[[], Iterable[Block]], contents: Contents, key: str) -> Iterator[Columns]:
-        calendar = contents.calendar
-        kinds = [each.key for each in MEASUREMENTS[key].data_types] if key in MEASUREMENTS else [key]
-
-        def records_of(data_type: DataType) -> Iterator[Records]:
-            if data_type.key in kinds and key in MEASUREMENTS and _rows(contents, [data_type]):
-                yield from (block.records for block in blocks() if block.kind == data_type.key)
-
-        readings = frequencies.last_readings(records_of(frequencies.TOTAL_PHASE), calendar)
-        starts = ramps.starts_in(records_of(ramps.RAMPS), calendar)
-        for block in (each for each in blocks() if each.kind in kinds):
-            records, data_type = block.records, BY_KEY[block.kind]
-            if key not in MEASUREMENTS:
-                rows = tables.type_rows(records, calendar)
-            else:
-                rows = tables.copied_rows(records, calendar, key)
-                if data_type == frequencies.CARRIER:
-                    rows |= frequencies.of_carrier(records, calendar)
-                elif data_type == frequencies.TOTAL_PHASE:
-                    rows |= frequencies.of_total_phase(records, calendar, readings)
-                elif data_type == ramps.RAMPS:
-                    rows["end_time"] = ramps.end_times(records, calendar, starts)
-                else:
-                    rows |= tables.range_units(rows)
-            yield rows | {"record_number": np.repeat(block.numbers, data_type.observations_in(records.shape[1]))}
+        if key in MEASUREMENTS:
+            made = _measurement_rows(blocks, contents, key)
+        else:
+            made = ((each, tables.type_rows(each.records, contents.calendar)) for each in blocks() if each.kind == key)
+        for block, rows in made:
+            observations = BY_KEY[block.kind].observations_in(block.records.shape[1])
+            yield rows | {"record_number": np.repeat(block.numbers, observations)}
 
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
         if sound := _sound(block, contents):
-            yield from points.points_of(sound.records, contents.calendar)
+            yield from points.points_of(sound, contents)
 
     def doppler(self, block: Block, contents: Contents) -> Iterator[DopplerData]:
         if sound := _sound(block, contents):
             yield from points.doppler_of(sound.records, contents.calendar, sound.numbers)
+
+
+def _measurement_rows(
+    blocks: Callable[[], Iterable[Block]], contents: Contents, key: str
+) -> Iterator[tuple[Block, Columns]]:
+    """Yield each block that gives rows to the Doppler, ramps or range table, with those rows."""
+    data_types = MEASUREMENTS[key].data_types
+
+    def blocks_of(data_type: DataType) -> Iterator[Block]:
+        if data_type in data_types and _rows(contents, [data_type]):
+            yield from (block for block in blocks() if block.kind == data_type.key)
+
+    # A phase's frequency and a ramp's end depend on other records, which a first reading gathers.
+    readings = frequencies.last_readings(blocks_of(frequencies.TOTAL_PHASE), contents)
+    changes = ramps.changes_in(blocks_of(ramps.RAMPS), contents)
+    for block in blocks():
+        data_type = BY_KEY.get(block.kind)
+        if data_type not in data_types:
+            continue
+        rows = tables.copied_rows(block.records, contents.calendar, key)
+        if data_type == frequencies.CARRIER:
+            rows |= frequencies.of_carrier(block.records, contents.calendar)
+        elif data_type == frequencies.TOTAL_PHASE:
+            rows |= frequencies.of_total_phase(block, contents, readings)
+        elif data_type == ramps.RAMPS:
+            rows["end_time"] = ramps.end_times(block, contents, changes)
+        else:
+            rows |= tables.range_units(rows)
+        yield block, rows
 
 
 def _sound(block: Block, contents: Contents) -> Block | None:

@@ -10,14 +10,16 @@ from dsn2pds.formats.tnf import fields, frequencies
 from dsn2pds.formats.tnf.fields import BANDS, DATA_TYPES, TIME_TAG, DataType
 from dsn2pds.formats.tnf.frequencies import CARRIER, COUNT_START, TOTAL_PHASE
 from dsn2pds.formats.tnf.phases import Phase, joined_phases
-from dsn2pds.formats.tnf.ramps import RAMPS
+from dsn2pds.formats.tnf.ramps import ENDING_TYPES, RAMPS
 from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.model import Panel
+from dsn2pds.records.model import Block, Contents, Panel
 from dsn2pds.times import Calendar, Integers
 
 _DOPPLER_COUNT = DATA_TYPES[6]
 _NOT_IN_LOCK = (1, 2, 3, 5)
 """Of carr_lock_stat. 0 (off) is also what a receiver that does not report it leaves there."""
+_OF_A_QUASAR = (72, 74)
+"""Of the rec_type of a VLBI record."""
 _MODES = ["vld_dop_mode", "prdx_mode", "vld_ul_stn", "ul_prdx_stn", "carr_lock_stat"]
 
 
@@ -55,26 +57,29 @@ _PLOTTED = (
 PANELS = (*_FREQUENCY_PANELS.values(), *dict.fromkeys(each.panel for each in _PLOTTED))
 
 
-def points_of(records: Records, calendar: Calendar) -> Iterator[tuple[str, Columns]]:
-    data_type = fields.data_type_of(records)
+def points_of(block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
+    """Yield the points of a block of sound records, each set with the key of its panel."""
+    data_type = fields.data_type_of(block.records)
     if data_type in (CARRIER, TOTAL_PHASE):
-        yield from _sky_frequencies(records, calendar, data_type)
+        yield from _sky_frequencies(block, contents, data_type)
     for each in _PLOTTED:
         if data_type.number in each.data_types:
-            stored, place = _placed(records, calendar, data_type, [each.field, *(each.where[:1] if each.where else ())])
+            names = [each.field, each.where[0]] if each.where else [each.field]
+            stored, place = _placed(block.records, contents.calendar, data_type, names)
             chosen = stored[each.field] > each.least
             if each.where:
                 chosen &= np.isin(stored[each.where[0]], each.where[1])
+            if "rec_type" in stored:
+                place["source"] = np.where(np.isin(stored["rec_type"], _OF_A_QUASAR), b"quasar", b"spacecraft")
             yield from _chosen(each.panel, place | {"value": stored[each.field] * each.scale}, chosen)
 
 
-def _sky_frequencies(records: Records, calendar: Calendar, data_type: DataType) -> Iterator[tuple[str, Columns]]:
-    stored, place = _placed(records, calendar, data_type, ["obs_cnt_time", *_MODES])
-    found = (
-        frequencies.of_carrier(records, calendar)
-        if data_type == CARRIER
-        else frequencies.of_total_phase(records, calendar)
-    )
+def _sky_frequencies(block: Block, contents: Contents, data_type: DataType) -> Iterator[tuple[str, Columns]]:
+    stored, place = _placed(block.records, contents.calendar, data_type, ["obs_cnt_time", *_MODES])
+    if data_type == CARRIER:
+        found = frequencies.of_carrier(block.records, contents.calendar)
+    else:
+        found = frequencies.of_total_phase(block, contents)
     points = place | {"time": found["mid_count_time"], "value": found["sky_frequency"] / 1e6}
     codes = np.where(place["band"] == b"", 0, stored["vld_dl_band"])
     usable, one_way = _is_in_lock(stored) & np.isfinite(points["value"]), _way(stored) == 1
@@ -108,8 +113,9 @@ def _way(stored: Columns) -> Integers:
 def doppler_of(records: Records, calendar: Calendar, numbers: Integers) -> Iterator[DopplerData]:
     data_type = fields.data_type_of(records)
     if data_type == RAMPS:
-        stored, place = _placed(records, calendar, data_type, ["ramp_rate"])
-        yield RampStarts(time=place["time"], station=place["station"], hertz_a_second=stored["ramp_rate"])
+        stored, place = _placed(records, calendar, data_type, ["ramp_rate", "ramp_type"])
+        rates = np.where(np.isin(stored["ramp_type"], ENDING_TYPES), 0, stored["ramp_rate"])
+        yield RampStarts(time=place["time"], station=place["station"], hertz_a_second=rates)
     elif data_type == CARRIER:
         stored, link = _link(records, calendar, numbers, "obs_cnt_time", ["rcv_carr_obs"])
         yield Doppler(**link, hertz=-stored["rcv_carr_obs"])
@@ -119,7 +125,13 @@ def doppler_of(records: Records, calendar: Calendar, numbers: Integers) -> Itera
             records, calendar, numbers, "obs_cnt_time", [*COUNT_START, *(part.name for part in joined.parts)]
         )
         phase, start = Phase.of(joined, stored), fields.instants(stored, calendar, COUNT_START)
-        yield CycleCounts(**link, whole=phase.whole.view(np.int64), fraction=phase.fraction / 2**32, counted_from=start)
+        yield CycleCounts(
+            **link,
+            whole=phase.whole.view(np.int64),
+            fraction=phase.fraction / 2**32,
+            counted_from=start,
+            repeats_data_type=CARRIER.number,
+        )
     elif data_type == _DOPPLER_COUNT:
         stored, link = _link(records, calendar, numbers, "sampl_interval", ["dop_cnt", "dop_vld_flag", "ul_freq"])
         is_count = np.abs(stored["dop_cnt"]) < 2**62

@@ -42,7 +42,8 @@ MEASUREMENTS = {
     "doppler": Measurements(
         "Doppler",
         "_dp",
-        "The received frequency of each observation of data types 16 and 17.",
+        "The received frequency of each observation of data types 16 and 17. A file may give one measurement as both "
+        "types; format_code tells them apart.",
         (frequencies.CARRIER, frequencies.TOTAL_PHASE),
         (
             _OBSERVATION,
@@ -52,7 +53,8 @@ MEASUREMENTS = {
                 "Hz",
                 "Mean received frequency. Type 16: minus rcv_carr_obs. Type 17: the phase gained since the observation "
                 "before, of the same station, band, channel and start time, over the time between them; a count's "
-                "first observation is taken from 0 at its start. Missing where there is nothing to take it from.",
+                "first observation is taken from 0 at its start. No phase is differenced between a doubtful record and "
+                "another. Missing where there is nothing to take it from.",
             ),
             columns.time_column(
                 "mid_count_time", _TIME_DECIMALS, "Middle of the time of that mean (UTC).", constant="missing_constant"
@@ -65,14 +67,15 @@ MEASUREMENTS = {
         "ramps",
         "_rp",
         "The records of data type 9. Until end_time, the uplink frequency is ramp_freq plus ramp_rate times the "
-        "seconds since time.",
+        "seconds since time. A record of ramp_type 4 or 5 ends the ramp before it, and opens none.",
         (ramps.RAMPS,),
         (
             _TIME,
             columns.time_column(
                 "end_time",
                 _TIME_DECIMALS,
-                "Time of the next ramp of the same station and band (UTC). The last has none.",
+                "Time of the next sound record of the same station and band (UTC). Missing for the last, for "
+                "ramp_type 4 and 5, and for a doubtful record.",
                 constant="missing_constant",
             ),
         ),
