@@ -2,6 +2,7 @@
 
 import functools
 import os
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,12 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import including
 from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.formats.calibration.tables import command_table, weather_table
-from dsn2pds.formats.declared.declaration import read_declaration
+from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
+from dsn2pds.formats.declared.digits import DigitsColumn
 from dsn2pds.formats.identity import identify, text_after_label
 from dsn2pds.quality.passes import find_passes
 from dsn2pds.quality.table import link_arrays
-from dsn2pds.records.columns import Column
+from dsn2pds.records.columns import Column, Table
 from dsn2pds.records.exact import Exact
 from dsn2pds.records.model import Band, Block, Doubt
 from dsn2pds.records.source import HEAD_NBYTES
@@ -35,6 +37,7 @@ def read(path: str | os.PathLike[str], **settings: Any) -> "RawFile":
     """Open a raw file or a calibration, in any known container. `settings` are those of the format in a config.
 
     For an RSR file in MRO mode, `dlf` may name its DLF or a folder to search; the default is its own folder or archive.
+    `declaration` names the YAML file of a tape format of your own, or a list of such files.
     """
     try:
         return RawFile(Path(path), settings)
@@ -54,8 +57,8 @@ class RawFile:
 
     def __init__(self, path: Path, settings: dict[str, Any]) -> None:
         settings = dict(settings)
-        dlf, declaration = settings.pop("dlf", None), settings.pop("declaration", None)
-        with including([] if declaration is None else [read_declaration(Path(declaration))]):
+        dlf = settings.pop("dlf", None)
+        with including(_read_declarations(settings.pop("declaration", None))):
             self._opened = open_raw(path, settings)
         self._companions = complete(self._opened, None if dlf is None else Path(dlf))
         self._format, self._contents = self._opened.format, self._opened.contents
@@ -106,9 +109,18 @@ class RawFile:
         if name == "doubts":
             return _doubt_arrays(self._contents.doubts)
         self._require_table(name)
-        table, filled = self._tables[name], 0
+        table = self._tables[name]
+        arrays = self._arrays(table, exact)
+        for column in table.columns:
+            if isinstance(column, DigitsColumn):
+                arrays[column.name] = column.with_nan(arrays[column.name])
+        return arrays
+
+    def _arrays(self, table: Table, exact: bool) -> dict[str, Any]:
+        """A table's columns, gathered from all the blocks."""
         result: dict[str, Any] = {}
-        for rows in self._format.table_rows(self._blocks, self._contents, name):
+        filled = 0
+        for rows in self._format.table_rows(self._blocks, self._contents, table.key):
             arrays = {column.name: _as_array(rows[column.name], column, exact) for column in table.columns}
             count = len(arrays[table.columns[0].name])
             if count == table.rows:
@@ -124,7 +136,10 @@ class RawFile:
         return self._band(band).rate
 
     def samples(self, band: str | None = None) -> Any:
-        """All samples in time order: 8-bit integers, or complex64 for RSR. `band` is needed only if there are two."""
+        """All samples in time order: integers of 8 or 16 bits, or complex64 for RSR and OLR.
+
+        `band` is needed only if there are several.
+        """
         name, result, filled = self._band(band).name, None, 0
         for block in self._blocks():
             samples = self._format.samples(block, self._contents, name)
@@ -208,6 +223,16 @@ class _CalibrationFile(RawFile):
 
     def _bands(self) -> list[Band]:
         return []
+
+
+def _read_declarations(given: Any) -> list[DeclarationText]:
+    """Read the setting `declaration`. What a command would warn of, such as an unknown column, is a Python warning."""
+    paths = [given] if isinstance(given, str | os.PathLike) else given or []
+    texts: list[str] = []
+    declarations = [read_declaration(Path(path), warn=texts.append) for path in paths]
+    for text in texts:
+        warnings.warn(text, stacklevel=4)
+    return declarations
 
 
 def _calibration_at(path: Path) -> Calibration | None:

@@ -7,6 +7,12 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from dsn2pds.cli.options import Declarations
+from dsn2pds.wording import terminal_line
+
+
+def print_warning(text: str) -> None:
+    """Tell the user of something that does not stop the command."""
+    print(terminal_line(f"warning: {text}"), file=sys.stderr, flush=True)
 
 
 def inspect(
@@ -21,7 +27,7 @@ def inspect(
     from dsn2pds.report import inspection
 
     found: list[inspection.Inspection] = []
-    with including(map(read_declaration, declaration or [])):
+    with including(read_declaration(path, warn=print_warning) for path in declaration or []):
         for each in inspection.inspect_files(files, record):
             if each.error:
                 print(f"error: {each.error}", file=sys.stderr, flush=True)

@@ -11,12 +11,16 @@ import pkgutil
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 
+import numpy as np
+
 from dsn2pds import resources
+from dsn2pds.formats.declared.advice import how_to_declare
 from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
 from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.declared.recognition import mismatch
 from dsn2pds.formats.interface import Format
 from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.records.model import Contents
 from dsn2pds.records.source import HEAD_NBYTES, Source
 
 _RECOGNITION_NBYTES = 1 << 15
@@ -84,16 +88,59 @@ def _first_to_recognise(head: bytes) -> Format | None:
     """The first format that finds its records in these bytes.
 
     The user's come first, as they may describe a known format anew. Then come tapes, whose markers are quick to find.
+    A declaration whose `requires` fail gives way to a later one whose hold. If there is none it keeps the file, so
+    that the refusal can say what it requires.
     """
     users = _users_formats.get()
-    candidates = sorted(all_formats().values(), key=lambda each: (each not in users, not isinstance(each, TapeFormat)))
-    return next((candidate for candidate in candidates if candidate.recognises(head)), None)
+    others = [each for each in all_formats().values() if each not in users]
+    candidates = [*users, *sorted(others, key=lambda each: not isinstance(each, TapeFormat))]
+    first = next((candidate for candidate in candidates if candidate.recognises(head)), None)
+    if not isinstance(first, DeclaredTape) or first.meets_requirements(head):
+        return first
+    later = (each for each in candidates[candidates.index(first) + 1 :] if isinstance(each, DeclaredTape))
+    return next((each for each in later if each.recognises(head) and each.meets_requirements(head)), first)
+
+
+def second_layout(found: Format, contents: Contents, source: Source) -> str:
+    """Why a declared tape must be split, if bytes that it takes for damage are records of another declaration.
+
+    They would else be set aside, though they are sound. The result is empty for any other file.
+    """
+    if not isinstance(found, DeclaredTape):
+        return ""
+    others = [each for each in _users_formats.get() if each is not found]
+    for damage in contents.damage if others else []:
+        data = source.read(damage.offset, min(damage.nbytes, HEAD_NBYTES))
+        for other in (each for each in others if each.recognises(data)):
+            starts = np.setdiff1d(other.record_starts(data), found.record_starts(data))
+            if not len(starts):
+                continue
+            if damage.offset < contents.runs[0].offset:
+                return _change_of_layout(other, found, damage.offset + damage.nbytes)
+            return _change_of_layout(found, other, damage.offset + int(starts[0]))
+    return ""
+
+
+def _change_of_layout(before: DeclaredTape, after: DeclaredTape, offset: int) -> str:
+    """The refusal of a file whose records change from one format to another."""
+    return (
+        f"at byte {offset:,} its records change from {before.title} ({before.layout.nbytes:,} bytes each) to "
+        f"{after.title} ({after.layout.nbytes:,}), and one product cannot hold both. Split a copy of it after its "
+        f"first {offset} bytes, and give the two files names that are not those of one tape's parts"
+    )
 
 
 def why_not_declared(source: Source) -> str:
-    """Sentences to add where a file matches no format: what speaks against each declared one that it might be in."""
+    """Sentences to add where a file matches no format.
+
+    They say what speaks against each declared format that it might be in, and how its own could be declared.
+    """
     head = source.read(0, HEAD_NBYTES)
     nbytes = source.size()
     declared = [each for each in all_formats().values() if isinstance(each, DeclaredTape)]
     likely = [each for each in declared if each in _users_formats.get() or nbytes % each.layout.nbytes == 0]
-    return "".join(f". As {each.title}, {mismatch(each.meaning, head)}" for each in likely)
+    sentences = [f"As {each.title}, {mismatch(each.meaning, head)}" for each in likely]
+    is_text = b"\0" not in head and head.isascii()
+    if not is_text:
+        sentences.append(how_to_declare(source.path, head))
+    return "".join(f". {sentence}" for sentence in sentences)

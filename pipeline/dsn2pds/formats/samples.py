@@ -23,20 +23,31 @@ def _samples_a_row(samples_a_record: int) -> int:
 
 
 def sample_table(
-    band: str, records: int, samples_a_record: int, fields: str, description: str, title: str = ""
+    band: str,
+    records: int,
+    samples_a_record: int,
+    fields: str,
+    description: str,
+    title: str = "",
+    low_part: tuple[str, int] | None = None,
 ) -> Table:
     """Describe the table of one receiver's samples.
 
     `fields` names the binary's fields that hold the samples, in time order and parted by commas. `description` is that
-    of one sample. `title` names the receiver, where its band does not.
+    of one sample. `title` names the receiver, where its band does not. For samples in two parts, `fields` hold the
+    high bits, and `low_part` gives the fields with the low bits and their width.
     """
     title = title or f"{band}-band"
     a_row = _samples_a_row(samples_a_record)
     place = "Place of the row's first sample among the record's samples of this band, from 0."
+    formula = f"sequence({fields})"
+    if low_part:
+        low_fields, low_bits = low_part
+        formula = f"{1 << low_bits} * {formula} + sequence({low_fields})"
     columns = (
         record_number(records, least_width=8),
         Column("first_sample", "integer", 8, place, formula=f"{a_row} * row"),
-        Column("sample", "integer", 7, description, "DN", repeat=a_row, formula=f"sequence({fields})"),
+        Column("sample", "integer", 7, description, "DN", repeat=a_row, formula=formula),
     )
     return Table(
         f"{band.lower()}_samples",

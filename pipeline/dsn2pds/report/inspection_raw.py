@@ -8,6 +8,7 @@ import numpy as np
 from dsn2pds import times
 from dsn2pds.context.catalog import find_mission
 from dsn2pds.errors import InputError
+from dsn2pds.formats.declared.digits import DigitsColumn
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.columns import Column
 from dsn2pds.records.exact import Exact
@@ -116,6 +117,8 @@ def _values(values: Any, column: Column) -> Any:
         plain = [printable(each.decode("latin-1")) for each in values.tolist()]
     else:
         plain = [each if math.isfinite(each) else str(each).replace("nan", "NaN") for each in values.tolist()]
+    if isinstance(column, DigitsColumn):
+        plain = [None if column.is_missing(each) else each for each in plain]
     return plain if len(set(plain)) > 1 else plain[0]
 
 

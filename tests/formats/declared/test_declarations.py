@@ -6,12 +6,13 @@ import io
 import pytest
 from hypothesis import given, settings
 
-from declared_tapes import CLOCKS_FIELDS, FOUR, FOUR_FIELDS, clocks, declare
-from dsn2pds import InputError
+from declared_tapes import CLOCKS_FIELDS, FOUR, FOUR_FIELDS, clocks, declare, four_tape
+from dsn2pds import InputError, read
 from dsn2pds.formats.declared import cells
 from dsn2pds.formats.declared.declaration import read_declaration
 from dsn2pds.resources import CONFIGS
 from mutation import mutations
+from support import run
 
 
 def refusal(folder, settings, fields):
@@ -58,7 +59,7 @@ def receiver(number, **changes):
         ({"number": "gain"}, "number", "must be a whole number"),
         ({"number": None, "time": None}, "number", "needs a number or a time"),
         ({"record_bytes": 422}, "record_bytes", "the fields end after 420 bytes"),
-        ({"replacement": None}, "replacement", "no way to mark a replacement"),
+        ({"header_bytes": -1}, "header_bytes", "must be from 0"),
         ({"replacement": {"fill": 0}}, "replacement", "replacement.mark is needed"),
         ({"replacement": {"fill": 0, "mark": {"count": 1}}}, "count", "needed for number"),
         ({"replacement": {"fill": 0, "mark": {"sync": "FAKE"}}}, "sync", "needed for its constant"),
@@ -85,6 +86,22 @@ def test_faulty_settings_are_refused_with_their_line(tmp_path, changes, key, cau
 
 def test_a_record_needs_a_constant(tmp_path):
     assert "no field has a constant" in refusal(tmp_path, FOUR, FOUR_FIELDS.replace("TAPE", ""))
+
+
+def test_a_column_headed_scale_factor_is_the_scale(tmp_path):
+    (tmp_path / "tape").write_bytes(four_tape(range(5)))
+    fields = FOUR_FIELDS.replace("scale,", "Scale Factor,").replace("float,,,dB", "float,,2,dB")
+    assert read(tmp_path / "tape", declaration=declare(tmp_path, FOUR, fields)).header["gain"][0] == 3
+
+
+def test_an_unknown_column_is_said_by_inspect_init_and_the_library(tmp_path):
+    (tmp_path / "raw").mkdir()
+    (tape := tmp_path / "raw" / "T01A").write_bytes(four_tape(range(5)))
+    path = declare(tmp_path, FOUR, FOUR_FIELDS.replace("constant", "constant,multiplier"))
+    said = "own.csv, line 1: the column 'multiplier' is not read"
+    assert said in run("inspect", tape, "--declaration", path)
+    with pytest.warns(UserWarning, match=said):
+        read(tape, declaration=path)
 
 
 def as_a_spreadsheet_saves(text, delimiter):

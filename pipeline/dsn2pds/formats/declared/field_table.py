@@ -27,13 +27,14 @@ _OTHER_HEADINGS = {
     "bytes": (),
     "type": ("kind", "data_type"),
     "repeat": ("count", "repetitions"),
-    "scale": ("scaling_factor", "factor"),
+    "scale": ("scaling_factor", "factor", "scale_factor"),
     "unit": ("units",),
     "constant": ("constants",),
     "description": ("notes", "note", "meaning"),
 }
 """Our name for each column, and the other headings that it may have."""
 _COLUMN_OF = {heading: column for column, others in _OTHER_HEADINGS.items() for heading in (column, *others)}
+_SCALE_HEADINGS = {"scale", *_OTHER_HEADINGS["scale"]}
 _SPARE_TYPES = ("spare", "unused")
 _KIND_OF_TYPE: dict[str, FieldKind] = {
     **dict.fromkeys(("", "unsigned", "uint", *_SPARE_TYPES), "unsigned"),
@@ -98,7 +99,9 @@ def _columns(path: Path, line: int, headings: list[str], warn: Warn) -> list[str
     columns: list[str] = []
     try:
         for heading in headings:
-            columns.append(_column(heading, columns, absent))
+            # Earlier releases read a table that had both of these, by its `scale`.
+            is_outranked = heading == "scale_factor" and len(set(headings) & _SCALE_HEADINGS) > 1
+            columns.append("" if is_outranked else _column(heading, columns, absent))
             if heading and not columns[-1]:
                 warn(f"{path.name}, line {line}: the column {heading!r} is not read")
         for in_bits, in_bytes in (("bit_offset", "byte_offset"), ("bits", "bytes")):
@@ -207,8 +210,8 @@ def _check_size(row: FieldRow) -> None:
     if not field.bits or row.repeat < 1:
         raise ValueError(f"{field.name} needs at least one bit, and a repeat of at least 1")
     fills_whole_bytes = row.start_bit % 8 == 0 and field.bits % 8 == 0
-    if (not field.is_integer or row.repeat > 1) and not fills_whole_bytes:
-        raise ValueError(f"{field.name} must fill whole bytes, as floats, text and repeated fields do")
+    if not field.is_integer and not fills_whole_bytes:
+        raise ValueError(f"{field.name} must fill whole bytes, as floats and text do")
     if field.kind == "float" and field.bits not in (32, 64):
         raise ValueError(f"{field.name} is a float, so it must have 32 or 64 bits (IEEE 754)")
 

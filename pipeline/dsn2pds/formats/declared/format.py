@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.declared import marks, recognition, tables
+from dsn2pds.formats.declared import digits, marks, recognition, tables
 from dsn2pds.formats.declared.cells import value_text
 from dsn2pds.formats.declared.declaration import DeclarationText
 from dsn2pds.formats.declared.given import FromField, settings_model
 from dsn2pds.formats.declared.meaning import Meaning
-from dsn2pds.formats.declared.receivers import named_receivers
+from dsn2pds.formats.declared.receivers import DeclaredReceiver, named_receivers
 from dsn2pds.formats.samples import sample_rows
 from dsn2pds.formats.tape import TapeFacts, TapeFormat
 from dsn2pds.records import columns
@@ -44,7 +44,10 @@ class DeclaredTape(TapeFormat):
         self.layout = meaning.layout
         self.skip_if_unconfigured = is_shipped
         self.settings = settings_model(meaning.settings, meaning.clock.has_year)
+        self.header_nbytes = meaning.header_nbytes
+        self.has_replacement = meaning.replacement is not None
         self.replacement_rule = marks.replacement_rule(meaning)
+        self.first_sample_rule = meaning.first_sample.rule
         self.faults = tuple(f"wrong constant in {name}" for name in self.layout.constants)
         self.has_weak_marker = recognition.has_weak_marker(self.layout)
         self.holds_year = meaning.clock.has_year
@@ -67,6 +70,14 @@ class DeclaredTape(TapeFormat):
     def recognises(self, head: bytes) -> bool:
         return recognition.holds_records(self.meaning, self.default_scan_rules, head)
 
+    def record_starts(self, data: bytes) -> Integers:
+        """The offsets, in some bytes, at which this format's constants hold and the time is possible."""
+        return recognition.record_starts(self.default_scan_rules, data)
+
+    def meets_requirements(self, head: bytes) -> bool:
+        """True if most records in a file's first bytes have the values under `requires`."""
+        return recognition.meets_requirements(self.meaning, self.default_scan_rules, head)
+
     def fault(self, records: Records) -> Any:
         """For each record, the number (from 1) of the first constant that it breaks; 0 if it breaks none."""
         stored = self.layout.decode(records, self.layout.constants)
@@ -88,20 +99,29 @@ class DeclaredTape(TapeFormat):
         return marks.is_simulated(self.meaning, records)
 
     def doubts(self, records: Records) -> dict[str, Mask]:
-        real = ~self.fabricated(records)
-        marked = self.layout.holds(records, self.meaning.mark)
-        valid = self.layout.holds(records, self._clock.valid)
-        return {
-            f"it has a replacement's mark, but its samples are not all {self.meaning.fill}": real & marked,
-            "a digit of its time is above 9": real & valid & ~self.layout.digits_hold(records, self._clock.names),
-        }
+        layout = self.layout
+        doubts = {}
+        if form := self.meaning.replacement:
+            reason = f"it has a replacement's mark, but its samples are not all {form.fill}"
+            doubts[reason] = layout.holds(records, form.mark)
+        # A tag that is not valid may hold anything.
+        has_valid_tag = layout.holds(records, self._clock.valid)
+        doubts["a digit of its time is above 9"] = has_valid_tag & ~layout.digits_hold(records, self._clock.names)
+        for field in self.meaning.shown:
+            if digits.bcd_parts(field) and field.name not in self._clock.names:
+                reason = f"a digit of {field.name} is above 9, so that value is missing"
+                doubts[reason] = ~layout.digits_hold(records, [field.name])
+        is_real = ~self.fabricated(records)
+        return {reason: is_real & applies for reason, applies in doubts.items()}
 
     def fabricated(self, records: Records) -> Mask:
         return marks.is_replacement(self.meaning, records)
 
     def fabricate(self, slots: Integers, before: Block, after: Block, contents: Contents) -> Records:
+        form = self.meaning.replacement
+        assert form, "a format with no replacement record is never asked for one"
         instants = self.slot_instants(slots, contents)
-        return marks.replacements(self.meaning, before.records, slots - before.slots, instants)
+        return marks.replacements(self.meaning, form, before.records, slots - before.slots, instants)
 
     def is_dated(self, contents: Contents) -> bool:
         if self._clock.has_day:
@@ -153,7 +173,7 @@ class DeclaredTape(TapeFormat):
             "record_number": block.numbers,
             "time": self._time_column(block, stored, contents),
             "fabricated": self.fabricated(block.records).astype(int),
-        } | columns.values_of(tables.tabulated(self.meaning), stored)
+        } | tables.header_values(self.meaning, block.records, stored)
 
     def bands(self, contents: Contents) -> list[Band]:
         length = self.record_ns(self.first_dating_record(contents), contents.settings)
@@ -163,8 +183,28 @@ class DeclaredTape(TapeFormat):
         ]
 
     def samples(self, block: Block, contents: Contents, band: str) -> Any:
-        index = [name.lower() for name in self._receivers(contents)].index(band.lower())
-        return self.meaning.receivers[index].samples(self.layout, block.records)
+        return self._receiver(contents, band).samples(self.layout, block.records)
+
+    def sample_delay_ns(self, block: Block, contents: Contents) -> Any:
+        record_ns = self.record_ns(self.first_dating_record(contents), contents.settings)
+        return self.meaning.first_sample.nanoseconds(self.layout, block.records, record_ns or Fraction(0))
+
+    def sky_frequency(self, block: Block, contents: Contents, band: str, seconds_after: float = 0.0) -> Any:
+        """A declared tuning has no sweep, so `seconds_after` changes nothing. A replacement record has no tuning."""
+        tuning = self._receiver(contents, band).tuning
+        if tuning is None:
+            return super().sky_frequency(block, contents, band, seconds_after)
+        return np.where(self.fabricated(block.records), np.nan, tuning.sky_frequency(self.layout, block.records))
+
+    def tuning_formulas(self, contents: Contents) -> dict[str, str]:
+        """By the name of each receiver that has a tuning, the sky frequency of a recorded frequency f."""
+        pairs = zip(self._receivers(contents), self.meaning.receivers, strict=True)
+        return {name: receiver.tuning.formula for name, receiver in pairs if receiver.tuning}
+
+    def _receiver(self, contents: Contents, name: str) -> DeclaredReceiver:
+        """The receiver that has this name in a recording, in any case."""
+        index = [each.lower() for each in self._receivers(contents)].index(name.lower())
+        return self.meaning.receivers[index]
 
     def _receivers(self, contents: Contents) -> dict[str, Receiver]:
         """This recording's receivers by name, in the declaration's order."""

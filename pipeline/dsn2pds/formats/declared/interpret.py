@@ -6,14 +6,17 @@ The time and the counter are in interpret_time.py, and the receivers in interpre
 from dsn2pds.formats.declared import cells
 from dsn2pds.formats.declared.clock import RecordClock
 from dsn2pds.formats.declared.interpret_receivers import read_rates, read_receivers
-from dsn2pds.formats.declared.interpret_time import read_clock, read_counter
+from dsn2pds.formats.declared.interpret_time import read_clock, read_counter, read_first_sample
 from dsn2pds.formats.declared.lookup import FieldLookup
-from dsn2pds.formats.declared.meaning import Meaning, StoredValues
+from dsn2pds.formats.declared.meaning import Meaning, ReplacementForm
 from dsn2pds.formats.declared.model import DeclarationForm, ReplacementSection
 from dsn2pds.formats.declared.receivers import DeclaredReceiver
 from dsn2pds.records.exact import Joined
 from dsn2pds.records.layout import Field
 from dsn2pds.user_input.problems import dotted
+
+LONGEST_HEADER_NBYTES = 1 << 20
+"""A file's format is told by its first two megabytes, which must hold some records too."""
 
 
 def interpret(form: DeclarationForm, fields: FieldLookup) -> Meaning:
@@ -27,23 +30,25 @@ def interpret(form: DeclarationForm, fields: FieldLookup) -> Meaning:
     counter = read_counter(form.number, clock, fields)
     receivers = read_receivers(form.receivers, fields)
     rates = read_rates(form.receivers, receivers, fields)
+    first_sample = read_first_sample(form.time.first_sample, receivers, fields)
     required = fields.values(form.requires, "requires")
     # This comes last, as a replacement's mark may be in no field that has another use.
-    mark, fill = _read_replacement(form.replacement, receivers, clock, fields)
+    replacement = _read_replacement(form.replacement, receivers, clock, fields) if form.replacement else None
     return Meaning(
         title=form.title,
         description=" ".join((form.description or "").split()),
         layout=fields.layout,
+        header_nbytes=_read_header_length(form.header_bytes, fields),
         shown=_shown_fields(fields),
         sums=list(fields.sums.values()),
         spacecraft=spacecraft,
         counter=counter,
         clock=clock,
+        first_sample=first_sample,
         receivers=receivers,
         rates=rates,
         required=required,
-        mark=mark,
-        fill=fill,
+        replacement=replacement,
         settings=fields.settings,
     )
 
@@ -62,6 +67,15 @@ def _check_the_record(form: DeclarationForm, fields: FieldLookup) -> None:
                 "no field has a constant, so a record cannot be told from other bytes. Give one to a sync word, "
                 "a record length, the spacecraft's number or any other field that never changes."
             )
+
+
+def _read_header_length(text: str, fields: FieldLookup) -> int:
+    """The value of `header_bytes`."""
+    with fields.at("header_bytes"):
+        nbytes = cells.whole_number(text)
+        if not 0 <= nbytes <= LONGEST_HEADER_NBYTES:
+            raise ValueError(f"must be from 0 to {LONGEST_HEADER_NBYTES:,}")
+    return nbytes
 
 
 def _read_sum(given_name: str, part_names: list[str], fields: FieldLookup) -> Joined:
@@ -91,25 +105,19 @@ def _shown_fields(fields: FieldLookup) -> list[Field]:
 
 
 def _read_replacement(
-    form: ReplacementSection | None, receivers: list[DeclaredReceiver], clock: RecordClock, fields: FieldLookup
-) -> tuple[StoredValues, int]:
+    form: ReplacementSection, receivers: list[DeclaredReceiver], clock: RecordClock, fields: FieldLookup
+) -> ReplacementForm:
     """The values that flag a replacement record, and the value of its samples."""
-    with fields.at("replacement"):
-        if form is None:
-            raise ValueError(
-                "is missing, so there is no way to mark a replacement for a lost record. Give `fill`, its "
-                "samples' value, and `mark`, a field and a value that no real record has."
-            )
     mark = fields.values(form.mark, "replacement", "mark")
     for name, value in mark.items():
         with fields.at("replacement", "mark", name):
             _check_mark(name, value, clock, fields)
         fields.roles[name] = ("replacement", "mark")
     with fields.at("replacement", "fill"):
-        fills = {cells.stored_value(each.fields[0], form.fill) for each in receivers}
+        fills = {cells.stored_value(each.sample, form.fill) for each in receivers}
         if len(fills) > 1:
             raise ValueError("means different values to different receivers; write it in decimal")
-    return mark, int(fills.pop())
+    return ReplacementForm(mark, int(fills.pop()))
 
 
 def _check_mark(name: str, value: int | bytes, clock: RecordClock, fields: FieldLookup) -> None:

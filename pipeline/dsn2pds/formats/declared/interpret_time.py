@@ -1,11 +1,14 @@
-"""Interpreting a declaration's `time` and `number`, which tell where a record belongs on its tape."""
+"""Interpreting a declaration's `time` and `number`, which tell where a record belongs and when it was taken."""
 
 from fractions import Fraction
 
 from dsn2pds.formats.declared import cells
 from dsn2pds.formats.declared.clock import HOUR, MINUTE, RecordClock, RecordCounter, Terms
+from dsn2pds.formats.declared.first_sample import FirstSampleOffset
+from dsn2pds.formats.declared.formulas import FormulaTerm, read_terms
 from dsn2pds.formats.declared.lookup import FieldLookup, names_a_field
 from dsn2pds.formats.declared.model import CounterSection, TimeSection
+from dsn2pds.formats.declared.receivers import DeclaredReceiver
 from dsn2pds.records.layout import Field
 from dsn2pds.times import SECOND
 
@@ -27,6 +30,8 @@ _NS_OF_UNIT = _NS_OF_KEY | {
     **dict.fromkeys(("us", "usec"), 1000),
     "ns": 1,
 }
+_LONGEST_OFFSET_NS = 24 * HOUR
+_MOST_RECORDS_OF_OFFSET = 10**6
 
 
 def unit_ns(unit: str | None) -> int | None:
@@ -124,3 +129,41 @@ def read_counter(number: CounterSection | None, clock: RecordClock, fields: Fiel
         if first >= last:
             raise ValueError("`first` must be below `last`")
     return RecordCounter(field, first, last)
+
+
+def read_first_sample(text: str | None, receivers: list[DeclaredReceiver], fields: FieldLookup) -> FirstSampleOffset:
+    """The time from a record's tag to its first sample, from a sum such as `1 s + 1 turn + time_offset`."""
+    place = ("time", "first_sample")
+    fixed_ns = Fraction(0)
+    share_of_record = Fraction(0)
+    from_fields = []
+    with fields.at(*place):
+        for term in read_terms(text or ""):
+            if term.field_name:
+                field = fields.number(term.field_name, place)
+                from_fields.append((field, term.number * _own_unit_ns(field)))
+            elif ns := unit_ns(term.unit):
+                fixed_ns += term.number * ns
+            elif term.number:
+                share_of_record += term.number / _intervals_a_record(term, receivers)
+        if abs(fixed_ns) > _LONGEST_OFFSET_NS or abs(share_of_record) > _MOST_RECORDS_OF_OFFSET:
+            raise ValueError("is too long for the time between a record's tag and its first sample")
+    return FirstSampleOffset(fixed_ns, share_of_record, tuple(from_fields))
+
+
+def _own_unit_ns(field: Field) -> int:
+    """The nanoseconds in the unit of a field that holds a delay."""
+    if not field.is_integer or not (ns := unit_ns(field.unit)):
+        raise ValueError(f"{field.name} must be a whole number with a unit of time in the field table, such as ns")
+    return ns
+
+
+def _intervals_a_record(term: FormulaTerm, receivers: list[DeclaredReceiver]) -> int:
+    """How many of the term's unit, turns or samples, fill a record."""
+    unit = term.unit.removesuffix("s")
+    if unit not in ("turn", "sample"):
+        raise ValueError("each number needs one of the units s, ms, us, ns, turns and samples, as in -2 turns")
+    counts = {each.turns_a_record if unit == "turn" else each.samples_a_record for each in receivers}
+    if len(counts) > 1:
+        raise ValueError(f"the receivers differ in their {unit}s a record, so a {unit} is no one length of time")
+    return counts.pop()

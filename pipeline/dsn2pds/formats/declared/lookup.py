@@ -75,6 +75,11 @@ class FieldLookup:
         names = [part.name for part in joined.parts] if joined else [text]
         return [self.number(name, place) for name in names]
 
+    def quantity(self, text: str, place: Location) -> Joined:
+        """The named sum; or the named field, as a sum of one part."""
+        parts = self.parts(text, place)
+        return self.sums.get(cells.field_name(text)) or Joined(parts[0].name, (parts[0],), parts[0].description)
+
     def values(self, given: dict[str, str], *place: str) -> StoredValues:
         """The stored values that a setting such as `requires` gives to fields."""
         values: StoredValues = {}

@@ -3,15 +3,24 @@
 from dataclasses import dataclass
 
 from dsn2pds.formats.declared.clock import RecordClock, RecordCounter
+from dsn2pds.formats.declared.first_sample import FirstSampleOffset
 from dsn2pds.formats.declared.given import FromSetting, Given
 from dsn2pds.formats.declared.receivers import DeclaredReceiver
 from dsn2pds.records.exact import Joined
-from dsn2pds.records.layout import Field, Layout, Repeat
+from dsn2pds.records.layout import Field, Layout
 
-LEAST_SAMPLES = 16
-"""One receiver needs so many samples a record, which can carry the mark of a simulated record."""
 StoredValues = dict[str, int | bytes]
 """A value for each of some fields, before any scale."""
+
+
+@dataclass(frozen=True)
+class ReplacementForm:
+    """What a replacement record looks like."""
+
+    mark: StoredValues
+    """The values that flag it."""
+    fill: int
+    """The value of each of its samples."""
 
 
 @dataclass(frozen=True)
@@ -21,29 +30,29 @@ class Meaning:
     title: str
     description: str
     layout: Layout
+    header_nbytes: int
+    """The length of the header before a tape's first record; 0 if it has none."""
     shown: list[Field]
     """The fields that the table of headers holds."""
     sums: list[Joined]
     spacecraft: Given
     counter: RecordCounter | None
     clock: RecordClock
+    first_sample: FirstSampleOffset
     receivers: list[DeclaredReceiver]
     rates: list[tuple[Given, int]]
     """Sample rates, each with the samples a record that it is for. The first says how long a record lasts."""
     required: StoredValues
     """A tape whose records have other values is not one that this declaration describes."""
-    mark: StoredValues
-    """The values that flag a replacement record."""
-    fill: int
-    """Every sample of a replacement record."""
+    replacement: ReplacementForm | None
+    """None if the format has no replacement record, so that nothing can be fabricated."""
     settings: list[FromSetting]
     """All that the config may or must give."""
 
     @property
     def sample_bytes(self) -> slice:
         """The bytes of a record from its first sample to its last."""
-        fields = {field for each in self.receivers for field in each.fields}
-        groups = [item for item in self.layout.items if isinstance(item, Repeat) and fields.intersection(item.fields)]
-        start_bit = self.layout.start_bit[groups[0].name]
-        stop_bit = self.layout.start_bit[groups[-1].name] + groups[-1].bits
+        groups = [part.group for each in self.receivers for part in each.parts]
+        start_bit = min(self.layout.start_bit[group.name] for group in groups)
+        stop_bit = max(self.layout.start_bit[group.name] + group.bits for group in groups)
         return slice(start_bit // 8, stop_bit // 8)

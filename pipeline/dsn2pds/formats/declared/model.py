@@ -58,6 +58,7 @@ class TimeSection(Section):
     microsecond: Names = Field([])
     nanosecond: Names = Field([])
     valid: Values = Field({})
+    first_sample: Name | None = None
 
 
 class CounterSection(Section):
@@ -68,14 +69,30 @@ class CounterSection(Section):
     last: str | None = None
 
 
+class SampleSection(Section):
+    """An entry of `samples`: the field that holds a sample's high bits or all of them, and any with its low bits."""
+
+    high: Name
+    low: Name | None = None
+
+
+def _sample_entries(value: Any) -> Any:
+    """`a, b` stands for [{high: a}, {high: b}], and one entry for a list of it."""
+    entries = _one_as_a_list(_split_names(value))
+    if not isinstance(entries, list):
+        return entries
+    return [{"high": each} if isinstance(each, str) else each for each in entries]
+
+
 class ReceiverSection(Section):
     """An entry of `receivers`. What it leaves out, the config must give."""
 
-    samples: Names = Field(min_length=1)
+    samples: Annotated[list[SampleSection], BeforeValidator(_sample_entries)] = Field(min_length=1)
     antenna: Name | None = None
     band: Name | None = None
     polarization: Name | None = None
     sample_rate: Name | None = None
+    tuning: Name | None = None
 
 
 class ReplacementSection(Section):
@@ -93,6 +110,7 @@ class DeclarationForm(Section):
     fields: Annotated[str, Field(min_length=1)]
     byte_order: Annotated[Literal["big", "little"], BeforeValidator(_byte_order)] = "big"
     record_bytes: str
+    header_bytes: str = "0"
     spacecraft: Name | None = None
     number: Annotated[CounterSection | None, BeforeValidator(_counter_by_name)] = None
     time: TimeSection = Field(default_factory=lambda: TimeSection())

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from dsn2pds.formats.declared.given import Given
-from dsn2pds.records.layout import Columns, Field, Layout, Records
+from dsn2pds.formats.declared.sample_bits import SampleFields, sample_type
+from dsn2pds.formats.declared.tuning import DeclaredTuning
+from dsn2pds.records.layout import Field, Layout, Records
 from dsn2pds.records.model import Receiver
 
 
@@ -15,27 +17,50 @@ from dsn2pds.records.model import Receiver
 class DeclaredReceiver:
     """One stream of samples in a tape's records."""
 
-    fields: tuple[Field, ...]
-    """Those that hold its samples, in time order within one turn of their group."""
-    samples_a_record: int
+    high: SampleFields
+    """The fields that hold its samples; or their high bits, if the low ones lie elsewhere."""
+    low: SampleFields | None
+    turns_a_record: int
+    """The `repeat` of its rows in the field table."""
     antenna: Given
     band: Given
     polarization: Given
+    tuning: DeclaredTuning | None
+
+    @property
+    def samples_a_record(self) -> int:
+        return self.high.count
+
+    @property
+    def parts(self) -> list[SampleFields]:
+        return [self.high, self.low] if self.low else [self.high]
+
+    @property
+    def sample(self) -> Field:
+        """A whole sample, as if it were one field."""
+        return replace(self.high.fields[0], bits=sum(part.bits for part in self.parts))
 
     @property
     def limits(self) -> tuple[int, int]:
         """The lowest and the highest value of a sample."""
-        return self.fields[0].limits
+        return self.sample.limits
 
-    def samples(self, layout: Layout, records: Records) -> Any:
-        """Its samples in time order, with a row for each record."""
-        columns = [layout.repeated(records, field.name) for field in self.fields]
-        stacked = np.stack(columns, axis=2, dtype=columns[0].dtype.newbyteorder("="))
-        return stacked.reshape(len(records), self.samples_a_record)
+    def samples(self, layout: Layout, records: Records, most: int | None = None) -> Any:
+        """Its samples in time order, with a row for each record: all, or only the first `most`."""
+        samples = self.high.read(layout, records, most)
+        if self.low:
+            samples = samples.astype(sample_type(self.sample.bits, self.high.is_signed))
+            samples <<= self.low.bits
+            np.bitwise_or(samples, self.low.read(layout, records, most), out=samples, casting="unsafe")
+        return samples
 
-    def stored(self, samples: Any) -> Columns:
-        """The values of its fields in records that have these samples."""
-        return {field.name: samples[:, place :: len(self.fields)] for place, field in enumerate(self.fields)}
+    def write(self, layout: Layout, records: Records, samples: Any) -> None:
+        """Store its samples in the records: an array such as `samples` gives, or one value for all."""
+        samples = np.broadcast_to(samples, (len(records), self.samples_a_record))
+        if self.low:
+            self.low.write(layout, records, samples)
+            samples = samples >> self.low.bits
+        self.high.write(layout, records, samples)
 
     def observed(self, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> Receiver:
         """Its antenna, band and polarization, by one record and the config. 0 and U stand for what neither tells."""

@@ -1,16 +1,19 @@
 """The ASCII tables of a declared tape: one of its records' headers, and one of each receiver's samples."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from dsn2pds.formats.declared import digits
 from dsn2pds.formats.declared.cells import value_text
 from dsn2pds.formats.declared.clock import RecordClock
+from dsn2pds.formats.declared.first_sample import FirstSampleOffset
 from dsn2pds.formats.declared.meaning import Meaning
 from dsn2pds.formats.interface import with_corrected_year
 from dsn2pds.formats.samples import sample_table
 from dsn2pds.records import columns
 from dsn2pds.records.columns import Column, Table
 from dsn2pds.records.exact import Joined
-from dsn2pds.records.layout import Field
+from dsn2pds.records.layout import Columns, Field, Records
 from dsn2pds.records.model import Contents, Receiver
 from dsn2pds.wording import listed
 
@@ -29,27 +32,50 @@ def header_table(meaning: Meaning, contents: Contents) -> Table:
     sentences = ["The fields of each record other than its samples and spare bits.", meaning.description]
     if supplied := [f"{name} {value}" for name, value in contents.settings.items() if value is not None]:
         sentences.append(f"The archivist supplied what the records do not tell: {listed(supplied)}.")
+    if meaning.first_sample != FirstSampleOffset():
+        sentences.append(meaning.first_sample.rule)
     own_columns = (columns.record_number(contents.records), _time_column(meaning.clock, contents), _FABRICATED)
     return Table(
         HEADERS,
         "Record headers",
         " ".join(filter(None, sentences)),
-        (*own_columns, *map(columns.column_of, tabulated(meaning))),
+        (*own_columns, *map(digits.column_of, tabulated(meaning))),
         contents.records,
         extension="hdr",
         source="Source: records.",
     )
 
 
+def header_values(meaning: Meaning, records: Records, stored: Columns) -> Columns:
+    """The values of the fields' columns in the .hdr, for records whose fields are `stored`."""
+    items = tabulated(meaning)
+    values = columns.values_of(items, stored)
+    for item in items:
+        bcd_names = [part.name for part in digits.bcd_parts(item)]
+        if bcd_names and (is_missing := ~meaning.layout.digits_hold(records, bcd_names)).any():
+            values[item.name] = digits.with_missing_constant(item, values[item.name], is_missing)
+    return values
+
+
 def sample_tables(meaning: Meaning, records: int, named: dict[str, Receiver]) -> Iterator[Table]:
     """A .tab table for each receiver. `named` is the result of `named_receivers`."""
     for (name, seen), receiver in zip(named.items(), meaning.receivers, strict=True):
         lowest, highest = receiver.limits
-        description = f"Receiver output, from {lowest} to {highest}. "
-        description += f"In a replacement record it is {meaning.fill}, and is not data."
+        description = f"Receiver output, from {lowest} to {highest}."
+        if meaning.replacement:
+            description += f" In a replacement record it is {meaning.replacement.fill}, and is not data."
         title = f"{name}-band" if name == seen.band else f"DSS-{seen.antenna} {seen.band}-band ({name})"
-        fields = ", ".join(field.name for field in receiver.fields)
-        yield sample_table(name, records, receiver.samples_a_record, fields, description, title)
+        low_part = (receiver.low.names, receiver.low.bits) if receiver.low else None
+        table = sample_table(
+            name, records, receiver.samples_a_record, receiver.high.names, description, title, low_part
+        )
+        if receiver.tuning:
+            tuning = (
+                f"A signal at the frequency f in these samples had the sky frequency {receiver.tuning.formula}, with "
+                "the values of that record in the table of headers."
+            )
+            table = replace(table, description=f"{table.description} {tuning}")
+        yield table
 
 
 def _time_column(clock: RecordClock, contents: Contents) -> Column:

@@ -26,6 +26,7 @@ _ARGUMENTS = {
     "time_after": (3, 3),
     "full_year": (1, 1),
     "ones_complement": (2, 2),
+    "digit": (1, 1),
     "sequence": (1, 999),
     "pick": (2, 999),
 }
@@ -61,6 +62,8 @@ class Expression:
         self.text = text
         self.sequences: list[list[str]] = []
         self.names: set[str] = set()
+        self.digits: list[str] = []
+        """The fields that it reads as decimal digits."""
         try:
             self._tree = ast.parse(text, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
@@ -87,6 +90,8 @@ class Expression:
                 children = node.args[1:] if function == "pick" else node.args
                 if function == "sequence":
                     self.sequences.append([self._source(argument) for argument in node.args])
+                elif function == "digit":
+                    self.digits.append(self._source(node.args[0]))
             case _:
                 raise LabelError(f"'{self._source(node)}' is not allowed in an expression")
         for child in children:
@@ -95,6 +100,10 @@ class Expression:
     def evaluate(self, scope: Scope) -> Value:
         with np.errstate(all="ignore"):
             return self._evaluate(self._tree, scope)
+
+    def has_faulty_digit(self, scope: Scope) -> Array:
+        """Where one of its digits is above 9, so that it has no value."""
+        return reduce(np.logical_or, (_whole(scope.name(name)) > 9 for name in self.digits))
 
     def _evaluate(self, node: ast.expr, scope: Scope) -> Value:
         match node:
@@ -128,7 +137,7 @@ def _literal(text: str) -> Decimals:
 
 def _takes(function: str, arguments: list[ast.expr]) -> bool:
     fewest, most = _ARGUMENTS.get(function, (1, 0))
-    names = {"sequence": arguments, "pick": arguments[:1]}.get(function, [])
+    names = {"sequence": arguments, "digit": arguments, "pick": arguments[:1]}.get(function, [])
     return fewest <= len(arguments) <= most and all(isinstance(name, ast.Name) for name in names)
 
 
@@ -196,6 +205,7 @@ def _pick(numbers: Array, choices: list[Value]) -> Value:
 
 
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "digit": lambda value: Decimals(_whole(value)),
     "time": _time,
     "time_after": _time_after,
     "full_year": _full_year,

@@ -22,6 +22,10 @@ A Field_Character is compared if its description ends with `Value: expression.` 
     sequence(a, b)              a, then b, for each repetition of their group. The values fill the text field's
                                 repetitions over as many rows as they need, and cells left over hold the
                                 missing_constant. Other fields repeat on each row. With none, a record gives one row.
+                                Sequences may be scaled and added, as for samples in two parts:
+                                16 * sequence(high) + sequence(low).
+    digit(name)                 That field, as a decimal digit. Where it is above 9, the cell holds the
+                                missing_constant.
     time(year, day_of_year, hour, minute, second)
                                 A cell such as 1979-064T16:03:00.000; the invalid_constant if no such time can be.
     time_after(year, day_of_year, seconds)

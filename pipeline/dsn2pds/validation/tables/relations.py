@@ -118,7 +118,8 @@ class StreamRelation(Relation):
         first, skipped = divmod(low, per_record)
         records = read_block(source.table, source.file, first, -(-high // per_record) - first)
         for field, expression in list(self.expressions.items()):
-            value = self._evaluate(field, StreamScope(source, records, stretch.records_before, per_record, field.count))
+            scope = StreamScope(source, records, stretch.records_before, per_record, field.count)
+            value = self._evaluate(field, scope)
             if value is None:
                 continue
             shape = (records.count, per_record, field.count)
@@ -126,6 +127,9 @@ class StreamRelation(Relation):
             cells = slice(row_in_block * field.count, (row_in_block + high - low) * field.count)
             agreement = Agreement(columns(field), cells, rearranged(value, flatten))
             holds = agreement.holds()
+            if expression.digits:
+                is_missing = flatten(expression.has_faulty_digit(scope))
+                holds = np.where(is_missing, agreement.is_constant("missing_constant"), holds)
             filled = min(map(source.sequence_length, expression.sequences), default=per_record * field.count)
             if filled < per_record * field.count:
                 past_the_end = flatten(np.arange(per_record * field.count).reshape(shape[1:]) >= filled)
