@@ -51,7 +51,7 @@ def _complete_spacecraft(entry: dict[str, Any], declared: ContextList) -> None:
         entry |= {"name": _spelling(entry["name"], product), "lid": product.lid}
         missions = [each for each in catalog().missions if each.spacecraft.lid == product.lid]
     if missions:
-        known = missions[0].spacecraft.model_dump(exclude_none=True)
+        known = missions[0].spacecraft.model_dump(exclude_defaults=True)
         entry |= {key: value for key, value in known.items() if not entry.get(key)}
         entry["name"] = _kept_or(entry["name"], known["name"])
 

@@ -44,6 +44,9 @@ class Target(Component):
     description: Text | None = None
     spacecraft: ForSpacecraft = Field([])
     by_label: bool = Field(False, description="Leave it out of a product whose PDS3 label names other targets only.")
+    only_if_named: bool = Field(
+        False, description="Use it only for a product whose row of the index, or PDS3 label, names it."
+    )
 
 
 class Spacecraft(Component):
@@ -54,6 +57,9 @@ class Spacecraft(Component):
     number: int = Field(ge=0, description="The DSN's number, as the records give it.")
     code: Annotated[Id, Field(description="Stands for {spacecraft} in product ids.")]
     instrument: Component | None = None
+    only_if_named: bool = Field(
+        False, description="Leave it out of the products whose data name no spacecraft, such as supplied tables."
+    )
 
 
 class Antenna(Component):
