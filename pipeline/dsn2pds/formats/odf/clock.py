@@ -17,7 +17,7 @@ _MIDNIGHTS_AFTER_LEAPS = times.LEAP_SECONDS - np.arange(len(times.LEAP_SECONDS))
 
 
 @dataclass(frozen=True)
-class Clock:
+class OdfClock:
     date: int = USUAL_DATE
     """YYYYMMDD."""
     time: int = 0
@@ -46,17 +46,20 @@ class Clock:
         return int((self.origin - _UNIX_EPOCH).total_seconds()) * SECOND
 
 
-def stated_clock(labels: Columns) -> Clock:
+Clock = OdfClock
+
+
+def stated_clock(labels: Columns) -> OdfClock:
     """That of the first file label."""
     if not len(labels["reference_date"]):
-        return Clock()
-    return Clock(int(labels["reference_date"][0]) or USUAL_DATE, int(labels["reference_time"][0]))
+        return OdfClock()
+    return OdfClock(int(labels["reference_date"][0]) or USUAL_DATE, int(labels["reference_time"][0]))
 
 
-def clock_of_label(labels: Columns) -> Clock:
+def clock_of_label(labels: Columns) -> OdfClock:
     """Another epoch is followed; another moment of 1950 is no epoch, and would only misdate every record."""
     stated = stated_clock(labels)
-    return stated if stated.is_possible and stated.origin.year != Clock().origin.year else Clock()
+    return stated if stated.is_possible and stated.origin.year != OdfClock().origin.year else OdfClock()
 
 
 def creation_instant(date: int, time: int) -> int | None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dsn2pds import times
-from dsn2pds.formats.odf.clock import Clock
+from dsn2pds.formats.odf.clock import OdfClock
 from dsn2pds.times import Integers
 
 DECODE_ANYWAY = "decode_before_1997"
@@ -20,7 +20,7 @@ DECODE_ANYWAY = "decode_before_1997"
 FIRST_OF_KNOWN_LAYOUT = times.from_datetime(dt.datetime(1997, 4, 1))
 
 
-def misstates_layout(clock: Clock, seconds: Integers, settings: Mapping[str, Any]) -> bool:
+def misstates_layout(clock: OdfClock, seconds: Integers, settings: Mapping[str, Any]) -> bool:
     """True if a file's records of format id 2 are too early to be trusted to have that layout.
 
     `seconds` are the time tags of the first such records. Their median decides for the whole file, so that one bad tag

@@ -8,6 +8,7 @@ from dsn2pds.records.layout import Field, Layout, words
 
 RECORD_NBYTES = 36
 KNOWN_FORMAT_ID = 2
+OLD_FORMAT_ID = 1
 END_KEY = -1
 
 VLBI, QUASAR_VLBI, NARROWBAND_VLBI = (1, 2, 3, 4, 5, 6), (3, 4, 6), (1, 2, 3, 4)
@@ -243,7 +244,7 @@ RAW_WORDS = Layout(*words("word", 9, 32, "Word {} of the record, as an unsigned 
 FILLER_BYTE = Layout(Field("filler", 8, "A byte with no meaning."))
 
 
-class Kind(IntEnum):
+class OdfKind(IntEnum):
     """What a record is."""
 
     UNREADABLE = 0
@@ -263,6 +264,9 @@ class Kind(IntEnum):
         return self.name.lower()
 
 
+Kind = OdfKind
+
+
 @dataclass(frozen=True)
 class Group:
     title: str
@@ -271,14 +275,14 @@ class Group:
 
 
 GROUPS = {
-    Kind.FILE_LABEL: Group("file label", FILE_LABEL, 101),
-    Kind.IDENTIFIER: Group("identifier", IDENTIFIER, 107),
-    Kind.ORBIT_DATA: Group("orbit data", ORBIT_DATA, 109),
-    Kind.RAMPS: Group("ramps", RAMP, 2030),
-    Kind.CLOCK_OFFSETS: Group("clock offsets", CLOCK_OFFSET, 2040),
-    Kind.DATA_SUMMARY: Group("data summary", SUMMARY, 105),
-    Kind.RAW_WORDS: Group("raw words of an unknown layout", RAW_WORDS),
-    Kind.GROUP_HEADERS: Group("group header", HEADER),
-    Kind.FILLER: Group("filler after the end of file", RAW_WORDS),
+    OdfKind.FILE_LABEL: Group("file label", FILE_LABEL, 101),
+    OdfKind.IDENTIFIER: Group("identifier", IDENTIFIER, 107),
+    OdfKind.ORBIT_DATA: Group("orbit data", ORBIT_DATA, 109),
+    OdfKind.RAMPS: Group("ramps", RAMP, 2030),
+    OdfKind.CLOCK_OFFSETS: Group("clock offsets", CLOCK_OFFSET, 2040),
+    OdfKind.DATA_SUMMARY: Group("data summary", SUMMARY, 105),
+    OdfKind.RAW_WORDS: Group("raw words of an unknown layout", RAW_WORDS),
+    OdfKind.GROUP_HEADERS: Group("group header", HEADER),
+    OdfKind.FILLER: Group("filler after the end of file", RAW_WORDS),
 }
 KIND_OF_KEY = {group.primary_key: kind for kind, group in GROUPS.items() if group.primary_key}

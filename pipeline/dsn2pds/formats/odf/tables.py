@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsn2pds.formats.odf import fields
-from dsn2pds.formats.odf.clock import Clock
+from dsn2pds.formats.odf.clock import OdfClock
 from dsn2pds.formats.odf.facts import OdfFacts
-from dsn2pds.formats.odf.fields import END_KEY, GROUPS, KIND_OF_KEY, RECORD_NBYTES, Kind
+from dsn2pds.formats.odf.fields import END_KEY, GROUPS, KIND_OF_KEY, RECORD_NBYTES, OdfKind
 from dsn2pds.records import columns
 from dsn2pds.records.arrays import among
 from dsn2pds.records.columns import BinaryTable, Column, Table
@@ -36,26 +36,26 @@ class _Transcript:
 
 _SPAN = (_Time("start_time", fields.START, "Start (UTC)."), _Time("end_time", fields.END, "End (UTC)."))
 _TRANSCRIPTS = {
-    Kind.ORBIT_DATA: _Transcript(
+    OdfKind.ORBIT_DATA: _Transcript(
         "_od",
         "The measurements, one a record and in file order. Several items change their meaning with data_type.",
         (_Time("time", fields.TIME_TAG, "Time tag (UTC); for Doppler, the middle of the compression time."),),
         (fields.OBSERVABLE, fields.REFERENCE_FREQUENCY),
     ),
-    Kind.RAMPS: _Transcript(
+    OdfKind.RAMPS: _Transcript(
         "_rp",
         "The ramps of every station, in file order. During one, the frequency is start_frequency plus rate times the "
         "seconds since start_time.",
         _SPAN,
         (fields.RATE, fields.START_FREQUENCY),
     ),
-    Kind.CLOCK_OFFSETS: _Transcript(
+    OdfKind.CLOCK_OFFSETS: _Transcript(
         "_ck",
         "Offsets between the clocks of two stations. A file that gives no end holds 0 in end_seconds.",
         _SPAN,
         (fields.OFFSET,),
     ),
-    Kind.DATA_SUMMARY: _Transcript(
+    OdfKind.DATA_SUMMARY: _Transcript(
         "_sm",
         "The writer's own summary of the orbit data, by station, band and data type.",
         (
@@ -63,12 +63,12 @@ _TRANSCRIPTS = {
             _Time("last_time", fields.LAST, "Time of the last sample (UTC)."),
         ),
     ),
-    Kind.FILE_LABEL: _Transcript("_fl", "What wrote the file, when, and for which spacecraft."),
-    Kind.IDENTIFIER: _Transcript("_id", "The writer's captions for the orbit data."),
-    Kind.GROUP_HEADERS: _Transcript("_gh", "The record that opens each group, and the one that ends the file."),
-    Kind.RAW_WORDS: _Transcript("_rw", "Records whose layout is not known, as nine 32-bit words each."),
+    OdfKind.FILE_LABEL: _Transcript("_fl", "What wrote the file, when, and for which spacecraft."),
+    OdfKind.IDENTIFIER: _Transcript("_id", "The writer's captions for the orbit data."),
+    OdfKind.GROUP_HEADERS: _Transcript("_gh", "The record that opens each group, and the one that ends the file."),
+    OdfKind.RAW_WORDS: _Transcript("_rw", "Records whose layout is not known, as nine 32-bit words each."),
 }
-_JUDGED = (Kind.ORBIT_DATA, Kind.RAMPS)
+_JUDGED = (OdfKind.ORBIT_DATA, OdfKind.RAMPS)
 _DOUBTFUL = Column(
     "doubtful",
     "integer",
@@ -87,7 +87,7 @@ def binary_tables(contents: Contents) -> Iterator[BinaryTable]:
     for run, title in _groups(contents):
         name = f"{numbered('Record', span(run.first, run.count))}: {title}"
         description = f"ODF {title}. First record: {run.first}."
-        layout = GROUPS[Kind[run.kind.upper()]].layout
+        layout = GROUPS[OdfKind[run.kind.upper()]].layout
         if layout is fields.IDENTIFIER and OdfFacts.of(contents).odd_identifier:
             layout = fields.ODD_IDENTIFIER
         yield BinaryTable(f"records_{run.first}", name, description, layout, run.offset, run.count)
@@ -102,14 +102,14 @@ def _groups(contents: Contents) -> Iterator[tuple[Run, str]]:
     keys = {number: (primary, secondary) for number, primary, secondary in OdfFacts.of(contents).headers}
     primary = station = 0
     for run in contents.runs:
-        kind = Kind[run.kind.upper()]
-        for number in range(run.first, run.last + 1) if kind == Kind.GROUP_HEADERS else ():
+        kind = OdfKind[run.kind.upper()]
+        for number in range(run.first, run.last + 1) if kind == OdfKind.GROUP_HEADERS else ():
             (primary, station), offset = keys[number], run.offset + (number - run.first) * RECORD_NBYTES
             name = GROUPS[KIND_OF_KEY[primary]].title if primary in KIND_OF_KEY else f"group {primary}"
             title = "end-of-file header" if primary <= END_KEY else f"header of {name}"
             yield replace(run, offset=offset, count=1, first=number), title
-        if kind != Kind.GROUP_HEADERS:
-            is_headed = kind == Kind.RAMPS == KIND_OF_KEY.get(primary)
+        if kind != OdfKind.GROUP_HEADERS:
+            is_headed = kind == OdfKind.RAMPS == KIND_OF_KEY.get(primary)
             yield run, f"ramps of DSS-{station}" if is_headed else GROUPS[kind].title
 
 
@@ -120,18 +120,18 @@ def ascii_tables(contents: Contents) -> Iterator[Table]:
         if runs := [run for run in groups if run.kind == kind.key]:
             yield Table(
                 kind.key,
-                "ODF group headers" if kind == Kind.GROUP_HEADERS else f"ODF {GROUPS[kind].title}",
+                "ODF group headers" if kind == OdfKind.GROUP_HEADERS else f"ODF {GROUPS[kind].title}",
                 transcript.description,
                 (number, *_columns(kind, OdfFacts.of(contents).clock)),
                 sum(run.count for run in runs),
                 suffix=transcript.suffix,
                 # The usual identifier holds a comma.
-                separator=" " if kind == Kind.IDENTIFIER else ",",
+                separator=" " if kind == OdfKind.IDENTIFIER else ",",
                 source=f"Source by record_number: {', '.join(f'records_{run.first}' for run in runs)}.",
             )
 
 
-def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
+def rows_of(kind: OdfKind, block: Block, contents: Contents) -> Columns:
     block, facts = block if block.kind == kind.key else block.select(slice(0)), OdfFacts.of(contents)
     stored = GROUPS[kind].layout.decode(block.records)
     values = columns.values_of(_items(kind), stored)
@@ -139,7 +139,7 @@ def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
     values |= {time.name: facts.clock.instants(values[time.tag.name]) for time in _TRANSCRIPTS[kind].times}
     if kind in _JUDGED:
         values["doubtful"] = contents.is_doubtful(block.numbers).astype(np.int64)
-    if kind == Kind.ORBIT_DATA:
+    if kind == OdfKind.ORBIT_DATA:
         compressed = among(stored["data_type"], (*fields.DOPPLER, *fields.PHASE, *fields.NARROWBAND_VLBI))
         hundredths = stored["compression_or_component"] * compressed
         seconds = hundredths // 100
@@ -149,7 +149,7 @@ def rows_of(kind: Kind, block: Block, contents: Contents) -> Columns:
 
 
 @functools.cache
-def _items(kind: Kind) -> list[Field | Joined]:
+def _items(kind: OdfKind) -> list[Field | Joined]:
     transcript = _TRANSCRIPTS[kind]
     joined = (*transcript.numbers, *(time.tag for time in transcript.times))
     stored = [field for field in GROUPS[kind].layout.fields.values() if not field.name.startswith("spare")]
@@ -157,7 +157,7 @@ def _items(kind: Kind) -> list[Field | Joined]:
 
 
 @functools.lru_cache(64)
-def _columns(kind: Kind, clock: Clock) -> list[Column]:
+def _columns(kind: OdfKind, clock: OdfClock) -> list[Column]:
     origin = clock.origin
     into_day = origin.hour * 3600 + origin.minute * 60 + origin.second
     formula = f"time_after({origin.year}, {origin.timetuple().tm_yday}, {f'{into_day} + ' if into_day else ''}{{}})"
@@ -167,6 +167,6 @@ def _columns(kind: Kind, clock: Clock) -> list[Column]:
             for time in _TRANSCRIPTS[kind].times
         ),
         *map(columns.column_of, _items(kind)),
-        *(_BY_DATA_TYPE if kind == Kind.ORBIT_DATA else ()),
+        *(_BY_DATA_TYPE if kind == OdfKind.ORBIT_DATA else ()),
         *([_DOUBTFUL] if kind in _JUDGED else []),
     ]

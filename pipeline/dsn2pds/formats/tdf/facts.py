@@ -8,7 +8,7 @@ from dsn2pds.formats.tdf import kinds
 from dsn2pds.formats.tdf.framing import RECORDS_A_BLOCK
 from dsn2pds.formats.tdf.ramps import Ramps, ramps_of
 from dsn2pds.notices import Kind, Notice, about_records, about_stretches
-from dsn2pds.records.model import Contents, Facts, ListedRecords, named_in, span_of
+from dsn2pds.records.model import Contents, Facts, ListedRecords, Series, named_in, span_of
 from dsn2pds.records.scanner import Scan
 from dsn2pds.times import NO_TIME
 from dsn2pds.wording import listed
@@ -26,25 +26,35 @@ class TdfFacts(Facts):
 
 
 def summarise(scan: Scan) -> None:
-    contents, tracking = scan.contents, scan.contents.sound_series(kinds.TRACKING)
+    contents = scan.contents
+    tracking = contents.sound_series(kinds.TRACKING)
     spacecraft = named_in(tracking or contents.sound_series(), "spacecraft") or [0]
-    if tracking and spacecraft[1:]:
-        first, *later = sorted(tracking, key=lambda each: each.first)
-        change = next(each for each in later if each.values["spacecraft"] != first.values["spacecraft"])
-        contents.refusal = (
-            f"holds records of spacecraft {listed(spacecraft)}; the first change is at record {change.first:,}, byte "
-            f"{change.offset:,}. One product holds one spacecraft: split a copy of the file"
-        )
+    if tracking and len(spacecraft) > 1:
+        contents.refusal = _refusal_of_several(spacecraft, tracking)
         contents.notes.append(Notice(Kind.RECORDING, "", f"the file {contents.refusal}"))
-    ids = {kind: scan.listed[kind] for kind in ("file_id", "file_id_1977") if kind in scan.listed}
-    created = [moment for each in ids.values() for moment in each.time.tolist() if moment != NO_TIME]
-    texts = [text for kind, each in ids.items() for text in np.unique(kinds.source_texts(kind, each.fields["record"]))]
-    sources = list(dict.fromkeys(text.decode().strip() for text in texts))
+    created, sources = _from_file_ids(scan)
     simulated = SIMULATED_SOURCE in sources or any(each.values.get("simulated") for each in contents.series)
-    contents.facts = TdfFacts(ramps_of(scan), spacecraft[0], min(created, default=None), sources, simulated)
+    contents.facts = TdfFacts(ramps_of(scan), spacecraft[0], created, sources, simulated)
     contents.notes += _on_raw_words(scan.listed.get("other")) + _on_last_padding(contents)
     if not tracking:
         contents.notes.append(Notice(Kind.RECORDING, "", "the file holds no readable tracking record"))
+
+
+def _refusal_of_several(spacecraft: list[int], tracking: list[Series]) -> str:
+    first, *later = sorted(tracking, key=lambda each: each.first)
+    change = next(each for each in later if each.values["spacecraft"] != first.values["spacecraft"])
+    return (
+        f"holds records of spacecraft {listed(spacecraft)}; the first change is at record {change.first:,}, byte "
+        f"{change.offset:,}. One product holds one spacecraft: split a copy of the file"
+    )
+
+
+def _from_file_ids(scan: Scan) -> tuple[int | None, list[str]]:
+    """Return the earliest time of creation that the file identification records give, and the sources they name."""
+    ids = {kind: scan.listed[kind] for kind in ("file_id", "file_id_1977") if kind in scan.listed}
+    created = [moment for each in ids.values() for moment in each.time.tolist() if moment != NO_TIME]
+    texts = [text for kind, each in ids.items() for text in np.unique(kinds.source_texts(kind, each.fields["record"]))]
+    return min(created, default=None), list(dict.fromkeys(text.decode().strip() for text in texts))
 
 
 def _on_raw_words(others: ListedRecords | None) -> list[Notice]:

@@ -12,7 +12,7 @@ from dsn2pds.formats.tdf.facts import TdfFacts
 from dsn2pds.records.arrays import rows_where
 from dsn2pds.records.columns import BinaryTable, Table
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Block, Contents, Observation, named_in, span_of
+from dsn2pds.records.model import Block, Contents, Observation, Series, named_in, span_of
 from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
@@ -52,23 +52,14 @@ class Tdf(Format):
             "Tape framing": framing.DESCRIPTIONS[contents.blocking],
         }
         bands = {kinds.band_names(np.array(each.values["band"]), each.kind).decode() for each in tracking}
-        start, stop = span_of(tracking)
-        ends = [
-            s.stop + max(s.values.get("counts", 0) - 1, 0) * topics.COUNT_NS for s in tracking if s.stop is not None
-        ]
-        if not tracking:
-            announced = (each.values for each in contents.sound_series(["transponder"]))
-            ends = [
-                v for each in announced for n, v in each.items() if n.startswith("announced") and v != times.NO_TIME
-            ]
-            start, stop = min(ends, default=None), max(ends, default=None)
+        start, stop = span_of(tracking) if tracking else _announced_span(contents)
         return Observation(
             spacecraft=own.spacecraft,
             antennas=named_in(tracking, "station"),
             bands=[band for band in ("S", "X", "Ka") if band in bands],
             start=start,
             stop=stop,
-            measured_until=max(ends, default=None),
+            measured_until=_last_measurement(tracking) if tracking else stop,
             simulated=own.simulated,
             created=own.created,
             details={name: text for name, text in details.items() if text},
@@ -95,6 +86,24 @@ class Tdf(Format):
         for key in doppler.TABLES:
             if key in held and tables.KEYS[key].kind == block.kind:
                 yield doppler.of_table(key, self.rows(block, contents, key))
+
+
+def _last_measurement(tracking: list[Series]) -> int | None:
+    """Return the time of the last count. In a high-rate record it is 0.9 s after the time tag."""
+    ends = (
+        each.stop + max(each.values.get("counts", 0) - 1, 0) * topics.COUNT_NS
+        for each in tracking
+        if each.stop is not None
+    )
+    return max(ends, default=None)
+
+
+def _announced_span(contents: Contents) -> tuple[int | None, int | None]:
+    """Return the span that the transponder records give. It dates a file that has no tracking record."""
+    transponders = contents.sound_series(["transponder"])
+    limits = (each.values[name] for each in transponders for name in ("announced_start", "announced_stop"))
+    known = [moment for moment in limits if moment != times.NO_TIME]
+    return min(known, default=None), max(known, default=None)
 
 
 FORMAT = Tdf()
