@@ -1,16 +1,17 @@
 """What the survey learns of an ODF, beyond the scanner's account."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dsn2pds.formats.odf import fields, signs
 from dsn2pds.formats.odf.clock import OdfClock, clock_of_label, creation_instant, stated_clock
+from dsn2pds.formats.odf.eras import DECODE_ANYWAY, FIRST_OF_KNOWN_LAYOUT
 from dsn2pds.formats.odf.fields import END_KEY, KIND_OF_KEY, OdfKind
 from dsn2pds.notices import Kind, Notice, about_records, about_stretches, notices
 from dsn2pds.records.layout import Columns, plain_values
-from dsn2pds.records.model import Contents, Facts, ListedRecords, Run
+from dsn2pds.records.model import Contents, Facts, ListedRecords, Run, span_of
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import counted, listed, numbered
@@ -18,6 +19,10 @@ from dsn2pds.wording import counted, listed, numbered
 SIMULATED_MARK = b"SIMULATE"
 _BLOCK_RECORDS = 224
 _OF_OLD_FORMAT_ID = "orbit data of format id 1, the layout used before April 1997"
+_TOO_EARLY = (
+    "orbit data of format id 2, but from before April 1997, when that layout came into use. Such files, as Magellan's, "
+    "have the layout of 1988"
+)
 
 
 @dataclass
@@ -30,6 +35,8 @@ class OdfFacts(Facts):
     """Whether its last caption holds bytes that are no plain text."""
     headers: list[tuple[int, int, int]] = field(default_factory=list)
     """The number, primary key and secondary key of each group header."""
+    has_old_layout: bool = False
+    """Whether it has orbit data of the layout before April 1997, which are given as raw words."""
 
 
 def summarise(scan: Scan, source: Source) -> None:
@@ -90,10 +97,14 @@ def _on_raw_words(contents: Contents) -> list[Notice]:
     for run in contents.runs:
         if run.kind == OdfKind.RAW_WORDS.key:
             by_cause.setdefault(_why_raw(run, contents), []).append((run.first, run.last))
-    return [
-        about_stretches(Kind.UNDECODED, stretches, f"{cause}; not decoded, but given as raw words")
-        for cause, stretches in by_cause.items()
-    ]
+    OdfFacts.of(contents).has_old_layout = _OF_OLD_FORMAT_ID in by_cause or _TOO_EARLY in by_cause
+    notes = []
+    for cause, stretches in by_cause.items():
+        note = about_stretches(Kind.UNDECODED, stretches, f"{cause}; not decoded, but given as raw words")
+        if cause == _TOO_EARLY:
+            note = replace(note, advice=f"If you know it to have today's, set formats.odf.{DECODE_ANYWAY}: true.")
+        notes.append(note)
+    return notes
 
 
 def _why_raw(run: Run, contents: Contents) -> str:
@@ -106,6 +117,8 @@ def _why_raw(run: Run, contents: Contents) -> str:
     ids = _format_ids(run, contents)
     if ids == [fields.OLD_FORMAT_ID]:
         return _OF_OLD_FORMAT_ID
+    if ids == [fields.KNOWN_FORMAT_ID]:
+        return _TOO_EARLY
     return f"orbit data of format id {listed(ids)}"
 
 
@@ -132,6 +145,9 @@ def _on_orbit_data(contents: Contents) -> Iterator[str]:
         yield "the time span assumes that word 1 of the raw words is the time tag, as it is in the known layout"
     elif not orbit:
         yield "the file holds no readable orbit data"
+    start, _ = span_of(orbit)
+    if contents.settings.get(DECODE_ANYWAY) and start is not None and start < FIRST_OF_KNOWN_LAYOUT:
+        yield "the orbit data are from before April 1997; the archivist vouches that they have the later layout"
     if unknown := sorted({each.values["data_type"] for each in orbit} - fields.OBSERVABLE_UNITS.keys()):
         yield f"the meaning of {numbered('data type', listed(unknown))} is not known; the items are given as stored"
     sources = {each.values["source"] for each in orbit if each.values["data_type"] not in fields.QUASAR_VLBI}

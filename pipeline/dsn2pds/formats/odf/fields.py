@@ -264,9 +264,6 @@ class OdfKind(IntEnum):
         return self.name.lower()
 
 
-Kind = OdfKind
-
-
 @dataclass(frozen=True)
 class Group:
     title: str

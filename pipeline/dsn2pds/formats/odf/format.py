@@ -1,14 +1,17 @@
 """The ODF as a format."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 import numpy as np
+import pydantic
 
 from dsn2pds import times
 from dsn2pds.errors import InputError
 from dsn2pds.formats.doppler import DopplerData
-from dsn2pds.formats.interface import Format, Opening
+from dsn2pds.formats.interface import Format, Opening, Settings
 from dsn2pds.formats.odf import doppler, facts, points, signs, tables
+from dsn2pds.formats.odf.eras import DECODE_ANYWAY
 from dsn2pds.formats.odf.facts import OdfFacts
 from dsn2pds.formats.odf.fields import BANDS, END_KEY, RECORD_NBYTES, OdfKind
 from dsn2pds.formats.odf.scan_rules import OdfScanRules
@@ -25,12 +28,22 @@ from dsn2pds.wording import listed
 _FEWEST_WITHOUT_HEADER = 8
 
 
+class OdfSettings(Settings):
+    decode_before_1997: Annotated[bool | None, pydantic.Field(exclude_if=lambda value: value is None)] = pydantic.Field(
+        None,
+        description="Decode orbit data of format id 2 that are from before April 1997. They are otherwise kept as raw "
+        "words, as such files often have the layout of 1988.",
+    )
+
+
 class Odf(Format):
     name = "odf"
     title = "ODF"
     content = "tracking data"
     collection = "data_odf"
     extension = "odf"
+    settings = OdfSettings
+    scan_settings = (DECODE_ANYWAY,)
     panels = points.PANELS
     skip_if_unconfigured = True
 
