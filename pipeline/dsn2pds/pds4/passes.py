@@ -17,6 +17,7 @@ from dsn2pds.plan.naming import BROWSE
 from dsn2pds.quality.coverage import MEDIA, CalibrationCoverage
 from dsn2pds.quality.passes import Pass
 from dsn2pds.quality.table import COLUMNS, link_rows
+from dsn2pds.user_input.spreadsheet import as_text_cell
 
 
 def sources(plan: BundlePlan) -> list[str]:
@@ -26,9 +27,14 @@ def sources(plan: BundlePlan) -> list[str]:
 
 
 def passes_of(product: RecordingProduct, facts: Mapping[str, FileFacts]) -> list[Pass]:
-    """Return a product's passes. A recording of samples has none, and nor has a file whose plot was not drawn."""
+    """Return a product's passes. A recording of samples has none, and nor has a file whose plot was not drawn.
+
+    Where the archivist's index overrules the antenna in the records, the passes are that antenna's.
+    """
     plot = _tracking_plot(product)
-    return facts[plot].passes if plot in facts else []
+    found = facts[plot].passes if plot in facts else []
+    antenna = product.row.format_settings.get("antenna")
+    return [each.at_station(int(antenna)) for each in found] if antenna else found
 
 
 def calibrations_in(product: AncillaryProduct) -> list[Calibration]:
@@ -62,7 +68,7 @@ def passes_csv(rows: list[dict[str, Any]]) -> bytes:
     text = io.StringIO()
     writer = csv.DictWriter(text, [column.name for column in COLUMNS])
     writer.writeheader()
-    writer.writerows(rows)
+    writer.writerows(row | {"product": as_text_cell(row["product"])} for row in rows)
     return text.getvalue().encode()
 
 

@@ -5,7 +5,7 @@ import tempfile
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -76,6 +76,14 @@ class Pass:
     def stretches(self) -> list[TimeSpan]:
         """When some link was counting, but for gaps under LONG_GAP."""
         return merged((span for link in self.links for span in link.stretches), LONG_GAP - 1)
+
+    def at_station(self, station: int) -> "Pass":
+        """Return the same pass under another number of its antenna, as both receiver and transmitter."""
+        links = []
+        for each in self.links:
+            transmitter = station if each.link.transmitter == self.station else each.link.transmitter
+            links.append(replace(each, link=replace(each.link, station=station, transmitter=transmitter)))
+        return replace(self, station=station, links=links)
 
 
 def find_passes(data: Iterable[DopplerData], plot: Plot | None = None) -> list[Pass]:

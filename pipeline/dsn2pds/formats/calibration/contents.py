@@ -72,6 +72,11 @@ class Calibration:
         return sorted({scope.medium for scope, _ in self.covers})
 
     @property
+    def troposphere_sites(self) -> list[int]:
+        scopes = (scope for scope, _ in self.covers if scope.medium == "tro")
+        return sorted({site_of(place) for scope in scopes for place in scope.places or COMPLEXES})
+
+    @property
     def site_names(self) -> str:
         return names_of_sites(self.sites)
 

@@ -16,6 +16,7 @@ from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product
 from dsn2pds.plan.naming import BROWSE
 from dsn2pds.quality.table import COLUMNS, METHOD
 from dsn2pds.tables.description import CRLF, FieldDescription, FileDescription
+from dsn2pds.user_input.spreadsheet import as_text_cell
 from dsn2pds.wording import printable
 
 Row = Mapping[str, object]
@@ -40,6 +41,8 @@ _INDEX_FIELDS = [
         ("replacement_records", _INTEGER, "How many of those were fabricated for the archive, and hold no data."),
         ("files", _TEXT, "Its files, which lie beside its label."),
         ("pds3_sources", _TEXT, "The PDS3 products that it was made from, as DATA_SET_ID:PRODUCT_ID."),
+        ("phase", _TEXT, "The mission phase of a data product, where the archivist gave it."),
+        ("comment", _TEXT, "The archivist's comment on a data product."),
     )
 ]
 _DATA_TYPES = {"text": _TEXT, "time": _TIME, "integer": _INTEGER, "real": "ASCII_Real"}
@@ -55,6 +58,7 @@ def write_index(plan: BundlePlan, members: Mapping[str, Member], path: Path, scr
     """Write product_index.csv, in the order of the labels' paths. `members` are the labels, by those paths."""
     rows = sorted((row for each in plan.products for row in _index_rows(plan, each, members)), key=_label_of)
     about = "Semicolons part the items of a list. A value that does not apply, or is not known, is empty."
+    about += " Text that a spreadsheet would take for a formula has an apostrophe put before it."
     names = [field.name for field in _INDEX_FIELDS]
     text = io.StringIO()
     writer = csv.writer(text)
@@ -110,6 +114,8 @@ def _from_raw_files(product: Product, label: str) -> Row:
         "records": recording.contents.records,
         "replacement_records": sum(each.count for each in recording.replacements),
         "pds3_sources": product.credit.sources,
+        "phase": product.row.phase,
+        "comment": product.row.comment,
     }
 
 
@@ -132,5 +138,10 @@ def _cell(value: object) -> str:
     """Return a value as one line of ASCII text that a PDS4 delimited table can hold."""
     if value is None:
         return ""
-    text = ";".join(map(str, value)) if isinstance(value, list) else str(value)
-    return " ".join(anyascii(printable(text)).translate(_UNWRITABLE).split())
+    if isinstance(value, list):
+        # Some spreadsheets split a row at its semicolons, so each item is guarded.
+        return ";".join(map(_cell, value))
+    if isinstance(value, int):
+        return str(value)
+    one_line = " ".join(anyascii(printable(str(value))).translate(_UNWRITABLE).split())
+    return as_text_cell(one_line)
