@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Self
 
 from dsn2pds.records.exact import Joined
 from dsn2pds.records.layout import Field, Layout, words
@@ -244,7 +245,7 @@ RAW_WORDS = Layout(*words("word", 9, 32, "Word {} of the record, as an unsigned 
 FILLER_BYTE = Layout(Field("filler", 8, "A byte with no meaning."))
 
 
-class OdfKind(IntEnum):
+class Kind(IntEnum):
     """What a record is."""
 
     UNREADABLE = 0
@@ -262,6 +263,13 @@ class OdfKind(IntEnum):
     def key(self) -> str:
         """Its name in runs, and that of its table."""
         return self.name.lower()
+
+    @classmethod
+    def of_key(cls, key: str) -> Self:
+        return cls[key.upper()]
+
+
+OdfKind = Kind
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ class Odf(Format):
         return list(tables.ascii_tables(contents))
 
     def rows(self, block: Block, contents: Contents, key: str) -> Columns:
-        return tables.rows_of(OdfKind[key.upper()], block, contents)
+        return tables.rows_of(OdfKind.of_key(key), block, contents)
 
     def points(self, block: Block, contents: Contents) -> Iterator[tuple[str, Columns]]:
         yield from points.of_orbit_data(tables.rows_of(OdfKind.ORBIT_DATA, block, contents))

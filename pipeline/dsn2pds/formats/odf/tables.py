@@ -87,7 +87,7 @@ def binary_tables(contents: Contents) -> Iterator[BinaryTable]:
     for run, title in _groups(contents):
         name = f"{numbered('Record', span(run.first, run.count))}: {title}"
         description = f"ODF {title}. First record: {run.first}."
-        layout = GROUPS[OdfKind[run.kind.upper()]].layout
+        layout = GROUPS[OdfKind.of_key(run.kind)].layout
         if layout is fields.IDENTIFIER and OdfFacts.of(contents).odd_identifier:
             layout = fields.ODD_IDENTIFIER
         yield BinaryTable(f"records_{run.first}", name, description, layout, run.offset, run.count)
@@ -102,7 +102,7 @@ def _groups(contents: Contents) -> Iterator[tuple[Run, str]]:
     keys = {number: (primary, secondary) for number, primary, secondary in OdfFacts.of(contents).headers}
     primary = station = 0
     for run in contents.runs:
-        kind = OdfKind[run.kind.upper()]
+        kind = OdfKind.of_key(run.kind)
         for number in range(run.first, run.last + 1) if kind == OdfKind.GROUP_HEADERS else ():
             (primary, station), offset = keys[number], run.offset + (number - run.first) * RECORD_NBYTES
             name = GROUPS[KIND_OF_KEY[primary]].title if primary in KIND_OF_KEY else f"group {primary}"

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsn2pds.formats.calibration.contents import SEASONAL_MODEL_LID, Calibration, Medium, names_of_sites
+from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.interface import Format
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS, document_of, revisions_for
@@ -73,7 +74,7 @@ def _format_section(recordings: list[Recording], templates: Path | None) -> Form
         data_types={each.values["data_type"] for each in series if "data_type" in each.values},
         replacement_rule=found.replacement_rule if isinstance(found, TapeFormat) and has_replacements else "",
         tunings=_tunings(recordings),
-        first_sample_rule="",
+        first_sample_rule=found.first_sample_rule if isinstance(found, DeclaredTape) else "",
     )
 
 
@@ -97,7 +98,10 @@ def _table_endings(recordings: list[Recording]) -> list[tuple[str, str]]:
 
 
 def _tunings(recordings: list[Recording]) -> list[tuple[str, str]]:
-    return []
+    found = recordings[0].format
+    if not isinstance(found, DeclaredTape):
+        return []
+    return sorted({pair for each in recordings for pair in found.tuning_formulas(each.contents).items()})
 
 
 @dataclass(frozen=True)

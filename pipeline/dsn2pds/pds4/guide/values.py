@@ -118,6 +118,7 @@ def _on_names(plan: BundlePlan, products: list[RecordingProduct]) -> dict[str, A
         "id_parts": {name for _, name, _, _ in string.Formatter().parse(pattern)},
         "first_id": by_pattern[0].names.product if by_pattern else "",
         "has_chosen_ids": len(by_pattern) < len(products),
+        "has_several_receivers": any(len(each.names.plots) > 1 for each in products),
         "has_restored_tapes": any(each.verbatim is None for each in tapes),
     }
 
