@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from dsn2pds.formats.calibration.contents import Calibration, read_calibration
+from dsn2pds.formats.calibration.contents import Calibration, is_plasma_calibration, read_calibration
 from dsn2pds.formats.pds3 import notation
 from dsn2pds.formats.pds3.label import Pds3Label, read_label
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS, known_kind
@@ -59,6 +59,8 @@ def identify(name: str, head: bytes, read_all: Callable[[], bytes]) -> Identity 
         calibration = read_calibration(text_after_label(read_all()))
     if calibration:
         return Identity(calibration, read_label(text) if labelled else None)
+    if may_be_calibration and is_plasma_calibration(body):
+        return Identity(known_kind="plasma")
     # A label with more after it is the top of a document, or of data that we do not know.
     if labelled and (named_as_label or not body.strip(" \t\r\n\0\x1a")):
         return Identity(label=read_label(text))

@@ -8,8 +8,8 @@ from typing import Literal
 @dataclass(frozen=True)
 class KnownKind:
     title: str
-    mark: bytes
-    """A pattern that fits within the file's first bytes."""
+    mark: bytes | None
+    """A pattern that fits within the file's first bytes; None for a kind that `identity` tells in another way."""
     kind: Literal["text", "binary"]
     collection: str
 
@@ -39,10 +39,11 @@ KNOWN_KINDS = {
     ),
     "daf": KnownKind("a binary SPICE kernel", rb"\A(DAF/|NAIF/DAF|DAS/)", "binary", "geometry"),
     "kpl": KnownKind("a SPICE kernel in text form", rb"\A\s*(KPL/[A-Z]+\s|DAFETF NAIF)", "text", "geometry"),
+    "plasma": KnownKind("a solar plasma calibration (TRK-2-23, MODEL(DRVID))", None, "text", "calib_plasma"),
 }
 _MARK_WITHIN_NBYTES = 8192
 
 
 def known_kind(head: bytes) -> str | None:
     top = head[:_MARK_WITHIN_NBYTES]
-    return next((name for name, each in KNOWN_KINDS.items() if re.search(each.mark, top)), None)
+    return next((name for name, each in KNOWN_KINDS.items() if each.mark and re.search(each.mark, top)), None)
