@@ -16,6 +16,8 @@ from dsn2pds.records.layout import Columns, Records
 _SPACE, _ZERO, _MINUS = b" 0-"
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _LARGEST_LOOKED_UP = 1 << 16
+_FEW_VALUES = 4096
+"""So few are formatted faster than a table of all possible texts is made."""
 _PIECE_NBYTES = 1 << 20
 
 
@@ -117,6 +119,13 @@ def _byte_texts(dtype: np.dtype[Any], together: int) -> Any:
     return _number_texts(-128, 255, 4)[numbers + 128].view(f"u{4 * together}")
 
 
+@functools.cache
+def _half_word_texts(dtype: np.dtype[Any], width: int) -> Any:
+    """For every pattern of 16 bits, the text of the number that it is in this type."""
+    numbers = np.arange(1 << 16, dtype=np.uint16).view(dtype).astype(np.int64)
+    return _as_items(np.ascontiguousarray(_right_justified(np.abs(numbers), numbers < 0, width, "a table")))
+
+
 def _as_items(text: Any) -> Any:
     """Each cell as one array item, which numpy moves far faster than separate bytes."""
     width = text.shape[-1]
@@ -131,6 +140,10 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
         places = np.ascontiguousarray(values).view(f"u{together}")
         _as_items(cells[:, :, -4:])[...] = _byte_texts(values.dtype, together).take(places).view(np.uint32)
         return
+    if values.dtype.itemsize == 2 and column.width >= len("-32768") and values.size > _FEW_VALUES:
+        # Samples of 9 to 16 bits: every value fits, so none need be looked at first.
+        _as_items(cells)[...] = _half_word_texts(values.dtype, column.width).take(values.view(np.uint16))
+        return
     lowest, highest = int(values.min()), int(values.max())
     if max(-lowest, highest) >= 2**63 - 1:  # the slow way, where int64 would overflow
         cells[...] = np.char.rjust(values.astype("S"), column.width).view(np.uint8).reshape(cells.shape)
@@ -138,7 +151,7 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
     small = max(-_LARGEST_LOOKED_UP, 1 - 10 ** (column.width - 1)), min(_LARGEST_LOOKED_UP, 10**column.width - 1)
     fits = max(len(str(lowest)), len(str(highest))) <= column.width
     few = fits and highest - lowest <= values.size // 8
-    if few or (small[0] <= lowest and highest <= small[1] and values.size > 4096):
+    if few or (small[0] <= lowest and highest <= small[1] and values.size > _FEW_VALUES):
         # A short list of texts is made as needed; the long one is made once.
         lowest, highest = (lowest, highest) if few else small
         places = np.subtract(values, lowest, dtype=np.int64)
