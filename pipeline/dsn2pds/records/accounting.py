@@ -4,6 +4,7 @@ Only readable records are entered. Whatever they leave out between them is damag
 so no byte can be forgotten.
 """
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -119,7 +120,20 @@ class Account:
             self._add_damage_up_to(stop)
 
     def _add_damage_up_to(self, stop: int) -> None:
-        """Enter the bytes up to an offset, if there are any, as one stretch of damage."""
+        """Enter the bytes up to an offset as damage.
+
+        On a tape, second readings are entered apart from the unreadable records beside them, as only those stand for
+        records that may need replacing.
+        """
+        if self._rules.is_restored:
+            noted = [(offset, reason) for offset, reason in self._noted_reasons if self._end <= offset < stop]
+            for (_, reason), (next_offset, next_reason) in itertools.pairwise(noted):
+                if (reason == READ_TWICE) != (next_reason == READ_TWICE):
+                    self._add_stretch_of_damage(next_offset)
+        self._add_stretch_of_damage(stop)
+
+    def _add_stretch_of_damage(self, stop: int) -> None:
+        """Enter the bytes up to an offset, if there are any, as one `Damage`."""
         start = self._end
         if stop <= start:
             return

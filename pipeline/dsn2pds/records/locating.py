@@ -79,6 +79,25 @@ def certain_records(rules: ScanRules, data: Records) -> Located:
     return Located.joined(batches)
 
 
+def has_header(rules: ScanRules, source: Source, start: int) -> bool:
+    """Return True if the tape header that the rules allow for stands at this offset of a file.
+
+    A header's bytes may be anything, so the first certain record tells: it must lie in step with the header's end.
+    With a header of 32 bytes and records of 100, one at 32 or at 232 shows a header, and one at 0 or at 200 shows none.
+    """
+    if not rules.header_nbytes:
+        return False
+    data = source.read(start, rules.header_nbytes + _FIRST_LOOK_RECORDS * rules.head_nbytes)
+    certain = certain_records(rules, np.frombuffer(data, np.uint8))
+    is_followed = found_in(certain.stop, certain.start)
+    if rules.has_weak_marker and is_followed.any():
+        certain = certain.select(is_followed)
+    if not len(certain):
+        return False
+    after_header = int(certain.start[0]) - rules.header_nbytes
+    return after_header >= 0 and after_header % rules.head_nbytes == 0
+
+
 def _examine_at(rules: ScanRules, data: Records, starts: Integers) -> Located:
     """Return what the bytes at these offsets show of being records."""
     signs = rules.examine(bytes_at(data, starts, rules.head_nbytes))

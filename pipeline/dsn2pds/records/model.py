@@ -22,6 +22,8 @@ MOST_STRETCHES = 1000
 """A label describes each run and each damaged place in full, so their number has a limit."""
 INTERLEAVED = "interleaved"
 """The `kind` of a run whose records are of several types."""
+TAPE_HEADER = "tape header"
+"""The name of the `Structure` that `ScanRules.header_nbytes` describes."""
 
 # The reasons for doubting a record's time.
 IMPOSSIBLE_TIME = "its time is impossible"

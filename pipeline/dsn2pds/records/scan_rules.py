@@ -172,6 +172,8 @@ class ScanRules(ABC):
     has_weak_marker = False
     """Whether other bytes pass for a record now and then. Step is then regained only where others bear a record out."""
     blocking = Blocking()
+    header_nbytes = 0
+    """The length of a header that stands before a tape's first record. A later part of the tape has none."""
     samples: slice | None = None
     """The bytes of a record that hold samples, if any do. The format then judges times itself, by the records' pace."""
     zeros_are_signal = False

@@ -19,11 +19,12 @@ from dsn2pds.errors import InputError
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.accounting import Account
 from dsn2pds.records.arrays import Mask, combined, rows_where
-from dsn2pds.records.locating import ScanWindow, read_window
+from dsn2pds.records.locating import ScanWindow, has_header, read_window
 from dsn2pds.records.model import (
     IMPOSSIBLE_TIME,
     MOST_STRETCHES,
     OUT_OF_ORDER,
+    TAPE_HEADER,
     Contents,
     Doubt,
     ListedRecords,
@@ -60,8 +61,12 @@ def scan(rules: ScanRules, source: Source, leading: Structure | None = None) -> 
     `leading` is what is known to lie before the first record, such as an attached label.
     """
     keep_freed_blocks()
-    scanner = _Scanner(rules, source, leading)
-    first_offset = (leading.nbytes if leading else 0) + rules.blocking.before
+    before_records = [leading] if leading else []
+    start = leading.nbytes if leading else 0
+    if has_header(rules, source, start):
+        before_records.append(Structure(start, rules.header_nbytes, TAPE_HEADER))
+    scanner = _Scanner(rules, source, before_records)
+    first_offset = sum(each.nbytes for each in before_records) + rules.blocking.before
     window = read_window(rules, source, first_offset)
     scanner.take(window)
     while not window.is_last:
@@ -84,7 +89,7 @@ def _window_after(window: ScanWindow, rules: ScanRules, source: Source) -> ScanW
 class _Scanner:
     """Holds what one window of a file must hand on to the next."""
 
-    def __init__(self, rules: ScanRules, source: Source, leading: Structure | None) -> None:
+    def __init__(self, rules: ScanRules, source: Source, before_records: list[Structure]) -> None:
         self._rules = rules
         self._source = source
         self._account = Account(rules, source)
@@ -97,8 +102,7 @@ class _Scanner:
         self._recent: dict[str, ReadableRecords] = {}
         """The latest records that have a time, by the name of their type."""
         self._how_last_is_cut = ""
-        if leading:
-            self._account.note_structure([leading])
+        self._account.note_structure(before_records)
 
     def take(self, window: ScanWindow) -> None:
         """Judge a window's records, and enter all but those that it only looks ahead at."""
