@@ -63,10 +63,11 @@ class Releases:
     def __init__(self, folder, previous=None):
         self._folder, self.previous, self._years = folder, previous, itertools.count(2030)
 
-    def __call__(self, files, bundle=None, index=None, **settings):
+    def __call__(self, files, bundle=None, index=None, columns="", **settings):
         year = next(self._years)
         if index:
-            write_files(self._folder / str(year), {"tapes.csv": f"tape,start,records,note\n{index}"})
+            write_files(self._folder / str(year), {"tapes.csv": f"tape,start,records,note{columns}\n{index}"})
+            settings["index_settings"] = bool(columns)
             settings["tape_index"] = "tapes.csv"
         bundle = {"release_date": f"{year}-01-01", **(bundle or {})}
         built = build(Project(self._folder / str(year), files, bundle=bundle, **settings), self.previous)

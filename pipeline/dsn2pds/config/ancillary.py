@@ -3,11 +3,39 @@
 from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from dsn2pds.config.authors import Authors
-from dsn2pds.config.supplied_names import archive_names, folder_name, given_name, is_archival, label_name
-from dsn2pds.user_input.values import LISTED, LOWER, Count, Date, Id, Name, Section, Text, Window
+from dsn2pds.config.supplied_names import (
+    archive_names,
+    extension_of,
+    folder_name,
+    given_name,
+    is_allowed,
+    is_archival,
+    label_name,
+    name_problem,
+)
+from dsn2pds.user_input.values import (
+    LISTED,
+    LOWER,
+    SIS_NAME_LENGTH,
+    Count,
+    Date,
+    Id,
+    Name,
+    NameLength,
+    Section,
+    Text,
+    Window,
+)
 
 _MARK_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab", "|": "bar", " ": "space", ".": "point"}
 _MARK_NAMES |= {"pipe": "bar", "vertical bar": "bar", "horizontal tab": "tab", "whitespace": "space", "spaces": "space"}
@@ -15,10 +43,15 @@ _MARK_NAMES |= {"dot": "point", "period": "point"}
 
 
 def _mark_name(value: Any) -> Any:
+    """Return our name for a delimiter or decimal mark that is given as itself, or by another name."""
     if not isinstance(value, str):
         return value
     word = value.strip().lower() or value[:1]
     return _MARK_NAMES.get(word, word)
+
+
+def _unless_empty(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    return value if value == "" else check(value)
 
 
 _MARK = BeforeValidator(_mark_name)
@@ -71,13 +104,20 @@ class Twin(Section):
 
 
 class Ancillary(TableSettings):
-    id: ProductId
+    """One supplied product, with `id` and `files`; or one for each file that fits the pattern `each`."""
+
+    id: Annotated[ProductId, WrapValidator(_unless_empty)] = ""
     collection: Annotated[Id, AfterValidator(folder_name)]
     kind: Annotated[Literal["text", "table", "binary", "document", "antenna_pointing"], LOWER]
     files: Annotated[list[Annotated[str, AfterValidator(given_name)]], LISTED] = Field(
-        min_length=1,
+        [],
         description="Names under --ancillary, with or without folders. A document may list several editions; one is "
         "enough.",
+    )
+    each: Annotated[str, AfterValidator(given_name)] | None = Field(
+        None,
+        description="In place of id and files: a shell pattern, such as sff/*.txt. Every file under --ancillary that "
+        "fits it becomes a product, named after the file.",
     )
     archive_name: Annotated[str, LOWER] | None = Field(
         None,
@@ -94,15 +134,36 @@ class Ancillary(TableSettings):
         None, description="If the table is not supplied, measure the carrier in this window."
     )
     twin: Twin | None = Field(None, description="The ASCII product made from an antenna_pointing file.")
+    max_name_length: NameLength = Field(SIS_NAME_LENGTH, description="By default, the config's.")
+
+    @property
+    def ids(self) -> list[str]:
+        """The product's id and that of any twin; none for a pattern."""
+        return [each.id for each in (self, self.twin) if each and each.id]
 
     @property
     def archive_names(self) -> list[str]:
         """The name in the bundle of each of `files`."""
-        return archive_names(self.files, self.kind, self.id, self.archive_name)
+        return archive_names(self.files, self.kind, self.id, self.archive_name, self.max_name_length)
 
     @property
     def twin_name(self) -> str | None:
+        """The name of the twin's table."""
         return f"{self.twin.id}.tab" if self.twin else None
+
+    @model_validator(mode="after")
+    def _names_its_files(self) -> Self:
+        if self.each:
+            of_one_product = ("id", "files", "archive_name", "measure", "twin")
+            if given := [name for name in of_one_product if getattr(self, name)]:
+                raise ValueError(f"{given[0]} is for one product, so it does not go with each, which makes many")
+            if self.kind == "antenna_pointing":
+                raise ValueError("each does not apply to kind antenna_pointing, as every such file needs its own twin")
+        elif lacking := [name for name in ("id", "files") if not getattr(self, name)]:
+            raise ValueError(f"{lacking[0]} is needed, but is missing or empty; or give a pattern under each")
+        if len({name.casefold() for name in self.files}) < len(self.files):
+            raise ValueError("files lists one name twice")
+        return self
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -116,15 +177,25 @@ class Ancillary(TableSettings):
         stray = [name for name in only_for_tables if getattr(self, name) is not None]
         if stray and self.kind not in ("table", "antenna_pointing"):
             raise ValueError(f"{stray[0]} applies to kind table, not to kind {self.kind}")
-        if len({name.casefold() for name in self.files}) < len(self.files):
-            raise ValueError("files lists one name twice")
-        if "." in (self.archive_name or "") and self.kind != "table":
+        return self
+
+    @model_validator(mode="after")
+    def _names_are_allowed(self) -> Self:
+        for product_id in self.ids:
+            if problem := name_problem(f"{product_id}.xml", self.max_name_length):
+                raise ValueError(f"the id {product_id} names its label, and {product_id}.xml {problem}")
+        if self.kind != "table" and self.archive_name not in (None, self.id) and extension_of(str(self.archive_name)):
             raise ValueError("only a table's archive_name may have an extension")
-        if wrong := [name for name in self.archive_names if not is_archival(name)]:
+        if wrong := [name for name in self.archive_names if not is_allowed(name, self.max_name_length)]:
             raise ValueError(
-                f"PDS4 does not allow a file named {wrong[0]} here (Standards Reference 6C.1). Give an archive_name of "
-                "up to 27 of a-z, 0-9 and _ that it does not reserve."
+                f"PDS4 does not allow a file named {wrong[0]} here (Standards Reference 6C.1). Give an archive_name "
+                f"that it does not reserve, of a-z, 0-9, _, - and . and no longer than max_name_length, which is "
+                f"{self.max_name_length}."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _columns_are_placed(self) -> Self:
         placed = {value is not None for column in self.columns for value in (column.start, column.width)}
         if len(placed) > 1:
             raise ValueError("give start and width for all columns, or for none")
@@ -135,11 +206,12 @@ class Ancillary(TableSettings):
 
 
 def _part_clashing_names(entries: list[Ancillary]) -> list[Ancillary]:
-    """Where a derived name is also another product's, the product's id stands in for it."""
+    """Name a product's files after its id, where the name derived for one of them is also another product's."""
     uses = Counter((entry.collection, name) for entry in entries for name in entry.archive_names)
     for entry in entries:
         pairs = zip(entry.files, entry.archive_names, strict=True)
-        if any(uses[entry.collection, name] > 1 and not is_archival(given) for given, name in pairs):
+        derived = (name for given, name in pairs if not is_archival(given, entry.max_name_length))
+        if any(uses[entry.collection, name] > 1 for name in derived):
             entry.archive_name = entry.archive_name or entry.id
     return entries
 

@@ -2,15 +2,16 @@
 
 import re
 import string
+from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from dsn2pds.config.ancillary import AncillaryProducts
 from dsn2pds.config.bundle import Bundle, Reason
 from dsn2pds.config.simulation import Simulation
 from dsn2pds.context.model import Context
-from dsn2pds.user_input.values import LISTED, LOWER, TITLED, Id, Name, Section, Text
+from dsn2pds.user_input.values import LISTED, LOWER, SIS_NAME_LENGTH, TITLED, Id, Name, NameLength, Section, Text
 
 FORMAT_VERSION = 1
 PLACEHOLDER = "EDIT ME"
@@ -18,13 +19,14 @@ ID_PARTS = ("spacecraft", "antenna", "band", "polarization", "time", "channel", 
 
 
 def _id_pattern(pattern: str) -> str:
+    """Return a pattern for product ids, or raise ValueError if it holds what no id may."""
     for literal, name, spec, conversion in string.Formatter().parse(pattern):
-        if not re.fullmatch("[a-z0-9_]*", literal) or (
+        if not re.fullmatch("[a-z0-9._-]*", literal) or (
             name is not None and (name not in ID_PARTS or spec or conversion)
         ):
-            raise ValueError(f"may hold only a-z, 0-9, _ and {', '.join('{' + part + '}' for part in ID_PARTS)}")
-    if "{band}" not in pattern:
-        raise ValueError("must hold {band}, which tells the files of two bands apart")
+            raise ValueError(f"may hold only a-z, 0-9, _, -, . and {', '.join('{' + part + '}' for part in ID_PARTS)}")
+    if not pattern:
+        raise ValueError("is empty")
     return pattern
 
 
@@ -71,6 +73,9 @@ class Config(Section):
     product_id: Annotated[str, LOWER, AfterValidator(_id_pattern)] = (
         "{spacecraft}_{antenna}{band}{polarization}_{time}{channel}"
     )
+    max_name_length: NameLength = Field(
+        SIS_NAME_LENGTH, description="The most characters in a product's id, or in a file's name less its extension."
+    )
     templates: str | None = Field(None, description="A folder whose files replace the shipped templates of that name.")
     archive_guide: bool = Field(
         False, description="Whether the bundle gets a generated guide, product index and table of passes."
@@ -84,18 +89,23 @@ class Config(Section):
     corrections: list[Correction] = Field([], description="Why released products have changed.")
     simulation: Simulation = Field(default_factory=lambda: Simulation(), description="Read only by `simulate`.")
 
+    @field_validator("ancillary_products", mode="before")
+    @classmethod
+    def _hand_down_name_length(cls, entries: Any, info: ValidationInfo) -> Any:
+        """Give each entry the config's limit, since an entry works out and checks its own files' names."""
+        if not isinstance(entries, list) or "max_name_length" not in info.data:
+            return entries
+        limit = {"max_name_length": info.data["max_name_length"]}
+        return [limit | entry if isinstance(entry, dict) else entry for entry in entries]
+
     @model_validator(mode="after")
     def _names_are_unique(self) -> Self:
-        names = [
+        paths = Counter(
             f"{product.collection}/{name}"
             for product in self.ancillary_products
-            for name in (
-                f"{product.id}.xml",
-                *product.archive_names,
-                *([f"{product.twin.id}.xml"] if product.twin else []),
-            )
-        ]
-        if twice := next((name for name in names if names.count(name) > 1), None):
+            for name in (*(f"{each}.xml" for each in product.ids), *product.archive_names)
+        )
+        if twice := next((path for path, count in paths.items() if count > 1), None):
             raise ValueError(f"two ancillary products would both write {twice}")
         if any(product.collection == "context" for product in self.ancillary_products):
             raise ValueError("the collection `context` holds only references; put ancillary products elsewhere")

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from dsn2pds.user_input.values import LOWER, Count, FileName, Id, Section, Time, Window
+from dsn2pds.user_input.values import LOWER, Count, FileName, Section, Time, Window, matching
+
+TapeName = Annotated[str, LOWER, matching("[a-z0-9][a-z0-9_]{0,26}", "up to 27 of a-z, 0-9 and _")]
 
 
 class SimulatedFile(Section):
@@ -23,6 +25,6 @@ class Simulation(Section):
     usual_records: Count = Field(10_000, description="For a tape whose count the index leaves empty.")
     oscillator_hz: float = Field(41_500_000.0, ge=4e7, le=5e7, description="The POCA frequency at the start.")
     lost_records: dict[str, list[Count]] = Field({}, description="By tape. The tape's file is split at each loss.")
-    duplicates: dict[str, list[Id]] = Field({}, description="By tape: the names of its copies.")
+    duplicates: dict[str, list[TapeName]] = Field({}, description="By tape: the names of its copies.")
     occultation: Window | None = Field(None, description="When the carrier is gone.")
     other_files: list[SimulatedFile] = Field([])

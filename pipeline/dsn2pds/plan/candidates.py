@@ -11,8 +11,8 @@ from dsn2pds import times
 from dsn2pds.ancillary.calibration import CalibrationProduct, archived_text
 from dsn2pds.config.index import tape_id
 from dsn2pds.config.model import Config
+from dsn2pds.config.supplied_names import safe_base
 from dsn2pds.files import digest
-from dsn2pds.plan.naming import safe_base
 from dsn2pds.releases.released import Released
 from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording

@@ -21,7 +21,7 @@ def keep_names(recording: Recording, config: Config, taken: set[str], data: Rele
     usual = next(id_choices(recording, config))
     names = names_from_id(recording, _released_base(recording, data.id, plots, usual))
     binary = next((name for name in data.files if name.endswith(f".{found.extension}")), None)
-    return with_raw_file_names(names, recording, taken, binary, _kept_companions(recording, data))
+    return with_raw_file_names(names, recording, config, taken, binary, _kept_companions(recording, data))
 
 
 def _released_base(recording: Recording, product_id: str, plots: list[str], usual: BaseOfBand) -> BaseOfBand:

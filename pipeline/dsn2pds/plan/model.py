@@ -4,6 +4,7 @@ The plan is made once, before any job starts, and is saved as JSON for jobs that
 are relative to the bundle's folder.
 """
 
+import functools
 from dataclasses import dataclass, field
 
 from dsn2pds.ancillary.calibration import CalibrationProduct
@@ -11,6 +12,7 @@ from dsn2pds.ancillary.finding import SuppliedFile
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.config.model import Config
+from dsn2pds.config.supplied_names import folder_of
 from dsn2pds.plan.naming import BROWSE, Names
 from dsn2pds.releases.release import Release
 from dsn2pds.releases.released import Released
@@ -37,7 +39,7 @@ class ProductKey:
 
     def path_of(self, file_name: str) -> str:
         """Return the path of one of the product's files."""
-        return f"{self.collection}/{file_name}"
+        return f"{folder_of(self.collection)}/{file_name}"
 
     def lid_in(self, config: Config) -> str:
         """Return the product's LID in the config's bundle."""
@@ -55,6 +57,8 @@ class RecordingProduct:
     """What the optional columns of the tape index say of it."""
     duplicates: list[str] = field(default_factory=list)
     """The names of other tapes that hold the same data."""
+    duplicate_files: list[str] = field(default_factory=list)
+    """The names of their raw files."""
     set_aside: dict[str, SetAside] = field(default_factory=dict)
     """Raw bytes that are in no binary, by the name of the file that keeps them beside the report."""
     plot_titles: dict[str, str] = field(default_factory=dict)
@@ -174,7 +178,17 @@ class BundlePlan:
 
     def lid_of(self, label: str) -> str:
         """Return the LID of the product whose label has this path."""
-        return f"{self.config.bundle.lid}:{label.removesuffix('.xml').replace('/', ':')}"
+        folder, _, name = label.partition("/")
+        return ProductKey(self.collection_in(folder), name.removesuffix(".xml")).lid_in(self.config)
+
+    def collection_in(self, folder: str) -> str:
+        """Return the id of the collection that lies in a folder of the bundle."""
+        return self._supplied_collections.get(folder, folder)
+
+    @functools.cached_property
+    def _supplied_collections(self) -> dict[str, str]:
+        """By folder. Only these collections can have an id that is not their folder's name."""
+        return {folder_of(each.entry.collection): each.entry.collection for each in self.ancillary}
 
 
 def _paths_by_label(file_names: dict[ProductKey, list[str]]) -> dict[str, list[str]]:

@@ -1,36 +1,42 @@
 """The id of a new recording's product, and the names of its files.
 
-The config's `product_id` pattern gives the id. The label, the tables and the plots are named after the id, and the
-binary after its raw file. A product that has been released keeps the names that it had: see `kept_names.py`.
+The config's `product_id` pattern gives the id, unless the recording's row of the index does. The label, the tables and
+the plots are named after the id, and the binary after its raw file. A product that has been released keeps the names
+that it had: see `kept_names.py`.
 """
 
 import itertools
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from anyascii import anyascii
-
 from dsn2pds import times
+from dsn2pds.config.index import Listing
 from dsn2pds.config.model import Config
-from dsn2pds.config.supplied_names import is_prohibited
+from dsn2pds.config.supplied_names import is_prohibited, name_problem, own_base
+from dsn2pds.config.supplied_names import safe_base as safe_base
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
 from dsn2pds.records.model import Observation
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
+from dsn2pds.user_input.values import SIS_NAME_LENGTH
 
 BROWSE = "browse"
-LONGEST_BASE = 27
+LONGEST_BASE = SIS_NAME_LENGTH
+OWN_NAME = "{tape}"
+"""The pattern by which a migration keeps the names that its files had."""
 BY_TAPE_NAME = "{tape}_{band}"
 # The letters that may stand between the day and the hour in an id. An l or an o would be read as a digit.
 _TIME_LETTERS = "tabcdefghijkmnpqrsuvwxyz"
 _ANTENNAS_BY_COMPLEX = {"10": range(10, 30), "40": range(30, 50), "60": range(50, 70)}
-_RESERVED = ("bundle", "collection", "readme")
 
 BaseOfBand = Callable[[str | None], str]
 """Gives the base name of one band's tables and plot. For None it gives the product's id."""
+
+
+class NameRefused(InputError):
+    """A recording cannot have the name that the config or the index gives it."""
 
 
 @dataclass
@@ -70,9 +76,9 @@ def spacecraft_of(recording: Recording, config: Config) -> Spacecraft:
     )
 
 
-def safe_base(name: str) -> str:
-    """Return a name in the SIS's characters, a-z, 0-9 and _: "Pass 7-B" gives pass_7_b."""
-    return re.sub("[^a-z0-9]+", "_", anyascii(name).lower()).strip("_")
+def base_of_raw_file(name: str, config: Config) -> str:
+    """Return the base name that a raw file's name gives. It keeps hyphens and dots if ids are the files' own names."""
+    return own_base(name) if config.product_id == OWN_NAME else safe_base(name)
 
 
 def product_id(pattern: str, code: str, recording: Recording, band: str | None = None, letter: str = "t") -> str:
@@ -131,7 +137,7 @@ def rivals_for_ids(pattern: str, codes: dict[int, str], recordings: list[Recordi
     if not rivals or not all(map(_have_different_names, rivals.values())):
         return {}
     by_tape_name = (names_from_id(each, _base_of_band(BY_TAPE_NAME, "", each)) for each in recordings)
-    return {} if any(map(_first_not_allowed, by_tape_name)) else rivals
+    return {} if any(_first_problem(names, SIS_NAME_LENGTH) for names in by_tape_name) else rivals
 
 
 def _have_different_names(recordings: list[Recording]) -> bool:
@@ -142,15 +148,31 @@ def name_files(recording: Recording, config: Config, taken: set[str]) -> Names:
     """Return a new product's names. `taken` holds the names of other products' files and labels, and gains these."""
     for base in id_choices(recording, config):
         names = names_from_id(recording, base)
-        if name := _first_not_allowed(names):
-            raise InputError(
-                f"{recording.parts[0].path}: would be archived as {name!r} ({len(name)} characters), but a name has at "
-                f"most {LONGEST_BASE} and begins with no _ or reserved word. Change product_id or the "
-                "spacecraft's code."
+        if problem := _first_problem(names, config.max_name_length):
+            raise NameRefused(
+                f"{recording.parts[0].path}: would be archived as {problem}. Change product_id or the spacecraft's "
+                "code, or give it an `id` in the index."
             )
         if taken.isdisjoint(names.made_from_id):
             break
-    return with_raw_file_names(names, recording, taken)
+    return with_raw_file_names(names, recording, config, taken)
+
+
+def name_files_by_index(recording: Recording, row: Listing, config: Config, taken: set[str]) -> Names:
+    """Return the names of a new product whose row of the index gives its id. `taken` gains them.
+
+    The archivist has chosen this id, so it is refused if it is taken, and never changed.
+    """
+    code = spacecraft_of(recording, config).code
+    names = names_from_id(recording, _base_of_band(row.settings.id, code, recording))
+    if problem := _first_problem(names, config.max_name_length):
+        raise NameRefused(f"{row.cell('id')}: {recording.tape} would be archived as {problem}.")
+    if clash := next((name for name in names.made_from_id if name in taken), None):
+        raise NameRefused(
+            f"{row.cell('id')}: {recording.tape} cannot be {names.product}, as {clash} belongs to another product of "
+            "this release or an earlier one. An id is never given to other data: choose another."
+        )
+    return with_raw_file_names(names, recording, config, taken)
 
 
 def id_choices(recording: Recording, config: Config) -> Iterator[BaseOfBand]:
@@ -159,10 +181,10 @@ def id_choices(recording: Recording, config: Config) -> Iterator[BaseOfBand]:
     After vg1_63mr_1979064t160300 come ...064a160300, ...064b160300 and so on. When the letters run out, or if the
     pattern has no time, the id gains _2, _3 and so on.
     """
-    pattern = config.product_id
+    pattern = own_base(recording.tape) if config.product_id == OWN_NAME else config.product_id
     code = spacecraft_of(recording, config).code
-    is_too_long = _first_not_allowed(names_from_id(recording, _base_of_band(pattern, code, recording)))
-    if is_too_long and max(recording.observation.antennas, default=0) > 99:
+    usual = names_from_id(recording, _base_of_band(pattern, code, recording))
+    if max(recording.observation.antennas, default=0) > 99 and _first_problem(usual, config.max_name_length):
         # A station's number of three digits must not cost the product; the label names the station.
         pattern = pattern.replace("{antenna}", "uu")
     for letter in _TIME_LETTERS if "{time}" in pattern else "t":
@@ -172,14 +194,19 @@ def id_choices(recording: Recording, config: Config) -> Iterator[BaseOfBand]:
 
 
 def _base_of_band(pattern: str, code: str, recording: Recording, letter: str = "t") -> BaseOfBand:
+    """Return what gives each band's base name by a pattern.
+
+    What the pattern does not tell apart is added at the end: the band's initial, and then the receiver's number. With
+    the id vc139, the two bands' tables are vc139_s.tab and vc139_x.tab.
+    """
     receivers = list(recording.observation.receivers)
+    lacks_band = len(recording.observation.bands) > 1 and "{band}" not in pattern
 
     def filled_in(band: str | None) -> str:
-        return product_id(pattern, code, recording, band, letter)
+        return product_id(pattern + "_{band}" if band and lacks_band else pattern, code, recording, band, letter)
 
     def base(band: str | None) -> str:
         name = filled_in(band)
-        # The pattern may leave out what tells a tape's receivers apart.
         namesakes = [each for each in receivers if filled_in(each) == name]
         if band and len(namesakes) > 1:
             return f"{name}_{receivers.index(band) + 1}"
@@ -205,6 +232,7 @@ def names_from_id(recording: Recording, base: BaseOfBand) -> Names:
 def with_raw_file_names(
     names: Names,
     recording: Recording,
+    config: Config,
     taken: set[str],
     kept_binary: str | None = None,
     kept_companions: Mapping[str, str] | None = None,
@@ -215,10 +243,10 @@ def with_raw_file_names(
     """
     found = recording.format
     taken.update(names.made_from_id)
-    binary = kept_binary or _free_file_name(_name_of_binary(recording), found.extension, names.product, taken)
+    binary = kept_binary or _free_file_name(_name_of_binary(recording), found.extension, names.product, config, taken)
     companions = [
         (kept_companions or {}).get(part.path)
-        or _free_file_name(part.name, str(found.companion_extension), names.product, taken)
+        or _free_file_name(part.name, str(found.companion_extension), names.product, config, taken)
         for part in recording.companions
     ]
     return replace(names, binary=binary, companions=companions)
@@ -231,26 +259,23 @@ def _name_of_binary(recording: Recording) -> str:
     return recording.parts[recording.verbatim or 0].name
 
 
-def _free_file_name(raw_name: str, extension: str, product: str, taken: set[str]) -> str:
+def _free_file_name(raw_name: str, extension: str, product: str, config: Config, taken: set[str]) -> str:
     """Return the raw file's name if it is allowed and free, and else one made from the id. `taken` gains it."""
     room_for_a_number = 6
-    numbered = (f"{product[: LONGEST_BASE - room_for_a_number]}_{number}" for number in itertools.count(2))
-    bases = itertools.chain([safe_base(raw_name), product], numbered)
-    allowed = (f"{base}.{extension}" for base in bases if _is_allowed(base, extension))
-    name = next(each for each in allowed if each not in taken)
+    numbered = (f"{product[: config.max_name_length - room_for_a_number]}_{number}" for number in itertools.count(2))
+    own = f"{base_of_raw_file(raw_name, config)}.{extension}"
+    if own not in taken and not name_problem(own, config.max_name_length):
+        name = own
+    else:
+        from_id = (f"{base}.{extension}" for base in itertools.chain([product], numbered))
+        name = next(each for each in from_id if each not in taken and not is_prohibited(each))
     taken.add(name)
     return name
 
 
-def _first_not_allowed(names: Names) -> str | None:
-    """Return the first base name that may not be used, of those that are made from the id."""
+def _first_problem(names: Names, max_length: int) -> str | None:
+    """Return the first name made from the id that may not be used, followed by the cause."""
     for name in names.made_from_id:
-        base, _, extension = name.rpartition(".")
-        if not _is_allowed(base, extension):
-            return base
+        if problem := name_problem(name, max_length):
+            return f"{name}, which {problem}"
     return None
-
-
-def _is_allowed(base: str, extension: str) -> bool:
-    fits = 0 < len(base) <= LONGEST_BASE and not base.startswith((*_RESERVED, "_"))
-    return fits and not is_prohibited(f"{base}.{extension}")

@@ -6,6 +6,7 @@ wrong with the bundle as a whole stops the build before any job, with every caus
 
 from pathlib import Path
 
+from dsn2pds.config.supplied_names import folder_of
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.notices import Kind
@@ -14,12 +15,19 @@ from dsn2pds.plan.stages import Planned
 from dsn2pds.survey.model import Survey
 from dsn2pds.wording import listed
 
+_LONGEST_LID = 255
 _MOST_CAUSES = 5
+_MOST_NAMES = 10
 _MOST_TAPES_NAMED = 3
 
 
 def require_buildable(planned: Planned, config_path: Path, raw: Path, *, partial: bool, validate: bool) -> None:
     """Raise an InputError unless the build may start. The keywords are the user's --partial and --validate."""
+    if bad_names := planned.bad_names or _unusable_lids(planned.plan):
+        # The files that lack a name would only be reported again below, as missing.
+        more = [f"and so for {len(bad_names) - _MOST_NAMES:,} more"] if len(bad_names) > _MOST_NAMES else []
+        raise InputError(*bad_names[:_MOST_NAMES], *more)
+
     survey = planned.survey
     faults = planned.supplied.faults
     lacking = _lacking_input(planned.plan, config_path, raw, partial)
@@ -36,6 +44,26 @@ def require_buildable(planned: Planned, config_path: Path, raw: Path, *, partial
     # Faulty supplied files stop the build here, unless it is to run anyway and report a refused raw file.
     if refusals or (faults and not survey.failures):
         raise InputError(*(failure.message for failure in (*survey.failures, *faults)), *refusals)
+
+
+def _unusable_lids(plan: BundlePlan) -> list[str]:
+    """Refuse LIDs that are too long for PDS4 with their version, and collections that would share a folder."""
+    room = _LONGEST_LID - len("::99.99")
+    refusals = [
+        f"{lid}: has {len(lid)} characters, but a LID may have {room}, which leaves room for its version. Shorten the "
+        "id of the bundle, the collection or the product."
+        for lid in plan.lids
+        if len(lid) > room
+    ]
+    by_folder: dict[str, str] = {}
+    for collection in sorted({product.key.collection for product in plan.products}):
+        other = by_folder.setdefault(folder_of(collection), collection)
+        if other != collection:
+            refusals.append(
+                f"the collections {other} and {collection} would share the folder {folder_of(collection)}, as a "
+                "folder's name may hold no dot. Rename one."
+            )
+    return refusals
 
 
 def _lacking_input(plan: BundlePlan, config_path: Path, raw: Path, partial: bool) -> list[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from dsn2pds.ancillary.calibration import CalibrationProduct, calibrations_to_archive
 from dsn2pds.config.context_check import ContextFaults, check_context
 from dsn2pds.config.loading import LoadedConfig
+from dsn2pds.errors import InputError
 from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.plan import release_checks
 from dsn2pds.plan.calibrations import name_calibrations
@@ -20,7 +21,8 @@ from dsn2pds.plan.input_files import InputFiles, divide_files
 from dsn2pds.plan.matching import Matches, match_released
 from dsn2pds.plan.model import BundlePlan, RecordingProduct
 from dsn2pds.plan.overlaps import tracking_overlaps
-from dsn2pds.plan.recordings import copies_by_original, name_recordings
+from dsn2pds.plan.patterns import expand_patterns
+from dsn2pds.plan.recordings import bad_ids, copies_by_original, name_recordings
 from dsn2pds.plan.supplied import CheckFiles, SuppliedProducts, plan_supplied
 from dsn2pds.plan.withdrawals import find_withdrawals
 from dsn2pds.releases.earlier_release import EarlierRelease
@@ -40,6 +42,8 @@ class Planned:
     """The survey, in which the recordings that could not be named are now failures."""
     supplied: SuppliedProducts
     warnings: list[Notice]
+    bad_names: list[str]
+    """Refusals of ids that the archivist chose, or that a file's own name gives."""
     unregistered: list[str]
     """Refusals of context products that NASA has not registered."""
     early_date: list[str]
@@ -57,8 +61,12 @@ def plan_bundle(
     check_files: CheckFiles,
 ) -> Planned:
     """Decide which products the bundle has. `surveyed` are the files of both folders. Nothing is written."""
+    if refusals := bad_ids(loaded.index or ()):
+        raise InputError(*refusals)
+
     # 1. The supplied products take their files, and the survey sorts out the rest.
-    config = loaded.config
+    expanded = expand_patterns(Identities(loaded.config, earlier), surveyed, raw_folder, ancillary_folder, check_files)
+    config = expanded.config
     files = divide_files(surveyed, config, raw_folder, ancillary_folder)
     folder = files.supplied
     survey = sort_files(files.unclaimed, config, loaded.index or ())
@@ -80,13 +88,14 @@ def plan_bundle(
     # 4. The other products are added. Some of them are made from the recordings that remain.
     supplied = plan_supplied(identities, folder, recordings, withdrawals.hits, check_files)
     generated = generated_products(config, recordings, earlier.labels)
+    missing_tapes = [index_check.describe_missing(row, survey) for row in withdrawals.missing_rows]
     plan = BundlePlan(
-        config,
+        loaded.config,
         recordings,
         ancillary=[*supplied.products, *calibration_products, *generated],
         earlier=earlier.labels,
         templates=str(loaded.templates) if loaded.templates else None,
-        missing=[index_check.describe_missing(row, survey) for row in withdrawals.missing_rows] + supplied.missing,
+        missing=[*missing_tapes, *supplied.missing, *expanded.missing],
         stamps={file.file: file.stamp for file in (*files.raw, *folder.files)},
         context_products=[str(loaded.added_context_products)] if loaded.added_context_products else [],
         refused=bool(survey.failures),
@@ -106,6 +115,8 @@ def plan_bundle(
         *notices(Kind.CONFIG, loaded.warnings + context.warnings),
         *survey.warnings,
         *surprises,
+        *named.warnings,
+        *expanded.warnings,
         *supplied.warnings,
         *withdrawals.warnings,
         *notices(Kind.RELEASE, of_release),
@@ -117,6 +128,7 @@ def plan_bundle(
         survey,
         supplied,
         warnings,
+        bad_names=[*named.refusals, *expanded.refusals],
         unregistered=context.refusals,
         early_date=[f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, earlier)],
         lost_lids=[*matches.refusals, *moved, *release_checks.refuse_vanishing(plan, identities)],

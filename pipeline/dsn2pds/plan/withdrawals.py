@@ -11,7 +11,7 @@ from dsn2pds.ancillary.finding import SuppliedFolder
 from dsn2pds.config.index import Listing
 from dsn2pds.config.model import Withdrawal
 from dsn2pds.notices import Kind, Notice, notices
-from dsn2pds.plan.candidates import Candidate, comparable_names, names_of, to_the_second
+from dsn2pds.plan.candidates import Candidate, comparable_names, names_of, time_text, to_the_second
 from dsn2pds.plan.identities import Identities, LidFinder, id_in
 from dsn2pds.plan.matching import Matches
 from dsn2pds.plan.model import Product, RecordingProduct
@@ -120,9 +120,9 @@ class _Search:
         for hit in self.hits.values():
             if hit.product.files and not hit.paths and (row := _row_of(hit.product, rows)):
                 rows.remove(row)
-        # Where no release has told the raw file's name, the time in the id is all there is to go by.
+        # Where no release has told the raw file's name, the id is all there is to go by.
         for withdrawal in list(filter(self._is_only_an_id, self._identities.config.withdrawn)):
-            fitting = [row for row in rows if row.start is not None and times.id_text(row.start) in withdrawal.product]
+            fitting = [row for row in rows if _could_give_id(row, id_in(withdrawal.product))]
             if len(fitting) == 1:
                 rows.remove(fitting[0])
                 self._hit_row(withdrawal, fitting[0])
@@ -144,10 +144,10 @@ class _Search:
     def _hit_row(self, withdrawal: Withdrawal, row: Listing) -> None:
         self.idle = [other for other in self.idle if other is not withdrawal]
         record = self._unreleased(id_in(withdrawal.product))
-        self._hit(withdrawal, replace(record, start=times.calendar_text(row.start or 0)))
+        self._hit(withdrawal, replace(record, start=time_text(row.start)))
         self.warnings.append(
-            f"withdrawn: {withdrawal.product} is taken to be tape {row.tape}, which the index lists with that "
-            "start and which was not found. If it is, remove that row."
+            f"withdrawn: {withdrawal.product} is taken to be {row.tape}, which the index lists with that start or id "
+            "and which was not found. If it is, remove that row."
         )
 
     def _unreleased(self, lid: str) -> Released:
@@ -164,7 +164,7 @@ class _Search:
 
 def _supplied_lids(identities: Identities) -> list[str]:
     entries = identities.config.ancillary_products
-    return [identities.lid(entry.collection, each.id) for entry in entries for each in (entry, entry.twin) if each]
+    return [identities.lid(entry.collection, product_id) for entry in entries for product_id in entry.ids]
 
 
 def _raw_path(product: Product) -> str:
@@ -191,6 +191,13 @@ def _resemblances(hits: list[Withdrawn], newcomers: dict[str, Candidate]) -> lis
         for lid, found in newcomers.items()
         if found.has_name_and_start_of(hit.product)
     ]
+
+
+def _could_give_id(row: Listing, product_id: str) -> bool:
+    """Return whether a row has this id, or has no id and the start that this one holds."""
+    if row.settings.id:
+        return row.settings.id == product_id
+    return row.start is not None and times.id_text(row.start) in product_id
 
 
 def _row_of(product: Released, rows: list[Listing]) -> Listing | None:

@@ -13,7 +13,7 @@ from dsn2pds.user_input.yaml_source import Location
 
 
 def refusal(path: Path, problems: Iterable[tuple[int, str]]) -> InputError:
-    return InputError("\n".join(f"{path}, line {line}: {text}" for line, text in sorted(set(problems))))
+    return InputError(*(f"{path}, line {line}: {text}" for line, text in sorted(set(problems))))
 
 
 def model_problems(

@@ -18,6 +18,13 @@ from pydantic import (
 from dsn2pds import times
 from dsn2pds.user_input.dates import parse_time, parse_utc
 
+SIS_NAME_LENGTH = 27
+"""The most characters that the Voyager SIS allows a file's name, its extension aside."""
+LONGEST_NAME = 200
+"""PDS4 allows a file's name and a whole LID 255 characters. This leaves room for the rest of either."""
+ID_CHARACTERS = "[a-z0-9][a-z0-9._-]*"
+"""What PDS4 allows in one field of a LID (Standards Reference 6D.2)."""
+
 
 def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
@@ -48,7 +55,14 @@ LOWER = BeforeValidator(_lower)
 LISTED = BeforeValidator(_as_list)
 _AS_TEXT = WithJsonSchema({"type": "string"})
 _NOT_RESERVED = matching("(?!bundle|collection|readme).*", "a name that PDS4 does not reserve")
-Id = Annotated[str, LOWER, matching("[a-z0-9][a-z0-9_]{0,26}", "up to 27 of a-z, 0-9 and _"), _NOT_RESERVED]
+Id = Annotated[
+    str,
+    Field(max_length=LONGEST_NAME),
+    LOWER,
+    matching(ID_CHARACTERS, "made of a-z, 0-9, _, - and ., and begin with a letter or digit"),
+    _NOT_RESERVED,
+]
+NameLength = Annotated[int, Field(ge=SIS_NAME_LENGTH, le=LONGEST_NAME)]
 Lid = Annotated[str, LOWER, matching("urn(:[a-z0-9._-]+){3,5}", "a logical identifier, urn:..., with no version")]
 FileName = Annotated[
     str, LOWER, matching(r"[a-z0-9][a-z0-9_]{0,26}\.(?!xml|lblx)[a-z0-9]{1,4}", "like name_1.txt"), _NOT_RESERVED
