@@ -3,7 +3,7 @@
 A product's label is made in three steps:
 
 1. `drafts` takes the planned product and the `facts` that were noted while its files were written, and gives a
-   `model.Draft`: the label's sentences and generated elements. `recordings` and `products` hold what each kind of
+   `model.Draft`: the label's sentences and generated elements. `recordings` and `ancillary` hold what each kind of
    product says; `provenance`, `context`, `references`, `file_objects` and `binary_objects` each write one part.
 2. `templates` fills the label's template with the draft, and `citation` adds who is credited.
 3. `bundle.LabelWriter` gives the label its version, by comparing it with the earlier release's, and saves it.

@@ -10,59 +10,26 @@ from pathlib import Path
 from dsn2pds.config.bundle import SecondaryCollection
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written, digest, write_file
-from dsn2pds.formats import all_formats
 from dsn2pds.label_xml import Element, leaf, node, tag
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
+from dsn2pds.pds4.collection_kinds import CONTEXT, DOCUMENT, collection_kind
 from dsn2pds.pds4.context import ObservationCoverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
-from dsn2pds.pds4.model import Draft
-from dsn2pds.pds4.provenance import SIMULATED_NOTICE
+from dsn2pds.pds4.model import Draft, WrittenLabel
+from dsn2pds.pds4.provenance import SIMULATED_NOTICE, replaced_records
 from dsn2pds.pds4.references import reference_list
 from dsn2pds.pds4.templates import README, Templates
-from dsn2pds.plan.naming import BROWSE
+from dsn2pds.plan.model import BundlePlan
 from dsn2pds.releases.earlier_release import read_label, text_at
 from dsn2pds.releases.history import History, earlier_news, secondary_changes
-from dsn2pds.releases.release import Release, note_text
+from dsn2pds.releases.release import note_text
 from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import Change, Circumstances, Versioned, stamp_version
 from dsn2pds.tables.description import CRLF, FileDescription
 from dsn2pds.wording import counted, listed
 
-CONTEXT = "context"
-DOCUMENT = "document"
 _PARTIAL_NOTICE = "PARTIAL BUNDLE: some of its listed tapes or ancillary files were not at hand. The readme names them."
-_USUAL_COLLECTIONS = {
-    BROWSE: ("Browse", "Plots that show at a glance what each data product holds, and any tables of the signal."),
-    CONTEXT: ("Context", "References to the mission, spacecraft, antennas and targets, which are described elsewhere."),
-    DOCUMENT: ("Document", "Documents for using the data."),
-    "geometry": ("Geometry", "Trajectory and antenna pointing."),
-    "calib_ion": ("Calibration", "The DSN's calibrations of the Earth's ionosphere (TRK-2-23)."),
-    "calib_tro": ("Calibration", "The DSN's calibrations of the Earth's troposphere (TRK-2-23)."),
-    "calib_wea": ("Calibration", "Weather at the DSN's complexes (TRK-2-24)."),
-    "calib": ("Calibration", "Calibration data."),
-    "data": ("Data", "Raw radio science data, in binary and as ASCII tables."),
-}
-"""The type and description of a collection whose name is one of these."""
-_USUAL_BEGINNINGS = (BROWSE, DOCUMENT, "geometry", "calib", "data")
-"""Those of them that also stand for any name that begins so, as "calib" does for calib_freq."""
-
-
-@dataclass(frozen=True)
-class Member:
-    """What a collection or the bundle needs to know of a label that has been written."""
-
-    lid: str
-    version: str
-    title: str
-    path: str
-    """Of the label, within the bundle."""
-    change: Change
-    """How it differs from the earlier release's."""
-    coverage: ObservationCoverage | None
-    simulated: bool
-    why: str = ""
-    """Why it has a new version, if it has."""
 
 
 @dataclass(frozen=True)
@@ -71,14 +38,6 @@ class _FinishedLabel:
 
     versioned: Versioned
     data: bytes
-
-
-def collection_kind(config: Config, name: str) -> tuple[str, str]:
-    """A collection's PDS4 type and its description. The config has the last word on each."""
-    kind, description = _usual_kind(name)
-    if given := config.collections.get(name):
-        return given.type or kind, given.description or description
-    return kind, description
 
 
 def bundle_label_name(config: Config) -> str:
@@ -94,28 +53,25 @@ def inventory_names(collection: str) -> tuple[str, str]:
 class LabelWriter:
     """Writes labels into the bundle at `folder`, and keeps a list of the files that it has written."""
 
-    config: Config
+    plan: BundlePlan
     folder: Path
     scratch: Path
     """Where a file lies until it is whole."""
     templates: Templates
-    earlier: dict[str, Released]
-    """The labels of the earlier release, by LID."""
-    release: Release = field(default_factory=Release)
     written: list[Written] = field(default_factory=list)
 
-    def product(self, draft: Draft) -> Member:
+    def product(self, draft: Draft) -> WrittenLabel:
         """Writes a product's label."""
-        lid = f"{self.config.bundle.lid}:{draft.collection}:{draft.id}"
+        lid = f"{self.plan.config.bundle.lid}:{draft.collection}:{draft.id}"
         label = self._finish(draft, lid, self._circumstances(lid, draft))
         return self._save_label(label, lid, f"{draft.collection}/{draft.id}.xml", draft)
 
-    def collection(self, name: str, products: list[Member]) -> Member:
+    def collection(self, name: str, products: list[WrittenLabel]) -> WrittenLabel:
         """Writes a collection's inventory and label.
 
         `products` are its members. For the context collection they are all those of the bundle, whose context it lists.
         """
-        lid = f"{self.config.bundle.lid}:{name}"
+        lid = f"{self.plan.config.bundle.lid}:{name}"
         inventory_path, label_path = inventory_names(name)
         primary = _members_of(name, products)
         secondary = self._secondary_members(name, products)
@@ -129,25 +85,24 @@ class LabelWriter:
             _note_secondary_changes(circumstances, secondary_changes(circumstances.earlier, secondary))
         return self._save_label(self._finish(draft, lid, circumstances), lid, label_path, draft)
 
-    def bundle(
-        self,
-        collections: dict[str, Member],
-        products: list[Member],
-        missing: list[str],
-        repaired: list[tuple[str, str]],
-    ) -> Member:
-        """Writes the readme, and then the bundle's label, whose presence says that the bundle is whole.
-
-        `missing` names what a partial bundle lacks, and `repaired` the replacement records of each product.
-        """
-        lid = self.config.bundle.lid
+    def bundle(self, collections: dict[str, WrittenLabel], products: list[WrittenLabel]) -> WrittenLabel:
+        """Writes the readme, and then the bundle's label, whose presence says that the bundle is whole."""
+        missing = self.plan.missing
+        repaired = [
+            (product.names.product, records)
+            for product in self.plan.recordings
+            if (records := replaced_records(product.recording))
+        ]
+        lid = self.plan.config.bundle.lid
         changes = {each.lid: each.change for each in (*collections.values(), *products)}
         draft = self._bundle_draft(collections, products, is_partial=bool(missing))
         circumstances = self._circumstances(lid, draft, list(collections.values()))
-        circumstances.reasons = [note_text(self.release.note)] if self.release.note else []
+        circumstances.reasons = [note_text(self.plan.release.note)] if self.plan.release.note else []
         circumstances.closing = self._history.to_remember(lid, changes)
         if circumstances.earlier:
-            _note_secondary_changes(circumstances, _secondary_collection_changes(circumstances.earlier, self.config))
+            _note_secondary_changes(
+                circumstances, _secondary_collection_changes(circumstances.earlier, self.plan.config)
+            )
 
         def label_with(readme: str) -> _FinishedLabel:
             draft.inserts["files"] = [_readme_area(readme)]
@@ -156,11 +111,11 @@ class LabelWriter:
         text = self.templates.text(
             README,
             {
-                "bundle": credited(self.config.bundle, draft.simulated),
+                "bundle": credited(self.plan.config.bundle, draft.simulated),
                 "notices": _notices(draft.simulated, is_partial=bool(missing)),
                 "collections": [self._overview(name, products) for name in collections],
                 "withdrawn": self._history.withdrawn(changes),
-                "archive_guide": self.config.archive_guide,
+                "archive_guide": self.plan.config.archive_guide,
                 "missing": missing,
                 "repaired": repaired,
             },
@@ -168,32 +123,34 @@ class LabelWriter:
         # The earlier readme's news stay for as long as its version does, so the label is first tried with them.
         readme = text + earlier_news(circumstances.earlier)
         label = label_with(readme)
-        if self.release.note or label.versioned.change:
+        if self.plan.release.note or label.versioned.change:
             readme = text + self._history.news(changes)
             label = label_with(readme)
         self._save(README, _readme_bytes(readme))
-        return self._save_label(label, lid, bundle_label_name(self.config), draft)
+        return self._save_label(label, lid, bundle_label_name(self.plan.config), draft)
 
     @property
     def _history(self) -> History:
-        return History(self.earlier, self.release)
+        return History(self.plan.earlier, self.plan.release)
 
-    def _collection_draft(self, name: str, primary: list[Member], inventory: Written, rows: int) -> Draft:
-        kind, description = collection_kind(self.config, name)
+    def _collection_draft(self, name: str, primary: list[WrittenLabel], inventory: Written, rows: int) -> Draft:
+        kind, description = collection_kind(self.plan, name)
         has_observations = any(each.coverage for each in primary)
-        context = [context_area(self.config.context, _coverage(primary), "collection")] if has_observations else []
+        context = [context_area(self.plan.config.context, _coverage(primary), "collection")] if has_observations else []
         return Draft(
             template="collection.xml",
             collection=name,
-            title=f"{self.config.bundle.title}: {name} collection",
+            title=f"{self.plan.config.bundle.title}: {name} collection",
             description=description,
             values={"type": kind, "members": rows},
             inserts={"context": context, "files": [file_element(inventory)]},
         )
 
-    def _bundle_draft(self, collections: dict[str, Member], products: list[Member], is_partial: bool) -> Draft:
+    def _bundle_draft(
+        self, collections: dict[str, WrittenLabel], products: list[WrittenLabel], is_partial: bool
+    ) -> Draft:
         """The draft of the bundle's label, but for the description of its readme."""
-        bundle = self.config.bundle
+        bundle = self.plan.config.bundle
         cited = [
             node("External_Reference", leaf("doi", work.doi), leaf("reference_text", work.text))
             for work in bundle.references
@@ -204,7 +161,7 @@ class LabelWriter:
             description=f"{_PARTIAL_NOTICE} {bundle.description}" if is_partial else bundle.description,
             simulated=any(each.simulated for each in products),
             inserts={
-                "context": [context_area(self.config.context, _coverage(products), "bundle")],
+                "context": [context_area(self.plan.config.context, _coverage(products), "bundle")],
                 "references": reference_list(cited),
                 "members": [
                     *(self._member_entry(name, member) for name, member in collections.items()),
@@ -213,8 +170,8 @@ class LabelWriter:
             },
         )
 
-    def _member_entry(self, name: str, collection: Member) -> Element:
-        kind, _ = collection_kind(self.config, name)
+    def _member_entry(self, name: str, collection: WrittenLabel) -> Element:
+        kind, _ = collection_kind(self.plan, name)
         return node(
             "Bundle_Member_Entry",
             leaf("lidvid_reference", f"{collection.lid}::{collection.version}"),
@@ -222,17 +179,17 @@ class LabelWriter:
             leaf("reference_type", f"bundle_has_{kind.lower()}_collection"),
         )
 
-    def _secondary_members(self, name: str, products: list[Member]) -> list[str]:
+    def _secondary_members(self, name: str, products: list[WrittenLabel]) -> list[str]:
         """The LIDs of the products that a collection lists, but that are archived elsewhere."""
         if name == CONTEXT:
-            return context_lids(self.config.context, _coverage(products))
+            return context_lids(self.plan.config.context, _coverage(products))
         if name == DOCUMENT:
-            return sorted(set(self.config.bundle.documents))
+            return sorted(set(self.plan.config.bundle.documents))
         return []
 
-    def _overview(self, name: str, products: list[Member]) -> dict[str, str]:
+    def _overview(self, name: str, products: list[WrittenLabel]) -> dict[str, str]:
         """What the readme says of a collection. Its count is like "3 products and 1 secondary member"."""
-        _, description = collection_kind(self.config, name)
+        _, description = collection_kind(self.plan, name)
         counts = {
             "product": len(_members_of(name, products)),
             "secondary member": len(self._secondary_members(name, products)),
@@ -240,15 +197,15 @@ class LabelWriter:
         count = listed(counted(count, noun) for noun, count in counts.items() if count)
         return {"name": name, "description": description, "count": count}
 
-    def _circumstances(self, lid: str, draft: Draft, members: list[Member] | None = None) -> Circumstances:
+    def _circumstances(self, lid: str, draft: Draft, members: list[WrittenLabel] | None = None) -> Circumstances:
         """What a label's history needs to know. `members` are given for a collection or the bundle."""
         circumstances = Circumstances(
-            date=self.config.bundle.release_date.isoformat(),
-            earlier=self.earlier.get(lid),
-            withdrawn=self.release.withdrawal_of(lid),
-            reasons=self.release.reasons.get(lid, []),
+            date=self.plan.config.bundle.release_date.isoformat(),
+            earlier=self.plan.earlier.get(lid),
+            withdrawn=self.plan.release.withdrawal_of(lid),
+            reasons=self.plan.release.reasons.get(lid, []),
             origin=draft.origin,
-            is_upgrade=self.release.is_upgrade,
+            is_upgrade=self.plan.release.is_upgrade,
             has_own_date=bool(draft.values.get("publication_date")),
         )
         if members is not None:
@@ -258,7 +215,7 @@ class LabelWriter:
 
     def _finish(self, draft: Draft, lid: str, circumstances: Circumstances) -> _FinishedLabel:
         """Fills a draft's template, and gives the label its version and history."""
-        bundle = self.config.bundle
+        bundle = self.plan.config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
         values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
         root = cited_label(self.templates, draft, bundle, values)
@@ -267,9 +224,9 @@ class LabelWriter:
         data = versioned.unchanged_label or templates.serialize(root, bundle.label_model)
         return _FinishedLabel(versioned, data)
 
-    def _save_label(self, label: _FinishedLabel, lid: str, path: str, draft: Draft) -> Member:
+    def _save_label(self, label: _FinishedLabel, lid: str, path: str, draft: Draft) -> WrittenLabel:
         self._save(path, label.data)
-        return Member(
+        return WrittenLabel(
             lid=lid,
             version=label.versioned.version,
             title=draft.title,
@@ -284,16 +241,6 @@ class LabelWriter:
         written = write_file(self.folder / path, data, self.scratch)
         self.written.append(written)
         return written
-
-
-def _usual_kind(name: str) -> tuple[str, str]:
-    """The type and description that a collection's name suggests."""
-    usual = name if name in _USUAL_COLLECTIONS else next(filter(name.startswith, _USUAL_BEGINNINGS), "")
-    kind, description = _USUAL_COLLECTIONS.get(usual, ("Miscellaneous", "Ancillary products."))
-    formats = [each for each in all_formats().values() if each.collection == name]
-    if len(formats) == 1:
-        description = f"Raw {formats[0].title} {formats[0].content}, in binary and as ASCII tables."
-    return kind, description
 
 
 def _secondary_entry(collection: SecondaryCollection) -> Element:
@@ -346,10 +293,10 @@ def _readme_area(readme: str) -> Element:
     return file_area(described, "File_Area_Text")
 
 
-def _members_of(collection: str, products: list[Member]) -> list[Member]:
+def _members_of(collection: str, products: list[WrittenLabel]) -> list[WrittenLabel]:
     """Those of `products` that are in a collection, in the order of its inventory."""
     return sorted((each for each in products if each.path.startswith(f"{collection}/")), key=lambda each: each.lid)
 
 
-def _coverage(products: list[Member]) -> ObservationCoverage:
+def _coverage(products: list[WrittenLabel]) -> ObservationCoverage:
     return combined([each.coverage for each in products if each.coverage])

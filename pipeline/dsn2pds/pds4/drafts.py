@@ -2,8 +2,8 @@
 
 from pathlib import PurePosixPath
 
-from dsn2pds.pds4 import products, recordings
-from dsn2pds.pds4.bundle import collection_kind
+from dsn2pds.pds4 import ancillary, recordings
+from dsn2pds.pds4.collection_kinds import collection_kind
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.model import Draft
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product, RecordingProduct
@@ -35,10 +35,10 @@ def _draft_of_ancillary(plan: BundlePlan, product: AncillaryProduct, label: str,
     entry = product.entry
     supplied = next(each for each in facts[0].supplied if each.id == PurePosixPath(label).stem)
     if entry.kind == "document":
-        return products.document_draft(entry, supplied)
+        return ancillary.document_draft(entry, supplied)
     if product.generated:
-        return products.generated_table_draft(entry, supplied)
+        return ancillary.generated_table_draft(entry, supplied)
     config = product.calibration.credit.narrow(plan.config) if product.calibration else plan.config
-    collection_type, _ = collection_kind(config, entry.collection)
+    collection_type, _ = collection_kind(plan, entry.collection)
     purpose = _PURPOSE_BY_COLLECTION_TYPE.get(collection_type, "Science")
-    return products.observation_draft(config, entry, supplied, purpose, product.calibration)
+    return ancillary.observation_draft(config, entry, supplied, purpose, product.calibration)

@@ -8,7 +8,7 @@ from typing import Any
 
 from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.files import Written
-from dsn2pds.pds4.bundle import Member
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.quality.passes import Pass
 from dsn2pds.tables.description import FileDescription
 
@@ -39,5 +39,5 @@ class FileFacts:
     """The descriptions of a supplied, measured or generated product, and of any twin."""
     companion: FileDescription | None = None
     """The description of a recording's companion file."""
-    member: Member | None = None
+    member: WrittenLabel | None = None
     """What a label's collection or bundle needs to know of it."""

@@ -1,4 +1,4 @@
-"""The draft of a label: what the modules that know a product hand to those that fill templates and give versions."""
+"""A label before and after it is written: its draft, and what its collection then needs to know of it."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from dsn2pds.config.authors import Author
 from dsn2pds.label_xml import Element
 from dsn2pds.pds4.context import ObservationCoverage
+from dsn2pds.releases.versions import Change
 
 
 @dataclass(kw_only=True)
@@ -31,3 +32,20 @@ class Draft:
     """The template's variables, beyond those that every label has."""
     inserts: dict[str, list[Element]] = field(default_factory=dict)
     """By name, the elements that replace each of the template's `<?insert name?>` instructions."""
+
+
+@dataclass(frozen=True)
+class WrittenLabel:
+    """What a collection or the bundle needs to know of a label that has been written."""
+
+    lid: str
+    version: str
+    title: str
+    path: str
+    """Of the label, within the bundle."""
+    change: Change
+    """How it differs from the earlier release's."""
+    coverage: ObservationCoverage | None
+    simulated: bool
+    why: str = ""
+    """Why it has a new version, if it has."""
