@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.pds4.bundle import Member
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.wording import listed
 
 
-def changes(plan: BundlePlan, members: Iterable[Member | None]) -> list[dict[str, Any]]:
+def changes(plan: BundlePlan, members: Iterable[WrittenLabel | None]) -> list[dict[str, Any]]:
     """Against the earlier release; none for a first one. `members` are the labels that were written."""
     if not plan.earlier:
         return []
@@ -64,7 +64,7 @@ def withdrawal_lines(found: list[dict[str, Any]]) -> list[str]:
     ]
 
 
-def unused_corrections(plan: BundlePlan, members: Iterable[Member | None]) -> list[Notice]:
+def unused_corrections(plan: BundlePlan, members: Iterable[WrittenLabel | None]) -> list[Notice]:
     unchanged = {each.lid for each in members if each is not None and not each.change}
     return [
         Notice(Kind.RELEASE, "", f"corrections: {lid} has not changed, so its reason goes nowhere. Check the id.")

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds.notices import Notice
-from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.facts import FileFacts
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.plan.model import AncillaryProduct, Product, RecordingProduct
 from dsn2pds.survey.model import Survey
 from dsn2pds.survey.raw_files import RawFile
@@ -49,7 +49,7 @@ class BuildOutcome:
         files = next(iter(product.labels.values()))
         return not any(each.related for each in self.facts[files[0]].supplied)
 
-    def member(self, label: str) -> Member | None:
+    def member(self, label: str) -> WrittenLabel | None:
         return self.facts[label].member if label in self.facts else None
 
     def error_of(self, product: Product) -> str:

@@ -6,9 +6,10 @@ from pathlib import Path
 from dsn2pds.ancillary.archiving import archive
 from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.files import Written
-from dsn2pds.pds4.bundle import LabelWriter, Member
+from dsn2pds.pds4.bundle import LabelWriter
 from dsn2pds.pds4.drafts import draft_label
 from dsn2pds.pds4.facts import FileFacts
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.pds4.templates import Templates
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, RecordingProduct
 from dsn2pds.releases.earlier_release import read_label
@@ -28,7 +29,7 @@ def foreseen_changes(plan: BundlePlan) -> dict[str, list[str]]:
         return sections
     with tempfile.TemporaryDirectory() as name:
         folder, templates = Path(name), Templates(Path(plan.templates) if plan.templates else None)
-        writer = LabelWriter(plan.config, folder, folder, templates, plan.earlier, plan.release)
+        writer = LabelWriter(plan, folder, folder, templates)
         members = [member for each in plan.recordings for member in _of_recording(plan, each, writer)]
         members += [member for each in plan.ancillary if each.supplied for member in _of_supplied(plan, each, writer)]
     found = changes.changes(plan, members)
@@ -47,7 +48,7 @@ def foreseen_changes(plan: BundlePlan) -> dict[str, list[str]]:
     }
 
 
-def _of_recording(plan: BundlePlan, product: RecordingProduct, writer: LabelWriter) -> list[Member]:
+def _of_recording(plan: BundlePlan, product: RecordingProduct, writer: LabelWriter) -> list[WrittenLabel]:
     names, members = product.names, []
     known = {name: part.md5 for name, part in zip(names.companions, product.recording.companions, strict=True)}
     known[names.binary] = product.md5
@@ -63,7 +64,7 @@ def _of_recording(plan: BundlePlan, product: RecordingProduct, writer: LabelWrit
     return members
 
 
-def _of_supplied(plan: BundlePlan, product: AncillaryProduct, writer: LabelWriter) -> list[Member]:
+def _of_supplied(plan: BundlePlan, product: AncillaryProduct, writer: LabelWriter) -> list[WrittenLabel]:
     with tempfile.TemporaryDirectory(dir=writer.scratch) as name:
         if product.calibration:
             made = [archive_calibration(product.calibration, Path(name), writer.scratch)]

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from dsn2pds.containers import file_on_disk
 from dsn2pds.errors import InputError
-from dsn2pds.pds4.bundle import CONTEXT, bundle_label_name, inventory_names
+from dsn2pds.pds4.bundle import bundle_label_name, inventory_names
+from dsn2pds.pds4.collection_kinds import CONTEXT
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.guide.products import inputs_of
 from dsn2pds.pds4.templates import README, Templates, guide_digest

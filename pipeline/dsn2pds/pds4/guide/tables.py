@@ -10,7 +10,7 @@ from anyascii import anyascii
 
 from dsn2pds import times
 from dsn2pds.files import write_file
-from dsn2pds.pds4.bundle import Member
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.pds4.passes import passes_csv
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product
 from dsn2pds.plan.naming import BROWSE
@@ -54,7 +54,7 @@ _PASS_FIELDS = [
 _UNWRITABLE = str.maketrans('"\\', "'/")
 
 
-def write_index(plan: BundlePlan, members: Mapping[str, Member], path: Path, scratch: Path) -> FileDescription:
+def write_index(plan: BundlePlan, members: Mapping[str, WrittenLabel], path: Path, scratch: Path) -> FileDescription:
     """Write product_index.csv, in the order of the labels' paths. `members` are the labels, by those paths."""
     rows = sorted((row for each in plan.products for row in _index_rows(plan, each, members)), key=_label_of)
     about = "Semicolons part the items of a list. A value that does not apply, or is not known, is empty."
@@ -76,7 +76,7 @@ def _label_of(row: Row) -> str:
     return str(row["label"])
 
 
-def _index_rows(plan: BundlePlan, product: Product, members: Mapping[str, Member]) -> Iterator[Row]:
+def _index_rows(plan: BundlePlan, product: Product, members: Mapping[str, WrittenLabel]) -> Iterator[Row]:
     """Yield a row for each label of a product. A recording has two: that of its data, and that of its plots."""
     for label, files in product.labels.items():
         row = {"lid": plan.lid_of(label), "label": label, "files": [PurePosixPath(file).name for file in files]}
@@ -86,7 +86,7 @@ def _index_rows(plan: BundlePlan, product: Product, members: Mapping[str, Member
             yield {**row, **_from_label(members[label]), **_from_raw_files(product, label)}
 
 
-def _from_label(member: Member) -> Row:
+def _from_label(member: WrittenLabel) -> Row:
     """Return the cells that repeat a label. That of a document has no times, spacecraft or stations."""
     coverage = member.coverage
     if coverage is None:

@@ -12,8 +12,8 @@ from typing import Any
 from dsn2pds import __version__
 from dsn2pds.files import digest
 from dsn2pds.label_xml import parse, tag
-from dsn2pds.pds4.bundle import Member
 from dsn2pds.pds4.guide.values import guide_values
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.pds4.templates import GUIDE, render_text
 from dsn2pds.plan.generated import GUIDE_COLLECTION, GUIDE_ID
 from dsn2pds.plan.model import BundlePlan
@@ -25,7 +25,7 @@ _ORIGIN = "Written by dsn2pds version {}, from the other products of this bundle
 
 
 def guide_and_origin(
-    plan: BundlePlan, members: Mapping[str, Member], links: list[dict[str, Any]], bundle: Path
+    plan: BundlePlan, members: Mapping[str, WrittenLabel], links: list[dict[str, Any]], bundle: Path
 ) -> tuple[bytes, str]:
     """Return the guide, and its label's sentence on how it was made. The arguments are those of `guide_values`."""
     values = guide_values(plan, members, links, bundle)

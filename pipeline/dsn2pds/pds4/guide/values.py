@@ -13,13 +13,14 @@ from typing import Any
 from dsn2pds import times
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.bundle import CONTEXT, Member, collection_kind
 from dsn2pds.pds4.citation import credited
+from dsn2pds.pds4.collection_kinds import CONTEXT, collection_kind
 from dsn2pds.pds4.context import ObservationCoverage, combined
 from dsn2pds.pds4.guide.examples import odf_examples
 from dsn2pds.pds4.guide.findings import findings_by_product, is_untouched
 from dsn2pds.pds4.guide.sections import calibration_section, format_sections
 from dsn2pds.pds4.guide.terms import terms_in
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.plan.model import BundlePlan, RecordingProduct
 from dsn2pds.quality.coverage import MEDIA
 from dsn2pds.quality.table import METHOD, METHOD_PARAGRAPHS
@@ -36,7 +37,7 @@ _PLACES = {
 
 
 def guide_values(
-    plan: BundlePlan, members: Mapping[str, Member], links: list[dict[str, Any]], bundle: Path
+    plan: BundlePlan, members: Mapping[str, WrittenLabel], links: list[dict[str, Any]], bundle: Path
 ) -> dict[str, Any]:
     """Return the template's variables.
 
@@ -63,7 +64,7 @@ def guide_values(
     }
 
 
-def _on_the_bundle(plan: BundlePlan, members: Mapping[str, Member]) -> dict[str, Any]:
+def _on_the_bundle(plan: BundlePlan, members: Mapping[str, WrittenLabel]) -> dict[str, Any]:
     simulated = any(each.simulated for each in members.values())
     supplied = [label for each in plan.ancillary if not (each.generated or each.calibration) for label in each.labels]
     return {
@@ -80,13 +81,13 @@ def _collections(plan: BundlePlan) -> list[dict[str, Any]]:
     counts = Counter(label.partition("/")[0] for each in plan.products for label in each.labels)
     collections = []
     for name in sorted({CONTEXT, *counts}):
-        kind, description = collection_kind(plan.config, name)
+        kind, description = collection_kind(plan, name)
         collections.append({"name": name, "products": counts[name], "type": kind, "description": description})
     return collections
 
 
 def _on_the_observations(
-    plan: BundlePlan, products: list[RecordingProduct], members: Mapping[str, Member]
+    plan: BundlePlan, products: list[RecordingProduct], members: Mapping[str, WrittenLabel]
 ) -> dict[str, Any]:
     """Return when, where and of what the data were taken. Calibrations count only in a bundle that has no data."""
     labels = [f"{each.collection}/{each.names.product}.xml" for each in products] or list(members)

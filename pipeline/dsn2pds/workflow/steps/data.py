@@ -11,9 +11,9 @@ from dsn2pds.ancillary.calibration import archive_calibration
 from dsn2pds.browse import signal_table
 from dsn2pds.files import OutputFile, Written
 from dsn2pds.formats.binary_text import non_ascii_fields
+from dsn2pds.pds4.ancillary import measured_product
 from dsn2pds.pds4.companions import describe_companion
 from dsn2pds.pds4.facts import FileFacts
-from dsn2pds.pds4.products import measured_product
 from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
 from dsn2pds.plan.naming import BROWSE
 from dsn2pds.records.model import Block

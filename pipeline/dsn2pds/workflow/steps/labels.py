@@ -7,11 +7,11 @@ from typing import cast
 from dsn2pds import validation
 from dsn2pds.errors import InputError
 from dsn2pds.files import file_digest
-from dsn2pds.pds4 import provenance
-from dsn2pds.pds4.bundle import LabelWriter, Member
+from dsn2pds.pds4.bundle import LabelWriter
 from dsn2pds.pds4.drafts import draft_label
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.guide.products import write_generated
+from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.pds4.templates import Templates
 from dsn2pds.plan.model import AncillaryProduct, Product
 from dsn2pds.workflow import storage
@@ -53,15 +53,9 @@ def write_collection(outputs: Outputs, name: str) -> FileFacts:
 
 def label_bundle(outputs: Outputs, name: str) -> FileFacts:
     """Write the readme, and then the bundle's label."""
-    plan = outputs.plan
     collections = dict(zip(outputs.collections, _members(outputs, outputs.collections), strict=True))
-    replaced = [
-        (product.names.product, records)
-        for product in plan.recordings
-        if (records := provenance.replaced_records(product.recording))
-    ]
     writer = _writer(outputs)
-    member = writer.bundle(collections, _members(outputs, outputs.labels), plan.missing, replaced)
+    member = writer.bundle(collections, _members(outputs, outputs.labels))
     return FileFacts(writer.written, member=member)
 
 
@@ -97,7 +91,7 @@ def _writer(outputs: Outputs) -> LabelWriter:
     plan = outputs.plan
     folders = outputs.folders
     templates = _templates(Path(plan.templates) if plan.templates else None)
-    return LabelWriter(plan.config, folders.bundle, folders.scratch, templates, plan.earlier, plan.release)
+    return LabelWriter(plan, folders.bundle, folders.scratch, templates)
 
 
 def _facts(outputs: Outputs, names: list[str]) -> list[FileFacts]:
@@ -111,6 +105,6 @@ def _facts(outputs: Outputs, names: list[str]) -> list[FileFacts]:
     return found
 
 
-def _members(outputs: Outputs, names: list[str]) -> list[Member]:
+def _members(outputs: Outputs, names: list[str]) -> list[WrittenLabel]:
     """Return what an inventory or the bundle's label needs to know of each of these labels."""
     return [facts.member for facts in _facts(outputs, names) if facts.member]
