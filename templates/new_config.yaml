@@ -9,12 +9,13 @@ bundle:
   authors:  # "Family, Given"; a name with no comma is an organization
     - "EDIT ME"
   release_date: {{ today }}  # goes into new and changed labels
-  information_model: "1.24"  # or "1.16"
-  # A citation may also have a doi, editors, keywords, funding and a license: see docs/config.md.
+  information_model: "1.24"  # any from "1.16" to "1.26"
+  # A citation may also have a doi, editors, keywords, funding and a license: see docs/labels.md.
   # documents: [urn:nasa:pds:...]  # format descriptions that are archived elsewhere
+  # secondary_collections: [urn:nasa:pds:jpl.dsn.mmm:tro]  # other bundles' collections that these data need
 
 {% if tape_index %}
-# What to expect in the raw folder. A listed tape that is missing stops the build.
+# What to expect in the raw folder. A listed file that is missing stops the build.
 tape_index: {{ tape_index | quoted }}
 {% endif %}
 # Lets the index say more of each file, such as its target, phase or lost records: see docs/tape-index.md.
@@ -79,7 +80,7 @@ restore:
   max_gap_records: {{ restore.max_gap_records }}  # a longer gap within a tape stops the build
   merge_parts: {{ restore.merge_parts | quoted }}  # whether T01A and T01B are parts of tape T01
 
-# Settings by format. For some files only, add to a format:
+# Settings by format. For some files only, use a column of the index, or add to a format:
 #     overrides:
 #       - {files: "t1*", polarization: l}
 formats:
@@ -89,7 +90,9 @@ formats:
     declaration: {{ declarations[name] | quoted }}
 {% endif %}
 {% for key, setting in fields.items() %}
-{% if setting.default is none %}
+{% if key in in_the_index.get(name, []) %}
+    {{ key }}:  # The index gives it for each tape, from the tape's PDS3 label.
+{% elif setting.default is none %}
     {{ key }}:  # NEEDED: {{ setting.description }}
 {% else %}
     {{ key }}: {{ setting.default | quoted }}  # {{ setting.description }}

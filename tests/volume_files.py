@@ -1,10 +1,9 @@
 """Small calibrations and PDS3 labels, written from the specifications."""
 
-from dsn2pds.ancillary.calibration import plan_calibrations
+from dsn2pds.ancillary.calibration import calibrations_to_archive
 from dsn2pds.config.model import Config
-from dsn2pds.survey.label_check import check_labels
 from dsn2pds.survey.raw_files import list_files, survey_files
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from support import small_config, write_files
 
 ION = """# FITSIG= .0200000
@@ -59,9 +58,9 @@ class Sorted:
     def __init__(self, folder, files, **settings):
         self.config = Config.model_validate(small_config(**settings))
         self.files = survey_files(list_files(write_files(folder, files)), {}, 1, lambda *_: None)
-        self.survey = collect(self.files, self.config.restore, self.config, set())
-        self.credits = check_labels(self.files, self.survey)
-        self.calibrations = plan_calibrations(self.files, self.config, self.survey, self.credits)
+        self.survey = sort_files(self.files, self.config)
+        self.credits = self.survey.credits
+        self.calibrations = calibrations_to_archive(self.survey, self.config)
         self.warnings = "\n".join(map(str, self.survey.warnings))
         self.sentences = {path.removeprefix(f"{folder}/"): each.sentence for path, each in self.credits.items()}
         self.passed_over = {path.removeprefix(f"{folder}/"): why for path, why in self.survey.passed_over.items()}

@@ -51,7 +51,7 @@ def test_redr_tapes_with_unfamiliar_names(tmp_path, schemas):
     found = init(tmp_path, files | {"=copy of it": files["box/copy"], "XY123A": b"", "notes.txt": "hello"})
     expected = [
         "REDR (3 products)",
-        "VOYAGER 1",
+        "Voyager 1",
         "DSS-63 64-m",
         "1979-064T16:03:00.000 to",
         "record 21-22",

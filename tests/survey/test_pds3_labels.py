@@ -7,7 +7,7 @@ import pytest
 from dsn2pds.ancillary.table_label import read_sidecar
 from dsn2pds.errors import InputError
 from dsn2pds.formats.pds3.label import read_label
-from dsn2pds.survey.label_check import credit_for
+from dsn2pds.survey.credit import credit_for
 from support import redr_tape
 from volume_files import Sorted, identify_file, pds3_label
 

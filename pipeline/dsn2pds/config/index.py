@@ -16,6 +16,7 @@ from dsn2pds import times
 from dsn2pds.config.index_settings import SETTING_COLUMNS, RowSettings, column_name, read_settings, whole_number
 from dsn2pds.errors import InputError
 from dsn2pds.user_input.dates import parse_utc
+from dsn2pds.user_input.spreadsheet import as_text_cell
 from dsn2pds.user_input.text import Warn, read_text
 from dsn2pds.wording import counted, listed
 
@@ -27,8 +28,6 @@ _BASIC_COLUMNS = (*COLUMNS, FILES)
 """These count in every config."""
 _LIST_COLUMNS = (FILES, "lost", "target")
 """Their items are parted by semicolons, which some spreadsheets also put between cells."""
-_NEEDS_AN_APOSTROPHE = ("=", "+", "-", "@", "'", "#")
-"""A spreadsheet runs a cell that begins with one of the first four as a formula, and we take # for a comment."""
 _MOST_FAULTS = 20
 
 
@@ -260,13 +259,12 @@ def _listing(cells: dict[str, str], path: Path, line: int, with_settings: bool) 
         raise ValueError("the tape's name is empty (column tape)")
     optional = {column: text for column, text in cells.items() if with_settings and column not in _BASIC_COLUMNS}
     settings, bad_cells = read_settings(optional)
-    files = (name.strip() for name in cells.get(FILES, "").split(";"))
     listing = Listing(
         tape=cells["tape"].upper(),
         start=_start(cells["start"]),
         records=_record_count(cells.get("records", "")),
         note=cells.get("note", ""),
-        files=tuple(name for name in files if name),
+        files=_file_names(cells.get(FILES, "")),
         settings=settings,
         index_file=str(path),
         line=line,
@@ -291,6 +289,15 @@ def _record_count(text: str) -> int | None:
     return count
 
 
+def _file_names(text: str) -> tuple[str, ...]:
+    """Return the names in a `files` cell. The ;1 that a CD-ROM puts after an extension belongs to its name."""
+    names = re.findall(r"[^;]*\.[^;]*;1(?=\s*(?:;|$))|[^;]+", text)
+    return tuple(name.strip() for name in names if name.strip())
+
+
 def _as_plain_text(text: str) -> str:
-    """Return a cell behind an apostrophe, which the reader takes off again, if it needs one."""
-    return f"'{text}" if text.lstrip().startswith(_NEEDS_AN_APOSTROPHE) else text
+    """Return a cell that neither a spreadsheet takes for a formula nor we for a comment.
+
+    The reader takes the apostrophe off again, so a text that begins with one needs a second.
+    """
+    return f"'{text}" if text.startswith(("'", "#")) else as_text_cell(text)

@@ -27,7 +27,7 @@ PURPOSES = (
 
 _BANDS = ("l", "s", "c", "x", "ku", "ka")
 _POLARIZATIONS = {"r": "r", "rcp": "r", "l": "l", "lcp": "l", "u": "u"}
-_LONGEST_PHASE = 255
+LONGEST_PHASE = 255
 """PDS4's limit on a mission_phase_name."""
 
 RecordRanges = tuple[tuple[int, int], ...]
@@ -203,8 +203,8 @@ def _purpose(text: str) -> str:
 
 def _phase(text: str) -> str:
     phase = _one_line(text)
-    if len(phase) > _LONGEST_PHASE:
-        raise ValueError(f"has {len(phase):,} characters, but the name of a phase may have {_LONGEST_PHASE}")
+    if len(phase) > LONGEST_PHASE:
+        raise ValueError(f"has {len(phase):,} characters, but the name of a phase may have {LONGEST_PHASE}")
     return phase
 
 

@@ -10,8 +10,8 @@ from dsn2pds.config.citation_notes import citation_warnings
 from dsn2pds.config.index import Listing, index_refusal, read_index
 from dsn2pds.config.model import FORMAT_VERSION, PLACEHOLDER, Config
 from dsn2pds.context import registry
+from dsn2pds.context.lookup import complete_context
 from dsn2pds.context.names import same_name
-from dsn2pds.context.targets import complete_targets
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, including
 from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
@@ -141,7 +141,7 @@ def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> d
         declared = registry.read_declared([beside(path, name.strip())] if isinstance(name, str) and name else [])
     except InputError as error:
         raise InputError(f"{path}, line {lines['context', 'add_context_products']}: {error}") from error
-    return dict(complete_targets(context, declared))
+    return dict(complete_context(context, declared))
 
 
 def _declarations(path: Path, config: Config, lines: dict[Location, int], warn: Warn) -> Iterator[DeclarationText]:

@@ -1,4 +1,4 @@
-"""The text of the config that `dsn2pds init` writes."""
+"""The text of the config that `dsn2pds init` writes. Its wording is in templates/new_config.yaml."""
 
 import datetime as dt
 import json
@@ -28,6 +28,8 @@ class Unarchived:
 
 @dataclass(frozen=True)
 class ConfigDraft:
+    """The template's variables."""
+
     bundle_id: str
     title: str
     today: dt.date
@@ -38,6 +40,8 @@ class ConfigDraft:
     formats: list[str]
     declarations: dict[str, str]
     """By format, the file that declares it."""
+    in_the_index: dict[str, list[str]]
+    """By format, the settings that need not be asked for, as the index gives them for every tape."""
     wrong_years: dict[str, list[str]]
     """By format, the files."""
     ignore: list[str]
@@ -58,7 +62,10 @@ def draft_text(draft: ConfigDraft) -> str:
 
 
 def _settings_to_show(found: Format) -> dict[str, FieldInfo]:
-    """What a declaration gives is not repeated, or a later change to it would be overruled."""
+    """Return the settings of a format that a draft lists.
+
+    What a declaration gives is not repeated, or a later change to it would be overruled.
+    """
     # A dump leaves out the settings that only mend a fault, such as a wrong year.
     defaults = found.settings().model_dump()
     shown = (name for name, value in defaults.items() if value is None or not isinstance(found, DeclaredTape))

@@ -1,125 +1,223 @@
-"""Sorting out a raw folder for `init`, which may guess where a build may not, as a person reads the result."""
+"""Sorting out a raw folder for `init`, which may guess where a build may not, as a person reads the result.
 
-from collections import defaultdict
+Each guess is tried by sorting the files again, with the setting or the rows of the index that would express it. Those
+are then written into the draft, so that a build comes to the same result without guessing.
+"""
+
+import functools
+import glob
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from dsn2pds.config.index import Listing, tape_id
+from dsn2pds import times
+from dsn2pds.config.index import Listing
+from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.config.model import Config, Restore
 from dsn2pds.formats import all_formats
-from dsn2pds.formats.calibration.contents import Calibration
-from dsn2pds.notices import Kind, notices
+from dsn2pds.formats.pds3.label import Pds3Label
 from dsn2pds.records.source import matches
-from dsn2pds.survey.label_check import Credit, check_labels
-from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import RawFile, with_settings
-from dsn2pds.survey.recordings import collect, find_gaps
+from dsn2pds.restore.recording import Recording
+from dsn2pds.survey.fates import Failure, FateKind
+from dsn2pds.survey.label_pairing import labelled_files
+from dsn2pds.survey.model import Survey, open_settings_of
+from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.recordings import find_gaps
+from dsn2pds.survey.sorting import sort_files
 from dsn2pds.wording import printable
 
-# A leap year, so that every day number is possible.
 _STAND_IN_YEAR = 2000
+"""A leap year, so that every day number is possible."""
+_UNWRITABLE = re.compile(r"(?!;1$);|[^\S ]|(?<= ) |^ | $|\ufffd")
+"""What a name in a config or an index cannot hold: a semicolon, odd white space, or a character that was not text."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class FirstLook:
-    """With no config, as before a first draft, settings that the records lack stay open."""
+    """A survey, and the guesses with which it was made. Settings that nothing tells stay open in it."""
 
     raw: Path
-    files: list[RawFile]
-    given: Config | None = None
-    index: list[Listing] = field(default_factory=list)
-    restore: Restore = field(init=False)
-    survey: Survey = field(init=False)
-    credits: dict[str, Credit] = field(init=False)
-    calibrations: dict[str, Calibration] = field(init=False)
-    """By path."""
-    parted: set[str] = field(default_factory=set)
+    config: Config
+    index: Sequence[Listing]
+    """The rows that an existing index has."""
+    survey: Survey
+    guessed_rows: list[Listing] = field(default_factory=list)
+    """Rows to tell namesakes apart, or to give what only a PDS3 label tells."""
+    parted: frozenset[str] = frozenset()
     """The paths of tapes' parts that only the index's `files` can tell from a namesake's."""
 
-    def __post_init__(self) -> None:
-        self._config = self.given or _only()
-        self.files, self.restore = with_settings(self.files, self._config), self._config.restore
-        self.survey = self._collect()
-        if self.given is None:
-            self._try_parts_as_tapes()
-        self._part_namesakes()
-        self._take_in_undated_tapes()
-        self.credits, self.calibrations = check_labels(self.files, self.survey), {}
-        for file in self.files:
-            calibration = file.identity and file.identity.calibration
-            if calibration and not matches(file.path, self._config.ignore):
-                self.calibrations[file.path] = calibration
-                self.survey.passed_over.pop(file.path, None)
-                self.survey.warnings += notices(Kind.CALIBRATION, calibration.notes, file.path)
+    def pattern_of(self, path: str) -> str:
+        """Return a file's path within the raw folder, as a shell pattern that a config or an index can hold."""
+        name = printable(Path(path).relative_to(self.raw).as_posix())
+        return _UNWRITABLE.sub("?", glob.escape(name)) if _UNWRITABLE.search(name) else name
 
-    def relative(self, path: str) -> str:
-        return printable(Path(path).relative_to(self.raw).as_posix())
+    def pattern_of_just(self, path: str) -> str:
+        """As `pattern_of`, but with the raw folder's own name before it if it would fit other files too."""
+        pattern = self.pattern_of(path)
+        if any(file.path != path and matches(file.path, [pattern]) for file in self.survey.files):
+            return f"{self.raw.absolute().name}/{pattern}"
+        return pattern
+
+    def needs_files(self, name: str, paths: list[str]) -> bool:
+        """Return whether a new row must name its files, as another recording or row has the same name."""
+        return self._uses_of_names[name] > 1 or not self.parted.isdisjoint(paths)
+
+    @functools.cached_property
+    def _uses_of_names(self) -> Counter[str]:
+        names = [each.tape for each in self.survey.recordings] + [each.name for each in self.survey.failures]
+        return Counter(names + [row.tape for row in self.survey.missing_rows])
+
+    def is_new(self, recording: Recording) -> bool:
+        """Return whether the existing index has no row for a recording."""
+        row = self.survey.row_of(recording)
+        return row is None or not row.line
 
     @property
     def wrong_years(self) -> dict[str, list[str]]:
         """By format, the files whose records hold a year, but no possible one."""
         found: dict[str, list[str]] = defaultdict(list)
-        for each in self.survey.recordings + [copy for copy, _ in self.survey.duplicates]:
-            if each.contents.settings.get("year", 0) is None and "year" not in needed_settings(each.format_name):
-                found[each.format_name] += [self.relative(part.path) for part in each.parts]
+        for each in self.survey.with_copies:
+            if "year" in open_settings_of(each) and "year" not in needed_settings(each.format_name):
+                found[each.format_name] += [self.pattern_of_just(part.path) for part in each.parts]
         return found
 
-    def _collect(self, restore: Restore | None = None, rows: list[Listing] | None = None) -> Survey:
-        index = [*self.index, *(rows or [])]
-        names = {name for each in index for name in (each.tape, tape_id(each.tape))}
-        # A build passes over a new format whose settings the config lacks; here they are to be asked for.
-        config = self._config.model_copy(
-            update={"formats": {name: {} for name in all_formats()} | self._config.formats}
-        )
-        return collect(self.files, restore or self.restore, config, names, index)
+    def sorted_again(self, **changes: Any) -> "FirstLook":
+        """Return the look with these attributes changed, and the survey that follows from them."""
+        changed = replace(self, **changes)
+        rows = [*changed.index, *changed.guessed_rows]
+        return replace(changed, survey=sort_files(self.survey.files, changed.config, rows, for_draft=True))
 
-    def _try_parts_as_tapes(self) -> None:
-        """Names that look like parts of a tape may be separate tapes, which shows when none of them will merge."""
-        merged, restore = self.survey, Restore(merge_parts=False)
-        if any(each.paths[1:] for each in merged.failures) and not any(each.parts[1:] for each in merged.recordings):
-            apart = self._collect(restore)
-            names_repeat = any(_has_namesakes(each.paths) for each in merged.failures)
-            if not names_repeat and not find_gaps(apart.recordings)[1] and len(apart.failures) < len(merged.failures):
-                self.survey, self.restore = apart, restore
 
-    def _part_namesakes(self) -> None:
-        """Files of one name in several folders are several tapes, unless they join with nothing missing."""
-        groups = [(each.name, each.paths) for each in self.survey.failures]
-        groups += [
-            (each.tape, [part.path for part in each.parts]) for each in self.survey.recordings if each.replacements
-        ]
-        md5s, rows = {file.path: file.md5 for file in self.files}, []
-        for name, paths in groups:
-            if _has_namesakes(list({md5s[path]: path for path in paths}.values())):
-                for folder in dict.fromkeys(Path(path).parent for path in paths):
-                    own = tuple(self.relative(path) for path in paths if Path(path).parent == folder)
-                    rows.append(Listing(name, None, None, files=own))
-                self.parted.update(paths)
-        if rows:
-            self.survey, self.index = self._collect(rows=rows), [*self.index, *rows]
+def look_at_new_folder(raw: Path, files: list[RawFile]) -> FirstLook:
+    """Sort out a folder that has no config yet."""
+    config = _survey_config(index_settings=True)
+    look = FirstLook(raw, config, [], sort_files(files, config, for_draft=True))
+    return _with_guessed_rows(_with_parts_as_tapes(look))
 
-    def _take_in_undated_tapes(self) -> None:
-        """A tape with a wrong year cannot be restored without one, but a stand-in shows whose it is."""
-        undated = {f.path: f for f in self.files if f.contents and f.contents.settings.get("year", 0) is None}
-        for failure in [each for each in self.survey.failures if each.paths and undated.keys() >= set(each.paths)]:
-            parts = [undated[path] for path in failure.paths]
-            config = _only(formats={str(parts[0].format): {"year": _STAND_IN_YEAR}})
-            for recording in collect(parts, self.restore, config, set(), self.index).recordings:
-                recording.observation = replace(recording.observation, start=None, stop=None, measured_until=None)
-                recording.contents.settings["year"] = None
-                recording.contents.notes = []
-                self.survey.recordings.append(recording)
-                self.survey.failures = [each for each in self.survey.failures if each is not failure]
+
+def look_again(raw: Path, files: list[RawFile], config: Config, index: Sequence[Listing]) -> FirstLook:
+    """Sort out a folder by its config and index, and guess only about the files that are new."""
+    return _with_guessed_rows(FirstLook(raw, config, index, sort_files(files, config, index, for_draft=True)))
 
 
 def needed_settings(format_name: str) -> list[str]:
-    """Those that no record of a format tells, and that have no default."""
+    """Return the settings that no record of a format tells, and that have no default."""
     return [name for name, value in all_formats()[format_name].settings().model_dump().items() if value is None]
 
 
-def _only(**settings: Any) -> Config:
-    """A config for the survey alone, which asks nothing of the bundle or its context."""
+def _with_guessed_rows(look: FirstLook) -> FirstLook:
+    look = _with_namesakes_parted(look)
+    if look.config.index_settings:
+        look = _with_settings_from_labels(look)
+    return _with_undated_tapes(look)
+
+
+def _with_parts_as_tapes(look: FirstLook) -> FirstLook:
+    """Take names that look like parts, such as run1a and run1b, for separate tapes if no such parts join cleanly."""
+    survey = look.survey
+    refused = [each.paths for each in survey.failures if each.paths[1:]]
+    joined = [each for each in survey.recordings if each.parts[1:]]
+    if not refused or joined or any(map(_has_namesakes, refused)):
+        return look
+    apart = look.sorted_again(config=look.config.model_copy(update={"restore": Restore(merge_parts=False)}))
+    _, overlaps = find_gaps(apart.survey.recordings)
+    is_better = not overlaps and len(apart.survey.failures) < len(survey.failures)
+    return apart if is_better else look
+
+
+def _with_namesakes_parted(look: FirstLook) -> FirstLook:
+    """Take different files of one name in several folders for several tapes, unless they join with no fault."""
+    md5s = {file.path: file.md5 for file in look.survey.files}
+    groups = [(each.name, each.paths) for each in look.survey.failures]
+    groups += [
+        (each.tape, [part.path for part in each.parts])
+        for each in look.survey.recordings
+        if look.is_new(each) and (each.replacements or each.observation.gaps or each.contents.doubts)
+    ]
+    rows = []
+    parted = set()
+    for name, paths in groups:
+        distinct_files = list({md5s[path]: path for path in paths}.values())
+        if not _has_namesakes(distinct_files):
+            continue
+        for folder in dict.fromkeys(Path(path).parent for path in paths):
+            own = tuple(look.pattern_of(path) for path in paths if Path(path).parent == folder)
+            rows.append(Listing(name, None, None, files=own))
+        parted.update(paths)
+    return look.sorted_again(guessed_rows=rows, parted=frozenset(parted)) if rows else look
+
+
+def _with_settings_from_labels(look: FirstLook) -> FirstLook:
+    """Give each new recording whose records lack a year or an antenna the one that its PDS3 label tells."""
+    lacking = [
+        (each.tape, [part.path for part in each.parts], open_settings_of(each))
+        for each in look.survey.recordings
+        if look.is_new(each) and open_settings_of(each)
+    ]
+    lacking += [(each.name, each.paths, ["year"]) for each in _refused_for_their_year(look.survey)]
+    if not lacking:
+        return look
+    wanted = [file for file in look.survey.files if look.survey.fates[file.path].kind != FateKind.IGNORED]
+    # Undated data cannot show a label to be another file's, so the label must name the file.
+    labels = {each.file.path: each.label for each in labelled_files(wanted) if each.is_named}
+    rows = {(row.tape, row.files): row for row in look.guessed_rows}
+    for name, paths, open_settings in lacking:
+        if told := _told_by_labels([labels[path] for path in paths if path in labels], open_settings):
+            files = tuple(map(look.pattern_of, paths)) if look.needs_files(name, paths) else ()
+            rows[name, files] = Listing(name, None, None, files=files, settings=RowSettings(format_settings=told))
+    guessed_rows = list(rows.values())
+    return look if guessed_rows == look.guessed_rows else look.sorted_again(guessed_rows=guessed_rows)
+
+
+def _told_by_labels(labels: list[Pds3Label], open_settings: list[str]) -> dict[str, int | str]:
+    """Return the year and the antenna that the labels of a recording's parts tell, where those settings are open."""
+    starts = [label.start.instant for label in labels if label.start]
+    stations = {station for label in labels for station in label.stations}
+    told: dict[str, int | str] = {}
+    if starts and "year" in open_settings and 1960 <= (year := int(times.split(min(starts))[0])) <= 2100:
+        told["year"] = year
+    lacks_antenna = any(name.startswith("antenna") for name in open_settings)
+    if lacks_antenna and len(stations) == 1 and 1 <= min(stations) <= 255:
+        told["antenna"] = min(stations)
+    return told
+
+
+def _with_undated_tapes(look: FirstLook) -> FirstLook:
+    """Take in each tape that was refused for an impossible year, so that the draft can ask for the right one.
+
+    Such a tape cannot be restored without a year. A stand-in shows whose it is, and is then taken away again.
+    """
+    files = {file.path: file for file in look.survey.files}
+    recordings = list(look.survey.recordings)
+    failures = list(look.survey.failures)
+    rows = dict(look.survey.rows)
+    for failure in _refused_for_their_year(look.survey):
+        parts = [files[path] for path in failure.paths]
+        config = _survey_config(restore=look.config.restore, formats={str(parts[0].format): {"year": _STAND_IN_YEAR}})
+        dated = sort_files(parts, config, [*look.index, *look.guessed_rows], for_draft=True)
+        if dated.recordings:
+            recordings += map(_without_its_year, dated.recordings)
+            rows |= dated.rows
+            failures.remove(failure)
+    return replace(look, survey=replace(look.survey, recordings=recordings, failures=failures, rows=rows))
+
+
+def _refused_for_their_year(survey: Survey) -> list[Failure]:
+    undated = {file.path for file in survey.files if file.contents and file.contents.settings.get("year", 0) is None}
+    return [each for each in survey.failures if each.paths and undated.issuperset(each.paths)]
+
+
+def _without_its_year(recording: Recording) -> Recording:
+    contents = replace(recording.contents, settings=recording.contents.settings | {"year": None}, notes=[])
+    observation = replace(recording.observation, start=None, stop=None, measured_until=None)
+    return replace(recording, contents=contents, observation=observation)
+
+
+def _survey_config(**settings: Any) -> Config:
+    """Return a config for the survey alone, which asks nothing of the bundle or its context."""
     return Config.model_construct(**settings)
 
 

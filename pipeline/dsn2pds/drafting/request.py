@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
 
 @dataclass
 class InitRequest:
+    """The arguments of `dsn2pds init`, checked as far as they can be before any file is surveyed."""
+
     raw: Path
     out: Path
     progress: Progress
@@ -24,6 +26,8 @@ class InitRequest:
     declaration_paths: Sequence[Path] = ()
     force: bool = False
     cores: int = 1
+    warnings: list[str] = field(default_factory=list, init=False)
+    """What was noticed as the declarations were read."""
 
     def __post_init__(self) -> None:
         if self.raw.exists() and not self.raw.is_dir():
@@ -42,7 +46,19 @@ class InitRequest:
 
     @cached_property
     def declarations(self) -> list[DeclarationText]:
-        return [read_declaration(path) for path in self.declaration_paths]
+        """In the order given, which is that in which a file is tried against them."""
+        paths_by_name: dict[str, Path] = {}
+        declarations = []
+        for path in self.declaration_paths:
+            declaration = read_declaration(path, warn=self.warnings.append)
+            if declaration.name in paths_by_name:
+                raise InputError(
+                    f"{paths_by_name[declaration.name]} and {path}: both declare a format named {declaration.name}, "
+                    "as a format is named after its file. Rename one, or give it only once."
+                )
+            paths_by_name[declaration.name] = path
+            declarations.append(declaration)
+        return declarations
 
     @property
     def declaration_files(self) -> dict[str, str]:
@@ -51,4 +67,5 @@ class InitRequest:
         return {each.name: os.path.relpath(path, self.out.parent) for each, path in pairs}
 
     def files_in(self, folder: Path) -> list[RawFile]:
+        """Survey a folder."""
         return survey_files(list_files(folder), {}, self.cores, self.progress)

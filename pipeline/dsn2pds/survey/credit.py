@@ -1,5 +1,6 @@
-"""What a product takes from the PDS3 label of its raw file. `survey/label_check.py` works it out."""
+"""What a product takes from the PDS3 label of its raw file. `label_check` works it out."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from dsn2pds.config.model import Config
@@ -12,31 +13,52 @@ class Credit:
     """What a product takes from its PDS3 label. A label that was written for another file names nothing."""
 
     sentence: str = ""
+    """For the product's label: which PDS3 product the raw file was, and where its label and data disagree."""
     targets: list[str] = field(default_factory=list)
     hosts: list[str] = field(default_factory=list)
+    """The names of the spacecraft."""
     missions: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     """Each as DATA_SET_ID:PRODUCT_ID (Data Provider's Handbook, E.2.6.1.2)."""
     doubts: list[str] = field(default_factory=list)
     """Those of its sentences that say where the label and the data disagree."""
+    phases: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """`init` drafts these two into the index. A build takes them from there, and never from the label."""
 
     def narrow(self, config: Config) -> Config:
-        """Without the `by_label` targets that the label does not name, if it names any of the config's."""
+        """Return the config with only those targets that go with a product of this credit.
+
+        With the targets Venus, Sun (`by_label`) and Mercury (`only_if_named`), a product has:
+
+        - Venus and Sun, if its label names none of the three, or names the Sun;
+        - Venus, if it names Venus alone;
+        - just those that it names, if Mercury is among them.
+        """
         targets = config.context.targets
+        usual = [each for each in targets if not each.only_if_named] or targets
         named = [each for each in targets if any(same_name(name, each.name) for name in self.targets)]
-        kept = [each for each in targets if each in named or not each.by_label]
-        if not named or kept == targets:
+        if any(each.only_if_named for each in named):
+            kept = named
+        elif named:
+            kept = [each for each in usual if each in named or not each.by_label]
+        else:
+            kept = usual
+        if kept == targets:
             return config
         return config.model_copy(update={"context": config.context.model_copy(update={"targets": kept})})
 
 
-def credit_for(recording: Recording, credits: dict[str, Credit]) -> Credit:
+def credit_for(recording: Recording, credits: Mapping[str, Credit]) -> Credit:
+    """Return the credits of a recording's parts as one. `credits` are by path."""
     own = [credits[part.path] for part in recording.parts if part.path in credits]
     return Credit(
-        " ".join(each.sentence for each in own),
-        [name for each in own for name in each.targets],
-        [name for each in own for name in each.hosts],
-        [name for each in own for name in each.missions],
-        [source for each in own for source in each.sources],
-        [doubt for each in own for doubt in each.doubts],
+        sentence=" ".join(each.sentence for each in own),
+        targets=[name for each in own for name in each.targets],
+        hosts=[name for each in own for name in each.hosts],
+        missions=[name for each in own for name in each.missions],
+        sources=[source for each in own for source in each.sources],
+        doubts=[doubt for each in own for doubt in each.doubts],
+        phases=[phase for each in own for phase in each.phases],
+        notes=[note for each in own for note in each.notes],
     )

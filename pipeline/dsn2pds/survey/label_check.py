@@ -1,22 +1,24 @@
-"""PDS3 labels against the data: where they disagree, and what a product takes from its label."""
+"""PDS3 labels against the data: where they disagree, and what a product takes from its label.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+The data are always trusted. Real volumes have labels that were copied from another file and only half edited, so a
+disagreement is a warning, and a sentence in the product's label.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from dsn2pds import times
 from dsn2pds.containers.layers import framing_nbytes
 from dsn2pds.formats.calibration.contents import Calibration, site_of
 from dsn2pds.formats.pds3.label import LabelTable, LabelTime, Pds3Label
-from dsn2pds.notices import Kind, notices
+from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.records.model import Contents
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.credit import Credit as Credit
 from dsn2pds.survey.credit import credit_for as credit_for
-from dsn2pds.survey.label_pairing import LabelledFile, labelled_files
-from dsn2pds.survey.model import Survey
+from dsn2pds.survey.label_pairing import LabelledFile
 from dsn2pds.survey.raw_files import RawFile
-from dsn2pds.wording import counted, listed, printable
+from dsn2pds.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -34,54 +36,60 @@ class _DataFacts:
     """If so, its label may give a wider span, and only the station that the file was asked for."""
 
 
-def check_labels(surveyed: list[RawFile], survey: Survey) -> dict[str, Credit]:
-    """The credit for each labelled file, by its path. Disagreements become warnings in `survey`."""
-    recordings = [*survey.recordings, *(copy for copy, _ in survey.duplicates)]
-    by_path = {part.path: each for each in recordings for part in each.parts}
+def check_labels(
+    labelled: Iterable[LabelledFile], recordings: list[Recording], duplicates: list[tuple[Recording, Recording]]
+) -> tuple[dict[str, Credit], list[Notice]]:
+    """Return the credit for each labelled recording or calibration, by path, and the warnings about their labels.
+
+    A recording that has no label takes the credit of a copy that has one.
+    """
+    with_copies = [*recordings, *(copy for copy, _ in duplicates)]
+    by_path = {part.path: recording for recording in with_copies for part in recording.parts}
     credits = {}
-    for labelled in labelled_files([file for file in surveyed if file.path not in survey.ignored]):
-        file, product_type = labelled.file, labelled.label.product_type
-        if not labelled.is_attached:
-            survey.passed_over[labelled.label_file.path] = f"the PDS3 label of {_name_of(file)}"
-            survey.pds3_labels.add(labelled.label_file.path)
-        if data := _data_facts(file, by_path.get(file.path)):
-            credits[file.path], warnings = _check(labelled, data)
-            survey.warnings += notices(Kind.PDS3_LABEL, warnings, labelled.label_file.path)
-        elif product_type and file.path in survey.passed_over and not (file.format or file.identity):
-            survey.passed_over[file.path] += f"; its PDS3 label calls it {product_type}"
-    for copy, original in survey.duplicates:
-        if (credit := credit_for(copy, credits)).sentence and not credit_for(original, credits).sentence:
-            credits[original.parts[0].path] = credit
-    return credits
-
-
-def _name_of(file: RawFile) -> str:
-    return printable(PurePath(file.path).name)
+    warnings = []
+    for each in labelled:
+        if data := _data_facts(each.file, by_path.get(each.file.path)):
+            credit, texts = _check(each, data)
+            credits[each.file.path] = credit
+            warnings += notices(Kind.PDS3_LABEL, texts, each.label_file.path)
+    for copy, original in duplicates:
+        credit = credit_for(copy, credits)
+        if credit.sentence and not credit_for(original, credits).sentence:
+            credits[original.key] = credit
+    return credits, warnings
 
 
 def _data_facts(file: RawFile, recording: Recording | None) -> _DataFacts | None:
+    """Return None for a file that is neither part of a recording nor a calibration."""
     if recording:
         seen = recording.observation
-        facts = _DataFacts(seen.start, seen.stop, seen.antennas, seen.record_ns, len(recording.parts) == 1)
-        return replace(facts, label_span_may_exceed_data=recording.format.label_span_may_exceed_data)
+        return _DataFacts(
+            start=seen.start,
+            stop=seen.stop,
+            stations=seen.antennas,
+            record_ns=seen.record_ns,
+            is_whole=len(recording.parts) == 1,
+            label_span_may_exceed_data=recording.format.label_span_may_exceed_data,
+        )
     if file.identity and (calibration := file.identity.calibration):
         return _DataFacts(calibration.start, calibration.stop, calibration.sites, calibration=calibration)
     return None
 
 
 def _check(labelled: LabelledFile, data: _DataFacts) -> tuple[Credit, list[str]]:
-    """The credit, and warnings about the label."""
-    label, name = labelled.label, _name_of(labelled.file)
+    """Return the credit from one label, and the warnings about it."""
+    label = labelled.label
+    name = labelled.file.file_name
     differences = [*_time_differences(label, data), *_station_differences(label, data)]
     # A calibration's lines are counted without a label at its top, which that label's own count includes.
     if not (labelled.is_attached and data.calibration):
         differences += _count_differences(label, labelled.file, data.calibration)
     # Another name may be a renaming, and other times a slip; both together are another file.
-    if not (labelled.is_named or _meets_in_time(label, data)):
+    if labelled.is_named or _meets_in_time(label, data):
+        credit = _credit(label, name, differences)
+    else:
         differences.insert(0, f"it describes {listed(label.file_names)}")
         credit = _foreign_credit(label, name, differences)
-    else:
-        credit = _credit(label, name, differences)
     warnings = []
     if differences:
         opening = "its attached label disagrees with the data" if labelled.is_attached else f"disagrees with {name}"
@@ -92,7 +100,7 @@ def _check(labelled: LabelledFile, data: _DataFacts) -> tuple[Credit, list[str]]
 
 
 def _meets_in_time(label: Pds3Label, data: _DataFacts) -> bool:
-    """Also true where either does not tell."""
+    """Return whether the label's span overlaps the data's, or either is not known."""
     if not (label.start and label.stop) or data.start is None or data.stop is None:
         return True
     return label.start.instant <= data.stop + data.record_ns and data.start <= label.stop.instant + label.stop.precision
@@ -101,20 +109,27 @@ def _meets_in_time(label: Pds3Label, data: _DataFacts) -> bool:
 def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
     if data.start is None or data.stop is None:
         return
+    # The label of one part may give any time within its tape.
+    start_range = (data.start, data.start if data.is_whole else data.stop)
+    stop_range = (data.stop if data.is_whole else data.start, data.stop)
+    if label.start and not _lies_in(label.start, start_range, data.record_ns):
+        is_allowed = data.label_span_may_exceed_data and label.start.instant < data.start
+        if not is_allowed:
+            yield f"its START_TIME is {label.start.text}, but the data start at {times.ordinal_text(data.start)}"
+    if label.stop and not _lies_in(label.stop, stop_range, data.record_ns):
+        is_allowed = data.label_span_may_exceed_data and label.stop.instant > data.stop
+        if not is_allowed:
+            yield f"its STOP_TIME is {label.stop.text}, but the data stop at {times.ordinal_text(data.stop)}"
 
-    def fits(claim: LabelTime, earliest: int, latest: int) -> bool:
-        return earliest - claim.precision <= claim.instant <= latest + data.record_ns + claim.precision
 
-    for keyword, claim, own in (("START_TIME", label.start, data.start), ("STOP_TIME", label.stop, data.stop)):
-        is_wider = claim and (claim.instant < own if keyword == "START_TIME" else claim.instant > own)
-        if data.label_span_may_exceed_data and is_wider:
-            continue
-        if claim and not (fits(claim, own, own) if data.is_whole else fits(claim, data.start, data.stop)):
-            verb = "start" if keyword == "START_TIME" else "stop"
-            yield f"its {keyword} is {claim.text}, but the data {verb} at {times.ordinal_text(own)}"
+def _lies_in(claim: LabelTime, tags: tuple[int, int], record_ns: int) -> bool:
+    """Return whether a label's time lies between two tags. It may be rounded, or be the end of the later record."""
+    earliest, latest = tags
+    return earliest - claim.precision <= claim.instant <= latest + record_ns + claim.precision
 
 
 def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
+    # A calibration holds for a whole complex, of which its label may list the antennas.
     claimed = set(map(site_of, label.stations) if data.calibration else label.stations)
     if data.label_span_may_exceed_data and claimed <= set(data.stations):
         return
@@ -124,6 +139,7 @@ def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
 
 
 def _count_differences(label: Pds3Label, file: RawFile, calibration: Calibration | None) -> Iterator[str]:
+    """Compare the label's counts with the file. A label of several files does not tell which has how many records."""
     if len(label.file_names) > 1 or label.file_records is None:
         return
     # A text keeps its lines, but not its length, when its line endings are changed.
@@ -142,14 +158,16 @@ def _count_differences(label: Pds3Label, file: RawFile, calibration: Calibration
 
 
 def _row_differences(table: LabelTable | None, record_nbytes: int, contents: Contents | None) -> Iterator[str]:
-    """A table may span several runs of records, but must end where one does."""
+    """Compare the main table's ROWS, which may span several runs of records but must end where one does."""
     if not (table and contents) or contents.damage:
         return
     start = (table.first_record - 1) * record_nbytes
     run = next((each for each in contents.runs if each.offset == start), None)
-    # Where its records are not the data's, its rows cannot be compared.
-    if run is None or run.first - contents.runs[0].first != (start - contents.runs[0].offset) / record_nbytes:
+    if run is None:
         return
+    records_before = run.first - contents.runs[0].first
+    if records_before * record_nbytes != start - contents.runs[0].offset:
+        return  # The label's records are not the data's, so its rows cannot be compared.
     if run.first + table.rows not in {each.first + each.count for each in contents.runs}:
         yield f"its {table.name} has ROWS = {table.rows:,}, but the data have {counted(run.count, 'record')} there"
 
@@ -160,17 +178,30 @@ def _product_in_words(label: Pds3Label) -> str:
 
 
 def _credit(label: Pds3Label, name: str, differences: list[str]) -> Credit:
-    sentences, sources, doubts = [], [], []
+    """Return the credit from a label that is the file's own."""
+    sentences = []
+    sources = []
+    doubts = []
     if label.product_id or label.data_sets:
         sentences.append(f"By its PDS3 label, {name} is {_product_in_words(label)}.")
         product = label.product_id or (label.file_names[0] if len(label.file_names) == 1 else name)
         sources = [f"{data_set}:{product}" for data_set in label.data_sets] or [product]
     if differences:
         doubts.append(f"The PDS3 label of {name} is not followed where the data differ: {'; '.join(differences)}.")
-    return Credit(" ".join(sentences + doubts), label.targets, label.hosts, label.missions, sources, doubts)
+    return Credit(
+        sentence=" ".join(sentences + doubts),
+        targets=label.targets,
+        hosts=label.hosts,
+        missions=label.missions,
+        sources=sources,
+        doubts=doubts,
+        phases=label.phases,
+        notes=label.notes,
+    )
 
 
 def _foreign_credit(label: Pds3Label, name: str, differences: list[str]) -> Credit:
+    """Return the credit from a label that was written for another file, which only says so."""
     doubt = (
         f"The PDS3 label found with {name} is that of {_product_in_words(label)}, but was written for another file: "
         f"{'; '.join(differences)}. Nothing is taken from it."

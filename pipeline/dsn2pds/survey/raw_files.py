@@ -1,4 +1,8 @@
-"""Looking at every file under a folder once: its checksum, its format and what it holds."""
+"""Looking at every file under a folder, each by itself: its checksum, its format and what it holds.
+
+This is the part of the survey that reads the disk, and so the part that takes time. A build keeps its `RawFile`s, and
+the next build looks only at the files that have changed. `sorting` then decides what becomes of them.
+"""
 
 import os
 import re
@@ -10,8 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds import files
-from dsn2pds.config.loading import format_settings
-from dsn2pds.config.model import Config
 from dsn2pds.containers import file_on_disk
 from dsn2pds.containers.layers import Layer, Stream
 from dsn2pds.containers.paths import open_file
@@ -21,13 +23,17 @@ from dsn2pds.formats import all_formats, same_formats
 from dsn2pds.formats.identity import Identity
 from dsn2pds.records.model import Contents
 from dsn2pds.records.source import HEAD_NBYTES, Reader, keep_freed_blocks, plain_name
+from dsn2pds.restore.recording import Part
 from dsn2pds.survey.scanning import scan_settings
 from dsn2pds.survey.stream_contents import Finding, find_again
 from dsn2pds.survey.walk import MapMembers, Walk
-from dsn2pds.wording import natural_order
+from dsn2pds.wording import natural_order, printable
 
 Progress = Callable[[str, int, int], None]
 """Takes a stage, how much of it is done, and how much there is."""
+
+_MOST_THREADS = 6
+"""Each holds some tens of megabytes."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +42,16 @@ class RawFile:
 
     path: str
     stamp: str
+    """Changes when the file on disk does."""
     nbytes: int = 0
     md5: str = ""
     format: str | None = None
     contents: Contents | None = None
+    """What the scanner found. None if the file is in no known format, or was refused with an `error`."""
     error: str | None = None
     is_text: bool = False
     identity: Identity | None = None
+    """What it is, if it is known but holds no records: a calibration or a PDS3 label, for example."""
     layers: tuple[Layer, ...] = ()
     found_md5: str = ""
     """With its framing and byte order as they were found, if either was undone."""
@@ -60,85 +69,90 @@ class RawFile:
 
     @property
     def name(self) -> str:
+        """The name by which the index knows it: VC139A, for vc139a.odr."""
         return plain_name(self.path)
 
     @property
+    def file_name(self) -> str:
+        """Its name as it stands in its folder, fit for a label."""
+        return printable(Path(self.path).name)
+
+    @property
     def extension(self) -> str:
-        return Path(re.sub(r"(\.(gz|bz2|xz))+$", "", self.path.lower())).suffix.removeprefix(".")
+        return extension_of(self.path)
+
+
+def extension_of(path: str) -> str:
+    """Return `odr` for VC139A.ODR, also if it is compressed or has the version that a CD-ROM adds: VC139A.ODR;1."""
+    name = re.sub(r"(;\d+|\.gz|\.bz2|\.xz)+$", "", path.lower())
+    return Path(name).suffix.removeprefix(".")
+
+
+def part_of(file: RawFile) -> Part:
+    """Return what a recording keeps of one of its files, which is enough to open it again."""
+    return Part(file.path, file.name, file.nbytes, file.md5, file.layers)
 
 
 def list_files(folder: Path) -> list[Path]:
-    """Every file below a folder, through links too."""
+    """Return every file below a folder, through links too, in the natural order of their names."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
 
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename}: cannot be listed: {error.strerror}")
 
-    found, visited = [], set()
+    found = []
+    visited = set()
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        if (real := os.path.realpath(parent)) in visited:
+        real_parent = os.path.realpath(parent)
+        if real_parent in visited:  # A link has led back, or to a folder that was reached another way.
             folders.clear()
             continue
-        visited.add(real)
+        visited.add(real_parent)
         folders.sort()
         found += [Path(parent, name) for name in names]
     return sorted(found, key=lambda path: (natural_order(path.name), str(path)))
 
 
 def survey_files(paths: list[Path], known: Mapping[str, RawFile], cores: int, progress: Progress) -> list[RawFile]:
-    """A container is followed by its members. `known` holds earlier results, for files that have not changed."""
+    """Return what each file is. A container is followed by its members.
+
+    `known` holds earlier results by path, which stand for the files that have not changed since.
+    """
     earlier: dict[str, list[RawFile]] = defaultdict(list)
     for each in known.values():
         earlier[each.file].append(each)
 
     def look(path: Path) -> list[RawFile]:
-        group = earlier.get(str(path), [])
-        whole = group and group[0].path == str(path) and len(group) == group[0].members + 1
-        if whole and path.is_file() and group[0].stamp == files.stamp(path) and not any(each.error for each in group):
-            return group
-        return survey_members(path, member_pool.map)
+        results = earlier.get(str(path), [])
+        return results if _still_holds(results, path) else survey_members(path, member_pool.map)
 
     keep_freed_blocks()
-    # Reading, summing and numpy all release the interpreter's lock. Each thread holds some tens of megabytes.
-    pool, member_pool = (ThreadPoolExecutor(min(cores, 6), initializer=same_formats()) for _ in range(2))
+    # Threads are enough, as reading, summing and numpy all release the interpreter's lock.
+    threads = min(cores, _MOST_THREADS)
+    pool = ThreadPoolExecutor(threads, initializer=same_formats())
+    member_pool = ThreadPoolExecutor(threads, initializer=same_formats())
     try:
-        results, groups = [], pool.map(look, paths)
+        surveyed = []
+        results_by_file = pool.map(look, paths)
         for done, path in enumerate(paths):
             progress(f"Surveying {path.name}", done, len(paths))
-            results += next(groups)
+            surveyed += next(results_by_file)
         if paths:
             progress(f"Surveying {paths[-1].name}", len(paths), len(paths))
-        return results
+        return surveyed
     finally:
         member_pool.shutdown(wait=False, cancel_futures=True)
         pool.shutdown(cancel_futures=True)
 
 
-def with_settings(surveyed: list[RawFile], config: Config | None) -> list[RawFile]:
-    """Scans again each file for which the config has a setting, such as its year, that the last scan did not."""
-
-    def current(file: RawFile) -> RawFile:
-        if not file.format or not file.contents:
-            return file
-        found = all_formats()[file.format]
-        settings = format_settings(config, found.name, file.path) if config and found.name in config.formats else {}
-        if scan_settings(found, settings) == scan_settings(found, file.contents.settings):
-            return file
-        return replace(
-            file, **_verdict(find_again(Stream.of(Path(file.file), file.layers), found, file.contents, settings))
-        )
-
-    return [current(file) for file in surveyed]
-
-
 def survey_file(path: Path) -> RawFile:
-    """For a container, only what is said of the container itself."""
+    """Return what one file is. For a container, that is only what is said of the container itself."""
     return survey_members(path)[0]
 
 
 def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[RawFile]:
-    """The file, and then whatever it holds."""
+    """Return what a file is, and then whatever it holds."""
     if not path.is_file():
         return [RawFile(str(path), "", error=f"{path}: is not a regular file, or is a link that leads nowhere")]
     stamp = files.stamp(path)
@@ -148,16 +162,43 @@ def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[R
         return [RawFile(str(path), stamp, error=str(error))]
 
 
+def scanned_with(file: RawFile, settings: Mapping[str, Any]) -> RawFile:
+    """Return a file as it is scanned with these settings.
+
+    It is read again only if one that bears on its verdicts, such as the year, differs from those of its last scan.
+    """
+    if not file.format or not file.contents:
+        return file
+    found = all_formats()[file.format]
+    if scan_settings(found, settings) == scan_settings(found, file.contents.settings):
+        return file
+    finding = find_again(Stream.of(Path(file.file), file.layers), found, file.contents, settings)
+    contents, error = _contents_or_error(finding)
+    return replace(file, contents=contents, error=error)
+
+
+def _still_holds(results: list[RawFile], path: Path) -> bool:
+    """Return whether the earlier results for a file and its members are whole, and the file is unchanged.
+
+    An error is never trusted, as its cause may have passed: a disk that was not mounted, say.
+    """
+    if not results or results[0].path != str(path) or len(results) != results[0].members + 1:
+        return False
+    return path.is_file() and results[0].stamp == files.stamp(path) and not any(each.error for each in results)
+
+
 def _raw_file(finding: Finding, stamp: str) -> RawFile:
     stream = finding.stream
     head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, HEAD_NBYTES)
+    contents, error = _contents_or_error(finding)
     return RawFile(
-        str(stream.path),
-        stamp,
-        stream.reader.nbytes,
-        _md5(stream.reader),
-        finding.format.name if finding.format else None,
-        **_verdict(finding),
+        path=str(stream.path),
+        stamp=stamp,
+        nbytes=stream.reader.nbytes,
+        md5=_md5(stream.reader),
+        format=finding.format.name if finding.format else None,
+        contents=contents,
+        error=error,
         is_text=bool(head) and b"\0" not in head,
         identity=finding.identity,
         layers=stream.layers,
@@ -169,10 +210,11 @@ def _raw_file(finding: Finding, stamp: str) -> RawFile:
     )
 
 
-def _verdict(finding: Finding) -> dict[str, Any]:
+def _contents_or_error(finding: Finding) -> tuple[Contents | None, str | None]:
+    """A file that cannot be one product can still be inspected, but for a build its refusal is an error."""
     if finding.contents and finding.contents.refusal:
-        return {"contents": None, "error": f"{finding.stream.path}: {finding.contents.refusal}."}
-    return {"contents": finding.contents, "error": finding.error}
+        return None, f"{finding.stream.path}: {finding.contents.refusal}."
+    return finding.contents, finding.error
 
 
 def _md5(reader: Reader) -> str:

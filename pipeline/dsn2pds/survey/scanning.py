@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dsn2pds.errors import InputError
+from dsn2pds.formats import second_layout
 from dsn2pds.formats.attached_label import attached_label
 from dsn2pds.formats.interface import OPENING_NBYTES, Format, Opening
 from dsn2pds.formats.tape import TapeFormat
@@ -30,6 +31,7 @@ def scan_file(found: Format, source: Source, settings: Mapping[str, Any] | None 
     contents.settings, contents.calendar = given, calendar
     if isinstance(found, TapeFormat):
         place_records(found, result, source)
+        contents.refusal = contents.refusal or second_layout(found, contents, source)
     else:
         found.summarise(result, source)
     if not isinstance(found, TapeFormat) or found.holds_year:
