@@ -37,11 +37,9 @@ pathvars:
     logs="<report>/logs",
 
 
+# They make each file match the output of exactly one rule.
 wildcard_constraints:
     **build.wildcard_constraints,
-
-
-ruleorder: archive_ancillary > measure_signal > write_guide > restore_tape > write_table > draw_plot
 
 
 rule all:
