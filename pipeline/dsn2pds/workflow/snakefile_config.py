@@ -21,6 +21,7 @@ from dsn2pds.workflow.snakemake_options import only_asks
 
 _FOLDERS = ("raw", "out", "ancillary", "previous")
 _FLAG_DEFAULTS = {"partial": False, "validate": True, "force": False}
+_TRUTH_VALUES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _USAGE = (
     "run as `snakemake --configfile CONFIG.yaml --config raw=DIR out=DIR`, or give the module "
     '`config: {"configfile": "CONFIG.yaml", "raw": "DIR", "out": "DIR"}`'
@@ -64,7 +65,13 @@ def _as_rule_prefix(out: str) -> str:
 
 
 def _read_flag(name: str, config: Mapping[str, Any]) -> bool:
-    return str(config.get(name, _FLAG_DEFAULTS[name])).lower() in ("true", "yes", "1")
+    """Return a flag's value. One that is not plainly true or false is refused, or `validate=ture` would mean false."""
+    value = config.get(name, _FLAG_DEFAULTS[name])
+    meaning = _TRUTH_VALUES.get(str(value).lower())
+    if meaning is None:
+        shown = "" if value is None else value
+        raise InputError(f"{name}={shown}: is neither true nor false. Give {name}=true or {name}=false.")
+    return meaning
 
 
 def _config_file(snakemake: SnakemakeWorkflow, config: Mapping[str, Any]) -> Path:
