@@ -131,7 +131,7 @@ class _OutputLister:
         settings = plan.config.model_dump(include=_SETTINGS_OF_LABELS)
         self._label_style = digest_of(settings, Templates(self._templates).digest)
         self._recording_digests = {
-            product.binary: digest_of(_without_paths(product.recording)) for product in plan.recordings
+            product.binary: digest_of(_without_folders(product.recording)) for product in plan.recordings
         }
 
     def list_all(self, labels: list[str], collections: list[str]) -> list[Output]:
@@ -155,7 +155,9 @@ class _OutputLister:
         yield from self._set_aside(product)
         yield from self._tables(product)
         yield from self._plots(product)
-        made_from = (self._recording_digests[product.binary], product.names, product.duplicates, product.credit)
+        index_says = (product.row, self._plan.other_index_columns)
+        recording = self._recording_digests[product.binary]
+        made_from = (recording, product.names, product.duplicates, product.credit, index_says)
         yield from self._labels(product, made_from)
 
     def _binary_and_companions(self, product: RecordingProduct) -> Iterator[Output]:
@@ -286,10 +288,10 @@ def _supplied_files_on_disk(product: AncillaryProduct) -> list[str]:
     return [str(file_on_disk(path)) for file in product.supplied for path in (file.path, file.label) if path]
 
 
-def _without_paths(recording: Recording) -> Recording:
-    """Return the recording with no path in it, so that moving the raw folder changes no digest."""
+def _without_folders(recording: Recording) -> Recording:
+    """Return the recording with only the names of its raw files, so that moving the raw folder changes no digest."""
     return replace(
         recording,
-        parts=[replace(part, path="") for part in recording.parts],
-        companions=[replace(part, path="") for part in recording.companions],
+        parts=[replace(part, path=Path(part.path).name) for part in recording.parts],
+        companions=[replace(part, path=Path(part.path).name) for part in recording.companions],
     )

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import json
+import os
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,9 +12,10 @@ from pydantic_core import to_jsonable_python
 
 import dsn2pds
 from dsn2pds import resources
-from dsn2pds.files import digest, write_file
+from dsn2pds.files import digest, file_digest, is_litter, write_file
 
 T = TypeVar("T")
+_SHIPPED_IN_A_WHEEL = "_shipped"
 
 
 def save(path: Path, value: object, scratch: Path) -> None:
@@ -36,9 +38,24 @@ def digest_of(*values: object) -> str:
 
 @functools.cache
 def program_version() -> str:
-    """Return the version number with a digest of the code, so that it changes even between releases."""
-    sources = [*Path(dsn2pds.__file__).parent.rglob("[!.]*.py"), *resources.CONFIGS.glob("*/[!.]*")]
-    return f"{dsn2pds.__version__}+{digest(b''.join(path.read_bytes() for path in sorted(sources)))[:12]}"
+    """Return the version number with a digest of the program's own files, so that it changes even between releases."""
+    checksums = [file_digest(path) for path in _program_files()]
+    return f"{dsn2pds.__version__}+{digest_of(checksums)[:12]}"
+
+
+def _program_files() -> list[Path]:
+    """Return the code, and the data that ship with it: field tables, declarations and the catalog.
+
+    The shipped configs and templates are left out. Each counts only for the files that are made from it.
+    """
+    package = Path(dsn2pds.__file__).parent
+    folders = [package, *(path for path in resources.CONFIGS.iterdir() if path.is_dir())]
+    found = []
+    for folder in folders:
+        for parent, subfolders, names in os.walk(folder):
+            subfolders[:] = [name for name in subfolders if name not in ("__pycache__", _SHIPPED_IN_A_WHEEL)]
+            found += [Path(parent, name) for name in names if not (name.startswith(".") or is_litter(name))]
+    return sorted(found)
 
 
 def _to_json(value: object) -> bytes:
