@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from dsn2pds.errors import InputError
-from dsn2pds.resources import SNAKEFILE
+from dsn2pds.resources import ROOT, SNAKEFILE
 from dsn2pds.workflow import saved_plan
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.outputs import Outputs
@@ -147,10 +147,10 @@ def test_with_a_working_directory(project, usual):
     assert_as_usual(project.folder / "work" / "out" / "trial", usual)
 
 
-def test_as_a_module_whose_jobs_each_start_a_process(project, usual):
+def test_as_a_module_whose_files_another_rule_reads(project, usual):
     write_files(project.folder, {"Snakefile": MODULE.format(settings=OWN_CONFIG, out="out")})
     assert "archive_restore_tape" in snakemake(project, "-n") and not project.out.exists()
-    snakemake(project, "--cores", 1, "out/trial/data/vc001x.odr")
+    snakemake(project, "--cores", 1, "--force-use-threads", "out/trial/data/vc001x.odr")
     assert list(checksums(project.bundle)) == ["data/vc001x.odr"]
     first = modified(project.bundle)
     snakemake(project, "--cores", 1, "--force-use-threads")
@@ -159,6 +159,21 @@ def test_as_a_module_whose_jobs_each_start_a_process(project, usual):
     lines = (project.bundle / TABLE).read_bytes().count(b"\n")
     assert int((project.folder / "lines.txt").read_text()) == lines
     assert (project.folder / "logs" / "count_lines.log").exists()
+
+
+def test_the_manuals_module_as_typed_which_starts_a_process_for_each_job(project, usual):
+    section = (ROOT / "docs" / "building.md").read_text().partition("### As a module")[2]
+    snakefile, command = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
+    write_files(project.folder, {"Snakefile": snakefile})
+    assert command.split() == ["snakemake", "-c2"]
+    snakemake(project, "-c2")
+    assert_as_usual(project.folder / "pds" / "trial", usual)
+
+
+@pytest.mark.parametrize("word", ["validate=ture", "partial=maybe", "force=2", "validate="])
+def test_a_mistyped_truth_value_is_refused(project, word):
+    said = snakemake(project, "-s", SNAKEFILE, *SETTINGS, word, status=2)
+    assert f"{word}: is neither true nor false" in said and not project.out.exists()
 
 
 def test_as_a_module_with_a_prefix_and_the_workflows_config(project, usual):
@@ -225,6 +240,13 @@ def test_on_a_cluster(project, usual):
     site = write_profile(project.folder / "our_site", executor="queue")
     run(*project.arguments("--no-validate", "--", "--profile", site), cwd=project.folder, before=CLUSTER)
     assert_as_usual(project.bundle, usual)
+
+
+def test_on_a_cluster_with_a_process_for_each_job(project, usual):
+    site = write_profile(project.folder / "our_site", executor="queue", groups=["write_table=apart"])
+    run(*project.arguments("--", f"trial/{TABLE}", "--profile", site), cwd=project.folder, before=CLUSTER)
+    assert len((project.folder / "jobs.jsonl").read_text().splitlines()) == 2
+    assert checksums(project.bundle) == {name: usual[name] for name in (TABLE, "data/vc001x.odr")}
 
 
 def test_a_clusters_defaults_go_by_the_executor_and_yield_to_the_sites(build, project):

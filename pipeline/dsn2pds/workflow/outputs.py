@@ -155,9 +155,9 @@ class _OutputLister:
         yield from self._set_aside(product)
         yield from self._tables(product)
         yield from self._plots(product)
-        index_says = (product.row, self._plan.other_index_columns)
-        recording = self._recording_digests[product.binary]
-        made_from = (recording, product.names, product.duplicates, product.credit, index_says)
+        # A label may show anything that the plan knows of its product. Two fields hold paths, and count by a digest.
+        known = {name: value for name, value in vars(product).items() if name not in ("recording", "set_aside")}
+        made_from = (self._recording_digests[product.binary], known, self._plan.other_index_columns)
         yield from self._labels(product, made_from)
 
     def _binary_and_companions(self, product: RecordingProduct) -> Iterator[Output]:
