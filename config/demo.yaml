@@ -13,6 +13,7 @@ bundle:
   information_model: "1.16"
 
 tape_index: demo_tapes.csv
+archive_guide: true
 product_id: "sim_{antenna}{band}{polarization}_{time}{channel}"
 
 context:
@@ -51,6 +52,10 @@ ancillary_products:
     files: [trajectory.tab]
     title: Trajectory
     description: Holds the place of a supplied table.
+    columns:
+      - {name: elapsed_time, unit: s, description: Holds the place of a time; the numbers mean nothing.}
+      - {name: x, unit: km, description: Holds the place of a coordinate; the numbers mean nothing.}
+      - {name: y, unit: km, description: Holds the place of a coordinate; the numbers mean nothing.}
   - id: attitude
     collection: geometry
     kind: binary

@@ -18,7 +18,8 @@ def start(*arguments):
 
 
 def test_a_new_process_with_another_hash_seed_builds_the_same_demo(demo_bundle, tmp_path):
-    start("demo", "--out", tmp_path)
+    said = start("demo", "--out", tmp_path)
+    assert f"read {len(list(demo_bundle.rglob('*.xml')))} products and found 0 faults" in said
     assert checksums(tmp_path / demo_bundle.name) == checksums(demo_bundle)
 
 
