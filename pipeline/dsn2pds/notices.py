@@ -1,5 +1,6 @@
 """What a user is told of the input, short of a refusal. Later code goes by a notice's kind, never by its words."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -44,9 +45,9 @@ class Notice:
     """What the user can do about it. A label gives the text alone."""
 
     def __str__(self) -> str:
-        """Return the whole message. The file is named once, even where the text begins with its name."""
+        """Return the whole message. `file` is left out if the text opens with it, or with T1A for T1."""
         text = f"{self.text}. {self.advice}" if self.advice else self.text
-        if not self.file or text.startswith(f"{self.file}: "):
+        if not self.file or re.match(rf"{re.escape(self.file)}\w*: ", text):
             return text
         return f"{self.file}: {text}"
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from dsn2pds.wording import printable
+from dsn2pds.wording import terminal_line
 
 _SECONDS_A_LINE = 20
 
@@ -31,10 +31,10 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             if total != whole:
                 whole, began = total, now
             rest = _time_left((now - began) * (total - done) / done) if done and now > began else ""
-            bar.update(task, description=printable(text), completed=done, total=total, left=rest, refresh=True)
+            bar.update(task, description=terminal_line(text), completed=done, total=total, left=rest, refresh=True)
             if rest and not console.is_terminal and now - logged > _SECONDS_A_LINE:
                 logged = now
-                print(f"{printable(text)}: {done / total:.0%} done, {rest}", file=console.file, flush=True)
+                print(f"{terminal_line(text)}: {done / total:.0%} done, {rest}", file=console.file, flush=True)
 
         yield show
 

@@ -1,5 +1,6 @@
 """All that the leading process does after the last job: gather the report, write its files, and sum it up."""
 
+import contextlib
 import itertools
 import json
 from typing import Any
@@ -13,7 +14,7 @@ from dsn2pds.pds4.templates import locate
 from dsn2pds.report.contents import make_report, without_local_paths
 from dsn2pds.report.outcome import BuildOutcome, JobFailure
 from dsn2pds.report.page import review_page
-from dsn2pds.report.summary import summary
+from dsn2pds.report.summary import standing_notes, summary
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.preparation import PreparedBuild
@@ -50,8 +51,13 @@ def write_report(build: PreparedBuild, report: dict[str, Any]) -> None:
 
 
 def closing_summary(build: PreparedBuild, report: dict[str, Any]) -> str:
-    """Return the text with which a build ends."""
-    return summary(report, build.folders.bundle, build.folders.report)
+    """Return the text with which a build ends. It leaves out the notes that the last build in this folder gave."""
+    folders = build.folders
+    record = folders.work / "notes_shown.json"
+    said_before = storage.load(record, set[str]) or set()
+    with contextlib.suppress(OSError):  # on a full disk they are only said again
+        storage.save(record, standing_notes(report), folders.scratch)
+    return summary(report, folders.bundle, folders.report, said_before)
 
 
 def _current_facts(build: PreparedBuild) -> dict[str, FileFacts]:

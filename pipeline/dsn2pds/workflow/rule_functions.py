@@ -15,6 +15,7 @@ from snakemake.io import ancient
 
 from dsn2pds import validation
 from dsn2pds.plan.model import AncillaryProduct
+from dsn2pds.wording import terminal_line
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.jobs.attempt import Step
 from dsn2pds.workflow.jobs.dispatcher import JobDispatcher
@@ -166,7 +167,7 @@ class RuleFunctions:
         """Run the step for a job. `output` and `log` are the job's own, as a rule's `run:` has them."""
         path = output[0].removeprefix(self._dispatcher.job_prefix)
         if reason := self._dispatcher.run(step, path, log[0]):
-            raise WorkflowError(reason)
+            raise WorkflowError(terminal_line(reason))
 
     def _output(self, wildcards: Wildcards) -> Output:
         """Return the output of the job that has these wildcards. Only the bundle's label has none."""

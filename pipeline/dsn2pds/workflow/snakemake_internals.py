@@ -6,7 +6,8 @@ with its reason, and pyproject.toml admits only the versions that are tested.
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -191,6 +192,16 @@ class SnakemakeWorkflow:
             kept = type(resources)({key: value for key, value in resources.items() if key != "runtime"})
             for rule in FORMER_RULES[former]:
                 by_rule.setdefault(rule, kept)
+
+
+@contextmanager
+def filtering_log(is_shown: Callable[[logging.LogRecord], bool]) -> Iterator[None]:
+    """Drop the records of Snakemake's log that `is_shown` turns down."""
+    logger.addFilter(is_shown)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_shown)
 
 
 class _LogListener(logging.Handler):

@@ -12,8 +12,8 @@ from typing import Any
 
 from dsn2pds.report.summary import section
 from dsn2pds.survey.raw_files import Progress
-from dsn2pds.wording import counted
-from dsn2pds.workflow.dry_run import dry_run_lines
+from dsn2pds.wording import counted, terminal_line
+from dsn2pds.workflow.dry_run import BRIEF_DRY_RUN_OPTIONS, brief_dry_run, dry_run_lines
 from dsn2pds.workflow.planning import Request
 from dsn2pds.workflow.preparation import PreparedBuild
 from dsn2pds.workflow.reporting import closing_summary, write_report
@@ -34,7 +34,7 @@ def run_build(request: Request, words: list[str], cores: int | None, progress_ba
     """
     is_own_dry_run = request.dry_run and not only_asks(words)
     if is_own_dry_run:
-        words = [*words, "--dry-run", "--quiet", "rules", "host"]
+        words = [*words, *BRIEF_DRY_RUN_OPTIONS]
     command = parse_command(words, cores)
     if command is None:
         return _SUCCESS
@@ -59,7 +59,8 @@ def _run_snakemake(command: SnakemakeCommand, handover: Handover) -> bool:
 def _run_no_jobs(command: SnakemakeCommand, handover: Handover, is_own_dry_run: bool) -> int:
     """Serve a dry run, --dag, --touch and the like. Snakemake speaks for itself, and we add what it cannot know."""
     build = handover.build
-    succeeded = _run_snakemake(command, handover)
+    with brief_dry_run() if is_own_dry_run else contextlib.nullcontext():
+        succeeded = _run_snakemake(command, handover)
     if not succeeded or handover.dispatcher is None:
         return _FAILED if command.is_lint else _REFUSED
 
@@ -89,7 +90,7 @@ def _run_jobs(command: SnakemakeCommand, request: Request, resources: ExitStack,
     try:
         write_report(build, report)
     except OSError as error:
-        print(f"error: {build.folders.report}: the report could not be written: {error.strerror}", file=sys.stderr)
+        _print_error(f"{build.folders.report}: the report could not be written: {error.strerror}")
         succeeded = False
     stream = sys.stdout if handover.dispatcher.snakemake.is_plain_run else sys.stderr
     print(closing_summary(build, report), file=stream, flush=True)
@@ -132,12 +133,15 @@ def _explain_exit(build: PreparedBuild, report: dict[str, Any], succeeded: bool)
     """Return the exit code, and say on standard error why it is not 0, unless the validation's verdict has said so."""
     if failures := report["failures"]:
         first = failures[0]["message"]
-        print(f"error: {counted(len(failures), 'failure')}, listed above. The first: {first}", file=sys.stderr)
+        _print_error(f"{counted(len(failures), 'failure')}, listed above. The first: {first}")
         return _REFUSED if all(failure["input_at_fault"] for failure in failures) else _FAILED
     if report["validation"] and report["validation"]["errors"]:
         return _FAILED
     if not succeeded:
-        folders = build.folders
-        print(f"error: {folders.out}: Snakemake stopped early; see {folders.report / 'logs'}.", file=sys.stderr)
+        _print_error(f"{build.folders.out}: Snakemake stopped early; see {build.folders.report / 'logs'}.")
         return _FAILED
     return _SUCCESS
+
+
+def _print_error(message: str) -> None:
+    print(terminal_line(f"error: {message}"), file=sys.stderr)

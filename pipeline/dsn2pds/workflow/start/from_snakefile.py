@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds.config.loading import load_config
+from dsn2pds.wording import terminal_line
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.jobs.dispatcher import JobDispatcher
 from dsn2pds.workflow.outputs import Outputs
@@ -85,7 +86,7 @@ def _lead(snakemake: SnakemakeWorkflow, request: Request, rule_prefix: str) -> J
 
     _follow(dispatcher, on_close=report_and_unlock)
     for message in build.audit.messages:
-        print(message, file=sys.stderr)
+        print(terminal_line(message), file=sys.stderr)
     return dispatcher
 
 

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from dsn2pds.errors import InputError
+from dsn2pds.wording import terminal_text
 from dsn2pds.workflow.jobs.dispatcher import JobDispatcher
 from dsn2pds.workflow.preparation import PreparedBuild
 
@@ -28,7 +29,8 @@ class RefusalExit(SystemExit):
     """Ends Snakemake with exit code 2. Any other exception would make it print a traceback."""
 
     def __init__(self, error: Exception) -> None:
-        print(f"error: {error}", file=sys.stderr)
+        lines = error.lines if isinstance(error, InputError) else [str(error)]
+        print(f"error: {terminal_text(lines)}", file=sys.stderr)
         super().__init__(2)
         self.error = error
 
