@@ -8,7 +8,7 @@ import numpy as np
 from dsn2pds.formats.interface import Opening
 from dsn2pds.formats.odf import eras, fields, signs
 from dsn2pds.formats.odf.clock import clock_of_label
-from dsn2pds.formats.odf.fields import GROUPS, KIND_OF_KEY, KNOWN_FORMAT_ID, RECORD_NBYTES, Kind
+from dsn2pds.formats.odf.fields import GROUPS, KIND_OF_KEY, KNOWN_FORMAT_ID, RECORD_NBYTES, OdfKind
 from dsn2pds.records.arrays import Mask, among, bytes_at, found_in
 from dsn2pds.records.exact import Exact
 from dsn2pds.records.layout import Columns, Records
@@ -17,9 +17,9 @@ from dsn2pds.records.model import ANNOUNCED_START, ANNOUNCED_STOP, INTERVAL_NS
 from dsn2pds.records.scan_rules import Classes, Description, Located, RecordType, Role, ScanRules, Signs
 from dsn2pds.times import NO_TIME, SECOND, Integers
 
-_HEADERS = (Kind.GROUP_HEADERS, Kind.FILE_LABEL, Kind.IDENTIFIER, Kind.DATA_SUMMARY)
-_ROLES: dict[Kind, Role] = dict.fromkeys(_HEADERS, "header")
-_ROLES |= {Kind.FILLER: "filler", Kind.RAW_WORDS: "undecoded"}
+_HEADERS = (OdfKind.GROUP_HEADERS, OdfKind.FILE_LABEL, OdfKind.IDENTIFIER, OdfKind.DATA_SUMMARY)
+_ROLES: dict[OdfKind, Role] = dict.fromkeys(_HEADERS, "header")
+_ROLES |= {OdfKind.FILLER: "filler", OdfKind.RAW_WORDS: "undecoded"}
 _ORBIT_ITEMS = (
     *("time_whole", "time_fraction", "receiving_station", "transmitting_station", "data_type", "downlink_band"),
     *("channel_or_component", "spacecraft", "compression_or_component", "observable_fraction"),
@@ -32,7 +32,7 @@ _BILLION = 10**9
 
 class OdfScanRules(ScanRules):
     types = tuple(
-        RecordType(kind.key, _ROLES.get(kind, "data"), dates_product=kind == Kind.ORBIT_DATA) for kind in Kind
+        RecordType(kind.key, _ROLES.get(kind, "data"), dates_product=kind == OdfKind.ORBIT_DATA) for kind in OdfKind
     )
     marker = signs.TypicalRecord(0, ())
     head_nbytes = RECORD_NBYTES
@@ -46,15 +46,15 @@ class OdfScanRules(ScanRules):
         self._is_of_old_layout = False
         self._misstates_layout = False
         kinds = self.classify(records, Located(**vars(self.examine(records))), None).type
-        self.clock = clock_of_label(fields.FILE_LABEL.decode(records[kinds == Kind.FILE_LABEL]))
+        self.clock = clock_of_label(fields.FILE_LABEL.decode(records[kinds == OdfKind.FILE_LABEL]))
 
         first_words = signs.words_of(records)[0]
-        opens_orbit_data = np.append(False, first_words == GROUPS[Kind.ORBIT_DATA].primary_key)[:count]
-        states_old_layout = (kinds[opens_orbit_data] == Kind.RAW_WORDS).any() and Kind.ORBIT_DATA not in kinds
+        opens_orbit_data = np.append(False, first_words == GROUPS[OdfKind.ORBIT_DATA].primary_key)[:count]
+        states_old_layout = (kinds[opens_orbit_data] == OdfKind.RAW_WORDS).any() and OdfKind.ORBIT_DATA not in kinds
         orbit_seconds = self._certain_orbit_seconds(opening.head)
         if not len(orbit_seconds):
             # Records of the old layout are seldom certain, so then those that their group header announces must do.
-            orbit_seconds = first_words[kinds == Kind.ORBIT_DATA]
+            orbit_seconds = first_words[kinds == OdfKind.ORBIT_DATA]
         self._misstates_layout = eras.misstates_layout(self.clock, orbit_seconds.astype(np.int64), opening.settings)
         self._is_of_old_layout = bool(states_old_layout) or self._misstates_layout
 
@@ -63,7 +63,7 @@ class OdfScanRules(ScanRules):
         for nbytes in (_ROWS_FOR_A_FIRST_LOOK * RECORD_NBYTES, len(head)):
             data = np.frombuffer(head[:nbytes], np.uint8)
             certain = certain_records(self, data)
-            orbit = certain.select(certain.type == Kind.ORBIT_DATA)
+            orbit = certain.select(certain.type == OdfKind.ORBIT_DATA)
             starts = orbit.start[found_in(orbit.stop, orbit.start)]
             if len(starts):
                 break
@@ -72,7 +72,7 @@ class OdfScanRules(ScanRules):
     def examine(self, heads: Records) -> Signs:
         words = signs.words_of(heads)
         kinds = signs.certain_kinds(words)
-        is_header = kinds == Kind.GROUP_HEADERS
+        is_header = kinds == OdfKind.GROUP_HEADERS
         result = Signs(kinds > 0, type=kinds, family=words[4].astype(np.int64), is_unmistakable=is_header)
         result.closes_file[is_header] = signs.is_end(words[:, is_header])
         result.opens_file[is_header] = signs.is_opening(words[:, is_header])
@@ -80,7 +80,7 @@ class OdfScanRules(ScanRules):
 
     def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
         """Look closely only at the few records that are not certain orbit data between two others."""
-        is_orbit = np.concatenate([[False], located.type == Kind.ORBIT_DATA, [False]])
+        is_orbit = np.concatenate([[False], located.type == OdfKind.ORBIT_DATA, [False]])
         is_plain = is_orbit[:-2] & is_orbit[1:-1] & is_orbit[2:] & ~located.is_filler
         is_plain[:_OPENING_ROWS] = False
         if self._misstates_layout:
@@ -101,57 +101,57 @@ class OdfScanRules(ScanRules):
         kinds = _kinds_by_group(words, is_header, located, previous_type)
 
         # A group of texts holds only one record.
-        is_text = np.isin(kinds, (Kind.FILE_LABEL, Kind.IDENTIFIER))
-        kinds[is_text & ~np.append(False, is_header[:-1])] = Kind.UNREADABLE
-        kinds[has_time & self._is_of_another_layout(kinds, words)] = Kind.RAW_WORDS
+        is_text = np.isin(kinds, (OdfKind.FILE_LABEL, OdfKind.IDENTIFIER))
+        kinds[is_text & ~np.append(False, is_header[:-1])] = OdfKind.UNREADABLE
+        kinds[has_time & self._is_of_another_layout(kinds, words)] = OdfKind.RAW_WORDS
         # What is left with a time and the known format id is orbit data whose header was lost.
-        kinds[has_time & (kinds == Kind.UNREADABLE)] = Kind.ORBIT_DATA
+        kinds[has_time & (kinds == OdfKind.UNREADABLE)] = OdfKind.ORBIT_DATA
         if previous_type is None:
             _mark_texts(kinds, heads[:_OPENING_ROWS], words, located.is_certain)
-        kinds[is_header] = Kind.GROUP_HEADERS
-        kinds[located.is_filler] = Kind.FILLER
+        kinds[is_header] = OdfKind.GROUP_HEADERS
+        kinds[located.is_filler] = OdfKind.FILLER
 
-        needs_time = np.isin(kinds, (Kind.ORBIT_DATA, Kind.RAMPS, Kind.CLOCK_OFFSETS, Kind.DATA_SUMMARY))
+        needs_time = np.isin(kinds, (OdfKind.ORBIT_DATA, OdfKind.RAMPS, OdfKind.CLOCK_OFFSETS, OdfKind.DATA_SUMMARY))
         is_zeroed = ~words.any(axis=0) & ~located.is_filler
-        is_faulty = (kinds == Kind.UNREADABLE) | (needs_time & ~has_time) | is_zeroed
+        is_faulty = (kinds == OdfKind.UNREADABLE) | (needs_time & ~has_time) | is_zeroed
         # Neighbours share the top byte of their time tags, which changes twice a year. Noise does not.
         same_as_next = np.diff(words[0] >> 24) == 0
-        has_no_tag = np.isin(kinds, (Kind.GROUP_HEADERS, Kind.FILE_LABEL, Kind.IDENTIFIER))
+        has_no_tag = np.isin(kinds, (OdfKind.GROUP_HEADERS, OdfKind.FILE_LABEL, OdfKind.IDENTIFIER))
         is_plausible = np.append(same_as_next, False) | np.append(False, same_as_next) | has_no_tag
         return Classes(kinds, is_faulty.astype(np.int8), is_implausible=~is_plausible)
 
     def _is_of_another_layout(self, kinds: np.ndarray, words: signs.Words) -> Mask:
         """Return the records whose layout is not the known one, and which are therefore kept as raw words."""
         has_other_id = (words[4] >> 29 != KNOWN_FORMAT_ID) | self._misstates_layout
-        result = np.isin(kinds, (Kind.ORBIT_DATA, Kind.UNREADABLE)) & has_other_id
+        result = np.isin(kinds, (OdfKind.ORBIT_DATA, OdfKind.UNREADABLE)) & has_other_id
         if self._is_of_old_layout:
-            result |= np.isin(kinds, (Kind.RAMPS, Kind.CLOCK_OFFSETS))
+            result |= np.isin(kinds, (OdfKind.RAMPS, OdfKind.CLOCK_OFFSETS))
         return np.asarray(result)
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
-        kind = Kind[record_type.name.upper()]
-        if kind == Kind.ORBIT_DATA:
+        kind = OdfKind.of_key(record_type.name)
+        if kind == OdfKind.ORBIT_DATA:
             return self._orbit_data(fields.ORBIT_DATA.decode(heads, _ORBIT_ITEMS))
-        if kind == Kind.RAW_WORDS:
+        if kind == OdfKind.RAW_WORDS:
             words = signs.words_of(heads)
             instants = self.clock.instants(Exact(words[0].astype(np.int64), np.zeros(len(heads), np.int64), 0))
             return Description(instants, {"format_id": words[4] >> 29})
-        if kind == Kind.FILLER:
+        if kind == OdfKind.FILLER:
             return Description(series={"looks_like_data": signs.certain_kinds(signs.words_of(heads)) > 1})
         stored = GROUPS[kind].layout.decode(heads)
-        if kind == Kind.RAMPS:
+        if kind == OdfKind.RAMPS:
             return Description(self._instants(stored, "start"), {"station": stored["station"]})
-        if kind == Kind.DATA_SUMMARY:
+        if kind == OdfKind.DATA_SUMMARY:
             span = {
                 ANNOUNCED_START: self._instants(stored, "first"),
                 ANNOUNCED_STOP: self._instants(stored, "last"),
             }
             return Description(series=span | {"station": stored["station"], "band": stored["band"] + 1})
-        if kind == Kind.GROUP_HEADERS:
-            of_ramps = stored["primary_key"] == GROUPS[Kind.RAMPS].primary_key
+        if kind == OdfKind.GROUP_HEADERS:
+            of_ramps = stored["primary_key"] == GROUPS[OdfKind.RAMPS].primary_key
             return Description(series={"station": np.where(of_ramps, stored["secondary_key"], 0)}, listed=stored)
-        series = {"spacecraft": stored["spacecraft"]} if kind == Kind.FILE_LABEL else {}
-        return Description(series=series, listed={} if kind == Kind.CLOCK_OFFSETS else {"record": heads.copy()})
+        series = {"spacecraft": stored["spacecraft"]} if kind == OdfKind.FILE_LABEL else {}
+        return Description(series=series, listed={} if kind == OdfKind.CLOCK_OFFSETS else {"record": heads.copy()})
 
     def _instants(self, stored: Columns, name: str) -> Integers:
         fraction = stored[f"{name}_fraction"]
@@ -179,20 +179,26 @@ class OdfScanRules(ScanRules):
 
 def _kinds_by_group(words: signs.Words, is_header: Mask, located: Located, previous_type: int | None) -> np.ndarray:
     """Return each record's kind: what it looks like if it is certain, and else that of its group so far."""
-    announced = np.where(is_header, Kind.RAW_WORDS, located.type)
+    announced = np.where(is_header, OdfKind.RAW_WORDS, located.type)
     for key, kind in KIND_OF_KEY.items():
         announced[is_header & (words[0] == key)] = kind
     # Within a group of an unknown key, only orbit data are typical enough to show that another has begun.
-    opens_group = is_header | (located.type == Kind.ORBIT_DATA)
-    in_unknown_group = _carried_forward(np.where(opens_group, announced, 0), previous_type) == Kind.RAW_WORDS
+    opens_group = is_header | (located.type == OdfKind.ORBIT_DATA)
+    in_unknown_group = _carried_forward(np.where(opens_group, announced, 0), previous_type) == OdfKind.RAW_WORDS
     announced[in_unknown_group & ~is_header] = 0
-    of_its_group = _carried_forward(np.where(announced == Kind.GROUP_HEADERS, 0, announced), previous_type)
+    of_its_group = _carried_forward(np.where(announced == OdfKind.GROUP_HEADERS, 0, announced), previous_type)
     return np.where(~located.is_certain | in_unknown_group, of_its_group, located.type)
 
 
 def _carried_forward(kinds: np.ndarray, previous_type: int | None) -> np.ndarray:
     """Return these kinds with each 0 replaced by the last kind before it, which may be that of an earlier window."""
-    goes_on = previous_type in (Kind.ORBIT_DATA, Kind.RAMPS, Kind.CLOCK_OFFSETS, Kind.DATA_SUMMARY, Kind.RAW_WORDS)
+    goes_on = previous_type in (
+        OdfKind.ORBIT_DATA,
+        OdfKind.RAMPS,
+        OdfKind.CLOCK_OFFSETS,
+        OdfKind.DATA_SUMMARY,
+        OdfKind.RAW_WORDS,
+    )
     kinds = np.append(previous_type if goes_on and previous_type else 0, kinds).astype(np.uint8)
     last_known_rows = np.maximum.accumulate(np.where(kinds > 0, np.arange(len(kinds)), 0))
     return kinds[last_known_rows][1:]
@@ -202,6 +208,6 @@ def _mark_texts(kinds: np.ndarray, opening: Records, words: signs.Words, is_cert
     """Set the kinds of the file label and the identifier by their looks, in case their headers are damaged."""
     for row in np.flatnonzero(~is_certain[: len(opening)]).tolist():
         if signs.is_text(opening[row : row + 1])[0]:
-            kinds[row] = Kind.IDENTIFIER
+            kinds[row] = OdfKind.IDENTIFIER
         elif signs.is_text(opening[row : row + 1, :16])[0] and words[4, row] < 1024:
-            kinds[row] = Kind.FILE_LABEL
+            kinds[row] = OdfKind.FILE_LABEL

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsn2pds.formats.odf import fields
-from dsn2pds.formats.odf.fields import Kind
+from dsn2pds.formats.odf.fields import OdfKind
 from dsn2pds.records.arrays import Mask, among
 from dsn2pds.records.layout import Records
 from dsn2pds.records.scan_rules import Marker
@@ -82,34 +82,37 @@ def is_text(records: Records) -> Mask:
     return np.asarray(((records >= 32) & (records < 127)).all(axis=1))
 
 
-def _can_be(kind: Kind, words: Words) -> Mask:
+def _can_be(kind: OdfKind, words: Words) -> Mask:
     """Whether every item of a timed record is possible."""
     fraction = np.abs(words[3].view(np.int32).astype(np.int64)) <= _BILLION
-    if kind == Kind.ORBIT_DATA:
+    if kind == OdfKind.ORBIT_DATA:
         return has_time(words) & fraction & (words[1] >> 22 < 1000) & (words[4] >> 29 == fields.KNOWN_FORMAT_ID)
     timed = has_time(words) & (words[1] < _BILLION) & (words[8] < _BILLION)
-    if kind == Kind.RAMPS:
+    if kind == OdfKind.RAMPS:
         return np.asarray(timed & fraction & (words[4] >> 10 < 100) & (words[6] <= _BILLION))
-    if kind == Kind.CLOCK_OFFSETS:
+    if kind == OdfKind.CLOCK_OFFSETS:
         return np.asarray(timed & fraction & (words[4] < 1024) & (words[5] < 1024))
     return np.asarray(timed & (words[2] < 1024) & (words[4] < 8) & (words[5] < 64))
 
 
 def certain_kinds(words: Words) -> NDArray[np.uint8]:
     """The kind of each header, and of each record so typical that other bytes hardly ever pass for it; else 0."""
-    kinds = np.where(_is_typical_orbit_data(words), Kind.ORBIT_DATA, 0).astype(np.uint8)
+    kinds = np.where(_is_typical_orbit_data(words), OdfKind.ORBIT_DATA, 0).astype(np.uint8)
     rest = np.flatnonzero(kinds == 0)
     words = words[:, rest]
     spans = words[7] - words[0] < _LONGEST_SPAN_SECONDS
     typical = {
-        Kind.RAMPS: spans & (words[4] & 1023 > 0) & ((words[4] >> 10 > 0) | (words[5] > 10**6)) & (words[5] < _BILLION),
-        Kind.CLOCK_OFFSETS: spans & (words[4] >= 8) & (words[5] > 0),
-        Kind.DATA_SUMMARY: spans & (words[2] > 0) & (words[5] > 0) & (words[6] > 0),
+        OdfKind.RAMPS: spans
+        & (words[4] & 1023 > 0)
+        & ((words[4] >> 10 > 0) | (words[5] > 10**6))
+        & (words[5] < _BILLION),
+        OdfKind.CLOCK_OFFSETS: spans & (words[4] >= 8) & (words[5] > 0),
+        OdfKind.DATA_SUMMARY: spans & (words[2] > 0) & (words[5] > 0) & (words[6] > 0),
     }
     for kind, mask in typical.items():
         kinds[rest[mask & _can_be(kind, words)]] = kind
     known = is_header(words) & np.isin(words[0], [*fields.KIND_OF_KEY]) & (words[1] < 1024)
-    kinds[rest[known | is_end(words)]] = Kind.GROUP_HEADERS
+    kinds[rest[known | is_end(words)]] = OdfKind.GROUP_HEADERS
     return kinds
 
 
@@ -124,4 +127,4 @@ def _is_typical_orbit_data(words: Words) -> Mask:
     tuned = among(words[5] >> 4 & 1023, _TUNINGS) | among(data_type, fields.ANGLES)
     whole, fraction = words[2].view(np.int32), words[3].view(np.int32)
     one_sign = ((whole ^ fraction) >= 0) | (whole == 0) | (fraction == 0)
-    return np.asarray(_can_be(Kind.ORBIT_DATA, words) & linked & named & tuned & one_sign)
+    return np.asarray(_can_be(OdfKind.ORBIT_DATA, words) & linked & named & tuned & one_sign)
