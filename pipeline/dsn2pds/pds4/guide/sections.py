@@ -10,6 +10,8 @@ from pathlib import Path
 from dsn2pds.formats.calibration.contents import SEASONAL_MODEL_LID, Calibration, Medium, names_of_sites
 from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.interface import Format
+from dsn2pds.formats.rsr.facts import RsrFacts
+from dsn2pds.formats.rsr.format import Rsr
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS, document_of, revisions_for
 from dsn2pds.pds4.passes import calibrations_in
@@ -49,6 +51,8 @@ class FormatSection:
     """For a declared format, each receiver's name and its formula for the sky frequency."""
     first_sample_rule: str
     """For a declared format, when a record's first sample was taken."""
+    has_mro_mode: bool
+    """Whether some RSR file lacks the tuning between whole seconds."""
 
 
 def format_sections(recordings: list[Recording], templates: Path | None) -> list[FormatSection]:
@@ -75,6 +79,7 @@ def _format_section(recordings: list[Recording], templates: Path | None) -> Form
         replacement_rule=found.replacement_rule if isinstance(found, TapeFormat) and has_replacements else "",
         tunings=_tunings(recordings),
         first_sample_rule=found.first_sample_rule if isinstance(found, DeclaredTape) else "",
+        has_mro_mode=isinstance(found, Rsr) and any(RsrFacts.of(each.contents).mode == "MRO" for each in recordings),
     )
 
 

@@ -105,6 +105,8 @@ _ACRONYMS = {
 }
 _TERMS = (*_WORDS, *(_acronym(name, meaning) for name, meaning in _ACRONYMS.items()))
 _DOWNLINK_GHZ = {"L": "1.7", "S": "2.3", "X": "8.4", "Ku": "15", "Ka": "32"}
+# One letter alone may be a variable of a formula.
+_BAND_IN_TEXT = {band: rf"\b{band}\b" if len(band) > 1 else rf"\b{band}[- ]band" for band in _DOWNLINK_GHZ}
 _UPLINK_GHZ = {"S": "2.1", "X": "7.2", "Ka": "34"}
 
 
@@ -126,7 +128,7 @@ def _is_used(term: GuideTerm, text: str, others: list[GuideTerm]) -> bool:
 
 def _band_term(text: str, bands: Collection[str]) -> list[GuideTerm]:
     """Return the term for the bands that the data or the text name, if there are any."""
-    named = [band for band in _DOWNLINK_GHZ if band in bands or re.search(rf"\b{band}[- ]band|for {band}\b", text)]
+    named = [band for band in _DOWNLINK_GHZ if band in bands or re.search(_BAND_IN_TEXT[band], text)]
     if not named:
         return []
     meaning = f"A range of frequencies. From the spacecraft, {_near(named, _DOWNLINK_GHZ)}."
