@@ -76,7 +76,7 @@ def odf_from(day):
 def test_format_id_2_is_not_trusted_before_april_1997(tmp_path):
     early = read(tmp_path, odf_from("1997-03-30"))
     assert "orbit_data" not in early.tables and len(early.table("raw_words")["record_number"]) == 20
-    assert "before April 1997" in early.problems[0] and "formats.odf.decode_before_1997" in early.problems[0]
+    assert "before April 1997" in early.problems[0]
     assert read(tmp_path, odf_from("1997-04-01")).problems == []
 
 

@@ -48,6 +48,14 @@ def test_a_link_too_short_for_a_noise_figure_is_judged_too_and_its_wild_point_pl
     assert plotted[OUTLIERS]["value"].tolist() == [1000]
 
 
+def test_a_wild_point_is_found_in_a_short_run_between_long_gaps():
+    seconds = np.r_[0:100, 2500:2504, 5000:5100]
+    hertz = orbit(seconds)
+    assert flagged(judged(seconds, hertz)) == []
+    hertz[103] += 50_000
+    assert flagged(judged(seconds, hertz)) == [103]
+
+
 def test_a_step_is_no_outlier():
     seconds = np.arange(400)
     assert judged(seconds, orbit(seconds) + 1e6 * (seconds >= 200)).outliers == 0

@@ -16,18 +16,20 @@ from dsn2pds.times import Integers
 NEIGHBOURS = 10
 FEWEST_POINTS = 5
 """Among fewer, two wild points could outvote the sound ones."""
+FEWEST_MISSES = 3
 LEAST_HZ = 100
 SCATTER_FACTOR = 100
-HZ_A_SECOND_OF_GAP = 30
-"""How fast the Doppler may stray from a straight line while nothing is heard, as behind a planet."""
+DRIFT_HZ_A_SECOND = 50
+"""How fast the Doppler may stray from a level line while nothing is heard, as behind a planet."""
 
 
 def wild_sizes(link: DopplerLink, points: Points) -> Any:
     """Return how many Hz each point lies off: 0 unless it is wild, and NaN if it cannot be judged.
 
-    A point is held against its ten nearest neighbours, as far as they have its reference frequency. Each is carried to
-    the point's time along their median slope. The point is wild if most of them miss it by more than an allowance:
-    100 Hz, plus 100 times the scatter of the slope over the time between them, plus 30 Hz for each second of gap.
+    A point is held against its ten nearest neighbours in time, as far as they have its reference frequency. Each is
+    carried to the point's time along their median slope. It hits if it comes within 100 Hz, plus 100 times the scatter
+    of the slope over the time between them. Else it misses, unless a drift during the gaps among those points could
+    explain that: then it cannot tell. The point is wild if three or more miss, and fewer hit.
 
     So of 5 6 7 8 9000 the last is wild. In 5 6 7 8 9 10 9011 9012 9013 9014 9015 9016 none is: a step is no outlier.
     """
@@ -37,7 +39,7 @@ def wild_sizes(link: DopplerLink, points: Points) -> Any:
     widths = np.minimum(stop - first, NEIGHBOURS + 1)[examined]
     for width in np.unique(widths).tolist():
         rows = examined[widths == width]
-        window_starts = np.clip(rows - width // 2, first[rows], stop[rows] - width)
+        window_starts = _nearest_windows(points["time"], rows, width, first[rows], stop[rows])
         windows = points[window_starts[:, None] + np.arange(width)]
         sizes[rows] = _sizes_in_windows(link, windows, rows - window_starts)
     return sizes
@@ -60,6 +62,14 @@ def _near_a_jump(hertz: Any) -> Any:
     return near
 
 
+def _nearest_windows(instants: Integers, rows: Integers, width: int, first: Integers, stop: Integers) -> Integers:
+    """Return, for each of `rows`, the start of the `width` successive points around it that reach least far in time."""
+    starts = np.clip(rows[:, None] - np.arange(width), first[:, None], stop[:, None] - width)
+    own = instants[rows, None]
+    reach = np.maximum(own - instants[starts], instants[starts + width - 1] - own)
+    return starts[np.arange(len(rows)), reach.argmin(axis=1)]
+
+
 def _sizes_in_windows(link: DopplerLink, windows: Points, places: Integers) -> Any:
     """Judge one point in each row of `windows`: that at its place in `places`."""
     rows, width = windows.shape
@@ -72,9 +82,12 @@ def _sizes_in_windows(link: DopplerLink, windows: Points, places: Integers) -> A
     scatter = np.median(np.abs(slopes - slope), axis=1, keepdims=True)
 
     seconds = (own["time"] - neighbours["time"]) / times.SECOND
-    misses = np.abs(own["hertz"] - neighbours["hertz"] - slope * seconds)
-    counts_apart = np.abs(np.arange(width) - places[:, None])[is_neighbour].reshape(rows, width - 1)
-    gap_seconds = np.maximum(np.abs(seconds) - counts_apart * link.count_ns / times.SECOND, 0)
-    allowed = LEAST_HZ + SCATTER_FACTOR * scatter * np.abs(seconds) + HZ_A_SECOND_OF_GAP * gap_seconds
-    is_wild = 2 * (misses > allowed).sum(axis=1) > width - 1
-    return np.where(is_wild, np.median(misses, axis=1), 0)
+    off_hz = np.abs(own["hertz"] - neighbours["hertz"] - slope * seconds)
+    allowed = LEAST_HZ + SCATTER_FACTOR * scatter * np.abs(seconds)
+    # Beyond a gap the slope may be another, even the reverse.
+    unheard = (np.ptp(windows["time"], axis=1, keepdims=True) - (width - 1) * link.count_ns) / times.SECOND
+    drift = (DRIFT_HZ_A_SECOND + 2 * np.abs(slope)) * np.clip(unheard, 0, np.abs(seconds))
+    hits = (off_hz <= allowed).sum(axis=1)
+    misses = (off_hz > allowed + drift).sum(axis=1)
+    is_wild = (misses >= FEWEST_MISSES) & (misses > hits)
+    return np.where(is_wild, np.median(off_hz, axis=1), 0)

@@ -131,11 +131,17 @@ class Calibration:
     def entries_text(self) -> str:
         return counted(self.entries, "reading" if self.medium == "wea" else "calibration")
 
+    def _span_text(self, ends: list[str]) -> str:
+        if not ends:
+            return "no limits"
+        is_open = self.has_open_start or self.has_open_stop
+        return " to ".join(ends) + (", and beyond: some commands lack a limit" if is_open else "")
+
     def facts(self) -> dict[str, str]:
         ends = [times.ordinal_text(end) for end in (self.start, self.stop) if end is not None]
         facts = {
             "Holds": self.entries_text,
-            "Time span": " to ".join(ends) or "no limits",
+            "Time span": self._span_text(ends),
             "Sites": self.site_names,
             "Spacecraft": listed(self.spacecraft),
             "Notes": "; ".join(self.notes),

@@ -245,7 +245,7 @@ RAW_WORDS = Layout(*words("word", 9, 32, "Word {} of the record, as an unsigned 
 FILLER_BYTE = Layout(Field("filler", 8, "A byte with no meaning."))
 
 
-class Kind(IntEnum):
+class OdfKind(IntEnum):
     """What a record is."""
 
     UNREADABLE = 0
@@ -269,7 +269,7 @@ class Kind(IntEnum):
         return cls[key.upper()]
 
 
-OdfKind = Kind
+Kind = OdfKind
 
 
 @dataclass(frozen=True)
