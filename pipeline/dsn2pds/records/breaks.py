@@ -6,6 +6,7 @@ which of the two holds the break.
 
 The evidence is how the window's other records begin and end. Where most records end in the same bytes as some other,
 they are said to have *trailers*, and a record that still ends in one is whole. Records that end in samples have none.
+On a tape, a record's first bytes tell too: see `openings`.
 """
 
 from dataclasses import dataclass
@@ -15,12 +16,15 @@ import numpy as np
 from dsn2pds.records.arrays import Mask, bytes_at, recurs
 from dsn2pds.records.layout import Records
 from dsn2pds.records.locating import ScanWindow
+from dsn2pds.records.openings import Openings
 from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.verdicts import SIGNATURE_NBYTES, SLIPPED, ZEROED_NBYTES, Verdicts
 
 _STRAY_BYTES_FOLLOW = "stray bytes follow; if they slipped into the record, its later values are wrong"
 _STRAY_BYTES_PRECEDE = "stray bytes precede; if they slipped into the record, its earlier samples are wrong"
 _ZEROS_FOLLOW = "zeroed bytes follow; if they began within the record, its last values are wrong"
+_ODD_OPENING = "bytes slipped just before its marker, and its first bytes are unlike those of the other records"
+_LOSS_FOLLOWS = "bytes were lost just after it; if the loss began within the record, its last values are wrong"
 _TAIL_NBYTES = 8
 """So many of a record's last bytes are compared with other records', as one integer."""
 
@@ -99,6 +103,7 @@ class _BreakJudge:
         self._verdicts = verdicts
         self._is_known_whole = is_known_whole
         self._unbroken_rows = np.flatnonzero(~is_broken)
+        self._openings = Openings(window.heads, self._unbroken_rows)
 
         starts = window.located.start
         tails = bytes_at(window.data, window.located.stop - _TAIL_NBYTES, _TAIL_NBYTES)
@@ -162,13 +167,16 @@ class _BreakJudge:
         return self._ends_in_trailer(at.row_before) and bool(trailer_tells)
 
     def _judge_with_late_marker(self, at: _Break, row_after: int) -> None:
-        """Judge a break between records whose marker follows their samples, as a REDR's does.
+        """Judge a break between records whose marker follows their samples.
 
         Both markers stand, and the later record's samples are most of what lies between them. So a loss is taken to be
-        the later record's. Added bytes may be in neither record, so they only raise doubts.
+        the later record's, unless that still opens as it should. Added bytes may be in neither record, so they only
+        raise doubts.
         """
         has_slipped = at.gap_nbytes % at.record_nbytes != 0
-        if at.gap_nbytes < 0:
+        if at.gap_nbytes < 0 and self._openings.is_intact(row_after) and not self._is_whole_before(at):
+            self._verdicts.condemn(at.row_before, SLIPPED)
+        elif at.gap_nbytes < 0:
             self._verdicts.condemn(row_after, SLIPPED)
         elif has_slipped:
             self._verdicts.doubt(row_after, _STRAY_BYTES_PRECEDE)
@@ -189,13 +197,42 @@ class _BreakJudge:
         # A record that states its length was found by its opening, so it cannot have lost that.
         if earlier_is_whole and not self._rules.lengths_vary:
             self._verdicts.condemn(at.row_after, SLIPPED)
+        elif self._rules.is_restored:
+            self._judge_overlap_by_opening(at, at.row_after)
         else:
             self._verdicts.condemn(at.row_before, SLIPPED)
+
+    def _judge_overlap_by_opening(self, at: _Break, row_after: int) -> None:
+        """Decide, by the bytes that two records of a tape both claim, whether the later one lost its first bytes.
+
+        That can be so only if they all lie before its marker. Say that 4 bytes are shared. If they are what the later
+        record should open with, the earlier one lost 4 bytes. If they are not, they are the earlier one's last samples,
+        and it is whole. If only the first of them are wrong, the loss took bytes of both.
+        """
+        shared_nbytes = -at.gap_nbytes
+        marker_offset = self._rules.marker.offset
+        is_odd = self._openings.odd_bytes(row_after, min(shared_nbytes, marker_offset))
+        # Where records have trailers, the lack of one has already shown the loss to be the earlier record's.
+        earlier_may_be_whole = shared_nbytes <= marker_offset and not self._has_trailers
+        if earlier_may_be_whole and is_odd[-1]:
+            self._verdicts.condemn(row_after, SLIPPED)
+        elif earlier_may_be_whole and is_odd.sum() > 1:
+            # Its last sample may equal the expected byte by chance.
+            self._verdicts.condemn(row_after, SLIPPED)
+            self._verdicts.doubt(at.row_before, _LOSS_FOLLOWS)
+        else:
+            self._verdicts.condemn(at.row_before, SLIPPED)
+            if is_odd.any():
+                self._verdicts.doubt(row_after, _ODD_OPENING)
 
     def _judge_record_before_gap(self, at: _Break) -> None:
         """Decide whether the stray bytes after a record are its own end, pushed out by bytes that slipped into it."""
         record = self._data[at.start_before : at.stop_before]
         if self._is_whole_before(at) or _opens_alike(record, at.stray_bytes):
+            return
+        if self._rules.is_restored and self._ends_in_trailer(at.row_before):
+            # Its trailer and the stray bytes are all zeros, so nothing tells whether it is whole.
+            self._verdicts.doubt(at.row_before, _STRAY_BYTES_FOLLOW)
             return
         if self._has_trailers:
             self._verdicts.condemn(at.row_before, SLIPPED)
@@ -211,15 +248,26 @@ class _BreakJudge:
             self._verdicts.condemn(at.row_before, SLIPPED)
 
     def _judge_record_after_gap(self, at: _Break) -> None:
-        """Condemn the record after stray bytes if it begins as no other does, and follows no trailer.
+        """Decide whether the stray bytes slipped into the next record, before the marker by which it was found.
 
-        The break then lies within its opening, before the bytes by which it was found.
+        Its first byte is then a stray one, and its true first byte is the first of the stray bytes. On a tape both must
+        be seen to condemn it, since a first byte that is merely rare may be a flag.
         """
-        if not self._has_trailers or at.row_after is None or at.gap_nbytes == 0:
+        if at.row_after is None or at.gap_nbytes == 0 or not self._opens_oddly_after_gap(at, at.row_after):
             return
-        tail_before = self._data[at.resumption - _TAIL_NBYTES : at.resumption].view(np.int64)[0]
-        if not self._begins_as_another[at.row_after] and tail_before not in self._trailers:
+        if self._rules.is_restored and not self._openings.is_usual_first_byte(int(at.stray_bytes[0])):
+            self._verdicts.doubt(at.row_after, _ODD_OPENING)
+        else:
             self._verdicts.condemn(at.row_after, SLIPPED)
+
+    def _opens_oddly_after_gap(self, at: _Break, row_after: int) -> bool:
+        """Return True if the record after stray bytes begins as no other does, and no trailer shows its start."""
+        if self._has_trailers:
+            tail_before = self._data[at.resumption - _TAIL_NBYTES : at.resumption].view(np.int64)[0]
+            return not self._begins_as_another[row_after] and tail_before not in self._trailers
+        if not self._rules.is_restored or at.keeps_step:
+            return False
+        return bool(self._openings.odd_bytes(row_after, 1)[0])
 
 
 def _zeros_follow(at: _Break) -> bool:
