@@ -2,6 +2,10 @@
 
 from dsn2pds.ancillary.calibration import calibrations_to_archive
 from dsn2pds.config.model import Config
+from dsn2pds.plan.calibrations import name_calibrations
+from dsn2pds.plan.identities import Identities
+from dsn2pds.plan.matching import Matches
+from dsn2pds.releases.earlier_release import EarlierRelease
 from dsn2pds.survey.raw_files import list_files, survey_files
 from dsn2pds.survey.sorting import sort_files
 from support import small_config, write_files
@@ -60,7 +64,9 @@ class Sorted:
         self.files = survey_files(list_files(write_files(folder, files)), {}, 1, lambda *_: None)
         self.survey = sort_files(self.files, self.config)
         self.credits = self.survey.credits
-        self.calibrations = calibrations_to_archive(self.survey, self.config)
+        unnamed = calibrations_to_archive(self.survey, self.config)
+        named = name_calibrations(Identities(self.config, EarlierRelease()), unnamed, Matches())
+        self.calibrations = [each.calibration for each in named]
         self.warnings = "\n".join(map(str, self.survey.warnings))
         self.sentences = {path.removeprefix(f"{folder}/"): each.sentence for path, each in self.credits.items()}
         self.passed_over = {path.removeprefix(f"{folder}/"): why for path, why in self.survey.passed_over.items()}

@@ -1,6 +1,6 @@
 """The products that are made of media calibrations and weather files, which need no entry in the config.
 
-The survey has decided which files these are (`survey/calibrations.py`). Here each gets an id and an entry, as if the
+The survey has decided which files these are (`survey/calibrations.py`). Here each gets an entry, as if the
 archivist had written one, and its text is copied into the bundle.
 """
 
@@ -8,11 +8,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from dsn2pds import times
 from dsn2pds.ancillary.model import SuppliedProduct, is_stand_in
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
-from dsn2pds.config.supplied_names import is_archival, is_prohibited
 from dsn2pds.context.names import same_name
 from dsn2pds.files import write_file
 from dsn2pds.formats.calibration.contents import Calibration
@@ -25,6 +23,7 @@ from dsn2pds.tables.description import CRLF, LF, FileDescription
 from dsn2pds.wording import counted, listed, printable
 
 _SUBJECTS = {"ion": "Ionosphere calibration", "tro": "Troposphere calibration", "wea": "Weather"}
+_PROVISIONAL_ID = "calibration"
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0e-\x1f\x7f]")
 
 
@@ -41,15 +40,18 @@ class CalibrationProduct:
 
 
 def calibrations_to_archive(survey: Survey, config: Config) -> list[CalibrationProduct]:
-    """Return a product for each calibration that the survey found. Their ids are those of a first release."""
-    taken = supplied_names(config)
-    products = []
-    for found in survey.calibrations:
-        source = part_of(found.file)
-        entry = _entry(free_id(source, found.calibration, taken), found.calibration)
-        spacecraft = _spacecraft_served(found, config)
-        products.append(CalibrationProduct(entry, source, found.calibration, spacecraft, found.credit, found.copies))
-    return products
+    """Return a product for each calibration that the survey found. `plan/calibrations.py` then gives each its id."""
+    return [
+        CalibrationProduct(
+            entry=_entry(found.calibration),
+            source=part_of(found.file),
+            calibration=found.calibration,
+            spacecraft=_spacecraft_served(found, config),
+            credit=found.credit,
+            copies=found.copies,
+        )
+        for found in survey.calibrations
+    ]
 
 
 def _spacecraft_served(found: CalibrationFile, config: Config) -> list[int]:
@@ -59,38 +61,7 @@ def _spacecraft_served(found: CalibrationFile, config: Config) -> list[int]:
     return numbered or [each.number for each in known if any(same_name(host, each.name) for host in found.credit.hosts)]
 
 
-def supplied_names(config: Config) -> set[str]:
-    """Return, as collection/base, the names that no calibration may take."""
-    return {
-        f"{entry.collection}/{base}"
-        for entry in config.ancillary_products
-        for base in (entry.id, *(name.rpartition(".")[0] for name in entry.archive_names))
-    }
-
-
-def free_id(file: Part, calibration: Calibration, taken: set[str]) -> str:
-    """Return an id that is not `taken`, and add it to those.
-
-    It is the file's own name where PDS4 allows that. Else it is made from what the file holds, as in
-    tro_60_2005274_2005294, and as a last resort from its checksum.
-    """
-    medium = calibration.medium
-    site = calibration.sites[0] if len(calibration.sites) == 1 else "mm"
-    days = [times.id_text(end)[:7] for end in (calibration.start, calibration.stop) if end is not None]
-    own_name = re.sub("[^a-z0-9]+", "_", file.name.lower()).strip("_")
-    dated = f"{medium}_{site}_{'_'.join(days) or 'undated'}"
-    summed = [f"{dated[:15]}{file.md5[:length]}" for length in range(6, 12)]
-    allowed = (each for each in (own_name, dated, *summed) if _is_allowed(each))
-    chosen = next(each for each in allowed if f"calib_{medium}/{each}" not in taken)
-    taken.add(f"calib_{medium}/{chosen}")
-    return chosen
-
-
-def _is_allowed(product_id: str) -> bool:
-    return is_archival(f"{product_id}.txt") and not is_prohibited(f"{product_id}.xml")
-
-
-def _entry(product_id: str, calibration: Calibration) -> Ancillary:
+def _entry(calibration: Calibration) -> Ancillary:
     subject = _SUBJECTS[calibration.medium]
     if calibration.spacecraft:
         subject += f" for spacecraft {listed(calibration.spacecraft)}"
@@ -98,10 +69,10 @@ def _entry(product_id: str, calibration: Calibration) -> Ancillary:
         subject += f" at {calibration.site_names}"
     when = calibration.time_text
     return Ancillary(
-        id=product_id,
+        id=_PROVISIONAL_ID,
         collection=f"calib_{calibration.medium}",
         kind="text",
-        files=[f"{product_id}.{calibration.medium}"],
+        files=[f"{_PROVISIONAL_ID}.{calibration.medium}"],
         title=subject[: 200 - len(when)] + when,
         description=f"{subject[:2000]}{when}: {calibration.entries_text}. {calibration.statement}",
     )

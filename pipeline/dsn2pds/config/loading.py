@@ -1,4 +1,8 @@
-"""Reading a config and its tape index, with every fault named by its line."""
+"""Reading a config and its tape index, with every fault named by its line.
+
+A config is checked in three steps, as each needs the one before: names in `context` are looked up, the whole is held
+against `config/model.py`, and each format's settings are held against that format, which the config may itself declare.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -15,6 +19,7 @@ from dsn2pds.context.names import same_name
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, including
 from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
+from dsn2pds.formats.interface import Settings
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.source import matches
 from dsn2pds.user_input import yaml_source
@@ -31,11 +36,14 @@ DECLARATION = "declaration"
 
 @dataclass
 class LoadedConfig:
+    """A config, with the files that it names and what was noticed as they were read."""
+
     path: Path
     config: Config
     index: list[Listing] | None
     warnings: list[str]
     placeholders: list[str]
+    """Each names a setting that still holds the text which `init` left for the archivist to replace."""
     lines: dict[Location, int] = field(default_factory=dict)
     declarations: list[DeclarationText] = field(default_factory=list)
 
@@ -59,6 +67,7 @@ def shipped_names() -> list[str]:
 
 
 def find_config(name: str) -> Path:
+    """Return the config at this path, or else the shipped one of this name."""
     for path in (Path(name), resources.CONFIGS / f"{name.lower()}.yaml"):
         if path.is_file():
             return path.absolute()
@@ -66,6 +75,7 @@ def find_config(name: str) -> Path:
 
 
 def load_config(path: Path) -> LoadedConfig:
+    """Read a config with its declarations and its index, or refuse it with all the faults that can be seen at once."""
     warnings: list[str] = []
     data, lines = yaml_source.parse(path, read_text(path, MAX_NBYTES, warnings.append))
     version = str(data.get("format_version", "")).strip()
@@ -78,7 +88,7 @@ def load_config(path: Path) -> LoadedConfig:
         config = Config.model_validate(data)
         declarations = list(_declarations(path, config, lines, warnings.append))
         with including(declarations):
-            problems = list(_format_problems(config, lines))
+            problems = [*_simulation_problems(config, lines), *_format_problems(config, lines)]
     if problems:
         raise refusal(path, problems)
     warnings += citation_warnings(config)
@@ -91,7 +101,7 @@ def load_config(path: Path) -> LoadedConfig:
 
 
 def format_settings(config: Config | None, format_name: str, path: str) -> dict[str, Any]:
-    """The settings for one raw file: the format's own, then each override that fits the file."""
+    """Return the config's settings for one raw file: the format's own, then each override that fits the file."""
     given = dict(config.formats.get(format_name, {})) if config else {}
     given.pop(DECLARATION, None)
     for override in given.pop("overrides", []):
@@ -133,56 +143,65 @@ def _target_named(given: str, names: list[str]) -> str:
 
 
 def _complete_context(path: Path, context: Any, lines: dict[Location, int]) -> dict[Location, str]:
-    """Looks up the targets that are given by name. Returns the cause for each that is not found."""
+    """Fill in the entries of `context` that are given by name alone. Return the cause for each that is not found."""
     if not isinstance(context, dict):
         return {}
     name = context.get("add_context_products")
     try:
         declared = registry.read_declared([beside(path, name.strip())] if isinstance(name, str) and name else [])
     except InputError as error:
-        raise InputError(f"{path}, line {lines['context', 'add_context_products']}: {error}") from error
+        first, *rest = error.lines
+        raise InputError(f"{path}, line {lines['context', 'add_context_products']}: {first}", *rest) from error
     return dict(complete_context(context, declared))
 
 
 def _declarations(path: Path, config: Config, lines: dict[Location, int], warn: Warn) -> Iterator[DeclarationText]:
     for name, given in config.formats.items():
         if DECLARATION in given:
-            place, file = ("formats", name, DECLARATION), beside(path, str(given[DECLARATION]).strip())
+            place = ("formats", name, DECLARATION)
+            file = beside(path, str(given[DECLARATION]).strip())
             if not file.is_file():
                 raise refusal(path, [(lines[place], f"{dotted(place)}: {file}: no such file")])
             yield read_declaration(file, name, warn)
 
 
-def _format_problems(config: Config, lines: dict[Location, int]) -> Iterator[tuple[int, str]]:
+def _simulation_problems(config: Config, lines: dict[Location, int]) -> Iterator[tuple[int, str]]:
+    """Yield the line and the fault of each format under `simulation` that cannot be simulated there."""
     tapes = [name for name, found in all_formats().items() if isinstance(found, TapeFormat)]
     simulated: list[tuple[Location, str, list[str]]] = [(("simulation", "format"), config.simulation.format, tapes)]
     for number, file in enumerate(config.simulation.other_files):
         simulated.append((("simulation", "other_files", number, "format"), file.format, list(all_formats())))
-    for where, name, known in simulated:
+    for place, name, known in simulated:
         if name not in known:
-            yield line_of(where, lines), f"{dotted(where)}: must be one of {', '.join(known)}"
+            yield line_of(place, lines), f"{dotted(place)}: must be one of {', '.join(known)}"
+
+
+def _format_problems(config: Config, lines: dict[Location, int]) -> Iterator[tuple[int, str]]:
+    """Yield the line and the fault of each setting under `formats` that its format does not take."""
     for name, given in config.formats.items():
         place: Location = ("formats", name)
         if name not in all_formats():
-            yield (
-                lines[place],
-                f"{unknown_key(place, list(all_formats()))} (a format of your own needs `{DECLARATION}`)",
-            )
+            unknown = unknown_key(place, list(all_formats()))
+            yield lines[place], f"{unknown} (a format of your own needs `{DECLARATION}`)"
             continue
-        model, overrides = all_formats()[name].settings, given.get("overrides", [])
-        yield from model_problems(
-            model, {key: value for key, value in given.items() if key not in ("overrides", DECLARATION)}, place, lines
-        )
-        place = (*place, "overrides")
-        if not (
-            isinstance(overrides, list)
-            and all(isinstance(o, dict) and isinstance(o.get("files"), str) for o in overrides)
-        ):
-            yield lines[place], f"{dotted(place)} must be a list, and each entry needs a pattern under `files`"
-            continue
-        for number, override in enumerate(overrides):
-            changes = {key: value for key, value in override.items() if key != "files"}
-            yield from model_problems(model, changes, (*place, number), lines)
+        model = all_formats()[name].settings
+        own = {key: value for key, value in given.items() if key not in ("overrides", DECLARATION)}
+        yield from model_problems(model, own, place, lines)
+        yield from _override_problems(model, given.get("overrides", []), (*place, "overrides"), lines)
+
+
+def _override_problems(
+    model: type[Settings], overrides: Any, place: Location, lines: dict[Location, int]
+) -> Iterator[tuple[int, str]]:
+    is_well_formed = isinstance(overrides, list) and all(
+        isinstance(each, dict) and isinstance(each.get("files"), str) for each in overrides
+    )
+    if not is_well_formed:
+        yield lines[place], f"{dotted(place)} must be a list, and each entry needs a pattern under `files`"
+        return
+    for number, override in enumerate(overrides):
+        changes = {key: value for key, value in override.items() if key != "files"}
+        yield from model_problems(model, changes, (*place, number), lines)
 
 
 def _placeholders(value: Any, place: Location) -> Iterator[Location]:

@@ -1,4 +1,8 @@
-"""Adding to a config in place, so that its layout and comments stay as they are."""
+"""Adding to a config in place, so that its layout and comments stay as they are.
+
+PyYAML tells where each value lies in the text, and new text is put in there. After each change the config is parsed
+again, and if anything but the intended place has changed, the change is refused.
+"""
 
 import json
 import re
@@ -24,13 +28,15 @@ class Needed:
 
 
 class ConfigEditor:
+    """A config's `text`, and the ways of adding to it. A place is a path of keys and positions."""
+
     def __init__(self, path: Path, text: str) -> None:
         self._path = path
-        # As the reader takes them.
+        # Tabs at the start of a line become the spaces that the config's reader takes them for.
         self.text = re.sub(r"(?m)^\t+", lambda tabs: " " * _INDENT * len(tabs[0]), text.removesuffix("\n") + "\n")
 
     def append(self, place: Location, item: Any) -> None:
-        """Adds an item to the list at `place`."""
+        """Add an item to the list at `place`."""
         node = self._find(place)
         if isinstance(node, yaml.SequenceNode):
             self._add(place, node, f"- {_flow(item)}" if not node.flow_style else _flow(item))
@@ -40,9 +46,10 @@ class ConfigEditor:
             self._replace(place, node, _flow([*filter(None, map(str.strip, node.value.split(";"))), item]))
 
     def extend(self, place: Location, items: str) -> None:
-        """Adds items that are given as a block of YAML, comments included."""
+        """Add items that are given as a block of YAML, comments included."""
         self.set(place, None)
-        node, lines = self._find(place), textwrap.dedent(items).strip("\n").split("\n")
+        node = self._find(place)
+        lines = textwrap.dedent(items).strip("\n").split("\n")
         if getattr(node, "flow_style", False) or self._find(place[:-1]).flow_style or (_is_empty(node) and node.value):
             for item in yaml.load(items, yaml.BaseLoader):
                 self.append(place, item)
@@ -52,8 +59,9 @@ class ConfigEditor:
             self._add(place, node, "\n".join(lines))
 
     def set(self, place: Location, value: Any) -> None:
-        """Gives a value to a key that has none."""
-        node, parent = self._find(place), self._find(place[:-1])
+        """Give a value to a key that has none."""
+        node = self._find(place)
+        parent = self._find(place[:-1])
         if node is not None:
             if _is_empty(node) and value is not None:
                 self._fill(place, node, value)
@@ -77,7 +85,7 @@ class ConfigEditor:
         return node
 
     def _add(self, place: Location, node: Any, entry: str) -> None:
-        """After the last of a list's or a mapping's entries."""
+        """Put an entry after the last of a list's or a mapping's."""
         if node.flow_style:
             closing = node.end_mark.index - 1
             last = node.value and (node.value[-1][1] if isinstance(node, yaml.MappingNode) else node.value[-1])
@@ -127,11 +135,12 @@ def _is_empty(node: Any) -> bool:
 
 
 def _holds(after: Any, before: Any, place: Location | None) -> bool:
-    """Whether nothing has changed, save along `place`."""
+    """Return whether all that was there `before` is unchanged, save along `place`."""
     if place is None:
         return bool(after == before)
     if isinstance(before, list) and isinstance(after, list):
-        before, after = dict(enumerate(before)), dict(enumerate(after))
+        before = dict(enumerate(before))
+        after = dict(enumerate(after))
     if not (isinstance(before, dict) and isinstance(after, dict)):
         return isinstance(before, str)
     return all(

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from dsn2pds.config.index import index_text
 from dsn2pds.config.model import PLACEHOLDER, Config
+from dsn2pds.config.supplied_names import safe_base
 from dsn2pds.context.catalog import name_for_titles
 from dsn2pds.context.model import Context
 from dsn2pds.drafting.config_text import ConfigDraft, Unarchived, draft_text
@@ -25,7 +26,7 @@ from dsn2pds.errors import InputError
 from dsn2pds.files import write_file
 from dsn2pds.formats import all_formats, including
 from dsn2pds.formats.undecoded_kinds import KNOWN_KINDS
-from dsn2pds.plan.naming import BY_TAPE_NAME, rivals_for_ids, safe_base
+from dsn2pds.plan.naming import BY_TAPE_NAME, rivals_for_ids
 from dsn2pds.report.summary import section
 from dsn2pds.survey.fates import Failure
 from dsn2pds.survey.model import Survey

@@ -131,15 +131,9 @@ def _with_parts_as_tapes(look: FirstLook) -> FirstLook:
 def _with_namesakes_parted(look: FirstLook) -> FirstLook:
     """Take different files of one name in several folders for several tapes, unless they join with no fault."""
     md5s = {file.path: file.md5 for file in look.survey.files}
-    groups = [(each.name, each.paths) for each in look.survey.failures]
-    groups += [
-        (each.tape, [part.path for part in each.parts])
-        for each in look.survey.recordings
-        if look.is_new(each) and (each.replacements or each.observation.gaps or each.contents.doubts)
-    ]
     rows = []
     parted = set()
-    for name, paths in groups:
+    for name, paths in _badly_joined(look):
         distinct_files = list({md5s[path]: path for path in paths}.values())
         if not _has_namesakes(distinct_files):
             continue
@@ -150,14 +144,18 @@ def _with_namesakes_parted(look: FirstLook) -> FirstLook:
     return look.sorted_again(guessed_rows=rows, parted=frozenset(parted)) if rows else look
 
 
+def _badly_joined(look: FirstLook) -> list[tuple[str, list[str]]]:
+    """Return the name and the paths of each group of new files that was refused, or has a gap or a doubt."""
+    groups = [(each.name, each.paths) for each in look.survey.failures]
+    for each in look.survey.recordings:
+        if look.is_new(each) and (each.replacements or each.observation.gaps or each.contents.doubts):
+            groups.append((each.tape, [part.path for part in each.parts]))
+    return groups
+
+
 def _with_settings_from_labels(look: FirstLook) -> FirstLook:
     """Give each new recording whose records lack a year or an antenna the one that its PDS3 label tells."""
-    lacking = [
-        (each.tape, [part.path for part in each.parts], open_settings_of(each))
-        for each in look.survey.recordings
-        if look.is_new(each) and open_settings_of(each)
-    ]
-    lacking += [(each.name, each.paths, ["year"]) for each in _refused_for_their_year(look.survey)]
+    lacking = _lacking_settings(look)
     if not lacking:
         return look
     wanted = [file for file in look.survey.files if look.survey.fates[file.path].kind != FateKind.IGNORED]
@@ -170,6 +168,15 @@ def _with_settings_from_labels(look: FirstLook) -> FirstLook:
             rows[name, files] = Listing(name, None, None, files=files, settings=RowSettings(format_settings=told))
     guessed_rows = list(rows.values())
     return look if guessed_rows == look.guessed_rows else look.sorted_again(guessed_rows=guessed_rows)
+
+
+def _lacking_settings(look: FirstLook) -> list[tuple[str, list[str], list[str]]]:
+    """Return the name, the paths and the open settings of each new recording that has any."""
+    lacking = [(each.name, each.paths, ["year"]) for each in _refused_for_their_year(look.survey)]
+    for each in look.survey.recordings:
+        if look.is_new(each) and (open_settings := open_settings_of(each)):
+            lacking.append((each.tape, [part.path for part in each.parts], open_settings))
+    return lacking
 
 
 def _told_by_labels(labels: list[Pds3Label], open_settings: list[str]) -> dict[str, int | str]:

@@ -77,9 +77,7 @@ def assemble_recordings(readable: Iterable[RawFile], config: Config, finder: Row
     named_rows = {row for group in groups for row in finder.rows_naming(group.files[0])}
     spare_rows = [row for row in finder.index if row not in named_rows]
     trials = [_first_trial(group, config, finder, spare_rows) for group in groups]
-    recordings = [trial.recording for trial in trials if trial.recording]
-    matched = finder.match(sorted(recordings, key=_by_start_and_name))
-    rows = [matched.get(trial.recording.key) if trial.recording else None for trial in trials]
+    rows = _matched_rows(trials, finder)
     rows_by_content = {_content(trial.group): row for trial, row in zip(trials, rows, strict=True) if row}
     assemblies = []
     for trial, row in zip(trials, rows, strict=True):
@@ -154,6 +152,13 @@ def _first_trial(group: FileGroup, config: Config, finder: RowFinder, spare_rows
     if attempts:
         return attempts[0]
     return _assemble(group, None, config, [row for row in spare_rows if row.start is not None])
+
+
+def _matched_rows(trials: list[Assembly], finder: RowFinder) -> list[Listing | None]:
+    """Return the row that is each trial's by its start."""
+    recordings = [trial.recording for trial in trials if trial.recording]
+    matched = finder.match(sorted(recordings, key=_by_start_and_name))
+    return [matched.get(trial.recording.key) if trial.recording else None for trial in trials]
 
 
 def _without_a_row(trial: Assembly, config: Config) -> Assembly:

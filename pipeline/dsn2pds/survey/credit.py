@@ -52,13 +52,8 @@ class Credit:
 def credit_for(recording: Recording, credits: Mapping[str, Credit]) -> Credit:
     """Return the credits of a recording's parts as one. `credits` are by path."""
     own = [credits[part.path] for part in recording.parts if part.path in credits]
-    return Credit(
-        sentence=" ".join(each.sentence for each in own),
-        targets=[name for each in own for name in each.targets],
-        hosts=[name for each in own for name in each.hosts],
-        missions=[name for each in own for name in each.missions],
-        sources=[source for each in own for source in each.sources],
-        doubts=[doubt for each in own for doubt in each.doubts],
-        phases=[phase for each in own for phase in each.phases],
-        notes=[note for each in own for note in each.notes],
-    )
+    lists = {
+        name: [item for credit in own for item in getattr(credit, name)]
+        for name in ("targets", "hosts", "missions", "sources", "doubts", "phases", "notes")
+    }
+    return Credit(" ".join(credit.sentence for credit in own), **lists)

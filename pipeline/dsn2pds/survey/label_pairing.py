@@ -89,21 +89,19 @@ def labels_without_files(
         label = _detached_label(label_file)
         if not label or label_file.path in of_renamed_files:
             continue
-        folder = PurePath(label_file.path).parent
-        absent = [
-            name
-            for name in label.file_names
-            if _comparable(name) not in present
-            and extension_of(name) not in _VOLUME_FILES
-            and not matches(str(folder / name), config.ignore)
-        ]
-        if absent:
+        if absent := [name for name in label.file_names if _is_missed(name, label_file, present, config)]:
             text = (
                 f"describes {listed(absent)}, which {'are' if absent[1:] else 'is'} missing from the raw folder. "
                 "Add what is missing, or list the label under `ignore`."
             )
             warnings.append(Notice(Kind.PDS3_LABEL, label_file.path, text))
     return warnings
+
+
+def _is_missed(name: str, label_file: RawFile, present: set[str], config: Config) -> bool:
+    if _comparable(name) in present or extension_of(name) in _VOLUME_FILES:
+        return False
+    return not matches(str(PurePath(label_file.path).parent / name), config.ignore)
 
 
 class _DataFiles:

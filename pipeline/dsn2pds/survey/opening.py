@@ -1,4 +1,7 @@
-"""One raw file as it is, for looking at: nothing is merged and nothing is replaced."""
+"""One raw file as it is, for `inspect` and the API: nothing is merged and nothing is replaced.
+
+It is unpacked and scanned just as a build would do it, so what is seen here is what a build would see.
+"""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -27,7 +30,10 @@ _MOST_NAMED = 20
 
 @dataclass
 class OpenedFile:
+    """A scanned recording. No file is held open: `blocks` opens it again."""
+
     path: Path
+    """It may name a member of the container `file`."""
     format: Format
     contents: Contents
     file: Path
@@ -43,36 +49,51 @@ class OpenedFile:
         return [each.text for each in notices_of(self.contents)]
 
     def blocks(self, kinds: Collection[str] | None = None) -> Iterator[Block]:
+        """Yield the readable records, or those of some types."""
         with Source(self.path, reader=Stream.of(self.file, self.layers).reader) as source:
             yield from self.format.blocks(source, self.contents, kinds)
 
 
 class SeveralRecordingsError(InputError):
-    """`paths` name them, and each can be opened."""
+    """A container holds several recordings. `paths` name them, and each can be opened."""
 
     def __init__(self, container: Path, paths: list[Path]) -> None:
-        lines = "".join(f"\n  {path}" for path in paths[:_MOST_NAMED])
-        more = f"\n  and {len(paths) - _MOST_NAMED:,} more" if len(paths) > _MOST_NAMED else ""
-        super().__init__(f"{container}: holds {len(paths):,} recordings. Name one of them:{lines}{more}")
+        lines = [f"  {path}" for path in paths[:_MOST_NAMED]]
+        if len(paths) > _MOST_NAMED:
+            lines.append(f"  and {len(paths) - _MOST_NAMED:,} more")
+        super().__init__(f"{container}: holds {len(paths):,} recordings. Name one of them:", *lines)
         self.paths = paths
 
 
 def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:
-    """`path` names a file, a container that holds one recording, or a member: tapes.tar.gz/VC201A."""
-    everything = Walk(_kept).through(nearest_stream(path))
+    """Scan a file, a container that holds one recording, or a member such as tapes.tar.gz/VC201A.
+
+    `settings` are those that a config would give under the file's format.
+    """
+    everything = Walk(_without_its_bytes).through(nearest_stream(path))
     findings = [each for each in everything if each.stream.path.is_relative_to(path)]
-    recordings = [each for each in findings if each.format]
-    if recordings[1:]:
-        raise SeveralRecordingsError(path, [each.stream.path for each in recordings])
+    recordings = [(each.format, each) for each in findings if each.format]
+    if len(recordings) > 1:
+        raise SeveralRecordingsError(path, [each.stream.path for _, each in recordings])
     if not recordings:
+        # A member may be absent only because its container could not be opened.
         raise InputError(_why_nothing(path, findings or [each for each in everything[:1] if each.error]))
-    found, stream = recordings[0].format, recordings[0].stream
-    finding, given = recordings[0], found.settings.model_validate(settings).model_dump() if found else {}
-    if found and scan_settings(found, given):
-        finding = _with_a_cut_record(
-            find_again(Stream.of(stream.file, stream.layers), found, finding.contents, given), given
-        )
-    if not found or not (contents := finding.contents):
+    found, finding = recordings[0]
+    contents = _contents_with(finding, found, settings)
+    container_errors = [each.error for each in findings if each.error and not each.format]
+    contents.notes += notices(Kind.CONTAINER, container_errors)
+    return OpenedFile(finding.stream.path, found, contents, finding.stream.file, finding.stream.layers)
+
+
+def _contents_with(finding: Finding, found: Format, settings: dict[str, Any]) -> Contents:
+    """Return a recording's contents under the user's settings, for which it may have to be scanned again."""
+    stream = finding.stream
+    given = found.settings.model_validate(settings).model_dump()
+    if scan_settings(found, given):
+        again = find_again(Stream.of(stream.file, stream.layers), found, finding.contents, given)
+        finding = _with_a_cut_record(again, given)
+    contents = finding.contents
+    if not contents:
         raise InputError(finding.error)
     contents.settings |= given
     if isinstance(found, TapeFormat):
@@ -80,22 +101,24 @@ def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:
             cure = "If the year is wrong, give the right one as `year`."
             raise InputError(f"{stream.path}: no {found.title} record has a usable time tag. {cure}")
         date_tape(found, contents)
-    contents.notes += notices(Kind.CONTAINER, [each.error for each in findings if each.error and not each.format])
-    return OpenedFile(stream.path, found, contents, stream.file, stream.layers)
+    return contents
 
 
-def _kept(finding: Finding) -> Finding:
-    """With only its first byte, so that a large archive need not stay unpacked."""
-    finding, stream = _with_a_cut_record(finding, {}), finding.stream
-    return replace(finding, stream=replace(stream, reader=MemoryReader(stream.reader.read(0, 1)), as_found=None))
+def _without_its_bytes(finding: Finding) -> Finding:
+    """Return a finding with only the first byte of its stream, so that a large archive need not stay unpacked."""
+    stream = finding.stream
+    first_byte = replace(stream, reader=MemoryReader(stream.reader.read(0, 1)), as_found=None)
+    return replace(_with_a_cut_record(finding, {}), stream=first_byte)
 
 
 def _why_nothing(path: Path, findings: list[Finding]) -> str:
+    """Return the message for a path that holds no recording."""
     if not findings:
         return f"{path}: no such file"
     if error := next((each.error for each in findings if each.error), None):
         return error
-    first, titles = findings[0], listed(each.title for each in all_formats().values())
+    first = findings[0]
+    titles = listed(each.title for each in all_formats().values())
     if first.passed_over:
         return first.warnings[0] if first.warnings else f"{path}: is {first.passed_over}"
     if first.identity:
@@ -109,13 +132,15 @@ def _why_nothing(path: Path, findings: list[Finding]) -> str:
 
 
 def _with_a_cut_record(finding: Finding, settings: dict[str, Any]) -> Finding:
-    """The start of a tape's one record can be looked at, though not archived."""
-    tape, reader = finding.format, finding.stream.reader
+    """Let a file that holds only the start of a tape's first record be looked at, though it cannot be archived."""
+    tape = finding.format
+    reader = finding.stream.reader
     if not isinstance(tape, TapeFormat) or reader.nbytes >= tape.layout.nbytes:
         return finding
     filled_out = MemoryReader(reader.read(0, reader.nbytes).ljust(tape.layout.nbytes, b"\xff"))
     contents = scan_file(tape, Source(finding.stream.path, reader=filled_out), settings)
     note = f"record 1 is cut short: {reader.nbytes:,} of its {tape.layout.nbytes:,} bytes remain"
-    contents.nbytes, contents.runs = reader.nbytes, [replace(contents.runs[0], record_nbytes=reader.nbytes)]
+    contents.nbytes = reader.nbytes
+    contents.runs = [replace(contents.runs[0], record_nbytes=reader.nbytes)]
     contents.notes.append(Notice(Kind.DAMAGE, "", note))
     return replace(finding, contents=contents, error=None)

@@ -53,9 +53,7 @@ def sort_files(
 
     assemblies = assemble_recordings([file for file in left if file.contents], config, finder)
     recordings, duplicates, of_recordings = _sort_assemblies(assemblies, optional)
-    rows = {each.recording.key: each.row for each in assemblies if each.recording and each.row and each.is_listed}
-    rows_in_use = {each.row for each in assemblies}
-    unfound_rows = [row for row in index if row not in rows_in_use]
+    rows, unfound_rows = _rows_found(index, assemblies)
     left = _undecided(left, of_recordings)
 
     recordings, of_companions = attach_companions(recordings, left)
@@ -122,7 +120,7 @@ def _undecided(files: list[RawFile], decisions: Decisions) -> list[RawFile]:
 def _ignore(files: list[RawFile], patterns: Sequence[str]) -> Decisions:
     decisions = Decisions()
     for file in files:
-        if is_ignored(file, patterns):
+        if _is_ignored(file, patterns):
             decisions.give([file.path], FateKind.IGNORED, "ignored by the config")
             if file.format:
                 warning = "holds raw data, but the config says to ignore it"
@@ -130,7 +128,7 @@ def _ignore(files: list[RawFile], patterns: Sequence[str]) -> Decisions:
     return decisions
 
 
-def is_ignored(file: RawFile, patterns: Sequence[str]) -> bool:
+def _is_ignored(file: RawFile, patterns: Sequence[str]) -> bool:
     """Return whether a pattern fits a file, or a container that it lies in: to ignore old.tar ignores all it holds."""
     if not patterns:
         return False
@@ -178,6 +176,13 @@ def _sort_assemblies(
     decisions.give((part.path for each in recordings for part in each.parts), FateKind.PART)
     decisions.give((part.path for copy, _ in duplicates for part in copy.parts), FateKind.COPY)
     return recordings, duplicates, decisions
+
+
+def _rows_found(index: Sequence[Listing], assemblies: list[Assembly]) -> tuple[dict[str, Listing], list[Listing]]:
+    """Return each listed recording's row by its key, and the rows that no readable file was matched to."""
+    rows = {each.recording.key: each.row for each in assemblies if each.recording and each.row and each.is_listed}
+    in_use = {each.row for each in assemblies}
+    return rows, [row for row in index if row not in in_use]
 
 
 def _sort_labels(labelled: list[LabelledFile], undecided: list[RawFile]) -> Decisions:

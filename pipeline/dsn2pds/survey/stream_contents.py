@@ -1,4 +1,8 @@
-"""What the formats make of a stream's bytes as they stand."""
+"""What the formats make of a stream's bytes as they stand.
+
+A stream is a file, or what is left of one once some layers are undone. `walk` and `detect_framing` choose which streams
+to look at, and this module looks at one.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -20,6 +24,8 @@ from dsn2pds.wording import counted
 
 @dataclass(frozen=True)
 class Finding:
+    """What one stream is. It holds the stream open, and so lives only until its `RawFile` has been made from it."""
+
     stream: Stream
     format: Format | None = None
     contents: Contents | None = None
@@ -36,15 +42,19 @@ class Finding:
 
     @property
     def lost_nbytes(self) -> int:
-        """A copy loses nothing. Were it counted, a false framing that hides the repeat would seem to read better."""
+        """How many of its bytes are in no record.
+
+        A second reading loses nothing. Were it counted, a false framing that hides it would seem to read better.
+        """
         if not self.contents:
             return self.stream.reader.nbytes
         return sum(each.nbytes for each in self.contents.damage if not each.is_copy)
 
 
 def find(stream: Stream, found: Format | None = None, settings: Mapping[str, Any] | None = None) -> Finding:
-    """`found` is the format, if that is known already."""
-    if not (found := found or recognise(stream.reader.read(0, HEAD_NBYTES))):
+    """Recognise a stream's format, unless that is given as `found`, and scan it."""
+    found = found or recognise(stream.reader.read(0, HEAD_NBYTES))
+    if not found:
         return Finding(stream)
     try:
         contents = scan_file(found, stream.source, settings)
@@ -56,14 +66,15 @@ def find(stream: Stream, found: Format | None = None, settings: Mapping[str, Any
 
 
 def find_again(stream: Stream, found: Format, earlier: Contents | None, settings: Mapping[str, Any]) -> Finding:
-    """With other settings, in a stream that was opened anew and so has lost its container's marks."""
+    """Scan a stream with other settings. It was opened anew, so its marked read errors come from the earlier scan."""
     return find(replace(stream, unreadable=earlier.marked if earlier else ()), found, settings)
 
 
 def _marks_outside_damage(contents: Contents, source: Source) -> Iterator[Notice]:
-    """A read error may hit bytes for which the format has no use."""
+    """Yield a note for each read error that the container marks, and that no damage covers: one in a label, say."""
     damaged = np.array([(each.offset, each.offset + each.nbytes) for each in contents.damage], int).reshape(-1, 2)
     for start, stop in source.unreadable:
-        if np.diff(damaged.clip(start, stop)).sum() < stop - start:
+        covered_nbytes = np.diff(damaged.clip(start, stop)).sum()
+        if covered_nbytes < stop - start:
             stretch = f"the stretch of {counted(stop - start, 'byte')} from byte {start:,}"
             yield Notice(Kind.DAMAGE, "", f"{stretch} may be wrong: {MARKED_UNREADABLE}")

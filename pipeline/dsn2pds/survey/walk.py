@@ -1,4 +1,8 @@
-"""Everything that one file on disk holds, found layer by layer."""
+"""Everything that one file on disk holds, found layer by layer.
+
+For each stream, in this order: compression is undone; an archive's members are walked in turn; a tape image that proves
+itself is split into its files; and what is left is read as it stands, or with a framing that `detect_framing` finds.
+"""
 
 import itertools
 from collections.abc import Callable, Iterable
@@ -17,17 +21,18 @@ from dsn2pds.survey.stream_contents import Finding, find
 _TAPE_FILES_TRIED = 200
 T = TypeVar("T")
 MapMembers = Callable[[Callable[[Entry], list[T]], list[Entry]], Iterable[list[T]]]
+"""`map`, or a thread pool's."""
 
 
 @dataclass(frozen=True)
 class Walk(Generic[T]):
-    """`keep` takes what is wanted from each finding, whose unpacked bytes can then be let go."""
+    """A walk through files. `keep` takes what is wanted from each finding, whose unpacked bytes can then be let go."""
 
     keep: Callable[[Finding], T]
     map_members: MapMembers[T] = map
 
     def through(self, stream: Stream) -> list[T]:
-        """A container comes before what it holds."""
+        """Return what is kept of a stream, and then of whatever it holds."""
         try:
             return self._open(stream, 0)
         except limits.LimitError as error:
@@ -42,6 +47,7 @@ class Walk(Generic[T]):
         return self.keep(replace(finding, warnings=(*finding.warnings, *notes)))
 
     def _open(self, packed: Stream, depth: int) -> list[T]:
+        """Walk a stream that lies in `depth` containers. An error stops only it, but a limit stops the whole file."""
         try:
             stream = unpacking.without_compression(packed)
             head = stream.reader.read(0, unpacking.SIGNATURE_NBYTES)
@@ -85,27 +91,32 @@ class Walk(Generic[T]):
         return self._open(stream, depth)
 
     def _tape(self, stream: Stream, depth: int) -> list[T]:
-        """Framing is only undone for raw data: a supplied Fortran file, say, is archived as it is."""
+        """Walk a tape image whose framing proves itself; return nothing for any other stream.
+
+        Framing is only undone for raw data: a supplied Fortran file, say, is archived as it is.
+        """
         style = unpacking.sure_style(stream.reader)
         try:
             files = unpacking.tape_files(stream, style) if style else []
         except InputError:
-            if find(stream).format:
+            if find(stream).format:  # Broken framing around raw data is an error, and around anything else is none.
                 raise
             return []
-        findings = (Finding(each) if _is_packed(each) else detect_framing.best_unframed(find(each)) for each in files)
+        findings = map(_read_tape_file, files)
         first = list(itertools.islice(findings, _TAPE_FILES_TRIED))
         if not any(each.format or _is_packed(each.stream) for each in first):
             return []
         return self._files(stream, [*first, *findings], depth)
 
     def _files(self, image: Stream, findings: list[Finding], depth: int) -> list[T]:
+        """Keep the files that were found in a stream. An image of one file is no container, but just that file."""
         if findings[0].stream is image:
             return [self._kept(findings[0])]
-        is_single, recordings = len(findings) == 1, [each for each in findings if each.format]
+        is_single = len(findings) == 1
+        recordings = sum(bool(each.format) for each in findings)
         # The framing of one recording is no further level of nesting.
         _enter(image, len(findings), depth - 1 if is_single and recordings else depth)
-        takes_image_name = not is_single and len(recordings) == 1
+        takes_image_name = not is_single and recordings == 1
         members = []
         for each in findings:
             if each.format:
@@ -120,11 +131,18 @@ class Walk(Generic[T]):
 
 
 def _read(stream: Stream, head: bytes) -> list[Finding]:
-    if not (found := recognise_at_once(head)) and (known := _identify(stream)):
+    """Return the files in a stream that is neither an archive nor plainly a tape image. A text has no framing."""
+    found = recognise_at_once(head)
+    if not found and (known := _identify(stream)):
         return [Finding(stream, identity=known)]
     plain = find(stream, found)
     is_text = not plain.format and b"\0" not in head
     return [plain] if is_text else detect_framing.best_reading(plain)
+
+
+def _read_tape_file(stream: Stream) -> Finding:
+    """A compressed file or an archive on a tape is opened later, once the image is known to be one."""
+    return Finding(stream) if _is_packed(stream) else detect_framing.best_unframed(find(stream))
 
 
 def _identify(stream: Stream) -> identity.Identity | None:
@@ -137,6 +155,7 @@ def _is_packed(stream: Stream) -> bool:
 
 
 def _enter(container: Stream, count: int, depth: int) -> None:
+    """Count a container and its members against the limits that keep a hostile file from filling the memory."""
     if depth >= limits.MOST_NESTING:
         raise InputError(f"{container.path}: lies inside {limits.MOST_NESTING} containers already. Unpack them first.")
     if container.allowance:
@@ -144,8 +163,9 @@ def _enter(container: Stream, count: int, depth: int) -> None:
 
 
 def _named_as(image: Stream, only: Finding) -> Finding:
-    """An image's only recording, beside tape labels or the like, takes the image's name."""
-    name, layers = plain_name(image.path.name), only.stream.layers
+    """Return an image's only recording under the image's name. The other files are tape labels or the like."""
+    name = plain_name(image.path.name)
+    layers = only.stream.layers
     renamed = [
         replace(each, name=name) if isinstance(each, Framed) and each.name else each
         for each in layers[len(image.layers) :]
