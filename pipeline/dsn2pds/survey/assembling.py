@@ -128,7 +128,7 @@ def _groups(readable: Iterable[RawFile], finder: RowFinder) -> list[FileGroup]:
         else:
             files[format_name, file.path].append(file)
     return [
-        FileGroup(finder.name_of(parts[0]), all_formats()[format_name], sorted(parts, key=names.place_of))
+        FileGroup(finder.name_of(parts[0]), all_formats()[format_name], sorted(parts, key=names.position_of))
         for (format_name, _), parts in files.items()
     ]
 

@@ -26,7 +26,7 @@ class RowFinder:
 
     def __init__(self, index: Sequence[Listing], merge_parts: bool) -> None:
         self.index = index
-        self.tape_names = TapeNames([row for row in index if row.files], merge_parts)
+        self.tape_names = TapeNames(index, merge_parts)
         self._by_name: dict[str, list[Listing]] = defaultdict(list)
         # By the time of day alone, as a row may give a year that has since been corrected.
         self._by_second_of_day: dict[int, list[Listing]] = defaultdict(list)
