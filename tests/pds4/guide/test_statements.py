@@ -88,7 +88,7 @@ def test_a_secondary_collection_is_pointed_to_and_not_said_to_be_missing(trackin
 
 
 def test_a_declared_format_gives_its_own_tuning_even_under_one_of_our_names(tmp_path):
-    declaration = twelve(receiver={"tuning": "48 * poca + 300e6"}, name="redr", fields="redr.csv")
+    declaration = twelve(receiver={"tuning": "48 * poca + 300e6"}, fields="redr.csv")
     write_files(tmp_path, {"redr.yaml": yaml.safe_dump(declaration), "redr.csv": TWELVE_FIELDS})
     bundle = built(tmp_path, {"t1.dat": twelve_tape(range(20))}, formats={"redr": {"declaration": "redr.yaml"}})
     formula = re.search(r"sky frequency at X = (.*)", guide_of(bundle))[1]
