@@ -1,4 +1,8 @@
-"""What a collection's or the bundle's new version says of its members, and what the readme says of the release."""
+"""What the new version of a collection or the bundle says of its members, and what the readme says of the release.
+
+`versions.py` compares one label with its predecessor. This module supplies what only the whole release can tell: which
+members came, went or changed, and the archivist's reasons.
+"""
 
 import re
 import textwrap
@@ -17,64 +21,91 @@ _README_WIDTH = 78
 
 @dataclass(frozen=True)
 class ReadmeEntry:
+    """A withdrawn product, as the readme lists it."""
+
     product: str
     reason: str
 
 
 @dataclass
 class History:
+    """The new release beside the earlier one. In its methods, `changes` gives the step of each label by its LID."""
+
     earlier: dict[str, Released]
     release: Release
 
     def of_members(self, parent: str, changes: dict[str, Change]) -> tuple[Change, str]:
-        """`changes` are those of its present members, by LID."""
+        """Return the step that a collection or the bundle takes for its members, and the sentences that name them.
+
+        `changes` are those of its present members.
+        """
         gone = self._gone(parent, changes)
         new = [lid for lid in changes if lid not in self.earlier]
-        kinds = {
-            "Added": [lid for lid in new if lid not in self.release.absent or not self.release.withdrawal_of(lid)],
-            "Restored": [lid for lid in new if lid in self.release.absent and self.release.withdrawal_of(lid)],
-            "New major versions": [lid for lid in changes if changes[lid] == Change.MAJOR and lid in self.earlier],
-            "New minor versions": [lid for lid in changes if changes[lid] == Change.MINOR],
+        kept = [lid for lid in changes if lid in self.earlier]
+        members = {
+            "Added": [lid for lid in new if not self._is_restored(lid)],
+            "Restored": [lid for lid in new if self._is_restored(lid)],
+            "New major versions": [lid for lid in kept if changes[lid] == Change.MAJOR],
+            "New minor versions": [lid for lid in kept if changes[lid] == Change.MINOR],
             "Withdrawn": gone,
         }
-        text = " ".join(f"{kind}: {_ids(lids)}." for kind, lids in kinds.items() if lids)
-        return (Change.MAJOR if gone else max(changes.values(), default=Change.NONE)), text
+        text = " ".join(f"{heading}: {_ids(lids)}." for heading, lids in members.items() if lids)
+        step = Change.MAJOR if gone else max(changes.values(), default=Change.NONE)
+        return step, text
 
     def to_remember(self, bundle: str, changes: dict[str, Change]) -> list[str]:
-        """The lines that end the description of the bundle's new version. `changes` are those of all within it."""
-        release = self.release
-        absent = [each for lid, each in release.absent.items() if lid not in changes]
-        absent += [replace(self.earlier[lid], files={}, start="") for lid in self._gone(bundle, changes)]
-        withdrawals = {withdrawal_text(each) for each in absent} - release.on_record
-        return [*(correction_text(lid, reason) for lid, reason in self._corrected(changes)), *sorted(withdrawals)]
+        """Return the lines that end the description of the bundle's new version, for later releases to read.
+
+        They record each correction, and each withdrawal that is not yet on record. `changes` are those of all the
+        bundle's collections and products.
+        """
+        corrections = [correction_text(lid, reason) for lid, reason in self._corrected(changes)]
+        absent = [each for lid, each in self.release.absent.items() if lid not in changes]
+        emptied_collections = [replace(self.earlier[lid], files={}, start="") for lid in self._gone(bundle, changes)]
+        withdrawals = {withdrawal_text(each) for each in (*absent, *emptied_collections)}
+        return [*corrections, *sorted(withdrawals - self.release.on_record)]
 
     def news(self, changes: dict[str, Change]) -> str:
-        """The readme's last section, which the next version does not repeat."""
+        """Return the readme's last section, with the note and the reasons. The next version does not repeat it."""
         items = [self.release.note] if self.release.note else []
         items += [f"{lid}: {reason}" for lid, reason in self._corrected(changes)]
+        if not items:
+            return ""
         filled = (textwrap.fill(item, _README_WIDTH, break_long_words=False, break_on_hyphens=False) for item in items)
-        return _NEWS_HEADING + "".join(f"\n{item}\n" for item in filled) if items else ""
+        return _NEWS_HEADING + "".join(f"\n{item}\n" for item in filled)
 
     def withdrawn(self, present: Container[str]) -> list[ReadmeEntry]:
+        """Return the readme's list of withdrawn products. `present` holds the LIDs of this release.
+
+        It has those that the config names now, and those that were once released and have not come back. Plots and
+        collections, which went with them, have no reason of their own and are not listed.
+        """
         named = {each.product.lid for each in self.release.withdrawals}
-        return [
-            ReadmeEntry(lid, f"{as_sentence(each.reason)} ({each.last_version_text.capitalize()}.)")
-            for lid, each in sorted(self.release.absent.items())
-            if lid in named or (each.reason and each.version and each.parent and lid not in present)
-        ]
+        entries = []
+        for lid, each in sorted(self.release.absent.items()):
+            was_released = bool(each.version and each.parent)
+            if lid in named or (each.reason and was_released and lid not in present):
+                entries.append(ReadmeEntry(lid, f"{as_sentence(each.reason)} ({each.last_version_text.capitalize()}.)"))
+        return entries
+
+    def _is_restored(self, lid: str) -> bool:
+        return lid in self.release.absent and self.release.withdrawal_of(lid) is not None
 
     def _corrected(self, changes: dict[str, Change]) -> list[tuple[str, str]]:
+        """Return each new reason with its LID. A product that did not change has no new version to give it for."""
         reasons = self.release.reasons
         return [(lid, reason) for lid in sorted(reasons) if changes.get(lid) for reason in reasons[lid]]
 
     def _gone(self, parent: str, present: Iterable[str]) -> list[str]:
+        """Return the members that a collection or the bundle had in the earlier release, and has no longer."""
         return sorted({lid for lid, each in self.earlier.items() if each.parent == parent}.difference(present))
 
 
 def secondary_changes(earlier: Released, secondary: list[str]) -> str:
+    """Return sentences that name the secondary members which a collection has gained or lost; "" if there are none."""
     before = set(re.findall(r"(?m)^ *S *, *(urn(?::[\w.-]+)+)", earlier.first_file_text()))
-    kinds = {"added": sorted(set(secondary) - before), "removed": sorted(before.difference(secondary))}
-    return " ".join(f"Secondary members {kind}: {listed(lids)}." for kind, lids in kinds.items() if lids)
+    members = {"added": sorted(set(secondary) - before), "removed": sorted(before.difference(secondary))}
+    return " ".join(f"Secondary members {verb}: {listed(lids)}." for verb, lids in members.items() if lids)
 
 
 def earlier_news(bundle: Released | None) -> str:
@@ -82,5 +113,7 @@ def earlier_news(bundle: Released | None) -> str:
 
 
 def _ids(lids: list[str]) -> str:
-    more = [f"{len(lids) - _MOST_NAMED:,} more"] if lids[_MOST_NAMED:] else []
-    return listed([*(lid.rpartition(":")[2] for lid in lids[:_MOST_NAMED]), *more])
+    ids = [lid.rpartition(":")[2] for lid in lids[:_MOST_NAMED]]
+    if unnamed := len(lids) - len(ids):
+        ids.append(f"{unnamed:,} more")
+    return listed(ids)
