@@ -5,7 +5,6 @@ import shutil
 import pytest
 
 from dsn2pds.errors import InputError
-from dsn2pds.releases.released import Released, withdrawal_text, withdrawals_in
 from dsn2pds.report import changes
 from releasing import LID, Releases, document, tape, tape_id
 from volume_files import ION, TRO
@@ -107,13 +106,3 @@ def test_a_release_with_a_label_missing_is_refused(release):
     (release(KEPT | {"T1": tape(0)}).bundle / f"{ONE}.xml").unlink()
     with pytest.raises(InputError, match="must be whole"):
         release(KEPT | {"T1": tape(0, 1)})
-
-
-def test_the_record_of_a_withdrawal_is_read_back_whatever_its_names_and_reason():
-    raw = {"a" * 32: "one, and (two)", "b" * 32: 'é "x".dat', "c" * 32: "Z"}
-    records = [
-        Released(f"{LID}:data:x", "1.10", {"x.odr": "d" * 32, "x.tab": "e" * 32}, raw, "1979-03-05T16:03:00.000Z"),
-        Released("memo", "2.n", reason='He said "no". Twice (MD5 x).'),
-        Released(f"{LID}:data:y", "", reason="Last."),
-    ]
-    assert withdrawals_in("Changed.\n" + "\n".join(map(withdrawal_text, records))) == records

@@ -13,6 +13,7 @@ from dsn2pds.config.index import tape_id
 from dsn2pds.config.model import Config
 from dsn2pds.config.supplied_names import safe_base
 from dsn2pds.files import digest
+from dsn2pds.records.source import plain_name
 from dsn2pds.releases.released import Released
 from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording
@@ -86,7 +87,8 @@ def names_of(product: Released) -> set[str]:
     marks a merged tape.
     """
     if product.raw_files:
-        return comparable_names(product.raw_files.values())
+        names = product.raw_files.values()
+        return comparable_names([*names, *map(plain_name, names)])
     binary = next(iter(product.files), "").rpartition(".")[0]
     return comparable_names([binary.upper(), binary.removesuffix("x").upper()])
 

@@ -13,7 +13,6 @@ from dsn2pds.config.model import Config, Correction
 from dsn2pds.formats import all_formats
 from dsn2pds.plan.naming import BROWSE
 from dsn2pds.releases.earlier_release import EarlierRelease
-from dsn2pds.releases.release import correction_text
 from dsn2pds.releases.released import Released
 
 
@@ -97,5 +96,4 @@ class Identities:
 
     def is_given(self, correction: Correction) -> bool:
         """Return whether an earlier release has given this correction's reason, so that it is spent."""
-        texts = (correction_text(lid, correction.reason) for lid in self.corrected_by(correction))
-        return any(text in self.earlier.history for text in texts)
+        return any((lid, correction.reason) in self.earlier.corrections for lid in self.corrected_by(correction))

@@ -7,8 +7,8 @@ from dsn2pds.plan.identities import Identities
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.withdrawals import Withdrawals
 from dsn2pds.releases.earlier_release import EarlierRelease
-from dsn2pds.releases.release import Release, note_text
-from dsn2pds.releases.released import withdrawal_text
+from dsn2pds.releases.entries import withdrawal_text
+from dsn2pds.releases.release import Release
 
 Md5sByLid = dict[str, dict[str, str]]
 """The MD5 of each file of each supplied product: see `SuppliedProducts.md5s`."""
@@ -17,13 +17,13 @@ Md5sByLid = dict[str, dict[str, str]]
 def plan_release(identities: Identities, withdrawals: Withdrawals) -> Release:
     """Return what this release's labels must say. A note or a reason that was given before is not given again."""
     earlier = identities.earlier
-    note = identities.config.bundle.release_note
+    note = identities.config.bundle.release_note or ""
     return Release(
         withdrawals=list(withdrawals.hits.values()),
         absent=withdrawals.absent,
-        on_record={text for each in earlier.withdrawn.values() if (text := withdrawal_text(each)) in earlier.history},
+        on_record={withdrawal_text(product) for entry in earlier.history for product in entry.withdrawals},
         reasons=_new_reasons(identities),
-        note=note if note and note_text(note) not in earlier.history else "",
+        note="" if any(entry.note == note for entry in earlier.history) else note,
         is_upgrade=bool(earlier.labels) and earlier.program != __version__,
     )
 

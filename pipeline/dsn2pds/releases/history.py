@@ -9,12 +9,12 @@ import textwrap
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 
-from dsn2pds.releases.release import Release, correction_text
-from dsn2pds.releases.released import Released, withdrawal_text
+from dsn2pds.releases.entries import NEWS_HEADING, correction_text, withdrawal_text
+from dsn2pds.releases.release import Release
+from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import Change, as_sentence
 from dsn2pds.wording import listed
 
-_NEWS_HEADING = "\n\nCHANGES IN THIS VERSION\n"
 _MOST_NAMED = 30
 _README_WIDTH = 78
 
@@ -72,7 +72,7 @@ class History:
         if not items:
             return ""
         filled = (textwrap.fill(item, _README_WIDTH, break_long_words=False, break_on_hyphens=False) for item in items)
-        return _NEWS_HEADING + "".join(f"\n{item}\n" for item in filled)
+        return NEWS_HEADING + "".join(f"\n{item}\n" for item in filled)
 
     def withdrawn(self, present: Container[str]) -> list[ReadmeEntry]:
         """Return the readme's list of withdrawn products. `present` holds the LIDs of this release.
@@ -109,7 +109,8 @@ def secondary_changes(earlier: Released, secondary: list[str]) -> str:
 
 
 def earlier_news(bundle: Released | None) -> str:
-    return "".join(bundle.first_file_text().partition(_NEWS_HEADING)[1:]) if bundle else ""
+    """Return the last section of the earlier release's readme; "" if it had none, or there is no earlier release."""
+    return bundle.news if bundle else ""
 
 
 def _ids(lids: list[str]) -> str:

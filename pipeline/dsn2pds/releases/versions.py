@@ -15,7 +15,9 @@ from lxml import etree
 
 from dsn2pds import __version__, label_xml
 from dsn2pds.label_xml import Element, find, leaf, node
+from dsn2pds.records.source import plain_name
 from dsn2pds.releases.earlier_release import DETAILS, HISTORY, VERSION, read_label, summarise, text_at, version_order
+from dsn2pds.releases.entries import program_text
 from dsn2pds.releases.released import Released
 from dsn2pds.wording import listed
 
@@ -76,7 +78,7 @@ def stamp_version(root: Element, given: Circumstances) -> Versioned:
     old, old_bytes = read_label(Path(given.earlier.path))
     if not given.has_own_date and (published := find(root, "Document/publication_date")) is not None:
         published.text = text_at(old, "Document/publication_date") or published.text
-    if _content(_without_stamps(root)) == _content(_without_stamps(old)):
+    if _content(_without_stamps(root)) == _content(_without_stamps(old)) and _dictionaries(root) == _dictionaries(old):
         return Versioned(given.earlier.version, Change.NONE, unchanged_label=old_bytes)
 
     change, sentences = _what_changed(root, old, given.earlier, given)
@@ -99,7 +101,7 @@ def _stamp(
     root: Element, given: Circumstances, step: Versioned, sentences: list[str], earlier_details: list[Element]
 ) -> Versioned:
     why = " ".join(filter(None, [*map(as_sentence, given.reasons), *sentences]))
-    lines = [why] if given.closing is None else [why, f"Made with dsn2pds {__version__}.", *given.closing]
+    lines = [why] if given.closing is None else [why, program_text(__version__), *given.closing]
     latest = node(
         "Modification_Detail",
         leaf("modification_date", given.date),
@@ -155,10 +157,11 @@ def upgrade_sentence(has_raw_files: bool = False) -> str:
 
 
 def _renamed_raw_files(earlier: Released, now: Released) -> list[str]:
+    """Name each raw file that has another name. Labels up to dsn2pds 0.3.0 gave VC139A for vc139a.dat."""
     return [
         f"The raw file {earlier.raw_files[md5]} is now called {name}."
         for md5, name in now.raw_files.items()
-        if earlier.raw_files.get(md5, name) != name
+        if earlier.raw_files.get(md5, name) not in (name, plain_name(name))
     ]
 
 
@@ -171,7 +174,7 @@ def _changed_parts(root: Element, old: Element, changed_files: set[str]) -> list
     now = _parts(_without_stamps(root), changed_files)
     before = _parts(_without_stamps(old), changed_files)
     names = [name for name in now | before if now.get(name) != before.get(name)]
-    if dict(root.attrib) != dict(old.attrib):
+    if dict(root.attrib) != dict(old.attrib) or _dictionaries(root) != _dictionaries(old):
         names.append("the schemas that it names")
     return names
 
@@ -193,6 +196,12 @@ def _parts(area: Element, skipped_files: set[str]) -> dict[str, list[object]]:
         elif element_name != "Bundle_Member_Entry":  # the members have sentences of their own
             parts[_PLAIN_NAMES.get(element_name, element_name)] += _content(child)
     return parts
+
+
+def _dictionaries(root: Element) -> set[str]:
+    """Return the addresses in a label's xml-model lines, less the core's, which a new label gets only when saved."""
+    addresses = (each.get("href") or "" for each in root.itersiblings(etree.ProcessingInstruction, preceding=True))
+    return {address for address in addresses if address and "PDS4_PDS_" not in address}
 
 
 def _without_stamps(root: Element) -> Element:
