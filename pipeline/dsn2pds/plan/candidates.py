@@ -13,6 +13,8 @@ from dsn2pds.config.index import tape_id
 from dsn2pds.config.model import Config
 from dsn2pds.config.supplied_names import safe_base
 from dsn2pds.files import digest
+from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.plan.naming import antenna_in_id
 from dsn2pds.records.source import plain_name
 from dsn2pds.releases.released import Released
 from dsn2pds.restore.reading import restored_md5
@@ -35,6 +37,12 @@ class Candidate:
     """As a label would give it."""
     other_names: list[str]
     """The tape's name, and those of its copies."""
+    spacecraft: list[int]
+    antennas: list[int]
+    antenna_in_id: str = ""
+    """What `{antenna}` stands for in a recording's id. It is empty for a calibration, whose id follows no pattern."""
+    record_nbytes: int = 0
+    """The length of a tape's records; 0 for any other file."""
 
     @property
     def key(self) -> str:
@@ -56,14 +64,25 @@ class Candidate:
 def candidate_of_recording(config: Config, recording: Recording, copies: list[Recording]) -> Candidate:
     """Return the candidate for a recording. This reads a repaired tape through, for its checksum."""
     readings = [recording, *copies]
+    seen = recording.observation
     return Candidate(
         collection_lid=f"{config.bundle.lid}:{recording.format.collection}",
         md5=restored_md5(recording),
         raw_files={part.md5: printable(part.name) for part in recording.parts},
         paths=[part.path for each in readings for part in each.parts],
-        start=time_text(recording.observation.start),
+        start=time_text(seen.start),
         other_names=[each.tape for each in readings],
+        spacecraft=[seen.spacecraft],
+        antennas=seen.antennas,
+        antenna_in_id=antenna_in_id(seen),
+        record_nbytes=_length_of_tape_records(recording),
     )
+
+
+def _length_of_tape_records(recording: Recording) -> int:
+    if not isinstance(recording.format, TapeFormat):
+        return 0
+    return recording.format.binary_tables(recording.contents)[0].layout.nbytes
 
 
 def candidate_of_calibration(config: Config, product: CalibrationProduct) -> Candidate:
@@ -77,6 +96,8 @@ def candidate_of_calibration(config: Config, product: CalibrationProduct) -> Can
         paths=[source.path, *product.copies],
         start=time_text(product.calibration.start),
         other_names=[Path(path).name for path in product.copies],
+        spacecraft=product.spacecraft,
+        antennas=product.calibration.sites,
     )
 
 

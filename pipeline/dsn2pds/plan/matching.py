@@ -2,16 +2,18 @@
 
 A LID belongs to its data, so this is settled before any id is made. The steps go from the strongest evidence to the
 weakest: the content, then the config's `corrections`, then the name and start time. Raw data that match nothing are
-newcomers, and take a free id.
+newcomers, and take a free id. Neither a correction nor a name can give a LID to what `other_data.py` shows to be
+other data.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable
 from dataclasses import dataclass, field
 
-from dsn2pds.config.model import Correction
+from dsn2pds.config.model import Config, Correction
 from dsn2pds.plan.candidates import Candidate, names_of, to_the_second
 from dsn2pds.plan.identities import Identities
+from dsn2pds.plan.other_data import other_data
 from dsn2pds.records.source import matches
 from dsn2pds.releases.released import Released
 from dsn2pds.wording import listed
@@ -26,13 +28,15 @@ class Matches:
     """The product that a candidate stands for. A newcomer has no entry."""
     refusals: list[str] = field(default_factory=list)
     """Why a correction's `file` cannot stand for its product."""
+    look_alikes: dict[str, str] = field(default_factory=dict)
+    """By LID, why a file with a product's name or start was not taken for it."""
 
 
 def match_released(identities: Identities, candidates: list[Candidate]) -> Matches:
     """Pair raw data with the products of earlier releases, withdrawn ones included."""
     config = identities.config
     products = _made_from_raw_files(identities)
-    matcher = _Matcher(candidates, products.values())
+    matcher = _Matcher(config, candidates, products.values())
     matcher.by_content()
 
     refusals = []
@@ -48,10 +52,10 @@ def match_released(identities: Identities, candidates: list[Candidate]) -> Match
 
     # A withdrawal is of the data that were released, and must not pass to a file that only resembles them.
     withdrawn = {lid for each in config.withdrawn for lid in identities.finder.products(each.product)}
-    matcher.by_name_and_start(corrected)
-    matcher.by_name_and_start(products.keys() - withdrawn)
+    matcher.by_name_and_start(corrected, is_corrected=True)
+    matcher.by_name_and_start(products.keys() - withdrawn, is_corrected=False)
     matcher.by_start(corrected)
-    return Matches({each.key: each for each in candidates}, matcher.released, refusals)
+    return Matches({each.key: each for each in candidates}, matcher.released, refusals, matcher.look_alikes)
 
 
 def _made_from_raw_files(identities: Identities) -> dict[str, Released]:
@@ -69,14 +73,20 @@ def _by_named_file(identities: Identities, matcher: "_Matcher", correction: Corr
     ]
     free = [each for each in named if each.key not in matcher.released]
     holder = matcher.holders.get(product.lid)
+    # A correction may stay in the config after the release that it was written for. It then speaks for no antenna.
+    is_spent = identities.is_given(correction)
+    objection = ""
     if holder is None and len(free) == 1:
-        matcher.assign(free[0], product)
-        return []
-    # A correction may stay in the config after the release that it was written for.
-    if holder in named or identities.is_given(correction):
+        objection = matcher.objection(free[0], product, is_corrected=not is_spent)
+        if not objection:
+            matcher.assign(free[0], product)
+            return []
+    if holder in named or is_spent:
         return []
 
-    if holder:
+    if objection:
+        cause = f"{objection}. A LID is never given to other data: check the id and the file's name"
+    elif holder:
         cause = f"its released data are still here, in {listed(holder.paths)}. Remove those, or `ignore` them"
     elif free:
         cause = f"that fits {listed(each.paths[0] for each in free)}. Give the file's folder too"
@@ -90,17 +100,26 @@ def _by_named_file(identities: Identities, matcher: "_Matcher", correction: Corr
 class _Matcher:
     """Pairs candidates with products, step by step. What one step has paired is out of the later ones."""
 
-    def __init__(self, candidates: list[Candidate], products: Iterable[Released]) -> None:
+    def __init__(self, config: Config, candidates: list[Candidate], products: Iterable[Released]) -> None:
+        self._config = config
         self.candidates = candidates
         self.released: dict[str, Released] = {}
         """The product of each candidate that has one, by the candidate's key."""
         self.holders: dict[str, Candidate] = {}
         """The candidate of each product that has one, by LID."""
+        self.look_alikes: dict[str, str] = {}
         self._free = {each.lid: each for each in products}
 
     def assign(self, candidate: Candidate, product: Released) -> None:
         self.released[candidate.key] = self._free.pop(product.lid)
         self.holders[product.lid] = candidate
+
+    def objection(self, candidate: Candidate, product: Released, *, is_corrected: bool) -> str:
+        """Return why a file with other bytes cannot stand for a product; "" if it can."""
+        other = other_data(self._config, candidate, product)
+        if other is None or (is_corrected and other.is_only_the_antenna):
+            return ""
+        return f"{candidate.key} {other.cause}"
 
     def by_content(self) -> None:
         """Pair those with the same binary, and then those with a raw file in common.
@@ -119,27 +138,40 @@ class _Matcher:
         )
         self._pair(lambda candidate: candidate.raw_files, lambda product: product.raw_files)
 
-    def by_name_and_start(self, lids: Container[str]) -> None:
+    def by_name_and_start(self, lids: Container[str], *, is_corrected: bool) -> None:
         """Pair these products with candidates that share a name with them, and start in the same second."""
         self._pair(
             lambda candidate: _with_start(candidate.names, candidate.start),
             lambda product: _with_start(names_of(product), product.start),
-            lids,
+            self._may_pair(lids, is_corrected),
         )
 
     def by_start(self, lids: Container[str]) -> None:
-        """Pair these products with candidates that start in the same second, whatever their names."""
+        """Pair these corrected products with candidates that start in the same second, whatever their names."""
         self._pair(
             lambda candidate: [to_the_second(candidate.start)],
             lambda product: [to_the_second(product.start)],
-            lids,
+            self._may_pair(lids, is_corrected=True),
         )
+
+    def _may_pair(self, lids: Container[str], is_corrected: bool) -> Callable[[Candidate, Released], bool]:
+        """Return a test that admits these products alone, and no other data. It notes the files that it turns away."""
+
+        def may_pair(candidate: Candidate, product: Released) -> bool:
+            if product.lid not in lids:
+                return False
+            objection = self.objection(candidate, product, is_corrected=is_corrected)
+            if objection:
+                self.look_alikes[product.lid] = objection
+            return not objection
+
+        return may_pair
 
     def _pair(
         self,
         marks_of_candidate: Callable[[Candidate], Iterable[Hashable]],
         marks_of_product: Callable[[Released], Iterable[Hashable]],
-        lids: Container[str] | None = None,
+        may_pair: Callable[[Candidate, Released], bool] = lambda candidate, product: True,
     ) -> None:
         """Pair each candidate and product of one collection that share a mark with each other, and with no third.
 
@@ -147,9 +179,8 @@ class _Matcher:
         """
         lids_by_mark = defaultdict(set)
         for product in self._free.values():
-            if lids is None or product.lid in lids:
-                for mark in marks_of_product(product):
-                    lids_by_mark[product.parent, mark].add(product.lid)
+            for mark in marks_of_product(product):
+                lids_by_mark[product.parent, mark].add(product.lid)
 
         fitting: dict[str, set[str]] = defaultdict(set)
         claimants = defaultdict(list)
@@ -157,7 +188,8 @@ class _Matcher:
             if candidate.key in self.released:
                 continue
             for mark in marks_of_candidate(candidate):
-                fitting[candidate.key].update(lids_by_mark.get((candidate.collection_lid, mark), ()))
+                lids = lids_by_mark.get((candidate.collection_lid, mark), ())
+                fitting[candidate.key].update(lid for lid in lids if may_pair(candidate, self._free[lid]))
             for lid in fitting[candidate.key]:
                 claimants[lid].append(candidate)
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from dsn2pds import __version__
 from dsn2pds.plan.identities import Identities
+from dsn2pds.plan.matching import Matches
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.withdrawals import Withdrawals
 from dsn2pds.releases.earlier_release import EarlierRelease
@@ -68,17 +69,47 @@ def refuse_earlier_date(plan: BundlePlan, earlier: EarlierRelease) -> list[str]:
     return [f"bundle.release_date is {date}, before that of the earlier release, {earlier.date}. Give a later one."]
 
 
-def refuse_vanishing(plan: BundlePlan, identities: Identities) -> list[str]:
+def refuse_vanishing(plan: BundlePlan, identities: Identities, matches: Matches) -> list[str]:
     """Return the lines of a refusal if a released product is neither planned nor withdrawn."""
     gone = sorted(identities.known.keys() - set(plan.lids) - plan.release.absent.keys())
     if not gone:
         return []
-    return [
-        "these products of the earlier release would vanish:",
-        *(f"  {lid}" for lid in gone),
+    lines = ["these products of the earlier release would vanish:"]
+    for lid in gone:
+        lines.append(f"  {lid}")
+        if lid in matches.look_alikes:
+            lines.append(f"    {matches.look_alikes[lid]}, so it does not take that LID")
+    lines.append(
         "Supply their files, or list each under `withdrawn` in the config, with a reason. Where another raw file now "
-        "stands for one, name it as `file` under `corrections`.",
-    ]
+        "stands for one, name it as `file` under `corrections`."
+    )
+    return lines
+
+
+def unexplained_changes(plan: BundlePlan, matches: Matches) -> list[str]:
+    """Warn of each product whose raw bytes have changed, though no new entry under `corrections` says why.
+
+    It may be a better reading, or a file that was spoilt or mistaken for another: only the archivist knows. Other raw
+    files that give the same binary, such as a tape's parts joined into one, are no change.
+    """
+    withdrawn = {each.product.lid for each in plan.release.withdrawals}
+    companions = {each.recording.key: each.recording for each in plan.recordings if each.recording.companions}
+    warnings = []
+    for key, product in matches.released.items():
+        candidate = matches.candidates[key]
+        if product.lid in withdrawn or product.lid in plan.release.reasons:
+            continue
+        changed = []
+        if candidate.raw_files.keys() != product.raw_files.keys() and candidate.md5 != product.first_file_md5:
+            changed = [key]
+        elif key in companions:
+            changed = [part.path for part in companions[key].companions if part.md5 not in product.files.values()]
+        if changed:
+            warnings.append(
+                f"{changed[0]}: {product.lid} was released from other raw bytes, and takes a new version from these. "
+                "If they correct it, say why under `corrections`. If not, put the released file back."
+            )
+    return warnings
 
 
 def check_supplied(plan: BundlePlan, identities: Identities, md5s: Md5sByLid) -> tuple[list[str], list[str]]:

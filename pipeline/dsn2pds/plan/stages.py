@@ -109,6 +109,7 @@ def plan_bundle(
     of_release = [
         *release_checks.corrections_of_nothing(identities),
         *release_checks.lost_dois(plan, earlier),
+        *release_checks.unexplained_changes(plan, matches),
         *replaced,
     ]
     warnings = [
@@ -131,7 +132,7 @@ def plan_bundle(
         bad_names=[*named.refusals, *expanded.refusals],
         unregistered=context.refusals,
         early_date=[f"{loaded.path}: {text}" for text in release_checks.refuse_earlier_date(plan, earlier)],
-        lost_lids=[*matches.refusals, *moved, *release_checks.refuse_vanishing(plan, identities)],
+        lost_lids=[*matches.refusals, *moved, *release_checks.refuse_vanishing(plan, identities, matches)],
     )
 
 
