@@ -69,11 +69,11 @@ def test_a_correction_cannot_give_the_real_messenger_lid_to_the_real_mro_file(tm
         {"number": 236, "code": "mess", "name": "MESSENGER"},
         {"number": 74, "code": "mro", "name": "MRO"},
     ]
-    (product,) = release({"a": messenger}, context=context).outputs.plan.recordings
+    (product,) = release({"a": messenger}, context=context, product_id="{tape}").outputs.plan.recordings
     with pytest.raises(
         InputError, match=r"holds data of (MRO|Mars Rec\w+ Orbiter), and the product those of MESSENGER"
     ):
-        release({"b": mro}, context=context, **corrected(product.key.id, file="b"))
+        release({"b": mro}, context=context, product_id="{tape}", **corrected(product.key.id, file="b"))
 
 
 def test_raw_bytes_that_change_with_no_correction_are_warned_of(release):

@@ -73,7 +73,7 @@ def test_a_withdrawal_stands_for_its_own_tape_in_the_index_and_no_other(release)
     rows = {"T1": "T1,1979-03-05T16:03:00,,\n", "T2": "T2,1979-03-05T16:03:00,,\n"}
     release(KEPT | {"T1": tape(0)})
     for files in (KEPT, KEPT | {"T1": tape(0)}):
-        with pytest.raises(InputError, match=r"were not found:\n  tape T2, from 1979-064T16:03:00\nAdd"):
+        with pytest.raises(InputError, match=r"were not found:\n  T2, from 1979-064T16:03:00\nAdd"):
             release(files, index="".join(rows.values()), **withdraw(tape_id(0)))
     assert release(KEPT, index=rows["T1"], **withdraw(tape_id(0))).outputs.plan.missing == []
 
@@ -81,7 +81,7 @@ def test_a_withdrawal_stands_for_its_own_tape_in_the_index_and_no_other(release)
 def test_before_a_first_release_the_time_in_the_id_finds_the_row(release):
     settings = {"index": "T1,1979-03-05T16:03:00,,\nT9,1979-03-05T16:03:50,,\n", **withdraw(tape_id(0))}
     first, second = release(KEPT, **settings), release(KEPT, **settings)
-    assert "taken to be tape T1" in first.warnings[0] and second.files == first.files
+    assert "taken to be T1" in first.warnings[0] and second.files == first.files
 
 
 @pytest.mark.parametrize("place", ["SUPERSEDED/v1_0/{name}", "{stem}_v1{suffix}"])

@@ -66,35 +66,29 @@ def _made_from_raw_files(identities: Identities) -> dict[str, Released]:
 
 def _by_named_file(identities: Identities, matcher: "_Matcher", correction: Correction, product: Released) -> list[str]:
     """Give a product to the raw file that a correction names. Return the refusal if that cannot be done."""
-    named = [
-        each
-        for each in matcher.candidates
-        if each.collection_lid == product.parent and any(matches(path, [str(correction.file)]) for path in each.paths)
-    ]
+    named = matcher.named(str(correction.file), product.parent)
     free = [each for each in named if each.key not in matcher.released]
     holder = matcher.holders.get(product.lid)
     # A correction may stay in the config after the release that it was written for. It then speaks for no antenna.
     is_spent = identities.is_given(correction)
-    objection = ""
+
     if holder is None and len(free) == 1:
         objection = matcher.objection(free[0], product, is_corrected=not is_spent)
         if not objection:
             matcher.assign(free[0], product)
             return []
-    if holder in named or is_spent:
-        return []
-
-    if objection:
         cause = f"{objection}. A LID is never given to other data: check the id and the file's name"
+    elif holder in named:
+        return []
     elif holder:
         cause = f"its released data are still here, in {listed(holder.paths)}. Remove those, or `ignore` them"
     elif free:
-        cause = f"that fits {listed(each.paths[0] for each in free)}. Give the file's folder too"
+        cause = f"that fits {listed(each.key for each in free)}. Give the file's folder too"
     elif named:
         cause = f"that holds the data of {matcher.released[named[0].key].lid}, and a LID stays with its data"
     else:
         cause = "no raw file of that name could be such a product. Check the name"
-    return [f"corrections: {correction.file} is to stand for {product.lid}, but {cause}."]
+    return [] if is_spent else [f"corrections: {correction.file} is to stand for {product.lid}, but {cause}."]
 
 
 class _Matcher:
@@ -113,6 +107,11 @@ class _Matcher:
     def assign(self, candidate: Candidate, product: Released) -> None:
         self.released[candidate.key] = self._free.pop(product.lid)
         self.holders[product.lid] = candidate
+
+    def named(self, pattern: str, collection_lid: str) -> list[Candidate]:
+        """Return the candidates for a collection that have a raw file of this name."""
+        in_collection = (each for each in self.candidates if each.collection_lid == collection_lid)
+        return [each for each in in_collection if any(matches(path, [pattern]) for path in each.paths)]
 
     def objection(self, candidate: Candidate, product: Released, *, is_corrected: bool) -> str:
         """Return why a file with other bytes cannot stand for a product; "" if it can."""

@@ -36,7 +36,7 @@ def require_buildable(planned: Planned, config_path: Path, raw: Path, *, partial
     if lacking:
         # Why files were passed over may be why they are missed, as with a faulty declaration.
         refusals += [str(each) for each in survey.warnings if each.kind == Kind.NOT_ARCHIVED][:_MOST_CAUSES]
-    refusals += _open_settings(config_path, survey) + lacking + planned.early_date
+    refusals += _open_settings(config_path, survey, planned.plan.config.index_settings) + lacking + planned.early_date
     # A product whose file was refused would only seem to vanish.
     if not survey.failures and not faults:
         refusals += planned.lost_lids
@@ -79,8 +79,9 @@ def _lacking_input(plan: BundlePlan, config_path: Path, raw: Path, partial: bool
     return []
 
 
-def _open_settings(config_path: Path, survey: Survey) -> list[str]:
+def _open_settings(config_path: Path, survey: Survey, index_counts: bool) -> list[str]:
     """Refuse each format with settings that nothing gives: once, and not for each of a thousand tapes."""
+    or_in_the_index = ", or in a column of the index" if index_counts else ""
     refusals = []
     for format_name, settings_by_tape in survey.open_settings.items():
         settings = dict.fromkeys(setting for each in settings_by_tape.values() for setting in each)
@@ -89,6 +90,6 @@ def _open_settings(config_path: Path, survey: Survey) -> list[str]:
             tapes.append(f"{unnamed:,} more")
         refusals.append(
             f"{config_path}: {all_formats()[format_name].title} records ({listed(tapes)}) do not tell their "
-            f"{listed(settings)}. Fill in what is missing under formats.{format_name}."
+            f"{listed(settings)}. Fill in what is missing under formats.{format_name}{or_in_the_index}."
         )
     return refusals

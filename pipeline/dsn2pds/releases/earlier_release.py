@@ -73,17 +73,12 @@ def read_release(folder: Path, bundle_lid: str) -> EarlierRelease:
     details = _details_in_order(root)
     history = [read_entry(each.findtext("description", "", _PDS4)) for each in details]
 
-    # Of several records of one LID the last counts, so the best source comes last.
-    records = [] if any(entry.program for entry in history) else _withdrawn_in_readme(bundle)
-    records += [replace(each.label, path="", md5="") for lid, each in latest.items() if lid not in members]
-    records += [product for entry in history for product in entry.withdrawals]
-
     current = {lid: each for lid, each in latest.items() if lid in members}
     labels = {lid: each.label for lid, each in current.items()}
     labels[bundle_lid] = replace(bundle, news=_news_in_readme(bundle, history))
     return EarlierRelease(
         labels=labels,
-        withdrawn={each.lid: each for each in records if each.lid not in members},
+        withdrawn={each.lid: each for each in _once_held(bundle, latest, history) if each.lid not in members},
         history=history,
         date=max((text_at(each, "modification_date")[: len("2000-01-01")] for each in details), default=""),
         dois={each.doi: lid for lid, each in current.items() if each.doi},
@@ -232,6 +227,16 @@ def _with_members(bundle: _LabelOnDisk, latest: dict[str, _LabelOnDisk]) -> set[
             "not a delivery made with --since."
         )
     return members
+
+
+def _once_held(bundle: Released, latest: dict[str, _LabelOnDisk], history: list[HistoryEntry]) -> list[Released]:
+    """Return every record of a product that the bundle has held. Of several for one LID, the best comes last.
+
+    The sources are the readme of an old release, the labels that a node's copy still holds, and the history.
+    """
+    records = [] if any(entry.program for entry in history) else _withdrawn_in_readme(bundle)
+    records += [replace(each.label, path="", md5="") for each in latest.values()]
+    return records + [product for entry in history for product in entry.withdrawals]
 
 
 def _news_in_readme(bundle: Released, history: list[HistoryEntry]) -> str:

@@ -15,6 +15,7 @@ from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import Change, as_sentence
 from dsn2pds.wording import listed
 
+_HEADINGS = ("Added", "Restored", "New major versions", "New minor versions", "Withdrawn")
 _MOST_NAMED = 30
 _README_WIDTH = 78
 
@@ -40,15 +41,11 @@ class History:
         `changes` are those of its present members.
         """
         gone = self._gone(parent, changes)
-        new = [lid for lid in changes if lid not in self.earlier]
-        kept = [lid for lid in changes if lid in self.earlier]
-        members = {
-            "Added": [lid for lid in new if not self._is_restored(lid)],
-            "Restored": [lid for lid in new if self._is_restored(lid)],
-            "New major versions": [lid for lid in kept if changes[lid] == Change.MAJOR],
-            "New minor versions": [lid for lid in kept if changes[lid] == Change.MINOR],
-            "Withdrawn": gone,
-        }
+        members: dict[str, list[str]] = {heading: [] for heading in _HEADINGS}
+        for lid, change in changes.items():
+            if change:
+                members[self._heading_of(lid, change)].append(lid)
+        members["Withdrawn"] = gone
         text = " ".join(f"{heading}: {_ids(lids)}." for heading, lids in members.items() if lids)
         step = Change.MAJOR if gone else max(changes.values(), default=Change.NONE)
         return step, text
@@ -88,8 +85,11 @@ class History:
                 entries.append(ReadmeEntry(lid, f"{as_sentence(each.reason)} ({each.last_version_text.capitalize()}.)"))
         return entries
 
-    def _is_restored(self, lid: str) -> bool:
-        return lid in self.release.absent and self.release.withdrawal_of(lid) is not None
+    def _heading_of(self, lid: str, change: Change) -> str:
+        if lid in self.earlier:
+            return "New major versions" if change == Change.MAJOR else "New minor versions"
+        is_restored = lid in self.release.absent and self.release.withdrawal_of(lid)
+        return "Restored" if is_restored else "Added"
 
     def _corrected(self, changes: dict[str, Change]) -> list[tuple[str, str]]:
         """Return each new reason with its LID. A product that did not change has no new version to give it for."""
