@@ -47,6 +47,7 @@ formats:
 
 collections:
   calib_freq: {description: Estimates of the frequency of the spacecraft's oscillator.}
+  geometry: {description: "Reconstructions of the trajectory and of the antenna's pointing, not in SPICE form."}
 
 ancillary_products:
   - id: vgr_uso

@@ -149,7 +149,7 @@ def test_an_unclear_index_is_refused_with_its_cause(saved, data, message):
         (CONFIG.replace("polarization", "polarisation"), "line 20: .*did you mean 'polarization'"),
         (CONFIG.replace("redr", "reder"), "line 19: .*did you mean 'redr'"),
         (CONFIG.replace("Satellite", "Moon"), "line 15: .*'Satellite'"),
-        (CONFIG.replace("1.16", "1.20"), "line 9: bundle.information_model"),
+        (CONFIG.replace("1.16", "1.15"), "line 9: bundle.information_model"),
         (CONFIG.replace("2024-02-01", "01/02/2024"), "line 8: .*ambiguous"),
         (CONFIG.replace("  title: Trial\n", ""), "line 2: bundle.title is needed"),
         (CONFIG.replace("  title", "\ttitle"), "line 4: is indented by a tab"),

@@ -1,5 +1,6 @@
 """The `bundle` section: its name, its release and how it is cited."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
@@ -11,7 +12,10 @@ from dsn2pds.config.supplied_names import folder_name
 from dsn2pds.user_input.values import LISTED, LOWER, Date, Lid, Name, Section, Text, matching
 
 BundleId = Annotated[
-    str, LOWER, matching("[a-z0-9][a-z0-9_]{0,99}", "made of a-z, 0-9 and _"), AfterValidator(folder_name)
+    str,
+    LOWER,
+    matching("[a-z0-9][a-z0-9._-]{0,199}", "made of a-z, 0-9, _, - and ., and begin with a letter or digit"),
+    AfterValidator(folder_name),
 ]
 Reason = Annotated[Text, AfterValidator(lambda text: " ".join(text.split()))]
 
@@ -21,6 +25,15 @@ CollectionLid = Annotated[
     matching("urn(:[a-z0-9][a-z0-9._-]*){4}", "a collection's LID with no version, like urn:nasa:pds:jpl.dsn.mmm:tro"),
     Field(max_length=255),
 ]
+_TYPE_BY_WORD = {
+    **dict.fromkeys(["tro", "ion", "wea", "calib", "calibration"], "Calibration"),
+    **dict.fromkeys(["document", "documents", "documentation"], "Document"),
+    "spice": "SPICE Kernel",
+    "browse": "Browse",
+    "context": "Context",
+    "data": "Data",
+    "geometry": "Geometry",
+}
 
 
 def _model_version(value: Any) -> str:
@@ -45,13 +58,22 @@ class SecondaryCollection(Section):
         Literal["Browse", "Calibration", "Context", "Data", "Document", "Geometry", "Miscellaneous", "SPICE Kernel"]
         | None,
         BeforeValidator(_capitalised),
-    ] = None
+    ] = Field(None, description="The collection's PDS4 type. By default, what its LID suggests.")
     description: Reason | None = Field(None, description="What it holds, for the readme and the guide.")
 
     @model_validator(mode="before")
     @classmethod
     def _from_a_lid_alone(cls, value: Any) -> Any:
         return {"lid": value} if isinstance(value, str) else value
+
+    @property
+    def pds4_type(self) -> str:
+        """The type that was given; else that which a word of the collection's id, or of its bundle's, suggests."""
+        if self.type:
+            return self.type
+        *_, bundle_id, collection_id = self.lid.split(":")
+        words = re.split("[._-]", f"{collection_id}.{bundle_id}")
+        return next((_TYPE_BY_WORD[word] for word in words if word in _TYPE_BY_WORD), "Miscellaneous")
 
     def __str__(self) -> str:
         return self.lid

@@ -12,7 +12,7 @@ _INSTEAD = "so labels state it in their description"
 
 def _name_lists(config: Config) -> dict[str, list[Author]]:
     lists = {"bundle.authors": config.bundle.authors, "bundle.editors": config.bundle.editors}
-    lists |= {f"authors of {each.id}": list(each.authors) for each in config.ancillary_products}
+    lists |= {f"authors of {each.id or each.each}": list(each.authors) for each in config.ancillary_products}
     return {key: names for key, names in lists.items() if names and PLACEHOLDER not in str(names)}
 
 

@@ -8,16 +8,17 @@ from dataclasses import replace
 
 from dsn2pds import times
 from dsn2pds.ancillary import pointing
-from dsn2pds.ancillary.calibration import CalibrationProduct
 from dsn2pds.ancillary.model import SuppliedProduct
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import Config
 from dsn2pds.label_xml import Element, node, reference
 from dsn2pds.pds4 import references
 from dsn2pds.pds4.binary_objects import table_binary
-from dsn2pds.pds4.context import context_elements, coverage_of, time_coordinates
+from dsn2pds.pds4.context import context_elements, coverage_of, media_coverage, time_coordinates
 from dsn2pds.pds4.file_objects import edition, file_area, file_element
 from dsn2pds.pds4.model import Draft
+from dsn2pds.pds4.passes import calibrations_in
+from dsn2pds.plan.model import AncillaryProduct
 from dsn2pds.records.columns import BinaryTable
 from dsn2pds.restore.recording import Recording
 from dsn2pds.tables.description import FileDescription
@@ -42,18 +43,25 @@ def generated_table_draft(entry: Ancillary, product: SuppliedProduct) -> Draft:
     return draft
 
 
-def observation_draft(
-    config: Config, entry: Ancillary, product: SuppliedProduct, purpose: str, calibration: CalibrationProduct | None
-) -> Draft:
-    """The draft of the label of a supplied or measured product that is no document, or of a calibration."""
-    start, stop = _time_span(entry, product)
-    coverage = coverage_of(config.context, start, stop, product.spacecraft, product.antennas)
-    coverage = replace(coverage, levels=frozenset({"Derived"}))
+def observation_draft(config: Config, planned: AncillaryProduct, product: SuppliedProduct, purpose: str) -> Draft:
+    """The draft of the label of a supplied or measured product that is no document, or of a calibration.
+
+    `purpose` is the one that its collection suggests. A file of the DSN's calibrations has its own, wherever it is put.
+    """
+    start, stop = _time_span(planned.entry, product)
+    if calibrations := calibrations_in(planned):
+        purpose = "Calibration"
+        spacecraft = {number for each in calibrations for number in each.spacecraft}
+        sites = {site for each in calibrations for site in each.sites}
+        coverage = media_coverage(config.context, start, stop, spacecraft, sites)
+    else:
+        coverage = coverage_of(config.context, start, stop, product.spacecraft, product.antennas)
+    coverage = replace(coverage, levels=frozenset({"Derived"}), purposes=frozenset({purpose}))
     cited = [reference(f"{config.bundle.lid}:{name}", "data_to_raw_product") for name in product.related]
-    if calibration:
-        cited += references.documents(config, calibration.calibration.medium, start)
-        cited += references.pds3_sources(calibration.credit.sources, "derived")
-    draft = _plain_draft("observational.xml", entry, product)
+    if planned.calibration:
+        cited += references.documents(config, planned)
+        cited += references.pds3_sources(planned.calibration.credit.sources, "derived")
+    draft = _plain_draft("observational.xml", planned.entry, product)
     draft.coverage = coverage
     draft.values = {"purpose": purpose, "level": "Derived"}
     draft.inserts = {

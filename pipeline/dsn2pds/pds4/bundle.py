@@ -9,18 +9,21 @@ from pathlib import Path
 
 from dsn2pds.config.bundle import SecondaryCollection
 from dsn2pds.config.model import Config
+from dsn2pds.config.supplied_names import folder_of
 from dsn2pds.files import Written, digest, write_file
 from dsn2pds.label_xml import Element, leaf, node, tag
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
 from dsn2pds.pds4.collection_kinds import CONTEXT, DOCUMENT, collection_kind
+from dsn2pds.pds4.comments import add_comment
 from dsn2pds.pds4.context import ObservationCoverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
 from dsn2pds.pds4.model import Draft, WrittenLabel
-from dsn2pds.pds4.provenance import SIMULATED_NOTICE, replaced_records
-from dsn2pds.pds4.references import reference_list
+from dsn2pds.pds4.provenance import SIMULATED_NOTICE
+from dsn2pds.pds4.readme import facts_of_recordings
+from dsn2pds.pds4.references import documents_archived_elsewhere, reference_list
 from dsn2pds.pds4.templates import README, Templates
-from dsn2pds.plan.model import BundlePlan
+from dsn2pds.plan.model import BundlePlan, ProductKey
 from dsn2pds.releases.earlier_release import read_label, text_at
 from dsn2pds.releases.history import History, earlier_news, secondary_changes
 from dsn2pds.releases.release import note_text
@@ -46,7 +49,8 @@ def bundle_label_name(config: Config) -> str:
 
 def inventory_names(collection: str) -> tuple[str, str]:
     """The paths, within the bundle, of a collection's inventory and of its label."""
-    return f"{collection}/collection_{collection}.csv", f"{collection}/collection_{collection}.xml"
+    folder = folder_of(collection)
+    return f"{folder}/collection_{folder}.csv", f"{folder}/collection_{folder}.xml"
 
 
 @dataclass
@@ -64,13 +68,14 @@ class LabelWriter:
         """Writes a product's label."""
         lid = f"{self.plan.config.bundle.lid}:{draft.collection}:{draft.id}"
         label = self._finish(draft, lid, self._circumstances(lid, draft))
-        return self._save_label(label, lid, f"{draft.collection}/{draft.id}.xml", draft)
+        return self._save_label(label, lid, ProductKey(draft.collection, draft.id).label, draft)
 
-    def collection(self, name: str, products: list[WrittenLabel]) -> WrittenLabel:
-        """Writes a collection's inventory and label.
+    def collection(self, folder: str, products: list[WrittenLabel]) -> WrittenLabel:
+        """Writes the inventory and the label of the collection in one of the bundle's folders.
 
         `products` are its members. For the context collection they are all those of the bundle, whose context it lists.
         """
+        name = self.plan.collection_in(folder)
         lid = f"{self.plan.config.bundle.lid}:{name}"
         inventory_path, label_path = inventory_names(name)
         primary = _members_of(name, products)
@@ -85,14 +90,13 @@ class LabelWriter:
             _note_secondary_changes(circumstances, secondary_changes(circumstances.earlier, secondary))
         return self._save_label(self._finish(draft, lid, circumstances), lid, label_path, draft)
 
-    def bundle(self, collections: dict[str, WrittenLabel], products: list[WrittenLabel]) -> WrittenLabel:
-        """Writes the readme, and then the bundle's label, whose presence says that the bundle is whole."""
+    def bundle(self, by_folder: dict[str, WrittenLabel], products: list[WrittenLabel]) -> WrittenLabel:
+        """Writes the readme, and then the bundle's label, whose presence says that the bundle is whole.
+
+        `by_folder` holds the label of each collection.
+        """
+        collections = {self.plan.collection_in(folder): label for folder, label in by_folder.items()}
         missing = self.plan.missing
-        repaired = [
-            (product.names.product, records)
-            for product in self.plan.recordings
-            if (records := replaced_records(product.recording))
-        ]
         lid = self.plan.config.bundle.lid
         changes = {each.lid: each.change for each in (*collections.values(), *products)}
         draft = self._bundle_draft(collections, products, is_partial=bool(missing))
@@ -117,7 +121,7 @@ class LabelWriter:
                 "withdrawn": self._history.withdrawn(changes),
                 "archive_guide": self.plan.config.archive_guide,
                 "missing": missing,
-                "repaired": repaired,
+                **facts_of_recordings(self.plan),
             },
         )
         # The earlier readme's news stay for as long as its version does, so the label is first tried with them.
@@ -184,7 +188,7 @@ class LabelWriter:
         if name == CONTEXT:
             return context_lids(self.plan.config.context, _coverage(products))
         if name == DOCUMENT:
-            return sorted(set(self.plan.config.bundle.documents))
+            return documents_archived_elsewhere(self.plan)
         return []
 
     def _overview(self, name: str, products: list[WrittenLabel]) -> dict[str, str]:
@@ -219,6 +223,7 @@ class LabelWriter:
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
         values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
         root = cited_label(self.templates, draft, bundle, values)
+        add_comment(root, draft.comment)
         templates.name_schemas(root, bundle.label_model)
         versioned = stamp_version(root, circumstances)
         data = versioned.unchanged_label or templates.serialize(root, bundle.label_model)
@@ -245,7 +250,7 @@ class LabelWriter:
 
 def _secondary_entry(collection: SecondaryCollection) -> Element:
     """The Bundle_Member_Entry of another bundle's collection. It is cited by LID, as its owner may add to it."""
-    kind = (collection.type or "member").lower().replace(" ", "_")
+    kind = collection.pds4_type.lower().replace(" ", "_")
     return node(
         "Bundle_Member_Entry",
         leaf("lid_reference", collection.lid),
@@ -295,7 +300,8 @@ def _readme_area(readme: str) -> Element:
 
 def _members_of(collection: str, products: list[WrittenLabel]) -> list[WrittenLabel]:
     """Those of `products` that are in a collection, in the order of its inventory."""
-    return sorted((each for each in products if each.path.startswith(f"{collection}/")), key=lambda each: each.lid)
+    folder = f"{folder_of(collection)}/"
+    return sorted((each for each in products if each.path.startswith(folder)), key=lambda each: each.lid)
 
 
 def _coverage(products: list[WrittenLabel]) -> ObservationCoverage:

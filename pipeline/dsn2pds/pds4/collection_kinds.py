@@ -1,21 +1,22 @@
 """The PDS4 type and the description of each collection, for its label, the readme and the guide."""
 
-from dsn2pds.formats import all_formats
+from dsn2pds.pds4.readme import has_tables
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.naming import BROWSE
+from dsn2pds.wording import listed
 
 CONTEXT = "context"
 DOCUMENT = "document"
 _USUAL_COLLECTIONS = {
-    BROWSE: ("Browse", "Plots that show at a glance what each data product holds, and any tables of the signal."),
+    BROWSE: ("Browse", "Products that show the data at a glance."),
     CONTEXT: ("Context", "References to the mission, spacecraft, antennas and targets, which are described elsewhere."),
     DOCUMENT: ("Document", "Documents for using the data."),
-    "geometry": ("Geometry", "Trajectory and antenna pointing."),
+    "geometry": ("Geometry", "The geometry of the observations."),
     "calib_ion": ("Calibration", "The DSN's calibrations of the Earth's ionosphere (TRK-2-23)."),
     "calib_tro": ("Calibration", "The DSN's calibrations of the Earth's troposphere (TRK-2-23)."),
     "calib_wea": ("Calibration", "Weather at the DSN's complexes (TRK-2-24)."),
     "calib": ("Calibration", "Calibration data."),
-    "data": ("Data", "Raw radio science data, in binary and as ASCII tables."),
+    "data": ("Data", "Radio science data."),
 }
 """The type and description of a collection whose name is one of these."""
 _USUAL_BEGINNINGS = (BROWSE, DOCUMENT, "geometry", "calib", "data")
@@ -25,6 +26,7 @@ _USUAL_BEGINNINGS = (BROWSE, DOCUMENT, "geometry", "calib", "data")
 def collection_kind(plan: BundlePlan, name: str) -> tuple[str, str]:
     """A collection's PDS4 type and its description. The config has the last word on each."""
     kind, description = _usual_kind(name)
+    description = _by_its_members(plan, name) or description
     if given := plan.config.collections.get(name):
         return given.type or kind, given.description or description
     return kind, description
@@ -33,8 +35,23 @@ def collection_kind(plan: BundlePlan, name: str) -> tuple[str, str]:
 def _usual_kind(name: str) -> tuple[str, str]:
     """The type and description that a collection's name suggests."""
     usual = name if name in _USUAL_COLLECTIONS else next(filter(name.startswith, _USUAL_BEGINNINGS), "")
-    kind, description = _USUAL_COLLECTIONS.get(usual, ("Miscellaneous", "Ancillary products."))
-    formats = [each for each in all_formats().values() if each.collection == name]
-    if len(formats) == 1:
-        description = f"Raw {formats[0].title} {formats[0].content}, in binary and as ASCII tables."
-    return kind, description
+    return _USUAL_COLLECTIONS.get(usual, ("Miscellaneous", "Ancillary products."))
+
+
+def _by_its_members(plan: BundlePlan, name: str) -> str:
+    """A description of a collection of recordings or of their plots, made from what it holds; otherwise empty."""
+    has_others = any(each.entry.collection == name for each in plan.ancillary)
+    others = " It holds other products too." if has_others else ""
+    if name == BROWSE and plan.recordings:
+        return f"Plots that show at a glance what each recording holds.{others}"
+    products = [each for each in plan.recordings if each.collection == name]
+    if not products:
+        return ""
+    formats = (each.recording.format for each in products)
+    subject = listed(sorted({f"{each.title} {each.content}" for each in formats}))
+    with_tables = sum(map(has_tables, products))
+    if with_tables == len(products):
+        return f"Raw {subject}, in binary and with ASCII tables.{others}"
+    if with_tables:
+        return f"Raw {subject}, in binary; {with_tables:,} of the {len(products):,} with ASCII tables.{others}"
+    return f"Raw {subject}, in binary.{others}"

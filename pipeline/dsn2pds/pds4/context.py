@@ -1,17 +1,23 @@
 """The parts of a label that say when an observation was made, by which mission, with what, and of what.
 
 A product's `ObservationCoverage` is taken from its data. A collection's or the bundle's is that of its members,
-combined. The config's `context` then supplies the names and LIDs.
+combined, so it cites just what they do. The config's `context` supplies the names and LIDs.
+
+The DSN's media calibrations and weather are about the Earth's air, whatever the mission was looking at. As in Dawn's
+bundles, their target is the Earth, and they have an investigation and an instrument of their own.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
 
 from dsn2pds import times
+from dsn2pds.config.index_settings import PURPOSES
 from dsn2pds.context.catalog import catalog, find_antenna
 from dsn2pds.context.model import Component, Context, Investigation, Target
 from dsn2pds.label_xml import XSI, Element, leaf, node, reference
+
+_Entry = TypeVar("_Entry", Investigation, Target)
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,13 @@ class ObservationCoverage:
     """Number, name and LID. An antenna that was rebuilt counts twice, and a calibration's complex counts as one."""
     levels: frozenset[str] = frozenset({"Raw"})
     """PDS4's processing levels."""
+    purposes: frozenset[str] = frozenset({"Science"})
+    investigations: tuple[Investigation, ...] = ()
+    targets: tuple[Target, ...] = ()
+    has_mission_data: bool = True
+    """False if it covers nothing but media calibrations and weather."""
+    has_media_data: bool = False
+    """Whether it covers any of those."""
 
 
 class _SystemComponent(NamedTuple):
@@ -38,13 +51,33 @@ class _SystemComponent(NamedTuple):
 def coverage_of(
     context: Context, start: int | None, stop: int | None, spacecraft: Iterable[int], antennas: Iterable[int]
 ) -> ObservationCoverage:
-    """The coverage of one product. One that names no spacecraft, such as a supplied table, goes with them all."""
+    """The coverage of a product of the mission. One that names no spacecraft, as a supplied table, has them all."""
+    usual = [each for each in context.spacecraft if not each.only_if_named] or context.spacecraft
+    numbers = frozenset(spacecraft) or frozenset(each.number for each in usual)
+    own = context.of(numbers)
     found = [find_antenna(context, number, start) for number in antennas]
     return ObservationCoverage(
         start,
         stop,
-        spacecraft=frozenset(spacecraft) or frozenset(each.number for each in context.spacecraft),
+        spacecraft=numbers,
         antennas=frozenset((each.number, each.name, each.lid or "") for each in found),
+        investigations=tuple(own.investigations),
+        targets=tuple(own.targets),
+    )
+
+
+def media_coverage(
+    context: Context, start: int | None, stop: int | None, spacecraft: Iterable[int], sites: Iterable[int]
+) -> ObservationCoverage:
+    """The coverage of a media calibration or a weather file. `spacecraft` are those whose line of sight it follows."""
+    return replace(
+        coverage_of(context, start, stop, spacecraft=[], antennas=sites),
+        spacecraft=frozenset(spacecraft) & {each.number for each in context.spacecraft},
+        purposes=frozenset({"Calibration"}),
+        investigations=(catalog().media_investigation,),
+        targets=(catalog().media_target,),
+        has_mission_data=False,
+        has_media_data=True,
     )
 
 
@@ -56,6 +89,11 @@ def combined(coverages: list[ObservationCoverage]) -> ObservationCoverage:
         spacecraft=frozenset().union(*(each.spacecraft for each in coverages)),
         antennas=frozenset().union(*(each.antennas for each in coverages)),
         levels=frozenset().union(*(each.levels for each in coverages)),
+        purposes=frozenset().union(*(each.purposes for each in coverages)),
+        investigations=_distinct(investigation for each in coverages for investigation in each.investigations),
+        targets=_distinct(target for each in coverages for target in each.targets),
+        has_mission_data=any(each.has_mission_data for each in coverages),
+        has_media_data=any(each.has_media_data for each in coverages),
     )
 
 
@@ -68,11 +106,12 @@ def context_elements(context: Context, coverage: ObservationCoverage, owner: str
 
     `owner` is the kind of label, with which PDS4's reference types begin: data, collection or bundle.
     """
-    context = context.of(coverage.spacecraft)
+    investigations = _in_order_of(context.investigations, coverage.investigations)
+    targets = _in_order_of(context.targets, coverage.targets)
     return [
-        *(_investigation_area(each, owner) for each in context.investigations),
+        *(_investigation_area(each, owner) for each in investigations),
         node("Observing_System", *map(_system_component, _observing_system(context, coverage))),
-        *(_target_identification(each, owner) for each in context.targets),
+        *(_target_identification(each, owner) for each in targets),
     ]
 
 
@@ -80,7 +119,7 @@ def context_area(context: Context, coverage: ObservationCoverage, owner: str) ->
     """The Context_Area of a collection or the bundle."""
     summary = node(
         "Primary_Result_Summary",
-        leaf("purpose", "Science"),
+        *(leaf("purpose", each) for each in PURPOSES if each in coverage.purposes),
         *(leaf("processing_level", each) for each in sorted(coverage.levels)),
     )
     return node("Context_Area", time_coordinates(coverage), summary, *context_elements(context, coverage, owner))
@@ -88,13 +127,27 @@ def context_area(context: Context, coverage: ObservationCoverage, owner: str) ->
 
 def context_lids(context: Context, coverage: ObservationCoverage) -> list[str]:
     """The LIDs that `context_elements` cites. For the whole bundle, they are the members of its context collection."""
-    context = context.of(coverage.spacecraft)
     cited: list[Component | Investigation] = [
-        *context.investigations,
-        *context.targets,
+        *coverage.investigations,
+        *coverage.targets,
         *(each.component for each in _observing_system(context, coverage)),
     ]
     return sorted({each.lid for each in cited if each.lid})
+
+
+def _identity(entry: Investigation | Target) -> tuple[str, str]:
+    """What tells one investigation or target from another. Two that are not registered may share a placeholder LID."""
+    return entry.lid or "", entry.name.casefold()
+
+
+def _distinct(entries: Iterable[_Entry]) -> tuple[_Entry, ...]:
+    return tuple({_identity(each): each for each in entries}.values())
+
+
+def _in_order_of(configured: list[_Entry], entries: tuple[_Entry, ...]) -> list[_Entry]:
+    """`entries`, in the config's order. Those that it does not list, such as the Earth of a calibration, come last."""
+    places = {_identity(each): place for place, each in enumerate(configured)}
+    return sorted(entries, key=lambda each: places.get(_identity(each), len(configured)))
 
 
 def _time(name: str, moment: int | None) -> Element:
@@ -138,27 +191,29 @@ def _observing_system(context: Context, coverage: ObservationCoverage) -> list[_
     """Each spacecraft with its radio instrument; then the network, and what observed on the ground."""
     in_space = []
     for spacecraft in context.spacecraft:
-        in_space.append(_SystemComponent(spacecraft, "Host", "is_instrument_host"))
-        if spacecraft.instrument:
-            in_space.append(_instrument(spacecraft.instrument))
-    if in_space and not coverage.antennas:
+        if spacecraft.number in coverage.spacecraft:
+            in_space.append(_SystemComponent(spacecraft, "Host", "is_instrument_host"))
+            if spacecraft.instrument and coverage.has_mission_data:
+                in_space.append(_instrument(spacecraft.instrument))
+    if in_space and not (coverage.antennas or coverage.has_media_data):
         return in_space
     return in_space + _on_the_ground(context, coverage)
 
 
 def _on_the_ground(context: Context, coverage: ObservationCoverage) -> list[_SystemComponent]:
-    """The network; its radio science instrument with the antennas; and its media instrument with the complexes."""
+    """The network; its radio science instrument and the antennas; and its media instrument and the complexes."""
     network = context.network or catalog().network
     complex_lids = {each.lid for each in catalog().complexes}
     sites = [Component(name=name, lid=lid or None) for _, name, lid in sorted(coverage.antennas)]
     antennas = [_SystemComponent(each, "Telescope", "is_telescope") for each in sites if each.lid not in complex_lids]
     complexes = [_facility(each) for each in sites if each.lid in complex_lids]
     components = [_facility(network.facility)]
-    if antennas:
-        components += [_instrument(network.instrument), *antennas]
-    if complexes:
-        components += [_instrument(catalog().media_instrument), *complexes]
-    return components
+    if antennas and coverage.has_mission_data:
+        components.append(_instrument(network.instrument))
+    components += antennas
+    if complexes or coverage.has_media_data:
+        components.append(_instrument(catalog().media_instrument))
+    return components + complexes
 
 
 def _instrument(component: Component) -> _SystemComponent:

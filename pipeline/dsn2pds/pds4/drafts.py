@@ -1,11 +1,13 @@
 """The way into the drafts: from a planned product and the facts of its files, to the draft of one of its labels."""
 
-from pathlib import PurePosixPath
+from typing import Any
 
+from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.pds4 import ancillary, recordings
 from dsn2pds.pds4.collection_kinds import collection_kind
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.model import Draft
+from dsn2pds.pds4.targets import with_own_targets
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, Product, RecordingProduct
 from dsn2pds.plan.naming import BROWSE
 
@@ -19,12 +21,27 @@ def draft_label(plan: BundlePlan, product: Product, label: str, facts: list[File
     has one for its binary and one for its ASCII twin.
     """
     if isinstance(product, RecordingProduct):
-        return _draft_of_recording(plan, product, label, facts)
-    return _draft_of_ancillary(plan, product, label, facts)
+        draft = _draft_of_recording(plan, product, label, facts)
+        row = product.row
+    else:
+        draft = _draft_of_ancillary(plan, product, label, facts)
+        row = RowSettings()
+    draft.values = _variables_of_the_index(plan, row) | draft.values
+    return draft
+
+
+def _variables_of_the_index(plan: BundlePlan, row: RowSettings) -> dict[str, Any]:
+    """What a template can insert from a product's row. All is empty for a product that has none.
+
+    Each of the archivist's own columns is a variable of its name. It is in `columns` too, which serves where that name
+    is taken, as `title` is, or is not one that Jinja allows.
+    """
+    columns = dict.fromkeys(plan.other_index_columns, "") | row.other_columns
+    return {"phase": row.phase, "comment": row.comment, "columns": columns}
 
 
 def _draft_of_recording(plan: BundlePlan, product: RecordingProduct, label: str, facts: list[FileFacts]) -> Draft:
-    config = product.credit.narrow(plan.config)
+    config = with_own_targets(plan.config, product)
     made = recordings.RecordingFiles.of(facts)
     if label.startswith(f"{BROWSE}/"):
         return recordings.browse_draft(config, product, made, earlier=plan.earlier.get(plan.lid_of(label)))
@@ -33,12 +50,12 @@ def _draft_of_recording(plan: BundlePlan, product: RecordingProduct, label: str,
 
 def _draft_of_ancillary(plan: BundlePlan, product: AncillaryProduct, label: str, facts: list[FileFacts]) -> Draft:
     entry = product.entry
-    supplied = next(each for each in facts[0].supplied if each.id == PurePosixPath(label).stem)
+    product_id = next(key.id for key in product.file_names if key.label == label)
+    archived = next(each for each in facts[0].supplied if each.id == product_id)
     if entry.kind == "document":
-        return ancillary.document_draft(entry, supplied)
+        return ancillary.document_draft(entry, archived)
     if product.generated:
-        return ancillary.generated_table_draft(entry, supplied)
-    config = product.calibration.credit.narrow(plan.config) if product.calibration else plan.config
+        return ancillary.generated_table_draft(entry, archived)
     collection_type, _ = collection_kind(plan, entry.collection)
     purpose = _PURPOSE_BY_COLLECTION_TYPE.get(collection_type, "Science")
-    return ancillary.observation_draft(config, entry, supplied, purpose, product.calibration)
+    return ancillary.observation_draft(with_own_targets(plan.config, product), product, archived, purpose)

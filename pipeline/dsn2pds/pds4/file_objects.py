@@ -6,17 +6,26 @@ elements, in the order that the schema demands. A format's binary records are in
 
 from pathlib import Path
 
+from anyascii import anyascii
+
 from dsn2pds.files import Written
+from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.label_xml import Element, in_bytes, leaf, node, parse, tag
 from dsn2pds.pds4.binary_objects import field_and_group_counts
-from dsn2pds.records.model import Structure
+from dsn2pds.records.model import TAPE_HEADER, Structure
 from dsn2pds.releases.released import Released
 from dsn2pds.tables.description import FieldDescription, FileDescription
 
+_HEADERS = {
+    ATTACHED_LABEL: ("PDS3 label", "PDS3", "The raw file's own PDS3 label."),
+    TAPE_HEADER: ("Tape header", "Pre-PDS3", "The tape's own header, as the raw file has it."),
+}
+"""By the scanner's name for the bytes: the Header's name, its parsing standard and its description."""
 
-def file_element(file: Written) -> Element:
-    """The File element: a file's name, size and checksum."""
-    return node("File", *_name_size_and_checksum(file))
+
+def file_element(file: Written, comment: str = "") -> Element:
+    """The File element: a file's name, size and checksum. PDS4 allows only ASCII in its comment."""
+    return node("File", *_name_size_and_checksum(file), leaf("comment", anyascii(comment)))
 
 
 def file_area(described: FileDescription, area: str = "File_Area_Observational") -> Element:
@@ -25,16 +34,22 @@ def file_area(described: FileDescription, area: str = "File_Area_Observational")
     return node(area, file_element(described.file), *objects)
 
 
-def attached_label_header(label: Structure) -> Element:
-    """The Header that describes a PDS3 label at the top of an archived binary."""
-    return node(
-        "Header",
-        leaf("name", "PDS3 label"),
-        in_bytes("offset", label.offset),
-        in_bytes("object_length", label.nbytes),
-        leaf("parsing_standard_id", "PDS3"),
-        leaf("description", "The raw file's own PDS3 label. Record numbers count from the first record after it."),
-    )
+def binary_headers(structure: list[Structure]) -> list[Element]:
+    """A Header for each PDS3 label or tape header among the bytes of an archived binary that are not records."""
+    headers = []
+    for each in structure:
+        if each.name in _HEADERS:
+            name, standard, description = _HEADERS[each.name]
+            header = node(
+                "Header",
+                leaf("name", name),
+                in_bytes("offset", each.offset),
+                in_bytes("object_length", each.nbytes),
+                leaf("parsing_standard_id", standard),
+                leaf("description", f"{description} Record numbers count from the first record after it."),
+            )
+            headers.append(header)
+    return headers
 
 
 def plot_area(file: Written, title: str, description: str) -> Element:

@@ -23,6 +23,8 @@ class Draft:
     description: str
     origin: str = ""
     """Sentences that say what the product was made from, and how."""
+    comment: str = ""
+    """The archivist's remark. It is kept out of `origin`, which later releases read."""
     coverage: ObservationCoverage | None = None
     """None for a product that is no observation, such as a document."""
     simulated: bool = False

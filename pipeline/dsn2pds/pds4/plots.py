@@ -4,6 +4,7 @@
 """
 
 import html
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -82,6 +83,12 @@ def _released_plot(product: RecordingProduct, title: str, earlier: Path | None) 
         return b""
     pdf = earlier.read_bytes()
     # Every release has put the title in the metadata, as plain XML.
-    has_same_title = f">{html.escape(title, quote=False)}</rdf:li>".encode() in pdf
+    texts = re.findall(rb">([^<>]+)</rdf:li>", pdf)
+    has_same_title = any(_meaning(html.unescape(each.decode("utf-8", "replace"))) == _meaning(title) for each in texts)
     is_intact = digest(pdf) == product.released_plots.get(earlier.name)
     return pdf if has_same_title and is_intact else b""
+
+
+def _meaning(title: str) -> str:
+    """A title, less our changes of wording: earlier releases had names in capitals and "orbit data"."""
+    return title.casefold().replace(" orbit data", " tracking data")

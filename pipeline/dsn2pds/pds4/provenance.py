@@ -5,17 +5,20 @@ phrase must keep its form.
 """
 
 from dataclasses import replace
+from pathlib import PurePath
 
 from dsn2pds import times
+from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.config.model import Config
 from dsn2pds.containers.layers import undone
+from dsn2pds.context.catalog import name_for_titles
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Notice
 from dsn2pds.plan.naming import spacecraft_of
 from dsn2pds.records.findings import damage_notice, doubt_notices
 from dsn2pds.records.model import Damage
-from dsn2pds.restore.recording import Recording
-from dsn2pds.wording import counted, listed, numbered, span
+from dsn2pds.restore.recording import Part, Recording
+from dsn2pds.wording import counted, listed, numbered, printable, span
 
 SIMULATED_NOTICE = "SIMULATED DATA: made by a computer program, in whole or in part; not a mission's measurements."
 _LONGEST_TITLE = 255
@@ -32,11 +35,11 @@ def subject(recording: Recording, config: Config, band: str = "") -> str:
     targets = config.context.of({seen.spacecraft}).targets
     words = [
         "Simulated" if seen.simulated else "",
-        spacecraft_of(recording, config).name,
+        name_for_titles(spacecraft_of(recording, config)),
         f"DSS-{'/'.join(map(str, seen.antennas))}" if seen.antennas else "",
         f"{'/'.join(seen.bands)}-band" if seen.bands and seen.bands != ["U"] else "",
         _POLARIZATIONS[seen.polarization],
-        listed(target.name for target in targets if target.type != "Calibrator"),
+        listed(name_for_titles(target) for target in targets if target.type != "Calibrator"),
         recording.format.content,
     ]
     return " ".join(filter(None, words))
@@ -51,6 +54,11 @@ def title(recording: Recording, config: Config, opening: str = "") -> str:
     return (opening + subject(recording, config))[: _LONGEST_TITLE - len(when)] + when
 
 
+def file_name(part: Part) -> str:
+    """A raw file's name exactly, with its case and extension, but for any character that XML cannot hold."""
+    return printable(PurePath(part.path).name)
+
+
 def replaced_records(recording: Recording) -> str:
     """The numbers of a tape's replacement records, as "69-70, 276"; empty if it has none."""
     return ", ".join(span(each.first, each.count) for each in recording.replacements)
@@ -59,7 +67,7 @@ def replaced_records(recording: Recording) -> str:
 def origin(recording: Recording, duplicates: list[str]) -> str:
     """The paragraph from which a reader can tell just how the archived binary differs from the raw files.
 
-    `duplicates` names other tapes that hold the same data.
+    `duplicates` names other raw files that hold the same data.
     """
     sentences = [
         *_raw_files(recording),
@@ -70,8 +78,14 @@ def origin(recording: Recording, duplicates: list[str]) -> str:
         *_gaps(recording),
     ]
     if duplicates:
-        sentences.append(f"The same data are in {listed(duplicates)}, and are archived once.")
+        sentences.append(f"The same data are in {listed(map(printable, duplicates))}, and are archived once.")
     return " ".join(sentences)
+
+
+def settings_from_the_index(row: RowSettings) -> str:
+    """A sentence that says which of the format's settings the archivist gave for this recording; empty if none."""
+    given = [_setting_in_words(name, value) for name, value in row.format_settings.items()]
+    return f"The archivist's index gives this recording's {listed(given)}." if given else ""
 
 
 def findings(recording: Recording) -> list[Notice]:
@@ -99,13 +113,26 @@ def caption_lines(recording: Recording, product: str) -> list[tuple[str, str]]:
     return lines + list(seen.details.items())
 
 
+def _setting_in_words(name: str, value: int | str) -> str:
+    """Like "antenna as DSS-63"."""
+    if name == "antenna":
+        return f"antenna as DSS-{value}"
+    if name == "band":
+        return f"band as {str(value).capitalize()}"
+    if name == "polarization":
+        return f"polarization as {_POLARIZATIONS[str(value)] or 'unknown'}"
+    if name == "sample_rate":
+        return f"sample rate as {value} a second"
+    return f"{name} as {value}"
+
+
 def _raw_files(recording: Recording) -> list[str]:
     """Sentences that name each raw file, with its size and checksum, and say how any was unpacked."""
-    files = listed(f"{part.name} ({_bytes(part.nbytes)}, MD5 {part.md5})" for part in recording.parts)
+    files = listed(f"{file_name(part)} ({_bytes(part.nbytes)}, MD5 {part.md5})" for part in recording.parts)
     noun = "files" if len(recording.parts) > 1 else "file"
     tape = f"tape {recording.tape}, from " if isinstance(recording.format, TapeFormat) else ""
     sentences = [f"Made from {tape}the raw {noun} {files}."]
-    if unpacked := [f"{part.name} was {how}." for part in recording.parts if (how := undone(part.layers))]:
+    if unpacked := [f"{file_name(part)} was {how}." for part in recording.parts if (how := undone(part.layers))]:
         sentences += [*unpacked, "Sizes, offsets and checksums here are those of the result."]
     return sentences
 
@@ -113,7 +140,9 @@ def _raw_files(recording: Recording) -> list[str]:
 def _what_the_binary_holds(recording: Recording) -> list[str]:
     """Sentences that say whether the binary is a raw file as it was, a regrouped one, or a restored tape."""
     if recording.verbatim is not None:
-        return [f"The binary is {recording.parts[recording.verbatim].name}, byte for byte."]
+        part = recording.parts[recording.verbatim]
+        source = f"what came of {file_name(part)}" if undone(part.layers) else file_name(part)
+        return [f"The binary is {source}, byte for byte."]
     if recording.scanned:
         dropped = [
             f"Left out as no record: {each.name}, {_bytes(each.nbytes)} from offset {each.offset}."

@@ -1,27 +1,29 @@
 """What the two labels of a recording say: that of its data product, and that of its browse product."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
-from dsn2pds.formats.attached_label import ATTACHED_LABEL
+from dsn2pds.formats.tnf.wrapper import keywords_of
 from dsn2pds.label_xml import Element, node, reference
-from dsn2pds.pds4 import provenance, references
+from dsn2pds.pds4 import provenance, references, sample_tables
 from dsn2pds.pds4.binary_objects import table_binary
 from dsn2pds.pds4.context import ObservationCoverage, context_elements, coverage_of, time_coordinates
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.file_objects import (
-    attached_label_header,
+    binary_headers,
     file_area,
     file_element,
     plot_area,
     released_plot_description,
 )
 from dsn2pds.pds4.model import Draft
+from dsn2pds.pds4.targets import with_own_targets
 from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.plan.naming import BROWSE
 from dsn2pds.releases.released import Released
+from dsn2pds.releases.versions import as_sentence
 from dsn2pds.restore.recording import Recording
 from dsn2pds.tables.description import FileDescription, describe_table
 from dsn2pds.wording import counted
@@ -29,9 +31,9 @@ from dsn2pds.wording import counted
 _SUPPLEMENTAL = "File_Area_Observational_Supplemental"
 _SIGNAL_PLOT = (
     "Upper left: histogram of the samples. Lower left: mean power against time, after removing the mean. Upper right: "
-    "power spectra in dB, stacked with time rising. Lower right: summary. Replacement records are marked, and are left "
-    "out of every statistic."
+    "power spectra in dB, stacked with time rising. Lower right: summary."
 )
+_REPLACEMENT_MARKS = "Replacement records are marked, and are left out of every statistic."
 _THINNING = "Where a panel is thinned, its highest and lowest points are kept."
 _DOPPLER_MARKS = "Ticks mark any changes of the Doppler's reference frequency, and rings any outliers."
 
@@ -65,17 +67,18 @@ def data_draft(config: Config, product: RecordingProduct, made: RecordingFiles) 
     """The draft of the label that describes a recording's binary and its ASCII tables."""
     recording = product.recording
     title = provenance.title(recording, config)
-    coverage = _coverage(config, recording)
+    coverage = _coverage(config, product)
     return Draft(
         template="observational.xml",
         collection=product.collection,
         id=product.names.product,
         title=title,
-        description=_data_description(recording, title),
-        origin=f"{provenance.origin(recording, product.duplicates)} {product.credit.sentence}".strip(),
+        description=_data_description(recording, title) + _phase(product),
+        origin=_origin(product),
+        comment=product.row.comment,
         coverage=coverage,
         simulated=recording.observation.simulated,
-        values={"purpose": "Science", "level": "Raw"},
+        values={"purpose": _purpose(product), "level": "Raw"},
         inserts={
             "times": [time_coordinates(coverage)],
             "context": context_elements(config.context, coverage, "data"),
@@ -89,20 +92,20 @@ def browse_draft(config: Config, product: RecordingProduct, made: RecordingFiles
     """The draft of the label that describes a recording's plots. `earlier` is that label in the earlier release."""
     recording = product.recording
     title = provenance.title(recording, config, opening="Browse plots of ")
-    coverage = _coverage(config, recording)
+    coverage = _coverage(config, product)
     data_lid = f"{config.bundle.lid}:{product.collection}:{product.names.product}"
     areas = []
     for band, name in product.names.plots.items():
         file = made.files[name]
         # A plot that was copied from the earlier release may have another layout than today's.
-        description = released_plot_description(earlier, file) or _plot_description(band, made)
+        description = released_plot_description(earlier, file) or _plot_description(recording, band, made)
         areas.append(plot_area(file, _plot_title(recording, band), description))
     return Draft(
         template="browse.xml",
         collection=BROWSE,
         id=product.names.product,
         title=title,
-        description=f"{title}.",
+        description=f"{title}.{_phase(product)}",
         origin=f"Drawn from {data_lid}.",
         coverage=coverage,
         simulated=recording.observation.simulated,
@@ -114,16 +117,51 @@ def browse_draft(config: Config, product: RecordingProduct, made: RecordingFiles
     )
 
 
-def _coverage(config: Config, recording: Recording) -> ObservationCoverage:
-    seen = recording.observation
-    return coverage_of(config.context, seen.start, seen.end, [seen.spacecraft], seen.antennas)
+def plot_titles(config: Config, product: RecordingProduct) -> dict[str, str]:
+    """The title of each of a recording's plots, by band, in the words of its labels' titles."""
+    config = with_own_targets(config, product)
+    return {band: provenance.subject(product.recording, config, band) for band in product.names.plots}
+
+
+def _purpose(product: RecordingProduct) -> str:
+    return product.row.purpose or "Science"
+
+
+def _phase(product: RecordingProduct) -> str:
+    """A sentence for the end of a description, after a space; empty if the index gives no mission phase."""
+    return f" Mission phase: {as_sentence(product.row.phase)}" if product.row.phase else ""
+
+
+def _coverage(config: Config, product: RecordingProduct) -> ObservationCoverage:
+    seen = product.recording.observation
+    coverage = coverage_of(config.context, seen.start, seen.end, [seen.spacecraft], seen.antennas)
+    return replace(coverage, purposes=frozenset({_purpose(product)}))
+
+
+def _origin(product: RecordingProduct) -> str:
+    """How the binary was made, what the archivist's index decided of it, and what its PDS3 label says."""
+    sentences = [
+        provenance.origin(product.recording, product.duplicate_files),
+        provenance.settings_from_the_index(product.row),
+        product.credit.sentence,
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _forms(recording: Recording) -> str:
+    """The forms in which the records are archived. An RSR's samples are tabulated only on request."""
+    tables = recording.format.tables(recording.contents)
+    if not tables:
+        return "in binary"
+    if recording.format.bands(recording.contents) and not any(each.holds_samples for each in tables):
+        return "in binary, with their headers as an ASCII table"
+    return "in binary and as ASCII tables"
 
 
 def _data_description(recording: Recording, title: str) -> str:
     """The title, how many records there are and in what forms, and how many of them are fabricated."""
     records = counted(recording.contents.records, f"{recording.format.title} record")
-    forms = "in binary and as ASCII tables" if recording.format.tables(recording.contents) else "in binary"
-    description = f"{title}: {records}, {forms}."
+    description = f"{title}: {records}, {_forms(recording)}."
     if replaced := sum(each.count for each in recording.replacements):
         replacements = counted(replaced, "replacement record")
         description += f" It holds {replacements}, fabricated for the archive and with no data."
@@ -132,20 +170,31 @@ def _data_description(recording: Recording, title: str) -> str:
 
 def _data_references(config: Config, product: RecordingProduct) -> list[Element]:
     """The documents, the browse product and the PDS3 sources that a data label cites."""
-    recording = product.recording
-    cited = references.documents(config, recording.format.name, recording.observation.start)
+    cited = references.documents(config, product)
     cited += references.configured_documents(config, cited)
     cited.append(reference(f"{config.bundle.lid}:{BROWSE}:{product.names.product}", "data_to_browse"))
     return cited + references.pds3_sources(product.credit.sources, "raw")
 
 
 def _binary_area(product: RecordingProduct, made: RecordingFiles) -> Element:
-    """The file area of the archived binary: any attached label that stays in it, and its tables of records."""
+    """The file area of the archived binary: any label or header that stays in it, and its tables of records."""
     recording = product.recording
-    kept_structure = recording.contents.structure if recording.verbatim is not None else []
-    headers = [attached_label_header(each) for each in kept_structure if each.name == ATTACHED_LABEL]
+    file = file_element(made.files[product.names.binary], comment=_wrapper_keywords(recording))
+    headers = binary_headers(recording.contents.structure)
     tables = [table_binary(table, made.odd_text) for table in recording.format.binary_tables(recording.contents)]
-    return node("File_Area_Observational", file_element(made.files[product.names.binary]), *headers, *tables)
+    return node("File_Area_Observational", file, *headers, *tables)
+
+
+def _wrapper_keywords(recording: Recording) -> str:
+    """What a TNF's wrapper said, a line for each keyword, since the binary does not keep it; otherwise empty."""
+    keywords = keywords_of(recording.contents)
+    if not keywords:
+        return ""
+    opening = (
+        "The raw file had a wrapper, which is not in the binary. These are its own words, unchecked: the times that it "
+        "gives may be those asked for, and not those of the records."
+    )
+    return "\n".join([opening, *keywords])
 
 
 def _table_areas(product: RecordingProduct, made: RecordingFiles) -> list[Element]:
@@ -154,7 +203,10 @@ def _table_areas(product: RecordingProduct, made: RecordingFiles) -> list[Elemen
     areas = []
     for table in recording.format.tables(recording.contents):
         file = made.files[product.names.tables[table.key]]
-        areas.append(file_area(describe_table(table, file, made.odd_text)))
+        about = table.description
+        if table.holds_samples:
+            about += f" {sample_tables.how_to_read(recording, table)}"
+        areas.append(file_area(describe_table(replace(table, description=about), file, made.odd_text)))
     return areas
 
 
@@ -176,9 +228,9 @@ def _plot_title(recording: Recording, band: str) -> str:
     return f"Plots of receiver {band}"
 
 
-def _plot_description(band: str, made: RecordingFiles) -> str:
+def _plot_description(recording: Recording, band: str, made: RecordingFiles) -> str:
     if band:
-        return _SIGNAL_PLOT
+        return f"{_SIGNAL_PLOT} {_REPLACEMENT_MARKS}" if recording.replacements else _SIGNAL_PLOT
     if not made.panels:
         return "A summary of the file, which holds no measurement to plot."
     about = f"Panels, against time and by station: {'; '.join(made.panels)}. {_THINNING}"

@@ -7,8 +7,9 @@ from anyascii import anyascii
 
 from dsn2pds.config.model import Config
 from dsn2pds.label_xml import Element, leaf, node, reference, tag
-from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS
+from dsn2pds.pds4.format_documents import FORMAT_DOCUMENTS, FormatDocument, document_of, revisions_for
 from dsn2pds.plan.generated import GUIDE_COLLECTION, GUIDE_ID
+from dsn2pds.plan.model import BundlePlan, Product, RecordingProduct
 
 _LONGEST_IDENTIFIER = 255
 _SCHEMA_ORDER = ("Internal_Reference", "External_Reference", "Source_Product_Internal", "Source_Product_External")
@@ -36,8 +37,8 @@ def explained(lid: str, kind: str, comment: str) -> Element:
     return element
 
 
-def documents(config: Config, format_name: str, start: int | None) -> list[Element]:
-    """References to the guide, and to the document of a format in the revision for data that begin at `start`.
+def documents(config: Config, product: Product) -> list[Element]:
+    """References to the guide, and to the document that defines a product's format.
 
     They are cited by LID and not by LIDVID, so that a new version of either changes no label.
     """
@@ -45,12 +46,38 @@ def documents(config: Config, format_name: str, start: int | None) -> list[Eleme
     if config.archive_guide:
         guide = f"{config.bundle.lid}:{GUIDE_COLLECTION}:{GUIDE_ID}"
         cited.append(explained(guide, "data_to_document", "The guide to this bundle."))
-    if document := FORMAT_DOCUMENTS.get(format_name):
-        if lid := document.lid(start):
-            cited.append(explained(lid, "data_to_document", f"{document.title}."))
-        else:
-            cited.append(node("External_Reference", leaf("reference_text", f"{document.title}.")))
+    document, lids = _format_document(product)
+    if document and lids:
+        cited += [explained(lid, "data_to_document", f"{document.title}.") for lid in lids]
+    elif document:
+        cited.append(node("External_Reference", leaf("reference_text", f"{document.title}.")))
     return cited
+
+
+def documents_archived_elsewhere(plan: BundlePlan) -> list[str]:
+    """The LIDs of the secondary members of the collection `document`.
+
+    They are those of `bundle.documents`; and, if the bundle has the guide, the DSN's documents that its labels cite.
+    Without the guide there may be no such collection, and an older config must give the collections that it gave.
+    """
+    lids = set(plan.config.bundle.documents)
+    if plan.config.archive_guide:
+        for product in plan.products:
+            _, cited = _format_document(product)
+            lids.update(cited)
+    return sorted(lids)
+
+
+def _format_document(product: Product) -> tuple[FormatDocument | None, list[str]]:
+    """The document of a recording's or a calibration's format, and the LIDs of those of its revisions that apply."""
+    if isinstance(product, RecordingProduct):
+        return document_of(product.recording), revisions_for(product.recording)
+    if product.calibration is None:
+        return None, []
+    calibration = product.calibration.calibration
+    document = FORMAT_DOCUMENTS[calibration.medium]
+    lid = document.lid(calibration.start)
+    return document, [lid] if lid else []
 
 
 def configured_documents(config: Config, cited: list[Element]) -> list[Element]:

@@ -87,25 +87,27 @@ class Templates:
 
         The `xml-model` lines by which the template names other dictionaries stand before the root, as they did.
         """
+        self._refuse_unknown_instructions(name, inserts)
         root = copy.deepcopy(self._trees[name])
         for text in self._dictionary_rules[name]:
             root.addprevious(etree.ProcessingInstruction("xml-model", text))
         with self._blaming(name):
             _fill_texts(root, values)
         for instruction in list(root.iter(etree.ProcessingInstruction)):
-            wanted = (instruction.text or "").strip()
-            if instruction.target == "xml-model":
-                raise InputError(
-                    f"{self._paths[name]}, line {instruction.sourceline}: an xml-model line belongs above the root"
-                )
-            if wanted not in inserts:
-                known = ", ".join(inserts)
-                raise InputError(f"{self._paths[name]}, line {instruction.sourceline}: can insert only {known}")
+            wanted = instruction.text.strip()
             parent = instruction.getparent()
             place = parent.index(instruction)
             parent[place : place + 1] = [each for each in inserts[wanted] if each is not None]
         merge_reference_lists(root)
         return root
+
+    def _refuse_unknown_instructions(self, name: str, inserts: Mapping[str, list[Element]]) -> None:
+        for instruction in self._trees[name].iter(etree.ProcessingInstruction):
+            place = f"{self._paths[name]}, line {instruction.sourceline}"
+            if instruction.target == "xml-model":
+                raise InputError(f"{place}: an xml-model line belongs above the root")
+            if (instruction.text or "").strip() not in inserts:
+                raise InputError(f"{place}: can insert only {', '.join(inserts)}")
 
     @contextmanager
     def _blaming(self, name: str) -> Iterator[None]:

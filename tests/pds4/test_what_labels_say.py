@@ -1,0 +1,111 @@
+"""What labels and the readme say of each product is made from its own facts."""
+
+import gzip
+
+from dsn2pds import resources, validation
+from releasing import tape, tape_id
+from support import label_texts, later, redr_tape, small_config, write_files
+from volume_files import ION, WEATHER
+
+CONTEXT = "urn:nasa:pds:context:"
+TARGETS = [{"name": name, "type": "Satellite"} for name in ("Io", "Europa", "Callisto")]
+
+
+def with_index(folder, text, **settings):
+    write_files(folder, {"index.csv": text})
+    return {"tape_index": str(folder / "index.csv"), "index_settings": True} | settings
+
+
+def context_with(**changes):
+
+    return small_config()["context"] | changes
+
+
+def test_each_recording_has_its_own_row(release, schemas, tmp_path):
+    index = (
+        "tape,start,target,purpose,phase,comment,polarization\n"
+        'VC001,,Io,Checkout,Cruise,"Noisy <after> 16:03 & {{ lid }}",L\n'
+        "VC002,,Europa;Io,,,Müller's tape,\n"
+    )
+    settings = with_index(tmp_path, index, context=context_with(targets=TARGETS))
+    built = release({"VC001A": tape(0), "VC002A": tape(1)}, **settings)
+    first = built.bundle / "data" / f"{tape_id(0).replace('mr', 'ml')}.xml"
+    second = built.bundle / "data" / f"{tape_id(1)}.xml"
+    assert label_texts(first, "Target_Identification/name") == ["Io"]
+    assert " LCP Io open-loop" in label_texts(first, "title")[0]
+    assert " Europa and Io " in label_texts(built.bundle / "browse" / second.name, "title")[0]
+    assert (label_texts(first, "purpose"), label_texts(second, "purpose")) == (["Checkout"], ["Science"])
+    assert label_texts(first, "Citation_Information/description")[0].endswith(" Mission phase: Cruise.")
+    assert label_texts(first, "Observation_Area/comment") == ["Noisy <after> 16:03 & {{ lid }}"]
+    assert "index gives this recording's polarization as LCP." in first.read_text()
+    assert label_texts(second, "Observation_Area/comment") == ["Muller's tape"] and "Müller's" in second.read_text()
+    for label in ("data/collection_data.xml", "bundle_trial.xml"):
+        assert label_texts(built.bundle / label, "Target_Identification/name") == ["Io", "Europa"]
+        assert label_texts(built.bundle / label, "purpose") == ["Science", "Checkout"]
+    assert "callisto" not in (built.bundle / "context" / "collection_context.csv").read_text()
+    assert validation.validate(built.bundle, cores=1).findings == []
+
+
+def test_a_template_inserts_any_column(release, tmp_path):
+    keywords = "".join(f"<keyword>{{{{ {each} }}}}</keyword>" for each in ("orbit_number", "columns['title']"))
+    template = (resources.TEMPLATES / "observational.xml").read_text()
+    write_files(
+        tmp_path, {"own/observational.xml": template.replace("</publication_year>", f"</publication_year>{keywords}")}
+    )
+    settings = with_index(
+        tmp_path, "tape,start,Orbit number,Title\nVC001,,7 < 8,Mine\n", templates=str(tmp_path / "own")
+    )
+    built = release({"VC001A": tape(0), "VC002A": tape(1)}, **settings)
+    listed, unlisted = (built.bundle / "data" / f"{tape_id(second)}.xml" for second in (0, 1))
+    assert (label_texts(listed, "keyword"), label_texts(unlisted, "keyword")) == (["7 < 8", "Mine"], [])
+    assert label_texts(listed, "title")[0].startswith("Simulated Voyager 1")
+
+
+def test_calibrations_are_about_the_earths_air(release, schemas):
+    """As Dawn's labels have it."""
+    built = release({"VC001A": tape(0), "a.ion": ION, "w.txt": WEATHER})
+    for folder, hosts in (("calib_wea", []), ("calib_ion", [f"{CONTEXT}instrument_host:spacecraft.vg1"])):
+        for label in (built.bundle / folder).glob("*.xml"):
+            assert label_texts(label, "purpose") == ["Calibration"]
+            assert label_texts(label, "Target_Identification/name") == ["Earth"]
+            investigations = label_texts(label, "Investigation_Area//lid_reference")
+            assert investigations == [f"{CONTEXT}investigation:other_investigation.media.dsn"]
+            system = label_texts(label, "Observing_System//lid_reference")
+            assert [lid for lid in system if ":instrument" in lid] == [*hosts, f"{CONTEXT}instrument:dsn.media"]
+    assert label_texts(built.bundle / "data" / f"{tape_id(0)}.xml", "Target_Identification/name") == ["Jupiter"]
+    assert label_texts(built.bundle / "bundle_trial.xml", "Target_Identification/name") == ["Jupiter", "Earth"]
+    assert validation.validate(built.bundle, cores=1).findings == []
+
+
+def test_raw_files_are_named_exactly_and_the_readme_lists_gaps_and_duplicates(release):
+    files = {
+        "vc001a.Dat": redr_tape(2),
+        "vc001b.ODR.gz": gzip.compress(redr_tape([2, 3])),
+        "Vc002a.odr": redr_tape(2, later(10)),
+        "vc003a.odr": redr_tape(2, later(10)),
+    }
+    built = release(files)
+    split, copied = ((built.bundle / "data" / f"{tape_id(second)}.xml").read_text() for second in (0, 10))
+    assert "raw files vc001a.Dat (3384 bytes, MD5" in split and "vc001b.ODR.gz was decompressed" in split
+    assert "The binary is Vc002a.odr, byte for byte." in copied and "The same data are in vc003a.odr" in copied
+    assert f"{tape_id(10)}: archived from VC002; the same data are in VC003" in built.readme
+    assert "1979-064T16:03:00.080 to 1979-064T16:03:10.000 9.92 s, between VC001 and VC002" in built.readme
+    assert "Each recording also has ASCII tables" in built.readme
+
+
+def test_a_real_tnf_keeps_its_wrapper_and_no_table_is_claimed(release, outside):
+    raw = outside / "real_files" / "messenger" / "151161600sc236dss15ddor_234.dat"
+    spacecraft = {"number": 236, "code": "mess", "name": "MESSENGER"}
+    built = release({raw.name: raw.read_bytes()}, context=context_with(spacecraft=[spacecraft]), formats={"tnf": {}})
+    (label,) = (built.bundle / "data_tnf").glob("mess*.xml")
+    lines = label_texts(label, "File/comment")[0].splitlines()
+    assert {"FILE_NAME = 151161600SC236DSS15DDOR.234", "STOP_TIME = 2015-116T23:40:59", "MISSION_ID = 24"} < set(lines)
+    assert "ASCII table" not in built.readme + label.read_text()
+    assert "GAPS" not in built.readme and "DUPLICATES" not in built.readme
+
+
+def test_a_title_is_not_in_capitals(release):
+    spacecraft = {"number": 31, "code": "vg1", "name": "VOYAGER 1"}
+    context = context_with(spacecraft=[spacecraft], targets=["SOLAR WIND"])
+    label = release({"VC001A": tape(0)}, context=context).bundle / "data" / f"{tape_id(0)}.xml"
+    assert label_texts(label, "title")[0].startswith("Simulated Voyager 1 DSS-63 S/X-band RCP Solar Wind open-loop")
