@@ -35,16 +35,35 @@ def label_length(text: str) -> int:
     return next((mark.end() for mark in _LANDMARK.finditer(text) if mark["end"]), len(text))
 
 
+def label_text(data: bytes) -> str:
+    """A label up to its END, with LF line endings. PDS3 allows only ASCII, but labels hold UTF-8 and Latin-1 too."""
+    text = re.sub("\r+\n?", "\n", data.removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
+    text = text[: label_length(text)]
+    try:
+        return text.encode("latin-1").decode()
+    except UnicodeDecodeError:
+        return text
+
+
 def statements(text: str) -> Iterator[tuple[str, str]]:
     """Each keyword, in capitals, and the text from its = to the next keyword."""
-    keyword, start = "", 0
+    return ((keyword, value) for _, keyword, value in numbered_statements(text))
+
+
+def numbered_statements(text: str) -> Iterator[tuple[int, str, str]]:
+    """As `statements`, each after the number of the line on which it begins."""
+    line = 1
+    keyword = ""
+    start = 0
     for mark in _LANDMARK.finditer(text):
         if mark.lastgroup:
-            yield keyword, text[start : mark.start()].strip()
-            keyword, start = mark[mark.lastgroup].upper(), mark.end()
+            yield line, keyword, text[start : mark.start()].strip()
+            line += text.count("\n", start, mark.end())
+            keyword = mark[mark.lastgroup].upper()
+            start = mark.end()
             if mark["end"]:
                 return
-    yield keyword, text[start:].strip()
+    yield line, keyword, text[start:].strip()
 
 
 def values(value: str) -> tuple[str, ...]:

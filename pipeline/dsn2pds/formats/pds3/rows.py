@@ -97,7 +97,8 @@ def _offset(data: bytes, pointer: Pointer | None) -> int:
 
 def _take_rows(region: bytes, found: Rows, ending: bytes, is_last: bool) -> int:
     """Gives the number of bytes taken. Rows beyond the label's count are taken too, if they end the file."""
-    table, taken = found.table, 0
+    table = found.table
+    taken = 0
     odd: dict[int, int] = {}  # By its length, the first row that has not the label's.
     for row in _pieces(region, found):
         text = row.rstrip(b"\r\n")
@@ -107,26 +108,43 @@ def _take_rows(region: bytes, found: Rows, ending: bytes, is_last: bool) -> int:
         if table.rows is not None and found.count >= table.rows:
             if not (is_last and (is_usual or odd) and text.strip(PADDING)):
                 break
-        elif not row.endswith(b"\n") and not is_whole:
-            is_short = found.count > 0 and not odd and lacking > len(ending) and not table.delimiter
-            if is_short or found.count + 1 < (table.rows or 0):
-                break  # The file is cut within this row.
+        elif not is_whole and _is_cut(row, found, ending, rows_are_alike=not odd):
+            break
         taken += len(row)
-        if not text.strip(PADDING) and not (is_whole and table.rows):
-            found.changes.add("empty lines were removed")
-            continue
-        if not is_usual:
-            odd.setdefault(len(row), found.count + 1)
-        found.text += text.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
-        found.count += 1
+        if _add_row(text, found, is_whole) and not is_usual:
+            odd.setdefault(len(row), found.count)
+    found.faults += _faults(found, odd)
+    return taken
+
+
+def _is_cut(row: bytes, found: Rows, ending: bytes, rows_are_alike: bool) -> bool:
+    """True if the file ends within this row: it is shorter than all the others, or the label counts more after it."""
+    table = found.table
+    if row.endswith(b"\n"):
+        return False
+    is_short = (table.row_nbytes or 0) - len(row) > len(ending) and not table.delimiter
+    return (is_short and rows_are_alike and found.count > 0) or found.count + 1 < (table.rows or 0)
+
+
+def _add_row(text: bytes, found: Rows, is_whole: bool) -> bool:
+    """Add a row, and say whether it was one. A blank line is one only if it has the length of the counted rows."""
+    if not text.strip(PADDING) and not (is_whole and found.table.rows):
+        found.changes.add("empty lines were removed")
+        return False
+    found.text += text.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
+    found.count += 1
+    return True
+
+
+def _faults(found: Rows, odd: dict[int, int]) -> Iterator[str]:
+    """How the length and the number of the rows differ from the label's."""
+    table = found.table
     if odd:
         nbytes, number = next(iter(odd.items()))
-        said = f"its label gives a row {table.row_nbytes:,} bytes with its line end"
-        found.faults.append(f"{said}, but row {number:,} has {nbytes:,}")
+        yield f"its label gives a row {table.row_nbytes:,} bytes with its line end, but row {number:,} has {nbytes:,}"
     if table.rows is not None and table.rows != found.count:
         verdict = "it is cut short" if found.count < table.rows else "all are archived"
-        found.faults.append(f"its label gives {counted(table.rows, 'row')}, but it holds {found.count:,}: {verdict}")
-    return taken
+        yield f"its label gives {counted(table.rows, 'row')}, but it holds {found.count:,}: {verdict}"
 
 
 def _pieces(region: bytes, found: Rows) -> Iterator[bytes]:

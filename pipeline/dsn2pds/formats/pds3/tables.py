@@ -27,6 +27,8 @@ class Object:
     kind: str
     statements: list[tuple[str, str]] = field(default_factory=list)
     members: list["Object"] = field(default_factory=list)
+    lines: dict[str, str] = field(default_factory=dict)
+    """Where its OBJECT and each other keyword stand: "line 12", or "line 3 of odr.fmt" in a structure file."""
 
     def values(self, keyword: str) -> tuple[str, ...]:
         written = next((value for key, value in self.statements if key == keyword), None)
@@ -60,6 +62,10 @@ class Pointer:
     """None unless records are of fixed length."""
 
 
+PlacedObject = tuple[Object, Pointer | None]
+"""An object, and the pointer that says where it lies."""
+
+
 @dataclass(frozen=True)
 class Table:
     name: str
@@ -81,22 +87,32 @@ class Layout:
 
 
 def read_layout(text: str, read_structure: ReadStructure, file_name: str) -> Layout:
-    """Of that file, if the label describes several. Raises ValueError."""
-    label = Object("")
-    _fill([label], text, read_structure, 0)
-    found = list(_objects(label, None))
-    names = {pointer.file_name for _, pointer in found if pointer} - {""}
-    if file_name.lower() in names:
-        found = [(each, at) for each, at in found if not at or at.file_name in ("", file_name.lower())]
-    elif len({at.file_name for each, at in found if at and _is_table(each)}) > 1:
-        raise ValueError(f"it describes {', '.join(sorted(names))}, and not {file_name}")
-    tables = [_table(each, pointer) for each, pointer in found if _is_table(each)]
+    """The ASCII tables of a label; those of that file, if it describes several. Raises ValueError."""
+    found = _of_one_file(list(placed_objects(read_objects(text, read_structure))), file_name)
+    tables = [_table(each, pointer) for each, pointer in found if is_table(each)]
     if not tables:
         raise ValueError("it holds no COLUMN or FIELD object")
-    if tables[1:] and not all(each.pointer for each in tables):
+    if len(tables) > 1 and not all(each.pointer for each in tables):
         raise ValueError(f"it describes {len(tables)} tables, and does not point to each")
     in_file = {each.pointer.file_name for each in tables if each.pointer}
     return Layout(_side_by_side(tables), [at for _, at in found if at and at.file_name in in_file])
+
+
+def read_objects(text: str, read_structure: ReadStructure) -> Object:
+    """A whole label as one object, with the contents of its structure files in their places. Raises ValueError."""
+    label = Object("")
+    _fill([label], text, read_structure)
+    return label
+
+
+def _of_one_file(found: list[PlacedObject], file_name: str) -> list[PlacedObject]:
+    """The objects that lie in this file. A label of only one file's tables may call that file by any name."""
+    names = {at.file_name for _, at in found if at} - {""}
+    if file_name.lower() in names:
+        return [(each, at) for each, at in found if not at or at.file_name in ("", file_name.lower())]
+    if len({at.file_name for each, at in found if at and is_table(each)}) > 1:
+        raise ValueError(f"it describes {', '.join(sorted(names))}, and not {file_name}")
+    return found
 
 
 def structure_names(text: str) -> list[str]:
@@ -114,11 +130,15 @@ def _file_name(written: str) -> str:
     return PurePosixPath(name.replace("\\", "/")).name.lower()
 
 
-def _fill(within: list[Object], text: str, read_structure: ReadStructure, depth: int) -> None:
-    """Adds a text's statements to the innermost open object. A structure file's stand in its pointer's place."""
+def _fill(within: list[Object], text: str, read_structure: ReadStructure, included: tuple[str, ...] = ()) -> None:
+    """Add a text's statements to the innermost open object. A structure file's stand in its pointer's place.
+
+    `included` names the structure files that are being read, the outermost first.
+    """
     outer = len(within)
-    for keyword, value in notation.statements(text):
-        if max(depth, len(within)) > _DEEPEST or len(within[-1].members) > MOST_COLUMNS:
+    of_file = f" of {included[-1]}" if included else ""
+    for line, keyword, value in notation.numbered_statements(text):
+        if max(len(included), len(within)) > _DEEPEST or len(within[-1].members) > MOST_COLUMNS:
             raise ValueError("its objects or ^STRUCTURE files are too many, or nested too deeply")
         if keyword == "OBJECT":
             within[-1].members.append(Object("".join(re.findall(r"\w+", value.upper())[:1])))
@@ -126,19 +146,21 @@ def _fill(within: list[Object], text: str, read_structure: ReadStructure, depth:
         elif keyword == "END_OBJECT" and len(within) > outer:
             within.pop()
         elif _is_structure(keyword):
-            _fill(within, read_structure(_file_name(value)), read_structure, depth + 1)
+            _fill(within, read_structure(_file_name(value)), read_structure, (*included, _file_name(value)))
         else:
             within[-1].statements.append((keyword, value))
+        within[-1].lines.setdefault(keyword, f"line {line}{of_file}")
     if unclosed := [each.kind for each in within[outer:] if each.kind in _MEMBERS]:
         raise ValueError(f"a {unclosed[-1]} has no END_OBJECT")
 
 
-def _is_table(each: Object) -> bool:
+def is_table(each: Object) -> bool:
+    """True for an object that has columns, be it a TABLE, a SERIES or any other."""
     return any(member.kind in _MEMBERS for member in each.members)
 
 
-def _objects(parent: Object, record_nbytes: int | None) -> Iterator[tuple[Object, Pointer | None]]:
-    """Each object with the pointer of its name; objects of one name take such pointers in turn."""
+def placed_objects(parent: Object, record_nbytes: int | None = None) -> Iterator[PlacedObject]:
+    """Each object of a label with the pointer of its name; objects of one name take such pointers in turn."""
     if record_type := parent.text("RECORD_TYPE").upper():
         record_nbytes = parent.count("RECORD_BYTES") if record_type.startswith("FIXED") else None
     pointers = [
@@ -146,14 +168,24 @@ def _objects(parent: Object, record_nbytes: int | None) -> Iterator[tuple[Object
     ]
     kinds = {each.kind for each in parent.members}
     for member in parent.members:
-        own = [pair for pair in pointers if pair[0] == member.kind]
-        # Such as ^TABLE for an INDEX_TABLE.
-        own += [pair for pair in pointers if pair[0] not in kinds and _is_table(member) and "TABLE" in pair[0]]
-        if own:
-            pointers.remove(own[0])
-        yield member, _pointer(own[0][1], record_nbytes) if own else None
-        if not _is_table(member):
-            yield from _objects(member, record_nbytes)
+        written = _take_pointer(member, pointers, kinds)
+        yield member, None if written is None else _pointer(written, record_nbytes)
+        if not is_table(member):
+            yield from placed_objects(member, record_nbytes)
+
+
+def _take_pointer(member: Object, pointers: list[tuple[str, str]], kinds: set[str]) -> str | None:
+    """Remove an object's pointer from the list, and give its value.
+
+    A table with none of its own name takes one that names no object, such as ^TABLE for an INDEX_TABLE.
+    """
+    own = [pair for pair in pointers if pair[0] == member.kind]
+    if is_table(member):
+        own += [pair for pair in pointers if pair[0] not in kinds and "TABLE" in pair[0]]
+    if not own:
+        return None
+    pointers.remove(own[0])
+    return own[0][1]
 
 
 def _pointer(written: str, record_nbytes: int | None) -> Pointer:
@@ -163,14 +195,22 @@ def _pointer(written: str, record_nbytes: int | None) -> Pointer:
     return Pointer(name, max(number or 1, 1), bool(re.search(r"(?i)<\s*BYTES?\s*>", written)), record_nbytes)
 
 
+def _delimiter(table: Object) -> str | None:
+    """The character between a table's fields; None if they have fixed places."""
+    name = table.text("FIELD_DELIMITER").upper().replace(" ", "_")
+    if not name and not any(each.kind == "FIELD" for each in table.members):
+        return None
+    delimiter = _DELIMITERS.get(name or "COMMA", name)
+    if delimiter not in _DELIMITERS.values():
+        raise ValueError(f"its FIELD_DELIMITER is {name}, and not one of {', '.join(_DELIMITERS)}")
+    return delimiter
+
+
 def _table(table: Object, pointer: Pointer | None) -> Table:
-    delimiter = None
-    if table.text("FIELD_DELIMITER") or any(each.kind == "FIELD" for each in table.members):
-        name = table.text("FIELD_DELIMITER").upper().replace(" ", "_") or "COMMA"
-        delimiter = _DELIMITERS.get(name, name)
-        if delimiter not in _DELIMITERS.values():
-            raise ValueError(f"its FIELD_DELIMITER is {name}, and not one of {', '.join(_DELIMITERS)}")
-    prefix, suffix = table.count("ROW_PREFIX_BYTES") or 0, table.count("ROW_SUFFIX_BYTES") or 0
+    """An ASCII table, with its columns in the order of their places."""
+    delimiter = _delimiter(table)
+    prefix = table.count("ROW_PREFIX_BYTES") or 0
+    suffix = table.count("ROW_SUFFIX_BYTES") or 0
     members = table.members
     if delimiter and all(each.count("FIELD_NUMBER") for each in members):
         members = sorted(members, key=lambda each: each.count("FIELD_NUMBER") or 0)
@@ -197,26 +237,42 @@ def _columns(members: list[Object], shift: int | None, suffix: str, prefix: str 
     POWER in the second repetition of the container S_BAND is named S_BAND_POWER_2.
     """
     for member in (each for each in members if each.kind in _MEMBERS):
-        is_container = member.kind == "CONTAINER"
-        count = member.count("REPETITIONS" if is_container else "ITEMS") or 1
-        start, whole = member.count("START_BYTE"), member.count("BYTES") or 0
-        step = member.count("ITEM_OFFSET")
-        share = whole if is_container else whole - (count - 1) * step if step and whole > step else whole // count
-        width = member.count("ITEM_BYTES") or share
-        if shift is not None and (not start or width < 1):
-            raise ValueError(f"a {member.kind} has no {'BYTES' if start else 'START_BYTE'}")
-        if is_container and not _is_table(member):
-            raise ValueError("a CONTAINER holds no COLUMN object")
-        if not is_container and not member.text("NAME"):
-            raise ValueError(f"a {member.kind} has no NAME")
+        count, width, step = _repetitions(member)
+        _check_member(member, width, has_fixed_place=shift is not None)
         for number in range(count):
-            first = 0 if shift is None else shift + (start or 1) + number * (step or width)
+            first = 0 if shift is None else shift + (member.count("START_BYTE") or 1) + number * step
             ending = f"{suffix}_{number + 1}" if count > 1 else suffix
-            if is_container:
+            if member.kind == "CONTAINER":
                 within = f"{prefix}{member.text('NAME')}_" if member.text("NAME") else prefix
                 yield from _columns(member.members, None if shift is None else first - 1, ending, within)
             else:
                 yield Pds3Column(prefix + member.text("NAME") + ending, first, width if first else 0, member)
+
+
+def _repetitions(member: Object) -> tuple[int, int, int]:
+    """How often a container or a column's item occurs, how many bytes one has, and how far apart they begin."""
+    count = member.count("REPETITIONS" if member.kind == "CONTAINER" else "ITEMS") or 1
+    nbytes = member.count("BYTES") or 0
+    step = member.count("ITEM_OFFSET")
+    if member.kind == "CONTAINER":
+        share = nbytes
+    elif step and nbytes > step:
+        share = nbytes - (count - 1) * step
+    else:
+        share = nbytes // count
+    width = member.count("ITEM_BYTES") or share
+    return count, width, step or width
+
+
+def _check_member(member: Object, width: int, has_fixed_place: bool) -> None:
+    """Refuse a column or a container that lacks what it needs."""
+    start = member.count("START_BYTE")
+    if has_fixed_place and (not start or width < 1):
+        raise ValueError(f"a {member.kind} has no {'BYTES' if start else 'START_BYTE'}")
+    if member.kind == "CONTAINER" and not is_table(member):
+        raise ValueError("a CONTAINER holds no COLUMN object")
+    if member.kind != "CONTAINER" and not member.text("NAME"):
+        raise ValueError(f"a {member.kind} has no NAME")
 
 
 def _side_by_side(tables: list[Table]) -> list[Table]:
