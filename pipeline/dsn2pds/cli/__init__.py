@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from dsn2pds import __version__
-from dsn2pds.cli import build, compare, demo, init, inspect, package, schemas, simulate, tools, validate
+from dsn2pds.cli import build, compare, declare, demo, init, inspect, package, schemas, simulate, tools, validate
 from dsn2pds.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (demo.demo, init.init, build.build, inspect.inspect, simulate.simulate):
+for _command in (demo.demo, init.init, build.build, inspect.inspect, declare.declare, simulate.simulate):
     app.command()(_command)
 for _check in (validate.validate, compare.compare, package.package):
     app.command()(_check)

@@ -14,12 +14,12 @@ from dsn2pds.config.index import Listing
 from dsn2pds.config.loading import LoadedConfig, format_settings
 from dsn2pds.config.model import Config
 from dsn2pds.config.simulation import SimulatedFile
+from dsn2pds.config.supplied_names import safe_base
 from dsn2pds.errors import InputError
 from dsn2pds.files import OutputFile, Written
 from dsn2pds.formats import all_formats, including, recognise
 from dsn2pds.formats.declared.format import DeclaredTape
 from dsn2pds.formats.declared.marks import is_simulated
-from dsn2pds.plan.naming import safe_base
 from dsn2pds.records.arrays import stretches
 from dsn2pds.records.layout import Records
 from dsn2pds.records.source import HEAD_NBYTES, plain_name

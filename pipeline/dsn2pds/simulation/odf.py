@@ -4,9 +4,9 @@ import numpy as np
 
 from dsn2pds import times
 from dsn2pds.formats.odf import fields
-from dsn2pds.formats.odf.clock import USUAL_DATE, Clock
+from dsn2pds.formats.odf.clock import USUAL_DATE, OdfClock
 from dsn2pds.formats.odf.facts import SIMULATED_MARK
-from dsn2pds.formats.odf.fields import GROUPS, Kind
+from dsn2pds.formats.odf.fields import GROUPS, OdfKind
 from dsn2pds.records.layout import Columns, Layout, Records
 from dsn2pds.simulation.signal import random_source
 from dsn2pds.times import SECOND
@@ -18,20 +18,20 @@ _RECORDS_A_BLOCK = 224
 
 def odf_file(start: int, count: int, spacecraft: int, antenna: int) -> Records:
     """`count` orbit data records, in pairs 30 s apart, among the other groups, and filler."""
-    first = int(Clock().nanoseconds(start)) // SECOND
+    first = int(OdfClock().nanoseconds(start)) // SECOND
     created = times.calendar_text(start + (count * _STEP_SECONDS + 86_400) * SECOND)
     label = {"system_id": SIMULATED_MARK, "program_id": b"DSN2PDS ", "spacecraft": spacecraft}
     label |= {"creation_date": int(created[2:10].replace("-", "")), "reference_date": USUAL_DATE}
     captions = {"identifier_1": b"TIMETAG ", "identifier_2": b"OBSRVBL ", "identifier_3": b"SIMULATED DATA".ljust(20)}
     groups = {
-        Kind.FILE_LABEL: _records(fields.FILE_LABEL, 1, label),
-        Kind.IDENTIFIER: _records(fields.IDENTIFIER, 1, captions),
-        Kind.ORBIT_DATA: _orbit_data(first, count, spacecraft, antenna),
-        Kind.RAMPS: _ramps(first, count * _STEP_SECONDS // 2, antenna),
+        OdfKind.FILE_LABEL: _records(fields.FILE_LABEL, 1, label),
+        OdfKind.IDENTIFIER: _records(fields.IDENTIFIER, 1, captions),
+        OdfKind.ORBIT_DATA: _orbit_data(first, count, spacecraft, antenna),
+        OdfKind.RAMPS: _ramps(first, count * _STEP_SECONDS // 2, antenna),
     }
     pieces, place = [], 0
     for kind, records in groups.items():
-        header = {"primary_key": GROUPS[kind].primary_key, "secondary_key": antenna * (kind == Kind.RAMPS)}
+        header = {"primary_key": GROUPS[kind].primary_key, "secondary_key": antenna * (kind == OdfKind.RAMPS)}
         pieces += [
             _records(fields.HEADER, 1, header | {"logical_record_length": 1, "group_start_packet": place}),
             records,

@@ -100,6 +100,7 @@ def test_an_unknown_column_is_said_by_inspect_init_and_the_library(tmp_path):
     path = declare(tmp_path, FOUR, FOUR_FIELDS.replace("constant", "constant,multiplier"))
     said = "own.csv, line 1: the column 'multiplier' is not read"
     assert said in run("inspect", tape, "--declaration", path)
+    assert said in run("init", tape.parent, "--out", tmp_path / "new.yaml", "--declaration", path)
     with pytest.warns(UserWarning, match=said):
         read(tape, declaration=path)
 

@@ -3,10 +3,10 @@
 import pytest
 
 import dsn2pds
-from declared_tapes import declare, parkes_record
+from declared_tapes import CLOCKS_FIELDS, clocks, clocks_tape, declare, parkes_record
 from dsn2pds.resources import CONFIGS
 from support import run
-from twelve_bit_tapes import TWELVE_FIELDS, twelve, twelve_record, twelve_tape
+from twelve_bit_tapes import TWELVE_FIELDS, TWELVE_NBYTES, twelve, twelve_record, twelve_tape
 
 
 @pytest.fixture
@@ -40,6 +40,16 @@ def test_a_declaration_for_canberra_leaves_parkes_tapes_to_the_shipped_one(tmp_p
     (tmp_path / "canberra.yaml").write_text(text.replace("rsc119p.csv", str(shipped.with_suffix(".csv"))))
     (tmp_path / "tape").write_bytes(b"".join(map(parkes_record, range(5))))
     assert dsn2pds.read(tmp_path / "tape", declaration=tmp_path / "canberra.yaml").format == "rsc119p"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_file_whose_record_length_changes_is_refused_with_the_byte(tmp_path, order):
+    (tmp_path / "raw").mkdir()
+    (tmp_path / "raw" / "T01A.ODR").write_bytes(twelve_tape(range(20)) + clocks_tape(range(20)))
+    paths = [declare(tmp_path, twelve(), TWELVE_FIELDS, "a"), declare(tmp_path, clocks(number="count"), CLOCKS_FIELDS)]
+    options = [word for path in paths[::order] for word in ("--declaration", path)]
+    said = " ".join(run("init", tmp_path / "raw", "--out", tmp_path / "c.yaml", *options, status=2).split())
+    assert f"at byte {20 * TWELVE_NBYTES:,} its records change from Twelve bits (174 bytes each) to Clocks" in said
 
 
 def test_records_read_twice_are_not_taken_for_another_layout(tmp_path, modes):

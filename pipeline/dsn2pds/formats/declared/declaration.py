@@ -16,7 +16,10 @@ from dsn2pds.user_input.paths import beside
 from dsn2pds.user_input.problems import model_problems, refusal
 from dsn2pds.user_input.text import Warn, read_text
 from dsn2pds.user_input.yaml_source import Location
+from dsn2pds.wording import numbered, spans
 
+UNCONFIRMED = "EDIT ME"
+"""How `declare` marks a line that a person must confirm."""
 _MAX_NBYTES = 1 << 20
 
 
@@ -56,6 +59,11 @@ def read_declaration(path: Path, name: str | None = None, warn: Warn = _ignore) 
     declaration = DeclarationText(name or plain_word(path.stem) or "tape", settings, field_table)
     # Any fault is refused here, where the files' real paths are known.
     _meaning(declaration, path, table_path, warn)
+    if marked := [number for number, line in enumerate(settings.split("\n"), 1) if UNCONFIRMED in line]:
+        warn(
+            f"{path.name}, {numbered('line', spans(marked))}: still marked {UNCONFIRMED}. The draft is used as it "
+            "stands; confirm each guess, and delete its mark"
+        )
     return declaration
 
 

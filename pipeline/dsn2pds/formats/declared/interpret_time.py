@@ -12,7 +12,7 @@ from dsn2pds.formats.declared.receivers import DeclaredReceiver
 from dsn2pds.records.layout import Field
 from dsn2pds.times import SECOND
 
-_NS_OF_KEY = {
+NS_OF_KEY = {
     "hour": HOUR,
     "minute": MINUTE,
     "second": SECOND,
@@ -21,7 +21,7 @@ _NS_OF_KEY = {
     "nanosecond": 1,
 }
 """The keys of `time` that give the time of day, and how long the unit of each is."""
-_NS_OF_UNIT = _NS_OF_KEY | {
+_NS_OF_UNIT = NS_OF_KEY | {
     "h": HOUR,
     "min": MINUTE,
     **dict.fromkeys(("s", "sec"), SECOND),
@@ -42,7 +42,7 @@ def unit_ns(unit: str | None) -> int | None:
 
 def read_clock(time: TimeSection, fields: FieldLookup) -> RecordClock:
     """The fields of the time tag. A year or a date that the records lack becomes a setting."""
-    terms = {key: _terms(key, getattr(time, key), fields) for key in ("year", "month", "day", *_NS_OF_KEY)}
+    terms = {key: _terms(key, getattr(time, key), fields) for key in ("year", "month", "day", *NS_OF_KEY)}
     clock = RecordClock(
         year=terms["year"],
         month=terms["month"],
@@ -98,7 +98,7 @@ def _weight(key: str, field: Field) -> Fraction:
     A field's own unit of time counts before that of the key, so a field in ms may stand under `second`.
     """
     scale = Fraction(field.factor)
-    is_of_date = key not in _NS_OF_KEY
+    is_of_date = key not in NS_OF_KEY
     is_whole = field.is_integer and scale.denominator == 1
     if scale < 0 or (is_of_date and not is_whole):
         raise ValueError(f"{field.name} must be a whole number with a positive scale")
@@ -106,9 +106,9 @@ def _weight(key: str, field: Field) -> Fraction:
         return scale
     if own_ns := unit_ns(field.unit):
         return scale * own_ns
-    if scale < 1 and _NS_OF_KEY[key] < SECOND:
+    if scale < 1 and NS_OF_KEY[key] < SECOND:
         raise ValueError(f"{field.name} has a scale, but no unit to say whether that gives seconds or {key}s")
-    return scale * _NS_OF_KEY[key]
+    return scale * NS_OF_KEY[key]
 
 
 def read_counter(number: CounterSection | None, clock: RecordClock, fields: FieldLookup) -> RecordCounter | None:

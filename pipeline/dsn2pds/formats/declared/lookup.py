@@ -20,7 +20,8 @@ from dsn2pds.records.layout import Field, Layout
 from dsn2pds.user_input.problems import dotted, line_of, refusal
 from dsn2pds.user_input.yaml_source import Location
 
-_RATE_UNITS = {"khz": 1000, "ksps": 1000, "mhz": 10**6, "msps": 10**6}
+RATE_UNITS = {"khz": 1000, "ksps": 1000, "mhz": 10**6, "msps": 10**6}
+"""The units of a rate that are not samples a second."""
 
 
 class FieldLookup:
@@ -108,7 +109,7 @@ class FieldLookup:
             name, *numbers = sorted(re.split(r"\s*\*\s*", str(text), maxsplit=1), key=cells.is_whole_number)
             field = self.number(name, place)
             multiplier = cells.whole_number(numbers[0]) if numbers else 1
-            unit = _RATE_UNITS.get((field.unit or "").lower(), 1)
+            unit = RATE_UNITS.get((field.unit or "").lower(), 1)
             weight = Fraction(field.factor) * multiplier * unit
             if weight <= 0:
                 raise ValueError("needs a positive factor")

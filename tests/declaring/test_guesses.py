@@ -1,0 +1,105 @@
+"""What `declare` offers in the YAML, and the way from a label to a delivery."""
+
+import gzip
+import re
+
+import pytest
+
+from binary_labels import Draft, bit_column, column, container, pds3_label, table
+from support import run
+from twelve_bit_tapes import TWELVE_NBYTES, twelve_record, twelve_tape
+
+NIBBLES = [bit_column(f"LSB_AD{number}", 4 * number - 3, 4) for number in (1, 2, 3, 4)]
+COLUMNS = [
+    column("MODE", 1, 1),
+    column("RECORD NUMBER", 3, 2),
+    column("RECORD LENGTH", 5, 2, unit="WORD"),
+    column("PRIME FEA", 7, 1),
+    column("SPACECRAFT NUMBER", 8, 1),
+    column("DATE", 9, 2, "MSB_BIT_STRING", bit_column("YEAR", 1, 7), bit_column("DAY OF YEAR", 8, 9)),
+    column("TIME TAG", 11, 4, unit="MILLISECOND", description='"UTC of the third set of samples."'),
+    column("A-D SAMPLE RATE", 15, 2),
+    column("POCA FREQUENCY", 17, 6, "MSB_BIT_STRING", bit_column("DIGITS", 1, 48, '"BINARY CODED DECIMAL"', items=12)),
+    column("POCA TIME TAG", 23, 2, unit="MILLISECOND"),
+    container(
+        "SAMPLES",
+        25,
+        6,
+        25,
+        column("LOW BITS", 1, 2, "MSB_BIT_STRING", *NIBBLES),
+        *(column(f"MSB_AD{number}", 2 + number, 1) for number in (1, 2, 3, 4)),
+    ),
+]
+LABEL = pds3_label(TWELVE_NBYTES, table(TWELVE_NBYTES, *COLUMNS))
+
+
+def constants(draft):
+    return {name: row["constant"] for name, row in draft.rows.items() if row["constant"]}
+
+
+@pytest.mark.parametrize("data", [None, twelve_tape(range(30))], ids=["alone", "with data"])
+def test_likely_fields_are_offered_and_each_guess_is_marked(tmp_path, data):
+    draft = Draft(tmp_path, LABEL, data)
+    parts = [{"high": f"msb_ad{number}", "low": f"lsb_ad{number}"} for number in (1, 2, 3, 4)]
+    receiver = {
+        "antenna": "prime_fea",
+        "band": "config",
+        "polarization": "config",
+        "sample_rate": "4 * a_d_sample_rate",
+    }
+    assert draft.settings == {
+        "title": "OWN",
+        "fields": "own.csv",
+        "byte_order": "big",
+        "record_bytes": TWELVE_NBYTES,
+        "spacecraft": "spacecraft_number",
+        "number": "record_number",
+        "time": {"year": "year", "day": "day_of_year", "millisecond": "time_tag", "first_sample": "-2 turns"},
+        "receivers": [{"samples": parts} | receiver],
+    }
+    assert constants(draft) == {"record_length": "87"}
+    assert draft.place("poca_frequency") == (128, 48, "bcd", 1)
+    unmarked = re.findall(r"^ *(\w+): (?!.*EDIT ME)[^ ]", draft.path.read_text(), re.MULTILINE)
+    assert unmarked == ["fields", "byte_order", "record_bytes"]
+
+
+def test_the_data_outweigh_a_name_and_bear_some_damage(tmp_path):
+    label = LABEL.replace('"RECORD NUMBER"', '"WORD 2"').replace('"MODE"', '"FRAME COUNT"').replace("= WORD", "= BYTE")
+    (tmp_path / "t1.odr.gz").write_bytes(gzip.compress(bytes(TWELVE_NBYTES) + twelve_tape(range(1, 30))))
+    draft = Draft(tmp_path, label)
+    assert (draft.settings["number"], constants(draft)) == ("word_2", {"record_length": "87"})
+
+
+def test_with_no_length_or_sync_the_spacecraft_is_the_constant_and_never_the_date(tmp_path):
+    draft = Draft(tmp_path, LABEL.replace("RECORD LENGTH", "WORD 3"), twelve_tape(range(30)))
+    assert constants(draft) == {"spacecraft_number": "31"}
+    assert "word_3: 87" in draft.path.read_text()
+
+
+def test_with_no_field_for_the_rate_the_time_tags_give_it(tmp_path):
+    draft = Draft(tmp_path, LABEL.replace("A-D SAMPLE RATE", "WORD 8"), twelve_tape([*range(10), *range(12, 30)]))
+    assert draft.settings["receivers"][0]["sample_rate"] == 1000
+
+
+def test_data_that_are_not_as_the_label_says_are_reported(tmp_path):
+    assert "does not read T1.ODR yet" in Draft(tmp_path, LABEL, twelve_record(0) * 30).said
+
+
+def test_a_persons_files_are_not_replaced_unasked(tmp_path):
+    (tmp_path / "T1.LBL").write_text(LABEL)
+    (tmp_path / "own.csv").write_text("mine")
+    arguments = ["declare", tmp_path / "T1.LBL", "--out", tmp_path / "own.yaml"]
+    assert "own.csv: exists" in run(*arguments, status=2)
+    assert "has no binary table 'other'" in run(*arguments, "--force", "--table", "other", status=2)
+    assert (tmp_path / "own.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("label", "advice"), [("T1.LBL", "declare"), ("other.lbl", "declare"), ("", "--declaration")])
+def test_init_and_inspect_say_how_to_declare_an_unknown_file(tmp_path, label, advice):
+    (raw := tmp_path / "raw").mkdir()
+    (raw / "T1.ODR").write_bytes(twelve_tape(range(30)))
+    if label:
+        (raw / label).write_text(LABEL)
+        advice = f"dsn2pds declare {raw / label} --out"
+    assert advice in " ".join(run("inspect", raw / "T1.ODR", status=2).split())
+    assert advice in " ".join(run("init", raw, "--out", tmp_path / "new.yaml", status=2).split())
