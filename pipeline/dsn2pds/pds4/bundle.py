@@ -25,8 +25,8 @@ from dsn2pds.pds4.references import documents_archived_elsewhere, reference_list
 from dsn2pds.pds4.templates import README, Templates
 from dsn2pds.plan.model import BundlePlan, ProductKey
 from dsn2pds.releases.earlier_release import read_label, text_at
+from dsn2pds.releases.entries import note_text
 from dsn2pds.releases.history import History, earlier_news, secondary_changes
-from dsn2pds.releases.release import note_text
 from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import Change, Circumstances, Versioned, stamp_version
 from dsn2pds.tables.description import CRLF, FileDescription

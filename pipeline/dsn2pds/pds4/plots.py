@@ -13,6 +13,7 @@ from typing import Any
 from dsn2pds.browse import signal_page
 from dsn2pds.browse.page import Caption
 from dsn2pds.browse.statistics import SignalStatistics
+from dsn2pds.context.catalog import catalog
 from dsn2pds.files import digest
 from dsn2pds.pds4 import provenance
 from dsn2pds.plan.model import RecordingProduct
@@ -44,7 +45,7 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
     lines = provenance.caption_lines(recording, product.names.product)
     notice = provenance.SIMULATED_NOTICE if recording.observation.simulated else ""
     caption = Caption(title, lines, notice, md5)
-    released = _released_plot(product, title, earlier)
+    released = released_plot(product, title, earlier)
     if band:
         return _signal_plot(recording, band, blocks, caption, released)
     return _tracking_plot(recording, blocks, caption, released)
@@ -74,7 +75,7 @@ def _tracking_plot(recording: Recording, blocks: Iterator[Block], caption: Capti
     return Plot(pdf, signal={}, passes=points.passes, panels=[panel.title for panel in points.shown(panels)])
 
 
-def _released_plot(product: RecordingProduct, title: str, earlier: Path | None) -> bytes:
+def released_plot(product: RecordingProduct, title: str, earlier: Path | None) -> bytes:
     """The earlier release's plot, if it is intact and has the same data and title; otherwise no bytes.
 
     Other software draws the same plot in other bytes, which is no reason for a new version.
@@ -90,5 +91,9 @@ def _released_plot(product: RecordingProduct, title: str, earlier: Path | None) 
 
 
 def _meaning(title: str) -> str:
-    """A title, less our changes of wording: earlier releases had names in capitals and "orbit data"."""
-    return title.casefold().replace(" orbit data", " tracking data")
+    """A title, less our own changes of wording: capitals, a spacecraft's short name, and "orbit data" for an ODF."""
+    title = title.casefold().replace(" orbit data", " tracking data")
+    for mission in catalog().missions:
+        if mission.short_name:
+            title = title.replace(mission.spacecraft.name.casefold(), mission.short_name.casefold())
+    return title
