@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 from dsn2pds import times
 from dsn2pds.config.index import Listing
 from dsn2pds.config.model import Config
-from dsn2pds.config.supplied_names import is_prohibited, name_problem, own_base
-from dsn2pds.config.supplied_names import safe_base as safe_base
+from dsn2pds.config.supplied_names import is_prohibited, name_problem, own_base, safe_base
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
 from dsn2pds.records.model import Observation
@@ -23,7 +22,6 @@ from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.user_input.values import SIS_NAME_LENGTH
 
 BROWSE = "browse"
-LONGEST_BASE = SIS_NAME_LENGTH
 OWN_NAME = "{tape}"
 """The pattern by which a migration keeps the names that its files had."""
 BY_TAPE_NAME = "{tape}_{band}"

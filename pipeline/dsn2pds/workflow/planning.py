@@ -13,7 +13,7 @@ from dsn2pds.ancillary.finding import SuppliedFile, Wanted
 from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.loading import LoadedConfig
 from dsn2pds.notices import Kind, notices
-from dsn2pds.pds4 import provenance
+from dsn2pds.pds4.recordings import plot_titles
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.refusals import require_buildable
 from dsn2pds.plan.stages import plan_bundle
@@ -127,9 +127,5 @@ def _judge_pdf(path: Path) -> PdfVerdict:
 
 def _with_plot_titles(plan: BundlePlan) -> BundlePlan:
     """Return the plan with its plots' titles. They are worded as labels are, and `plan/` cannot import `pds4/`."""
-    recordings = []
-    for product in plan.recordings:
-        config = product.credit.narrow(plan.config)
-        titles = {band: provenance.subject(product.recording, config, band) for band in product.names.plots}
-        recordings.append(replace(product, plot_titles=titles))
+    recordings = [replace(each, plot_titles=plot_titles(plan.config, each)) for each in plan.recordings]
     return replace(plan, recordings=recordings)
