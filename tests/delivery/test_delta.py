@@ -1,9 +1,11 @@
 """What `package --since` packs and warns of. All inputs are simulated."""
 
 import shutil
+import subprocess
 
 from dsn2pds.delivery.package import plan_delivery
 from releasing import tape, tape_id
+from support import checksums, run
 
 
 def delivery(new, old, folder):
@@ -29,3 +31,15 @@ def test_what_a_node_has_superseded_is_not_listed_for_removal(release, tmp_path)
     third = release({"T1": tape(0, 1), "T2": tape(10)})
     theirs, ours = (delivery(third.bundle, each, tmp_path) for each in (node, second.bundle))
     assert (theirs.files, theirs.removed) == (ours.files, [])
+
+
+def test_the_receivers_commands_delete_what_the_release_no_longer_has(release, tmp_path):
+    first = release({"T1": tape(0), "T2": tape(10)})
+    second = release({"T1": tape(0)}, withdrawn=[{"product": tape_id(10), "reason": "A test tape."}])
+    node = tmp_path / "delivery"
+    said = run("package", second.bundle, "--since", first.bundle, "--out", node, "--cores", 1)
+    assert "delete the 9 files that trial_v2.0_since_v1.0_removed.txt lists" in said
+    shutil.copytree(first.bundle, node / "trial")
+    commands = [line for line in said.splitlines() if line.startswith(("  while ", "  md5sum "))]
+    subprocess.run(["sh", "-ec", "\n".join(["tar -xzf *.tar.gz", *commands])], cwd=node, check=True)
+    assert checksums(node / "trial") == second.files

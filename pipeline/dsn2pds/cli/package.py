@@ -57,6 +57,5 @@ def package(
     print(f"Packed {counted(len(delivery.files), 'file')} of {counted(len(delivery.labels), 'product')}:")
     for path in written:
         print(printable(f"  {path}"))
-    where = "in that folder" if delivery.is_whole else "over the earlier release"
-    print(f"Once it is unpacked {where}, check it with md5sum and NASA's validate:")
-    print(f"  md5sum --quiet -c {delivery.name}.md5", printable(f"  {delivery.nasa_command()}"), sep="\n")
+    for line in delivery.instructions():
+        print(printable(line))

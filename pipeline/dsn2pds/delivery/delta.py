@@ -17,22 +17,31 @@ def changes_since(
     """Of the new release's `checksums`, those of new or changed files; and the old files that it no longer has."""
     if old.bundle.lid != new.bundle.lid:
         raise InputError(f"{old.root} is {old.bundle.lid}, not an earlier release of {new.bundle.lid}")
-    # A node's copy also holds what was superseded or withdrawn.
-    current = {Path(each.path) for each in read_release(old.root, old.bundle.lid).labels.values()}
-    old = replace(old, products=[each for each in old.products if old.root / each.label in current])
-    names = sorted({name for product in old.products for name in (product.label, *product.files)})
-    for name in names:
-        if leads_outside(old.root, name) or not is_plain_file(old.root / name):
-            raise InputError(f"{old.root}: {name} is missing; --since needs the whole earlier release")
-    # The earlier labels' own checksums are not trusted: the files may have been changed since.
-    before = dict(zip(names, in_processes(md5_of, [old.root / name for name in names], cores), strict=True))
+    old = _without_superseded(old)
+    before = _checksums_on_disk(old, cores)
     _refuse_bad_versions(old, new, before, checksums)
     changed = {name for name, md5 in checksums.items() if before.get(name) != md5}
     for product in new.products:
         # A node takes in a collection's label together with its inventory, even an unchanged one.
         if product.product_class == COLLECTION and product.label in changed:
             changed.update(product.files)
-    return {name: md5 for name, md5 in checksums.items() if name in changed}, [n for n in names if n not in checksums]
+    removed = [name for name in before if name not in checksums]
+    return {name: md5 for name, md5 in checksums.items() if name in changed}, removed
+
+
+def _without_superseded(release: BundleContents) -> BundleContents:
+    """Return a release's current products. A node's copy also holds what was superseded or withdrawn."""
+    current = {Path(each.path) for each in read_release(release.root, release.bundle.lid).labels.values()}
+    return replace(release, products=[each for each in release.products if release.root / each.label in current])
+
+
+def _checksums_on_disk(release: BundleContents, cores: int | None) -> dict[str, str]:
+    """Return the MD5 of each file. The labels' own are not trusted, as the files may have been changed since."""
+    names = sorted({name for product in release.products for name in (product.label, *product.files)})
+    for name in names:
+        if leads_outside(release.root, name) or not is_plain_file(release.root / name):
+            raise InputError(f"{release.root}: {name} is missing; --since needs the whole earlier release")
+    return dict(zip(names, in_processes(md5_of, [release.root / name for name in names], cores), strict=True))
 
 
 def skipped_releases(old: BundleContents, new: BundleContents) -> list[str]:
@@ -61,10 +70,10 @@ def _refuse_bad_versions(
         if product.lidvid in released and _content(product, after) != _content(released[product.lidvid], before)
     ]
     if altered:
-        lines = "".join(f"\n  {product.lidvid} ({product.label})" for product in altered[:20])
         raise InputError(
             f"a released LIDVID may never change, but {len(altered)} differ from {old.root} and keep their version; "
-            f"rebuild with --previous {old.root}{lines}"
+            f"rebuild with --previous {old.root}",
+            *(f"  {product.lidvid} ({product.label})" for product in altered[:20]),
         )
 
 

@@ -22,7 +22,8 @@ from dsn2pds.validation.label import collapse, read_label
 from dsn2pds.validation.report import Report, plural
 
 Progress = Callable[[int, int], None]
-_REMOVED, _DECLARED = "_removed.txt", "_context_products.json"
+_REMOVED = "_removed.txt"
+_DECLARED = "_context_products.json"
 
 
 class InvalidBundle(InputError):
@@ -45,11 +46,26 @@ class Delivery:
     labels: dict[str, str] = field(default_factory=dict)
     """The LIDVID of each of those files that is a label."""
     removed: list[str] = field(default_factory=list)
+    """The files of the earlier release that this one no longer has."""
     warnings: list[str] = field(default_factory=list)
     bundle_label: str = ""
     is_whole: bool = True
     declared: str = ""
     """The list of context products that await registration, if there are any."""
+
+    def instructions(self) -> list[str]:
+        """Return the lines that tell the receiver what to do. Its commands are indented."""
+        checks = [f"  md5sum --quiet -c {self.name}.md5", f"  {self.nasa_command()}"]
+        where = "in that folder" if self.is_whole else "over the earlier release"
+        if not self.removed:
+            return [f"Once it is unpacked {where}, check it with md5sum and NASA's validate:", *checks]
+        removed = self.name + _REMOVED
+        return [
+            f"Once it is unpacked {where}, delete the {plural(len(self.removed), 'file')} that {removed} lists:",
+            f'  while IFS= read -r file; do rm -f -- "$file"; done < {removed}',
+            "Then check it with md5sum and NASA's validate:",
+            *checks,
+        ]
 
     def nasa_command(self) -> str:
         """NASA's check of the delivery, once it is unpacked in the folder that holds its files."""

@@ -53,6 +53,7 @@ def _parse_date(text: str) -> dt.date:
 
 
 def _date_parts(text: str) -> tuple[int, int | None, int]:
+    """Return the year, month and day. With no month, the day is that of the year."""
     if found := re.fullmatch(r"(\d{4})[-/. ]?(\d{3})", text):
         return int(found[1]), None, int(found[2])
     if found := re.fullmatch(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)", text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
@@ -62,6 +63,11 @@ def _date_parts(text: str) -> tuple[int, int | None, int]:
         if found[2] != "." and first != second and max(first, second) <= 12:
             raise ValueError("it is ambiguous, as either number could be the month")
         return (int(found[4]), first, second) if second > 12 else (int(found[4]), second, first)
+    return _date_with_month_name(text)
+
+
+def _date_with_month_name(text: str) -> tuple[int, int, int]:
+    """Return the year, month and day of "5 mar 1979", whatever the order of the three."""
     parts = re.findall(r"[a-z]+|\d+", text)
     months = [_MONTHS.index(part[:3]) + 1 for part in parts if part[:3] in _MONTHS]
     numbers = sorted((part for part in parts if part.isdigit()), key=len)
