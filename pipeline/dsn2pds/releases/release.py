@@ -5,7 +5,6 @@
 
 from dataclasses import dataclass, field
 
-from dsn2pds.releases.entries import note_text as note_text
 from dsn2pds.releases.released import Released
 
 _COLONS_OF_A_COLLECTION = "urn:nasa:pds:bundle:collection".count(":")

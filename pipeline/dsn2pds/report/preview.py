@@ -15,7 +15,7 @@ from dsn2pds.pds4.bundle import LabelWriter
 from dsn2pds.pds4.drafts import draft_label
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.model import WrittenLabel
-from dsn2pds.pds4.plots import _released_plot as released_plot
+from dsn2pds.pds4.plots import released_plot
 from dsn2pds.pds4.templates import Templates
 from dsn2pds.plan.model import AncillaryProduct, BundlePlan, ProductKey, RecordingProduct
 from dsn2pds.plan.naming import BROWSE
