@@ -101,7 +101,7 @@ def fetch(folder: Path, names: list[str], mirror: str | None = None, failures: I
         yield _store(folder / CONTEXT_LIST, content)
     if failures:
         advice = "Run the command again, or copy the files from another machine and name their folder with --schemas."
-        raise InputError("\n".join([*failures, advice]))
+        raise InputError(*failures, advice)
 
 
 def _context_list(address: str) -> bytes:
