@@ -25,6 +25,7 @@ bundle:
     - urn:nasa:pds:radiosci.documentation:document:berman.1978
 
 tape_index: voyager1_jupiter_tapes.csv
+index_settings: true  # so that the index's comments, from the SIS's appendices, go into the tapes' labels
 product_id: "{spacecraft}j_{antenna}{band}{polarization}_{time}{channel}"
 
 context:

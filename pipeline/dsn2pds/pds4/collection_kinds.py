@@ -7,6 +7,7 @@ from dsn2pds.wording import listed
 
 CONTEXT = "context"
 DOCUMENT = "document"
+_MOST_NAMED = 5
 _USUAL_COLLECTIONS = {
     BROWSE: ("Browse", "Products that show the data at a glance."),
     CONTEXT: ("Context", "References to the mission, spacecraft, antennas and targets, which are described elsewhere."),
@@ -40,8 +41,7 @@ def _usual_kind(name: str) -> tuple[str, str]:
 
 def _by_its_members(plan: BundlePlan, name: str) -> str:
     """A description of a collection of recordings or of their plots, made from what it holds; otherwise empty."""
-    has_others = any(each.entry.collection == name for each in plan.ancillary)
-    others = " It holds other products too." if has_others else ""
+    others = _other_members(plan, name)
     if name == BROWSE and plan.recordings:
         return f"Plots that show at a glance what each recording holds.{others}"
     products = [each for each in plan.recordings if each.collection == name]
@@ -55,3 +55,11 @@ def _by_its_members(plan: BundlePlan, name: str) -> str:
     if with_tables:
         return f"Raw {subject}, in binary; {with_tables:,} of the {len(products):,} with ASCII tables.{others}"
     return f"Raw {subject}, in binary.{others}"
+
+
+def _other_members(plan: BundlePlan, name: str) -> str:
+    """A sentence, after a space, on a collection's products that are not recordings or plots; empty if it has none."""
+    ids = [key.id for each in plan.ancillary for key in each.file_names if key.collection == name]
+    if len(ids) > _MOST_NAMED:
+        return f" It also holds {len(ids):,} other products."
+    return f" It also holds {listed(ids)}." if ids else ""
