@@ -85,7 +85,7 @@ def write_files(folder, files):
 def small_config(bundle=None, **settings):
     """Voyager 1's settings, under another bundle id and with no index or ancillary products."""
     config = yaml.load((CONFIGS / "voyager1_jupiter.yaml").read_text(), yaml.BaseLoader)
-    for key in ("tape_index", "ancillary_products", "simulation"):
+    for key in ("tape_index", "index_settings", "ancillary_products", "simulation"):
         del config[key]
     config["bundle"] |= {"id": "trial", **(bundle or {})}
     return config | settings
