@@ -129,7 +129,7 @@ def _trial(out: Path, records: FirstRecords | None) -> list[str]:
     try:
         tape = declared_format(read_declaration(out))
     except InputError as error:
-        return ["It cannot be used until this is mended:", *(f"  {line}" for line in str(error).split("\n"))]
+        return ["It cannot be used until this is mended:", *(f"  {line}" for line in error.lines)]
     if records and not tape.recognises(records.head):
         return [f"It does not read {records.path.name} yet: {mismatch(tape.meaning, records.head)}."]
     data_file = shlex.quote(str(records.path)) if records else "TAPE"

@@ -1,5 +1,6 @@
 """From the fields of a label's record to the rows of a field table, in which every bit is declared once."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -41,34 +42,40 @@ def draft_table(record: LabelRecord, remarks: Remarks) -> DraftTable:
     """The field table of a record. Whatever cannot be carried over becomes spare, with a remark."""
     fields = [_decodable(field, remarks) for field in bcd.with_digits_joined(record.fields, remarks)]
     singles, groups = repetitions.sort_out(fields, remarks)
-    namer = _Namer([*singles, *(field for group in groups for field in group.fields)])
-    singles = list(map(namer.named, sorted(singles, key=lambda field: field.start_bit)))
-    groups = [replace(group, fields=list(map(namer.named, group.fields))) for group in groups]
-    order = byte_order.choose_order([*singles, *(field for group in groups for field in group.fields)])
-
-    def in_order(fields: list[LabelField]) -> list[LabelField]:
-        parts = (part for field in fields for part in byte_order.in_order(field, order, remarks))
-        return [namer.named(part) if part.part_of else part for part in parts]
-
     record_bits = 8 * record.nbytes or _end_of_fields(singles, groups)
-    placed = _without_overlaps(in_order(singles), record_bits, remarks)
-    groups = [
-        replace(group, fields=_without_overlaps(in_order(group.fields), record_bits, remarks)) for group in groups
-    ]
+    everything = [*singles, *(field for group in groups for field in group.fields)]
+    namer = _Namer(everything)
+    order = byte_order.choose_order(everything)
+
+    def place(named: list[LabelField]) -> list[LabelField]:
+        """The fields, or their parts, where they truly lie."""
+        parts = (part for field in named for part in byte_order.in_order(field, order, remarks))
+        return _without_overlaps([namer.named(each) if each.part_of else each for each in parts], record_bits, remarks)
+
+    singles = list(map(namer.named, sorted(singles, key=lambda field: field.start_bit)))
+    placed = place(singles)
+    groups = [replace(group, fields=place(list(map(namer.named, group.fields)))) for group in groups]
     located = _located([group for group in groups if group.fields], placed, record_bits, remarks)
     entries = samples.sample_entries([(group.repetition.count, group.fields) for _, group in located])
 
-    rows = [DraftRow(field) for field in placed]
+    rows = list(map(DraftRow, placed))
     for start_bit, group in located:
-        rows += _turn_rows(start_bit, group, [entry for each in entries for entry in each], namer, remarks)
-    taken = [(field.start_bit, field.stop_bit) for field in placed]
-    taken += [(start_bit, start_bit + group.bits) for start_bit, group in located]
-    rows += map(DraftRow, _spares(taken, 0, record_bits, namer))
+        rows += _turn_rows(start_bit, group, list(itertools.chain(*entries)), namer, remarks)
+    rows += map(DraftRow, _spares(_stretches(placed, located), 0, record_bits, namer))
     rows.sort(key=lambda row: row.field.start_bit)
-    sums = _sums(placed)
-    kept = {field.name for field in placed if field.type != "spare"} | set(sums)
-    quantities = [field for field in singles if field.name in kept and not field.is_unused]
-    return DraftTable(rows, record_bits // 8, order, quantities, sums, entries)
+    return DraftTable(rows, record_bits // 8, order, _quantities(singles, placed), _sums(placed), entries)
+
+
+def _quantities(singles: list[LabelField], placed: list[LabelField]) -> list[LabelField]:
+    """Those of the label's single fields that have a meaning, and that the table holds, whole or in parts."""
+    held = {field.part_of or field.name for field in placed if field.type != "spare"}
+    return [field for field in singles if field.name in held and not field.is_unused]
+
+
+def _stretches(fields: list[LabelField], located: list[tuple[int, TurnGroup]]) -> list[tuple[int, int]]:
+    """The start and stop bit of each field and each group."""
+    of_groups = [(start_bit, start_bit + group.bits) for start_bit, group in located]
+    return [(field.start_bit, field.stop_bit) for field in fields] + of_groups
 
 
 class _Namer:
@@ -144,16 +151,15 @@ def _located(
     Where a label leaves bytes of each turn undescribed, they may lie before its fields or after them. The latest start
     is taken that leaves room for all the turns.
     """
-    taken = [(field.start_bit, field.stop_bit) for field in singles]
-    located = []
+    located: list[tuple[int, TurnGroup]] = []
     for group in groups:
+        taken = _stretches(singles, located)
         latest = min(field.start_bit for field in group.fields) // 8 * 8
         earliest = max(field.stop_bit for field in group.fields) - group.repetition.stride_bits
         for start in range(latest, max(earliest, 0) - 1, -8):
             stop = start + group.bits
             if stop <= record_bits and all(stop <= begin or end <= start for begin, end in taken):
                 located.append((start, group))
-                taken.append((start, stop))
                 break
         else:
             first = group.fields[0]
@@ -169,8 +175,7 @@ def _turn_rows(
 ) -> list[DraftRow]:
     """The rows of a group, with any bits of its turn that the label omits."""
     fields = [samples.as_declared(field, entries, remarks) for field in group.fields]
-    taken = [(field.start_bit, field.stop_bit) for field in fields]
-    fields += _spares(taken, start_bit, start_bit + group.repetition.stride_bits, namer)
+    fields += _spares(_stretches(fields, []), start_bit, start_bit + group.repetition.stride_bits, namer)
     if len(fields) == 1 and fields[0].type == "spare":
         return [DraftRow(replace(fields[0], bits=group.bits))]
     return [DraftRow(field, group.repetition.count) for field in fields]

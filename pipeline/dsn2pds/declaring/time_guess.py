@@ -46,19 +46,10 @@ class TimeGuess:
 
 
 def guess_time(quantities: list[LabelField]) -> TimeGuess:
-    """The first field for each part of a time, among those that lie together. Empty if none gives the seconds."""
-    candidates = [(key, each) for each in quantities if (key := _key_of(each))]
-    seconds = [each for key, each in candidates if NS_OF_KEY.get(key, 2 * SECOND) <= SECOND]
-    if not seconds:
+    """The likely fields of the tag, and what their descriptions say of it. Empty if no field gives the seconds."""
+    fields = _tag_fields(quantities)
+    if not fields:
         return TimeGuess()
-    fields: dict[str, list[LabelField]] = {}
-    for key, each in candidates:
-        is_near = abs(each.start_bit - seconds[0].start_bit) <= _MOST_BITS_APART
-        # A date is often kept apart from the time of day.
-        if (is_near or key not in NS_OF_KEY) and (key not in fields or "frac" in each.name):
-            fields.setdefault(key, []).append(each)
-    if "day" not in fields:
-        fields = {key: each for key, each in fields.items() if key in NS_OF_KEY}
     descriptions = " ".join(each.description for members in fields.values() for each in members)
     epoch = _EPOCH.search(descriptions) if fields.keys().isdisjoint({"year", "month"}) else None
     tagged_set = _TAGGED_SET.search(descriptions)
@@ -69,6 +60,24 @@ def guess_time(quantities: list[LabelField]) -> TimeGuess:
         epoch_year=epoch[1] if epoch else "",
         turns_before_tag=_SET_NUMBERS[tagged_set[1].lower()] if tagged_set else 0,
     )
+
+
+def _tag_fields(quantities: list[LabelField]) -> dict[str, list[LabelField]]:
+    """The first field for each key of `time`, and any for its fraction.
+
+    The parts of the time of day must lie near the first field that gives seconds. A date is often kept elsewhere.
+    """
+    candidates = [(key, each) for each in quantities if (key := _key_of(each))]
+    seconds = [each for key, each in candidates if key in NS_OF_KEY and NS_OF_KEY[key] <= SECOND]
+    fields: dict[str, list[LabelField]] = {}
+    for key, each in candidates if seconds else []:
+        is_near = abs(each.start_bit - seconds[0].start_bit) <= _MOST_BITS_APART
+        if (is_near or key not in NS_OF_KEY) and (key not in fields or "frac" in each.name):
+            fields.setdefault(key, []).append(each)
+    if "day" not in fields:
+        fields.pop("year", None)
+        fields.pop("month", None)
+    return fields
 
 
 def _key_of(quantity: LabelField) -> str | None:
