@@ -10,6 +10,7 @@ import typer
 from dsn2pds import __version__
 from dsn2pds.cli import build, compare, declare, demo, init, inspect, package, schemas, simulate, tools, validate
 from dsn2pds.errors import InputError
+from dsn2pds.wording import terminal_line, terminal_text
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (demo.demo, init.init, build.build, inspect.inspect, declare.declare, simulate.simulate):
@@ -44,11 +45,11 @@ def main() -> None:
     try:
         app(prog_name="dsn2pds")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {terminal_text(error.lines)}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        print(terminal_line(f"error: {place}{error.strerror or error}"), file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()  # nor need it walk them on the way out

@@ -13,10 +13,10 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.identity import identify
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.report import inspection_raw
-from dsn2pds.report.inspection_raw import Number
-from dsn2pds.report.inspection_text import record_text, summary_text, table_text
+from dsn2pds.report.inspection_raw import ExactDigits
+from dsn2pds.report.inspection_text import record_lines, summary_lines, table_lines
 from dsn2pds.survey.opening import SeveralRecordingsError, open_raw
-from dsn2pds.wording import counted, printable
+from dsn2pds.wording import counted, printable, terminal_text
 
 if TYPE_CHECKING:
     from dsn2pds.ancillary.labelled_tables import LabelledTable
@@ -26,17 +26,22 @@ _ROWS_PREVIEWED = 5
 
 @dataclass(frozen=True)
 class Inspection:
+    """What was found in one file, or why it was refused."""
+
     facts: dict[str, Any]
     """What --json prints."""
-    layout: Callable[[dict[str, Any]], str] = summary_text
+    layout: Callable[[dict[str, Any]], list[str]] = summary_lines
+    error_lines: tuple[str, ...] = ()
 
     @property
     def error(self) -> str | None:
-        return self.facts.get("error")
+        """The refusal, for the terminal."""
+        return terminal_text(self.error_lines) or None
 
     @property
     def text(self) -> str:
-        return printable(self.layout(self.facts))
+        """The facts, for the terminal."""
+        return terminal_text(map(printable, self.layout(self.facts)))
 
 
 def inspect_files(paths: list[Path], record: int | None) -> Iterator[Inspection]:
@@ -48,7 +53,8 @@ def inspect_files(paths: list[Path], record: int | None) -> Iterator[Inspection]
             if isinstance(error, SeveralRecordingsError) and record is None and path not in error.paths:
                 yield from inspect_files(error.paths, None)
             else:
-                yield Inspection({"file": printable(str(path)), "error": printable(str(error))})
+                facts = {"file": printable(str(path)), "error": printable(str(error))}
+                yield Inspection(facts, error_lines=tuple(map(printable, error.lines)))
 
 
 def show(path: Path, record: int | None, as_json: bool) -> str:
@@ -77,7 +83,7 @@ def _inspect(path: Path, record: int | None) -> Inspection:
         raise
     if record is None:
         return Inspection(inspection_raw.summary(opened))
-    return Inspection(inspection_raw.record(opened, record), record_text)
+    return Inspection(inspection_raw.record(opened, record), record_lines)
 
 
 def _other_file(path: Path, record: int | None) -> Inspection | None:
@@ -102,7 +108,7 @@ def _table(path: Path, record: int | None) -> Inspection | None:
     if not any(each["rows"] for each in (first, *later)):
         raise InputError(f"{path}: has no record {record}; it is a table of {counted(first['records'], 'record')}")
     facts = {"file": printable(str(path)), "label": preview.label and printable(preview.label), **first}
-    return Inspection(facts | {"settings": preview.settings, "later_tables": later}, table_text)
+    return Inspection(facts | {"settings": preview.settings, "later_tables": later}, table_lines)
 
 
 def _table_facts(table: "LabelledTable", record: int | None) -> dict[str, Any]:
@@ -127,4 +133,4 @@ def _marked(value: Any) -> Any:
         return {key: _marked(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_marked(item) for item in value]
-    return f"\0{value}" if isinstance(value, Number) else value
+    return f"\0{value}" if isinstance(value, ExactDigits) else value

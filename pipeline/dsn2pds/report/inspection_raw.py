@@ -19,7 +19,7 @@ from dsn2pds.wording import counted, printable, span
 _FIRST_SAMPLES = 12
 
 
-class Number(str):
+class ExactDigits(str):
     """Decimal digits that reach the JSON as a number, none of them lost."""
 
 
@@ -110,7 +110,7 @@ def _find_record(opened: OpenedFile, number: int) -> Block:
 def _values(values: Any, column: Column) -> Any:
     """One value; or a list, where a record gives several rows that differ."""
     if isinstance(values, Exact):
-        plain: list[Any] = [Number(f"{each:f}") for each in values.as_decimals()]
+        plain: list[Any] = [ExactDigits(f"{each:f}") for each in values.as_decimals()]
     elif column.kind == "time":
         plain = [_time(each) for each in values.tolist()]
     elif column.kind == "text":
