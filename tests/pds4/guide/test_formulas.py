@@ -11,6 +11,7 @@ import dsn2pds
 import tdf_records
 import tnf_packing
 from dsn2pds import resources
+from dsn2pds.formats.odf.fields import REFERENCE_FREQUENCY
 from dsn2pds.formats.tdf.quantities import QUANTITIES
 from olr_packing import olr_records
 from support import SAMPLES
@@ -124,6 +125,10 @@ def test_with_no_ramps_the_reference_is_taken_to_the_uplinks_band(outside):
     row = row_of(dsn2pds.read(outside / NEAR).table("orbit_data"))
     # An observable of 190 Hz in 8.44 GHz, there and back.
     assert row["record_number"] == 6 and odf_velocity(row) == pytest.approx(3.379, abs=0.001)
+    # The label and the guide both give the factor from S to X band. The station's ramps are within 0.01% of the result.
+    for text in (REFERENCE_FREQUENCY.description, " ".join(section("odf").split())):
+        factor = worked(re.search(r"(\S+) (?:times as much at X|from S to X)", text)[1])
+        assert row["reference_frequency"] * factor == pytest.approx(7_182_245_776, rel=1e-4)
 
 
 def test_messengers_one_way_and_two_way_velocities_agree(outside):

@@ -78,6 +78,7 @@ def test_the_index_speaks_in_the_guide_the_product_index_and_the_passes(tracking
     assert "The archivist's comment: =SUM(1), a test pass" in words_of(tracking)
     (row,) = (each for each in rows_of(tracking / "document/product_index.csv") if each["format"])
     assert (row["phase"], row["comment"]) == ("'-Cruise", "'=SUM(1), a test pass")
+    assert row["targets"] == "Jupiter" and "Targets: Jupiter Phases: -Cruise" in words_of(tracking)
     assert {(each["station"], each["transmitter"]) for each in rows_of(tracking / "document/passes.csv")} == {
         ("48", "48")
     }

@@ -46,9 +46,6 @@ class OdfClock:
         return int((self.origin - _UNIX_EPOCH).total_seconds()) * SECOND
 
 
-Clock = OdfClock
-
-
 def stated_clock(labels: Columns) -> OdfClock:
     """That of the first file label."""
     if not len(labels["reference_date"]):

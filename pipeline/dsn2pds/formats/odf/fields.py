@@ -269,9 +269,6 @@ class OdfKind(IntEnum):
         return cls[key.upper()]
 
 
-Kind = OdfKind
-
-
 @dataclass(frozen=True)
 class Group:
     title: str

@@ -47,7 +47,7 @@ def _bytes_left_out(recording: Recording) -> int:
 def _repairs(recording: Recording) -> Iterator[str]:
     """Yield a sentence for each way in which the archived binary differs from the raw files."""
     if len(recording.parts) > 1:
-        yield f"Joined from the raw files {listed(part.name for part in recording.parts)}."
+        yield f"Joined from the raw files {listed(map(provenance.file_name, recording.parts))}."
     for each in recording.replacements:
         yield f"Replacement {numbered('record', span(each.first, each.count))}: {each.reason}."
     if nbytes := sum(each.nbytes for each in recording.set_aside):

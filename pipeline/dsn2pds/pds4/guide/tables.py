@@ -41,6 +41,7 @@ _INDEX_FIELDS = [
         ("replacement_records", _INTEGER, "How many of those were fabricated for the archive, and hold no data."),
         ("files", _TEXT, "Its files, which lie beside its label."),
         ("pds3_sources", _TEXT, "The PDS3 products that it was made from, as DATA_SET_ID:PRODUCT_ID."),
+        ("targets", _TEXT, "The targets that its label names."),
         ("phase", _TEXT, "The mission phase of a data product, where the archivist gave it."),
         ("comment", _TEXT, "The archivist's comment on a data product."),
     )
@@ -97,6 +98,7 @@ def _from_label(member: WrittenLabel) -> Row:
         "stop": None if coverage.stop is None else times.calendar_text(coverage.stop),
         "spacecraft": sorted(coverage.spacecraft),
         "stations": sorted({number for number, _, _ in coverage.antennas}),
+        "targets": sorted({target.name for target in coverage.targets}),
     }
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from dsn2pds import times
+from dsn2pds.context.catalog import name_for_titles
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.pds4 import provenance
 from dsn2pds.pds4.citation import credited
@@ -92,10 +93,14 @@ def _on_the_observations(
     """Return when, where and of what the data were taken. Calibrations count only in a bundle that has no data."""
     labels = [f"{each.collection}/{each.names.product}.xml" for each in products] or list(members)
     coverage = combined([found for label in labels if (found := members[label].coverage)])
+    by_start = sorted(products, key=lambda each: each.recording.observation.start or 0)
     return {
         "start": None if coverage.start is None else times.calendar_text(coverage.start),
         "stop": None if coverage.stop is None else times.calendar_text(coverage.stop),
         "spacecraft": plan.config.context.of(coverage.spacecraft).spacecraft,
+        "name_in_prose": name_for_titles,
+        "targets": sorted({name_for_titles(each) for each in coverage.targets}) if products else [],
+        "phases": list(dict.fromkeys(each.row.phase for each in by_start if each.row.phase)),
         "stations": sorted({antenna for each in products for antenna in each.recording.observation.antennas}),
         "antennas_by_place": _antennas_by_place(coverage) if products else [],
     }
