@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from snakemake.common.configfile import load_configfile
+import yaml
 
 from dsn2pds.config.loading import find_config
 from dsn2pds.config.model import Config
@@ -85,12 +85,20 @@ def _config_file(snakemake: SnakemakeWorkflow, config: Mapping[str, Any]) -> Pat
     if not snakemake.is_module and len(snakemake.configfiles) == 1:
         return snakemake.configfiles[0].absolute()
 
-    settings_by_file = {path.absolute(): load_configfile(path) for path in snakemake.configfiles}
+    settings_by_file = {path.absolute(): _settings_in(path) for path in snakemake.configfiles}
     ours = [path for path, settings in settings_by_file.items() if "bundle" in settings]
     if len(ours) != 1:
         raise InputError(_USAGE)
     _refuse_overrides(ours[0], settings_by_file[ours[0]], config)
     return ours[0]
+
+
+def _settings_in(path: Path) -> Mapping[str, Any]:
+    """Return what one of Snakemake's config files holds; nothing if it is not YAML, and so cannot be a bundle's."""
+    try:
+        return yaml.safe_load(path.read_bytes()) or {}
+    except yaml.YAMLError:
+        return {}
 
 
 def _refuse_overrides(path: Path, in_file: Mapping[str, Any], merged: Mapping[str, Any]) -> None:
