@@ -35,6 +35,8 @@ class SnakemakeCommand:
 
     _parser: ArgumentParser
     _options: Namespace
+    is_local: bool
+    """True if its jobs run on this machine."""
 
     @property
     def is_dry_run(self) -> bool:
@@ -80,11 +82,12 @@ def parse_command(words: list[str], cores: int | None) -> SnakemakeCommand | Non
         last_line = said.getvalue().strip().rpartition("\n")[2]
         raise InputError(f"Snakemake: {re.sub(r'^.*?[Ee]rror: ', '', last_line)}") from None
 
-    if ExecutorPluginRegistry().get_plugin(options.executor or "local").common_settings.local_exec:
+    is_local = ExecutorPluginRegistry().get_plugin(options.executor or "local").common_settings.local_exec
+    if is_local:
         _choose_local_cores(options, words, cores)
     else:
         _choose_cluster_cores(options, cores)
-    return SnakemakeCommand(parser, options)
+    return SnakemakeCommand(parser, options, is_local)
 
 
 def _choose_local_cores(options: Namespace, words: list[str], cores: int | None) -> None:

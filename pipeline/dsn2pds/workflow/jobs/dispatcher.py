@@ -14,6 +14,7 @@ from dsn2pds.workflow.preparation import PreparedBuild
 from dsn2pds.workflow.reporting import gather_report
 from dsn2pds.workflow.safeguards import locking
 from dsn2pds.workflow.snakemake_internals import SnakemakeJob, SnakemakeWorkflow
+from dsn2pds.workflow.steps.data import prepare_to_draw
 
 # For the time left: a job costs about as much as writing this many bytes, besides what it does write or read.
 _JOB_AS_NBYTES = 10_000_000
@@ -43,7 +44,8 @@ class JobDispatcher:
         """What stands before it in Snakemake's jobs, where a module's `prefix` has been added."""
 
         self._resources = resources
-        self._workers: WarmWorkers | None = None
+        self._workers = WarmWorkers(outputs)
+        resources.callback(self._workers.close)
         self._failures = FailureLog(outputs, self.job_prefix)
         self._has_started = False
         self._due_at_start: dict[str, SnakemakeJob] = {}
@@ -54,6 +56,16 @@ class JobDispatcher:
     def due_jobs(self) -> dict[str, SnakemakeJob]:
         """Return those of our jobs that Snakemake means to run."""
         return self._ours(self.snakemake.jobs(only_due=True))
+
+    def warm_workers_for_plots(self, build: PreparedBuild) -> None:
+        """Start now the workers that will draw, if plots are lacking. Call it only if the jobs are to run here.
+
+        Loading matplotlib takes each of them most of a second, and the other cores are idle while Snakemake builds its
+        graph of jobs.
+        """
+        plots = [name for name, output in self.outputs.items() if output.rule == "draw_plot"]
+        if lacking := sum(name not in build.audit.facts for name in plots):
+            self._workers.grow_to(min(lacking, self.snakemake.cores), warm_up=prepare_to_draw)
 
     def follow(self, record: Any) -> None:
         """Take note of a record that Snakemake logs."""
@@ -69,7 +81,7 @@ class JobDispatcher:
         name = self.outputs.name_of_job(path)
         if not name:
             return f"{path}: is not where dsn2pds writes. Choose the place with `out` alone, on a shared file system."
-        if self._workers:
+        if self._workers.count:
             fault = self._workers.run(step, name, log)
         else:  # Snakemake has started a process for this one job
             with locking.join_jobs(self.outputs.folders):
@@ -81,8 +93,7 @@ class JobDispatcher:
 
     def stop_workers(self) -> None:
         """Kill the steps that are running, as after Ctrl-C."""
-        if self._workers:
-            self._workers.stop()
+        self._workers.stop()
 
     def report(self) -> dict[str, Any] | None:
         """Return the report on a run that has ended, or None if it was no run that makes our files."""
@@ -114,10 +125,8 @@ class JobDispatcher:
             self._resources.enter_context(locking.join_jobs(self.outputs.folders))
         self._has_started = True
 
-        worker_count = min(self.snakemake.worker_count, len(self._due_at_start))
-        if worker_count:
-            self._workers = WarmWorkers(self.outputs, worker_count)
-            self._resources.callback(self._workers.close)
+        if worker_count := min(self.snakemake.worker_count, len(self._due_at_start)):
+            self._workers.grow_to(worker_count)
         if self.build and self._due_at_start:
             threading.Thread(target=self._show_progress, args=(self.build,), daemon=True).start()
 

@@ -11,6 +11,7 @@ import signal
 import sys
 import tempfile
 import threading
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
@@ -27,17 +28,25 @@ _outputs: Outputs
 class WarmWorkers:
     """The workers of one run. Each is a pool of one process, so that one that is killed fails only its own job."""
 
-    def __init__(self, outputs: Outputs, count: int) -> None:
+    def __init__(self, outputs: Outputs) -> None:
         self._outputs = outputs
         self._idle = queue.LifoQueue[ProcessPoolExecutor]()
         self._is_stopped = False
+        self.count = 0
+
+    def grow_to(self, count: int, warm_up: Callable[[], None] | None = None) -> None:
+        """Start workers until there are `count`. Each new one first calls `warm_up`. No job may be running yet."""
         # What is loaded by now stays to the end. The collector would walk it again and again, here and in each fork.
         gc.freeze()
-        # Forked now, while no job's thread is running, they need import and load nothing again. But a fork also
-        # holds Snakemake's whole graph of jobs, and in a large build a fresh start costs next to nothing.
-        may_fork = sys.platform == "linux" and len(outputs) <= _MOST_OUTPUTS_TO_FORK
-        for _ in range(count):
-            self._idle.put(self._new_worker("fork" if may_fork else "spawn"))
+        # A fork need import and load nothing again. But it also holds all of the leader's memory, and in a large
+        # build a fresh start costs next to nothing.
+        may_fork = sys.platform == "linux" and len(self._outputs) <= _MOST_OUTPUTS_TO_FORK
+        while self.count < count:
+            worker = self._new_worker("fork" if may_fork else "spawn")
+            if warm_up:
+                worker.submit(warm_up)  # if it fails, so will the step that needs it, and that is reported
+            self._idle.put(worker)
+            self.count += 1
 
     def run(self, step: Step, name: str, log: str) -> StepFault | None:
         """Run a step in the next idle worker. Return its fault, or None if it succeeded."""

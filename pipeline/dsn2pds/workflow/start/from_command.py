@@ -78,7 +78,7 @@ def _run_jobs(command: SnakemakeCommand, request: Request, resources: ExitStack,
     """Build in earnest. Snakemake's messages go to a log, and the user sees a progress bar and then the summary."""
     with progress_bar() as progress:
         build = PreparedBuild(request, progress, resources)
-        handover = Handover(build, resources)
+        handover = Handover(build, resources, runs_jobs_here=command.is_local)
         log = build.folders.report / "logs" / "snakemake.log"
         succeeded = _run_snakemake_into_log(command, handover, log)
         report = handover.dispatcher.report() if handover.dispatcher else None

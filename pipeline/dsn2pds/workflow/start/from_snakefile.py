@@ -66,6 +66,8 @@ def _take_over(snakemake: SnakemakeWorkflow, handover: Handover) -> JobDispatche
     """Follow the jobs of a build that `dsn2pds build` has prepared. The command itself writes the report."""
     dispatcher = JobDispatcher(handover.build.outputs, handover.build, handover.resources, snakemake)
     handover.dispatcher = dispatcher
+    if handover.runs_jobs_here:
+        dispatcher.warm_workers_for_plots(handover.build)
     _follow(dispatcher, on_close=lambda: None)
     return dispatcher
 

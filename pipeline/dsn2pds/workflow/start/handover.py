@@ -21,6 +21,8 @@ class Handover:
     build: PreparedBuild
     resources: ExitStack
     """Holds the lock and the workers until the command has written its report."""
+    runs_jobs_here: bool = False
+    """True if the command knows that Snakemake will run jobs, and on this machine."""
     dispatcher: JobDispatcher | None = None
     """Set when Snakemake reads the Snakefile. It stays None if Snakemake stops before that."""
 

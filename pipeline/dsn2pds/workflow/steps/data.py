@@ -85,6 +85,13 @@ def draw_plot(outputs: Outputs, name: str) -> FileFacts:
     return FileFacts([written], signal=plot.signal, passes=plot.passes, panels=plot.panels, thumbnail=picture)
 
 
+def prepare_to_draw() -> None:
+    """Load matplotlib and make this process's kept figure, ahead of its first `draw_plot`."""
+    from dsn2pds.browse import signal_page  # slow to import
+
+    signal_page.prepare()
+
+
 def archive_ancillary(outputs: Outputs, name: str) -> FileFacts:
     """Write one file of a supplied product or a calibration.
 
