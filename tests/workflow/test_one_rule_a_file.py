@@ -89,10 +89,20 @@ def test_snakemake_finds_one_rule_for_each_file_of_a_bundle_whose_rules_share_fo
         supplied("signal", "browse", "table", "signal.tab", measure=window),
         supplied("signal_2", "browse", "table", "signal_2.tab"),
         supplied("archive", "document", "document", "archive.txt"),
+        supplied("a.b-c", "dsn.trk-2-18", "text", "a.b-c.txt"),
+        supplied("a.b-c.txt", "dsn.trk-2-18", "text", "a.b-c.txt.txt"),
     ]
     files = {"vg1j_63sr.tab": "1 2\n", "vc001.odr": "1234", "signal_2.tab": "1 2\n", "archive.txt": "Text.\n"}
+    files |= {"a.b-c.txt": "One.\n", "a.b-c.txt.txt": "Two.\n"}
     files["VC001A"] = redr_tape(2) + b"junk"
-    project = Project(tmp_path, files, ancillary_products=entries, archive_guide=True)
+    project = Project(
+        tmp_path,
+        files,
+        bundle={"id": "lucy.rss-raw"},
+        product_id="{tape}.{band}-1",
+        ancillary_products=entries,
+        archive_guide=True,
+    )
     done = run_module("snakemake", cwd=project.folder, before=LIST_PRODUCERS)
     assert done.returncode == 0, done.stdout + done.stderr
 

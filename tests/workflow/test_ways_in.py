@@ -13,6 +13,8 @@ from dsn2pds.resources import ROOT, SNAKEFILE
 from dsn2pds.workflow import saved_plan
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.outputs import Outputs
+from rsc116_records import SETTINGS as RSC116_SETTINGS
+from rsc116_records import rsc116_tape
 from support import Project, checksums, modified, read_report, redr_tape, run, write_files
 from warm_parent import run_module
 
@@ -161,13 +163,17 @@ def test_as_a_module_whose_files_another_rule_reads(project, usual):
     assert (project.folder / "logs" / "count_lines.log").exists()
 
 
-def test_the_manuals_module_as_typed_which_starts_a_process_for_each_job(project, usual):
+def test_the_manuals_module_as_typed_which_starts_a_process_for_each_job(tmp_path):
+    # Each job costs seconds, and a tape of one band has the fewest.
+    project = Project(tmp_path, {"VJ001": rsc116_tape(range(11))}, formats={"rsc116": RSC116_SETTINGS})
     section = (ROOT / "docs" / "building.md").read_text().partition("### As a module")[2]
     snakefile, command = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
     write_files(project.folder, {"Snakefile": snakefile})
     assert command.split() == ["snakemake", "-c2"]
     snakemake(project, "-c2")
-    assert_as_usual(project.folder / "pds" / "trial", usual)
+    project.build("--cores", 1)
+    assert_as_usual(project.folder / "pds" / "trial", checksums(project.bundle))
+    assert read_report(project.folder / "pds" / "trial")["validation"]["errors"] == 0
 
 
 @pytest.mark.parametrize("word", ["validate=ture", "partial=maybe", "force=2", "validate="])
