@@ -26,7 +26,7 @@ from dsn2pds.ancillary.table_reader.workbook import is_workbook
 from dsn2pds.config.ancillary import TableSettings
 from dsn2pds.errors import InputError
 from dsn2pds.formats.pds3.rows import PADDING, Rows, cut_rows
-from dsn2pds.formats.pds3.tables import Layout
+from dsn2pds.formats.pds3.tables import Pds3Layout
 from dsn2pds.tables.description import FieldDescription
 from dsn2pds.user_input.text import decode_exactly
 
@@ -97,7 +97,7 @@ def _if_as_many_rows(name: str, data: bytes, given: TableSettings, label: Sideca
     return table
 
 
-def _by_label(name: str, data: bytes, given: TableSettings, layout: Layout) -> list[SuppliedTable]:
+def _by_label(name: str, data: bytes, given: TableSettings, layout: Pds3Layout) -> list[SuppliedTable]:
     try:
         found = cut_rows(data.removeprefix(codecs.BOM_UTF8), layout)
     except ValueError as error:

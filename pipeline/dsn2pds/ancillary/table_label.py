@@ -16,7 +16,15 @@ from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
 from dsn2pds.formats.pds3 import notation
 from dsn2pds.formats.pds3.label import read_label
-from dsn2pds.formats.pds3.tables import MOST_COLUMNS, Layout, Object, Pds3Column, Table, read_layout, structure_names
+from dsn2pds.formats.pds3.tables import (
+    MOST_COLUMNS,
+    Object,
+    Pds3Column,
+    Pds3Layout,
+    Pds3Table,
+    read_layout,
+    structure_names,
+)
 from dsn2pds.tables.description import FieldDescription
 
 EXTENSIONS = (".xml", ".lblx", ".lbl")
@@ -49,7 +57,7 @@ class Sidecar:
     delimiter: str | None = None
     rows: int | None = None
     span: tuple[str, str] | None = None
-    layout: Layout | None = None
+    layout: Pds3Layout | None = None
     """Of a PDS3 label."""
     simulated: bool = False
 
@@ -57,10 +65,12 @@ class Sidecar:
 def has_attached_label(head: bytes) -> bool:
     """Whether a file opens with a PDS3 label that describes a table."""
     # Early labels have no PDS_VERSION_ID.
-    if not (notation.opens_a_label(_decoded(head[:8000])) or head.startswith((b"CCSD", b"NJPL", b"RECORD_TYPE"))):
+    if not (
+        notation.opens_a_label(notation.label_text(head[:8000])) or head.startswith((b"CCSD", b"NJPL", b"RECORD_TYPE"))
+    ):
         return False
     objects = r"(?i)OBJECT\s*=\s*\"?(COLUMN|FIELD)\b|\^\w*STRUCTURE\s*="
-    return bool(re.search(objects, _label_text(head[:_MAX_NBYTES])))
+    return bool(re.search(objects, notation.label_text(head[:_MAX_NBYTES])))
 
 
 def read_sidecar(path: Path, table_name: str = "", structures: Sequence[str] = ()) -> Sidecar:
@@ -71,7 +81,7 @@ def read_sidecar(path: Path, table_name: str = "", structures: Sequence[str] = (
         raise InputError(f"{path}: is larger than the limit of {_MAX_NBYTES:,} bytes for a label")
     try:
         is_pds3 = is_attached or path.suffix.lower() == ".lbl"
-        sidecar = _from_pds3(_label_text(data), table_name, by_name) if is_pds3 else _from_pds4(data)
+        sidecar = _from_pds3(notation.label_text(data), table_name, by_name) if is_pds3 else _from_pds4(data)
     except (etree.XMLSyntaxError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: the table's columns cannot be read from this label: {error}") from error
     sidecar.simulated = b"SIMULATED DATA" in data
@@ -89,7 +99,7 @@ def find_structures(label: str, members: Sequence[str] = ()) -> list[str]:
     while unread:
         try:
             data = read_file(unread.pop(), _MAX_NBYTES)
-            names = structure_names(_label_text(data)) if re.search(rb"(?i)\^\w*STRUCTURE", data) else []
+            names = structure_names(notation.label_text(data)) if re.search(rb"(?i)\^\w*STRUCTURE", data) else []
         except (InputError, ValueError):
             continue  # Reading the label will say why.
         for name in names:
@@ -106,20 +116,6 @@ def _in_any_case(folder: Path, name: str, members: Sequence[str]) -> str | None:
         with contextlib.suppress(OSError):
             paths += map(str, (folder.parent / spelling).iterdir())
     return next((path for path in paths if str(Path(path).absolute()).lower() == str(folder / name).lower()), None)
-
-
-def _decoded(data: bytes) -> str:
-    return re.sub("\r+\n?", "\n", data.removeprefix(b"\xef\xbb\xbf").decode("latin-1"))
-
-
-def _label_text(data: bytes) -> str:
-    """Up to its END. PDS3 allows only ASCII, but labels hold UTF-8 and Latin-1 too."""
-    text = _decoded(data)
-    text = text[: notation.label_length(text)]
-    try:
-        return text.encode("latin-1").decode()
-    except UnicodeDecodeError:
-        return text
 
 
 def _text(element: Any, path: str) -> str | None:
@@ -181,7 +177,7 @@ def _from_pds3(text: str, table_name: str, structures: dict[str, str]) -> Sideca
     def read_structure(name: str) -> str:
         if name not in structures:
             raise ValueError(f"its ^STRUCTURE file {name} is neither beside it nor in a LABEL folder above it")
-        return _label_text(read_file(structures[name], _MAX_NBYTES))
+        return notation.label_text(read_file(structures[name], _MAX_NBYTES))
 
     layout, about = read_layout(text, read_structure, table_name), read_label(text)
     # Those of later tables too, so that a fault in any is told as the label's.
@@ -193,7 +189,7 @@ def _from_pds3(text: str, table_name: str, structures: dict[str, str]) -> Sideca
     )
 
 
-def described_table(table: Table) -> str:
+def described_table(table: Pds3Table) -> str:
     """Return a PDS3 table's description, with the axis along which the rows of a series or spectrum lie."""
     return " ".join(filter(None, [table.description, _axis_of(table.definition, "rows")]))
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from dsn2pds.formats.pds3.tables import Layout, Pointer, Table
+from dsn2pds.formats.pds3.tables import Pds3Layout, Pds3Table, Pointer
 from dsn2pds.wording import counted
 
 PADDING = b" \t\r\n\0\x1a"
@@ -14,7 +14,7 @@ PADDING = b" \t\r\n\0\x1a"
 
 @dataclass
 class Rows:
-    table: Table
+    table: Pds3Table
     above: bytes
     """What lies between the table before, or the start of the file, and the first row."""
     text: bytearray = field(default_factory=bytearray)
@@ -27,7 +27,7 @@ class Rows:
     changes: set[str] = field(default_factory=set)
 
 
-def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
+def cut_rows(data: bytes, layout: Pds3Layout) -> list[Rows]:
     """Raises ValueError."""
     data = _with_labelled_line_ends(data, layout.tables)
     bounds = [_offset(data, pointer) for pointer in layout.pointers]
@@ -50,10 +50,10 @@ def cut_rows(data: bytes, layout: Layout) -> list[Rows]:
     return found
 
 
-def _with_labelled_line_ends(data: bytes, tables: list[Table]) -> bytes:
+def _with_labelled_line_ends(data: bytes, tables: list[Pds3Table]) -> bytes:
     """A file that was copied as text may have other line ends than those that its label counts."""
 
-    def fits(text: bytes, table: Table) -> bool:
+    def fits(text: bytes, table: Pds3Table) -> bool:
         start = _counted_offset(text, table.pointer)
         end = start + (table.row_nbytes or 0)
         lacks_last_end = not text.endswith(b"\n") and 0 < end - len(text) <= 2

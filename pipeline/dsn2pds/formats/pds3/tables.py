@@ -67,7 +67,7 @@ PlacedObject = tuple[Object, Pointer | None]
 
 
 @dataclass(frozen=True)
-class Table:
+class Pds3Table:
     name: str
     description: str
     pointer: Pointer | None
@@ -80,13 +80,13 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Layout:
-    tables: list[Table]
+class Pds3Layout:
+    tables: list[Pds3Table]
     pointers: list[Pointer]
     """To every object of the file, table or not."""
 
 
-def read_layout(text: str, read_structure: ReadStructure, file_name: str) -> Layout:
+def read_layout(text: str, read_structure: ReadStructure, file_name: str) -> Pds3Layout:
     """The ASCII tables of a label; those of that file, if it describes several. Raises ValueError."""
     found = _of_one_file(list(placed_objects(read_objects(text, read_structure))), file_name)
     tables = [_table(each, pointer) for each, pointer in found if is_table(each)]
@@ -95,7 +95,7 @@ def read_layout(text: str, read_structure: ReadStructure, file_name: str) -> Lay
     if len(tables) > 1 and not all(each.pointer for each in tables):
         raise ValueError(f"it describes {len(tables)} tables, and does not point to each")
     in_file = {each.pointer.file_name for each in tables if each.pointer}
-    return Layout(_side_by_side(tables), [at for _, at in found if at and at.file_name in in_file])
+    return Pds3Layout(_side_by_side(tables), [at for _, at in found if at and at.file_name in in_file])
 
 
 def read_objects(text: str, read_structure: ReadStructure) -> Object:
@@ -206,7 +206,7 @@ def _delimiter(table: Object) -> str | None:
     return delimiter
 
 
-def _table(table: Object, pointer: Pointer | None) -> Table:
+def _table(table: Object, pointer: Pointer | None) -> Pds3Table:
     """An ASCII table, with its columns in the order of their places."""
     delimiter = _delimiter(table)
     prefix = table.count("ROW_PREFIX_BYTES") or 0
@@ -224,7 +224,7 @@ def _table(table: Object, pointer: Pointer | None) -> Table:
     nbytes = prefix + nbytes + suffix if nbytes else None
     name = table.text("NAME") or table.kind
     columns.sort(key=lambda each: each.start)
-    return Table(name, table.text("DESCRIPTION"), pointer, table.count("ROWS"), nbytes, delimiter, columns, table)
+    return Pds3Table(name, table.text("DESCRIPTION"), pointer, table.count("ROWS"), nbytes, delimiter, columns, table)
 
 
 def _is_binary(data_type: str) -> bool:
@@ -275,9 +275,9 @@ def _check_member(member: Object, width: int, has_fixed_place: bool) -> None:
         raise ValueError(f"a {member.kind} has no NAME")
 
 
-def _side_by_side(tables: list[Table]) -> list[Table]:
+def _side_by_side(tables: list[Pds3Table]) -> list[Pds3Table]:
     """Tables that share their rows, each as the other's prefix or suffix, are one."""
-    joined: dict[object, Table] = {}
+    joined: dict[object, Pds3Table] = {}
     for each in tables:
         key = each.pointer, each.rows, each.row_nbytes, each.delimiter
         columns = joined[key].columns + each.columns if key in joined else each.columns
