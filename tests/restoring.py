@@ -5,7 +5,7 @@ import shutil
 from dsn2pds.config.model import Config
 from dsn2pds.restore.reading import read_binary
 from dsn2pds.survey.raw_files import list_files, survey_file
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from rsc116_records import SETTINGS
 from support import small_config, split_records, write_files
 
@@ -14,7 +14,7 @@ def surveyed(folder, files, index=(), **changes):
     shutil.rmtree(folder / "raw", ignore_errors=True)
     config = Config.model_validate(small_config(**{"formats": {"rsc116": SETTINGS}} | changes))
     found = [survey_file(path) for path in list_files(write_files(folder / "raw", files))]
-    return collect(found, config.restore, config, set(), index)
+    return sort_files(found, config, index)
 
 
 def restored(folder, files, **changes):

@@ -191,14 +191,18 @@ def test_gzipped_parts(restore):
 
 
 def test_the_longest_gap_is_250_records_unless_configured(restore):
-    assert len(replaced(restore(redr_tape([0, 1, 252, 253]))[0])) == 250
-    assert len(replaced(restore(redr_tape([0, 1, 400, 401]), restore={"max_gap_records": 398})[0])) == 398
+    assert len(replaced(restore(redr_tape([*range(20), *range(270, 290)]))[0])) == 250
+    longer = redr_tape([*range(20), *range(418, 438)])
+    assert len(replaced(restore(longer, restore={"max_gap_records": 398})[0])) == 398
 
 
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"VC001A": redr_tape(2), "VC001B": redr_tape([253, 254])}, "VC001A, after record 2: a gap of 251 records"),
+        (
+            {"VC001A": redr_tape(20), "VC001B": redr_tape(range(271, 291))},
+            "VC001A, after record 20: a gap of 251 records",
+        ),
         (
             {"VC001A": redr_tape(4), "VC001B": redr_tape([2]) + patched(redr_record(3), 12, b"\1\0\1")},
             "VC001A, record 4, and",

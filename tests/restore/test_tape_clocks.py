@@ -43,7 +43,8 @@ def rsc116_claiming(slot, claimed):
 def faulty_clocks(draw, count=40):
     """What each record of a stretch claims to be. The tape's first two records are right."""
     start = draw(st.integers(2, count - 1))
-    stop = draw(st.integers(start + 1, count))
+    # A fall for good within the first 20 records is the end of a faulty opening, and no setting back.
+    stop = draw(st.integers(start + 1, count - 2 if start < 20 and count > 20 else count))
     error = draw(st.integers(-3000, 3000).filter(bool) | st.sampled_from([-50, -1, 1, 50]))
     # A clock that jumps ahead for good looks like a gap, unless the index says otherwise.
     error = -abs(error) if stop > count - 2 and start < count - 1 else error
@@ -109,9 +110,9 @@ def test_a_tape_that_has_as_many_records_as_its_index_lists_has_lost_none(tmp_pa
     recording, _ = restored(tmp_path, tape, index=[Listing("VC001", None, 21)])
     assert (recording.verbatim, doubtful(recording)) == (0, list(range(13, 22)))
     assert recording.observation.stop - recording.observation.start == 20 * recording.observation.record_ns
-    if jump == 7:
+    if jump == 7 and make is redr_claiming:
         recording, _ = restored(tmp_path, tape, index=[Listing("VC001", None, 28)])
-        assert replaced(recording) == list(range(13, 20)) and recording.replacements[0].by_tags_alone
+        assert replaced(recording) == list(range(13, 20)) and not recording.count_is_certain
 
 
 def test_the_index_tells_which_setting_of_the_clock_was_right(tmp_path):
@@ -164,8 +165,8 @@ def test_records_of_which_no_two_agree_are_kept_and_never_bridged(tmp_path):
     for slots in ([0, 128], range(0, 120, 2)):
         recording, _ = restored(tmp_path, redr_tape(slots))
         assert recording.verbatim == 0 and len(doubtful(recording)) == len(slots)
-    _, records = restored(tmp_path, {"VC001A": redr_tape([0, 128]), "VC001B": redr_tape([131, 132])})
-    assert b"".join(records) == redr_tape([0, 128, 131, 132])
+    recording, _ = restored(tmp_path, {"VC001A": redr_tape([0, 128]), "VC001B": redr_tape([131, 132])})
+    assert (doubtful(recording), replaced(recording)) == ([1], [3, 4])
 
 
 def test_record_numbers_that_restart_are_called_that_and_cost_nothing(tmp_path):

@@ -1,76 +1,77 @@
-"""Which time tags date a tape, and in which year they lie."""
+"""In which year a tape's time tags lie, where its records do not tell."""
 
-from fractions import Fraction
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from dsn2pds import times
+from dsn2pds.errors import InputError
 from dsn2pds.formats.tape import TapeFacts, TapeFormat
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.records.arrays import Mask
-from dsn2pds.records.layout import Columns
 from dsn2pds.records.model import Contents
+from dsn2pds.restore.tape_records import TapeRecords
 from dsn2pds.times import NO_TIME, SECOND, Calendar, Integers
 
-_TAG_TOLERANCE_NS = 2000
-"""Two tags that are each cut to a microsecond."""
 _STAND_IN_YEARS = (2001, 2004, 2005, 2012, 2015, 2016)
 """One of each kind: with and without a day 366, and with no leap second, one in June and one in December."""
 
 
-def tags_of(tape: TapeFormat, stored: Columns, calendar: Calendar) -> Integers:
-    """Where nothing tells the year, in that kind of year in which the tags run most steadily."""
-    if tape.holds_year or calendar.year or calendar.start:
-        return tape.tags(stored, calendar)
+def tag_instants(tape: TapeFormat, records: TapeRecords, settings: Mapping[str, Any]) -> Integers:
+    """Return the instants of the records' tags.
 
-    def unsteadiness(tags: Integers) -> tuple[int, int]:
-        tags = tags[np.broadcast_to(tape.has_tag(stored), tags.shape)]
-        return int((tags == NO_TIME).sum()), int(np.abs(np.diff(tags[tags != NO_TIME], 2)).sum() // (SECOND // 2))
-
-    return min((tape.tags(stored, Calendar(year)) for year in _STAND_IN_YEARS), key=unsteadiness)
-
-
-def stray_tags(slots: Integers, tags: Integers, length: Fraction | None, step_ns: Fraction) -> Mask:
-    """Of records that their numbers place: the tags that do not keep the pace that most others keep.
-
-    `step_ns` is what the tags are cut to, if they are not exact.
+    If neither the records nor the settings tell the year, as when `init` first looks, it is that kind of year in which
+    the tags run most steadily. Midnight at New Year, or a leap second, then makes no fault.
     """
-    if len(tags) < 3:
-        return np.zeros(len(tags), bool)
-    # With few tags the pace itself is in doubt, and the configured one is the better guide.
-    pace = float(length) if length and (len(tags) < 4 or step_ns) else float(np.median(np.diff(tags) / np.diff(slots)))
-    late = (tags - tags[0]) - (slots - slots[0]) * pace
-    # One wrong tag spoils two steps, so five are needed to see how much the sound ones jitter.
-    jitter = float(np.median(np.abs(np.diff(late)))) if len(tags) > 5 else 0
-    cut = min(float(step_ns), pace)
-    steady = np.zeros(len(tags), bool)
-    for reach in (1, 2):
-        agree = np.abs(late[reach:] - late[:-reach]) <= max(_TAG_TOLERANCE_NS, 10 * jitter, cut)
-        steady[reach:] |= agree
-        steady[:-reach] |= agree
-    if pace <= 0 or steady.mean() <= 0.5:
-        return np.zeros(len(tags), bool)
-    # No record is missing that the numbers do not show, so a clock that steps by a record or more was wrong.
-    steps, least = np.diff(late[steady], prepend=late[steady][0]), max(pace / 2, cut)
-    steady[steady] = np.abs(np.cumsum(np.where(np.abs(steps) < least, 0, steps))) < least
-    return ~steady
+    calendar = Calendar(settings.get("year"), start=settings.get("start"))
+    if tape.holds_year or calendar.year or calendar.start:
+        return tape.tags(records.stored, calendar)
+
+    def unsteadiness(instants: Integers) -> tuple[int, int]:
+        tags = instants[records.has_tag]
+        changes_of_pace = np.abs(np.diff(tags[tags != NO_TIME], 2))
+        return int((tags == NO_TIME).sum()), int(changes_of_pace.sum() // (SECOND // 2))
+
+    return min((tape.tags(records.stored, Calendar(year)) for year in _STAND_IN_YEARS), key=unsteadiness)
 
 
-def date_tape(tape: TapeFormat, contents: Contents) -> None:
-    """The year that the archivist gives is that of the first record, though the first valid tag may lie in the next."""
-    anchors, year = TapeFacts.of(contents).anchors, contents.settings.get("year")
-    calendars = [Calendar(year), Calendar(year + 1)] if year else [Calendar(start=contents.settings.get("start"))]
-    for contents.calendar in calendars:
-        tape.tags(anchors[0], contents.calendar)
-        if not (year and tape.is_dated(contents)) or times.split(tape.span(contents)[0])[0] >= year:
-            break
+def date_tape(tape: TapeFormat, contents: Contents, path: str = "") -> None:
+    """Give a tape's contents their calendar, and a note if the configured sample rate does not fit the tags.
+
+    A tape that no record can date is refused, under the name `path`.
+    """
+    if not TapeFacts.of(contents).dating_records:
+        cure = f"If the year is wrong, give the right one as `year` (in a config, formats.{tape.name}.year)."
+        raise InputError(f"{path}: no record has a usable time tag. {cure}")
+    contents.calendar = _calendar(tape, contents, contents.settings.get("year"))
+    year = contents.calendar.year
+    # The archivist gives the year of the first record, but the first valid tag may lie just after New Year.
+    if year and tape.is_dated(contents) and times.split(tape.span(contents)[0])[0] < year:
+        contents.calendar = _calendar(tape, contents, year + 1)
     if tape.number_field and tape.holds_time and tape.is_dated(contents):
-        first, last = (int(tape.tags(anchor, contents.calendar)) for anchor in (anchors[0], anchors[-1]))
-        length = float(tape.record_ns(anchors[0], contents.settings) or 0)
-        expected = (anchors[-1]["slot"] - anchors[0]["slot"]) * length
-        if abs(last - first - expected) > length + expected / 1000:
-            text = (
-                f"the first and last valid time tags are {(last - first) / SECOND:.3f} s apart, but the configured "
-                f"sample rate makes it {expected / SECOND:.3f} s; one of them is wrong"
-            )
-            contents.notes.append(Notice(Kind.RECORDING, "", text))
+        contents.notes += _wrong_pace(tape, contents)
+
+
+def _calendar(tape: TapeFormat, contents: Contents, year: int | None) -> Calendar:
+    """Return a calendar in which the first dating record lies in `year`, if one is given."""
+    calendar = Calendar(year) if year else Calendar(start=contents.settings.get("start"))
+    # A calendar takes its first day from the first tag that it is asked about.
+    tape.tags(dict(tape.first_dating_record(contents)), calendar)
+    return calendar
+
+
+def _wrong_pace(tape: TapeFormat, contents: Contents) -> list[Notice]:
+    """Return a note if the tags at the tape's ends disagree with its counter, by a record and a thousandth or more."""
+    dating_records = TapeFacts.of(contents).dating_records
+    first, last = dating_records[0], dating_records[-1]
+    first_tag = int(tape.tags(first.fields, contents.calendar))
+    by_tags = int(tape.tags(last.fields, contents.calendar)) - first_tag
+    by_rate = int(tape.slot_instants(last.slot, contents)) - first_tag
+    length = float(tape.record_ns(first.fields, contents.settings) or 0)
+    if abs(by_tags - by_rate) <= length + (last.slot - first.slot) * length / 1000:
+        return []
+    text = (
+        f"the first and last valid time tags are {by_tags / SECOND:.3f} s apart, but the configured "
+        f"sample rate makes it {by_rate / SECOND:.3f} s; one of them is wrong"
+    )
+    return [Notice(Kind.RECORDING, "", text)]

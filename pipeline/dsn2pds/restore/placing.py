@@ -1,190 +1,147 @@
-"""The slot that each record of a tape's file fills, in the sequence that the station wrote."""
+"""Judging one file of a tape by itself, as it is scanned.
 
-from fractions import Fraction
+`inspect` and the API show this judgement. A build relies on it only for a tape that is one flawless file: any other
+is judged anew, with all its parts joined, by tape_plan.py. So what the scanner found is kept too, as it was.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
-from dsn2pds import times
 from dsn2pds.errors import InputError
-from dsn2pds.formats.tape import RECORDS, Anchor, TapeFacts, TapeFormat
-from dsn2pds.notices import Kind, Notice, about_records
-from dsn2pds.records.arrays import Mask, combined, commonest, select, stretches
-from dsn2pds.records.layout import Columns, plain_values
-from dsn2pds.records.levels import other_streams, true_levels
-from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Condition, Contents, Run, doubts_of
+from dsn2pds.formats.tape import IS_SIMULATED, RECORDS, DatingRecord, ScannedPart, TapeFacts, TapeFormat
+from dsn2pds.records.arrays import combined, stretches
+from dsn2pds.records.layout import plain_values
+from dsn2pds.records.model import Damage, Doubt, ListedRecords, Run, doubts_of
+from dsn2pds.records.other_recordings import find_foreign_records
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
-from dsn2pds.restore import dating, unwrapping
+from dsn2pds.records.verdicts import READ_TWICE
+from dsn2pds.restore.claims import Claims, read_claims, usual_identity
+from dsn2pds.restore.conflicts import clock_notes
+from dsn2pds.restore.joining import AllReadings, JoinedTape, join_parts
+from dsn2pds.restore.judging import Judgement, judge_tape
+from dsn2pds.restore.second_readings import find_readings
+from dsn2pds.restore.tape_records import PartReader, TapeRecords, records_of_part
 from dsn2pds.times import NO_TIME, Integers
-
-MISNUMBERED = "its record number is out of order"
 
 
 def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
-    """Parts the runs of `scan.contents` by kind and slot, and adds its doubts and facts. No record is left out."""
+    """Give the runs of `scan.contents` their slots and conditions, and add its doubts, notes and facts."""
     contents, listed = scan.contents, scan.listed[RECORDS]
-    records = {"number": listed.number, "offset": listed.offset, "nbytes": listed.nbytes} | listed.fields
-    stored = {name: records[f"stored_{name}"] for name in tape.survey_fields}
-    numbers, tags = records["number"], dating.tags_of(tape, stored, contents.calendar)
-    flagged = tape.is_flagged_bad(stored) | records["fabricated"]
-    tagged = np.broadcast_to(tape.has_tag(stored), flagged.shape)
-    usual = {name: commonest(stored[name][flagged == flagged.all()]) for name in tape.identity}
-    length = tape.record_ns(plain_values(stored) | usual, contents.settings)
-    positions, phase = _positions(tape, stored, np.where(tagged, tags, NO_TIME), ~flagged, length)
-    follows = np.append(False, np.diff(positions) == 1) & (positions != NO_TIME)
-    if flagged.all() and follows[1:].all() and positions[0] != NO_TIME:
-        flagged = np.zeros(len(numbers), bool)
-        text = "no record is flagged good; they follow one another, and their tags are used as they are"
-        contents.notes.append(Notice(Kind.RECORDING, "", text))
-    # A record that is flagged bad may hold nonsense, but nonsense does not keep time.
-    foreign, doubts, refusal = other_streams(records | stored, dict(tape.identity), ~flagged | follows)
-    if refusal:
-        raise InputError(f"{source.path}: {refusal}.")
-    slots, believed = _slots(tape, contents, records, positions, ~flagged, length)
-    claimed = ~flagged & (tagged | bool(tape.number_field))
-    impossible = ~flagged & tagged & (tags == NO_TIME)
-    contents.doubts += doubts + doubts_of(numbers[impossible], IMPOSSIBLE_TIME)
-    timed = ~flagged & tagged & ~impossible
-    if tape.number_field:
-        contents.doubts += doubts_of(numbers[claimed & ~believed], MISNUMBERED)
-        mistimed = dating.stray_tags(slots[timed], tags[timed], length, tape.tag_step_ns)
-        contents.doubts += doubts_of(numbers[timed][mistimed & tape.holds_time], OUT_OF_ORDER)
-        contents.notes += _restarts(records, positions, claimed & ~believed)
-    else:
-        contents.doubts += doubts_of(numbers[timed & ~believed], OUT_OF_ORDER)
-    contents.doubts.sort(key=lambda each: each.first)
-    fabricated: Mask = listed.fields["fabricated"]
-    kinds = np.select([fabricated, flagged, foreign], ["fabricated", "flagged bad", "foreign"], "good")
-    contents.runs = _runs(records, kinds, slots)
-    dating_rows = timed & ~foreign & (believed | bool(tape.number_field))
-    choices = (timed & ~contents.is_doubtful(numbers), dating_rows, timed)
-    rows = np.flatnonzero(next((each for each in choices if each.any()), timed))
+    scanned = ScannedPart(contents.runs, contents.damage, contents.doubts)
+    records = records_of_part(tape, 0, scanned, listed.fields)
+    claims = read_claims(tape, records, contents.settings)
+    records, scanned = _with_foreign_records(tape, records, claims, scanned, listed, source)
+
+    reader = PartReader(tape, [source])
+    found = AllReadings(tape, contents.settings, records, claims, find_readings(tape, records, claims, reader))
+    joined = join_parts(found, [0])
+    judgement = judge_tape(tape, joined)
+
+    numbers = joined.records.number
+    contents.runs = runs_of(tape, joined.records, judgement.slots)
+    contents.damage = sorted(scanned.damage + _copies(tape, records, joined), key=lambda each: each.offset)
+    contents.doubts = doubts_by_number(joined, judgement, [scanned], numbers)
+    contents.notes += clock_notes(tape, joined, judgement, numbers, [source.path.name])
+    identity = int(combined(usual_identity(tape, records).values())[0])
     contents.facts = TapeFacts(
-        [_anchor(tape, source, select(records, row), slots[row]) for row in rows[[0, -1] if len(rows) else []]],
-        placed=bool(believed.any()),
-        identity=int(combined([*usual.values(), phase])[0]),
-        simulated=bool(records["simulated"].any()),
+        dating_records(tape, joined, judgement, reader),
+        judgement.pauses,
+        simulated=bool(listed.fields[IS_SIMULATED].any()),
+        identity=identity if judgement.is_in_step.any() else None,
+        beat=claims.beat,
+        as_scanned=scanned,
     )
 
 
-def _positions(
-    tape: TapeFormat, stored: Columns, tags: Integers, trusted: Mask, length: Fraction | None
-) -> tuple[Integers, int]:
-    """Where each record places itself, or NO_TIME; and how far from whole records the tape's tags lie."""
-    if tape.number_field:
-        modulus, index = tape.number_modulus, np.arange(len(tags))
-        levels = (stored[tape.number_field].astype(np.int64) - index) % modulus
-        # The counter may pass its highest value, and begin again at 0.
-        first = int(levels[np.append(np.diff(levels) == 0, True).argmax()])
-        positions = (levels - first + modulus // 2) % modulus - modulus // 2 + first + index
-        dated = np.where(trusted & tape.holds_time, tags, NO_TIME)
-        return unwrapping.with_whole_turns(positions, dated, length, modulus), 0
-    timed = tags != NO_TIME
-    if not length or not timed.any():
-        return np.full(len(tags), NO_TIME), 0
-    if tape.tag_step_ns:
-        positions = np.full(len(tags), NO_TIME)
-        positions[timed] = unwrapping.nearest_positions(tags[timed], length)
-        return positions, 0
-    whole, rest = np.divmod(np.where(timed, tags, 0), length.numerator)
-    more, phases = np.divmod(rest * length.denominator, length.numerator)
-    phase = commonest(phases[timed & trusted] if (timed & trusted).any() else phases[timed])
-    return np.where(timed & (phases == phase), whole * length.denominator + more, NO_TIME), phase
-
-
-def _slots(
-    tape: TapeFormat, contents: Contents, records: Columns, positions: Integers, trusted: Mask, length: Fraction | None
-) -> tuple[Integers, Mask]:
-    """Each record's slot, and whether its own position is that."""
-    index, usable = np.arange(len(positions)), np.flatnonzero(trusted & (positions != NO_TIME))
-    leap, leap_slots = _skipped_leap_second(positions[usable], None if tape.number_field else length)
-    levels = np.where(positions == NO_TIME, NO_TIME, positions - leap_slots * (positions >= leap) - index)
-    if unwrapping.may_be_one_out(tape, length):
-        steps = np.diff(levels[usable], prepend=levels[usable[:1]])
-        levels[usable] -= np.cumsum(np.where(np.abs(steps) <= 1, steps, 0))
-    unreadable = np.zeros(len(index) + 1)
-    for each in contents.damage:
-        unreadable[np.searchsorted(records["offset"], each.offset)] += 0 if each.is_copy else each.nbytes
-    unreadable = unreadable[:-1] / tape.layout.nbytes
-    believed = np.zeros(len(index), bool)
-    if len(usable):
-        rises, room = np.diff(levels[usable]), np.diff(np.cumsum(unreadable)[usable])
-        believed[usable] = true_levels(levels[usable], np.append(False, (rises > 0) & (np.abs(rises - room) < 1)))
-    rows = np.flatnonzero(believed) if believed.any() else usable[:1]
-    missing = _missing_before(levels, rows, unreadable, records["number"], contents.notes)
-    slots = index + np.cumsum(missing)
-    if len(rows):
-        slots += levels[rows[0]] + rows[0] - slots[rows[0]]
-    return slots + leap_slots * (slots >= leap), believed
-
-
-def _skipped_leap_second(positions: Integers, length: Fraction | None) -> tuple[int, int]:
-    """The first slot of a leap second that the station's clock left out, and how many it has."""
-    if not length or not len(positions):
-        return 0, 0
-    count, middle = times.SECOND // length, int(np.median(positions))
-    for first in (leap // length for leap in times.LEAP_SECONDS.tolist()):
-        is_near = abs(first - middle) < len(positions) + count
-        is_spanned = is_near and ((positions[:-1] < first) & (positions[1:] >= first + count)).any()
-        if is_spanned and not ((positions >= first) & (positions < first + count)).any():
-            return first, count
-    return 0, 0
-
-
-def _missing_before(
-    levels: Integers, believed: Integers, unreadable: np.ndarray, numbers: Integers, notes: list[Notice]
-) -> Integers:
-    """For each record, how many are missing just before it. Levels that are believed fix their sum."""
-    known = levels != NO_TIME
-    rises = np.append(-1, np.where(known[1:] & known[:-1], np.diff(levels), -1))
-    fits = (rises == 0) | ((rises > 0) & (np.abs(rises - unreadable) < 1))
-    missing = np.where(fits & (unreadable > 0), rises, np.rint(unreadable)).astype(np.int64)
-    missing[0] = 0
-    if not len(believed):
-        return missing
-    by_damage = missing.copy()
-    missing[believed[0] + 1 : believed[-1] + 1] = 0
-    for place in np.flatnonzero(np.diff(levels[believed])).tolist():
-        before, after = believed[place : place + 2].tolist()
-        between, count = slice(before + 1, after + 1), int(levels[after] - levels[before])
-        if (rises[between] >= 0).all():
-            missing[between] = rises[between]
-            continue
-        missing[between] = np.diff(np.minimum(np.cumsum(by_damage[between]), count), prepend=0)
-        if rest := count - int(missing[between].sum()):
-            shown = np.flatnonzero((rises[between] == rest) | (unreadable[between] > 0))
-            missing[before + 1 + shown[-1] if len(shown) else after] += rest
-            if not len(shown):
-                text = "records are missing beside these, whose own tags do not say where; they are taken to follow"
-                notes.append(about_records(Kind.RECORDING, numbers[before + 1 : after].tolist(), text))
-    return missing
-
-
-def _restarts(records: Columns, positions: Integers, doubtful: Mask) -> list[Notice]:
-    """Where the numbers fall back to their beginning, and do not come back."""
-    if not doubtful[-1]:
-        return []
-    row = len(doubtful) - int(np.append(doubtful[::-1], False).argmin())
-    if not 0 < row < len(doubtful) - 1 or not positions[row + 1] - 1 == positions[row] <= max(positions[0], 1):
-        return []
-    text = (
-        f"the record numbers restart here, at byte {records['offset'][row]:,}. Every record is kept, as one tape. If "
-        "another recording begins here, split a copy of the file at that byte, into files with no part letter"
+def runs_of(tape: TapeFormat, records: TapeRecords, slots: Integers) -> list[Run]:
+    """Return the runs of records that follow one another in one file and in their slots, in one condition."""
+    length = tape.layout.nbytes
+    index = np.arange(len(records))
+    constant_within_a_run = (
+        records.part,
+        records.offset - index * length,
+        slots - index,
+        records.is_flagged,
+        records.is_fabricated,
+        records.is_foreign,
     )
-    return [about_records(Kind.RECORDING, [int(records["number"][row])], text)]
-
-
-def _runs(records: Columns, kinds: np.ndarray, slots: Integers) -> list[Run]:
-    index, length = np.arange(len(slots)), int(records["nbytes"][0])
-    edges = stretches(kinds, records["offset"] - index * length, records["number"] - index, slots - index)
-    columns = (kinds, records["offset"], records["number"], slots)
-    firsts = zip(*(column[[start for start, _ in edges]].tolist() for column in columns), strict=True)
     return [
-        Run(RECORDS, offset, stop - start, number, slot, length, Condition(kind))
-        for (start, stop), (kind, offset, number, slot) in zip(edges, firsts, strict=True)
+        Run(
+            RECORDS,
+            offset=int(records.offset[start]),
+            count=stop - start,
+            first=int(records.number[start]),
+            slot=int(slots[start]),
+            record_nbytes=length,
+            condition=records.condition(start),
+        )
+        for start, stop in stretches(*constant_within_a_run)
     ]
 
 
-def _anchor(tape: TapeFormat, source: Source, record: Columns, slot: int) -> Anchor:
-    stored = tape.layout.decode(source.records(int(record["offset"]), 1, tape.layout.nbytes))
-    return plain_values(stored) | {"slot": int(slot)}
+def doubts_by_number(
+    joined: JoinedTape, judgement: Judgement, scans: list[ScannedPart], numbers: Integers
+) -> list[Doubt]:
+    """Return the scanner's doubts and the judgement's, for records that have these `numbers`."""
+    records = joined.records
+    by_reason: dict[str, np.ndarray] = {}
+    for part, scanned in enumerate(scans):
+        # A fabricated record is known for what it is, and its constant samples are no cause for doubt.
+        positions = np.flatnonzero((records.part == part) & records.is_doubted & ~records.is_fabricated)
+        positions = positions[np.argsort(records.number[positions])]
+        own_numbers = records.number[positions]
+        for doubt in scanned.doubts:
+            start, stop = np.searchsorted(own_numbers, (doubt.first, doubt.first + doubt.count))
+            if doubt.reason not in by_reason:
+                by_reason[doubt.reason] = np.zeros(len(records), bool)
+            by_reason[doubt.reason][positions[start:stop]] = True
+    masks = by_reason | judgement.doubts
+    doubts = [doubt for reason, mask in masks.items() for doubt in doubts_of(np.sort(numbers[mask]), reason)]
+    return sorted(doubts, key=lambda each: each.first)
+
+
+def dating_records(
+    tape: TapeFormat, joined: JoinedTape, judgement: Judgement, reader: PartReader
+) -> list[DatingRecord]:
+    """Return the first and last record that date the tape: sound ones if there are any, and else the least doubtful."""
+    records = joined.records
+    has_time = ~records.is_flagged & (joined.claims.instants != NO_TIME)
+    is_not_stray = has_time & ~records.is_foreign & ~judgement.is_mistimed
+    is_sound = is_not_stray & ~records.is_doubted & ~judgement.is_doubtful
+    for candidates in (is_sound, is_not_stray, has_time):
+        if candidates.any():
+            return [
+                DatingRecord(int(judgement.slots[row]), plain_values(tape.layout.decode(reader.record(records, row))))
+                for row in np.flatnonzero(candidates)[[0, -1]].tolist()
+            ]
+    return []
+
+
+def _with_foreign_records(
+    tape: TapeFormat, records: TapeRecords, claims: Claims, scanned: ScannedPart, listed: ListedRecords, source: Source
+) -> tuple[TapeRecords, ScannedPart]:
+    """Mark the records that name another spacecraft, antenna or the like, or refuse a file that holds two recordings.
+
+    A flagged record is checked only if its tag follows the one before, which suggests that its header is intact.
+    """
+    foreign = find_foreign_records(listed, tape.identity, ~records.is_flagged | claims.follows_on)
+    if foreign.refusal:
+        raise InputError(f"{source.path}: {foreign.refusal}.")
+    if not foreign.is_foreign.any():
+        return records, scanned
+    records = replace(records, is_foreign=foreign.is_foreign, is_doubted=records.is_doubted | foreign.is_foreign)
+    runs = runs_of(tape, records, np.arange(len(records)))
+    return records, ScannedPart(runs, scanned.damage, scanned.doubts + foreign.doubts)
+
+
+def _copies(tape: TapeFormat, records: TapeRecords, joined: JoinedTape) -> list[Damage]:
+    """Return the file's second readings, as damage that stands for no lost record."""
+    if len(joined.rows) == len(records):
+        return []
+    dropped = records.select(np.setdiff1d(np.arange(len(records)), joined.rows))
+    return [
+        Damage(run.offset, run.count * run.record_nbytes, READ_TWICE, run.first, run.count, is_copy=True)
+        for run in runs_of(tape, dropped, np.arange(len(dropped)))
+    ]

@@ -11,7 +11,7 @@ from dsn2pds.containers.spool import scratch_reader
 from dsn2pds.records.findings import damage_notice
 from dsn2pds.records.model import Block, Contents, Doubt, Run, doubts_of
 from dsn2pds.records.source import Source
-from dsn2pds.restore.recording import Extent, Recording
+from dsn2pds.restore.recording import LeftOut, Recording
 
 _Group = tuple[str, int]
 """A record type, and a length."""
@@ -35,8 +35,8 @@ def regroup(as_found: Recording) -> Recording:
     damage = [damage_notice(each) for each in scanned.damage]
     contents.notes = [replace(each, text=f"in the raw file, {each.text}; set aside", records=()) for each in damage]
     contents.notes += scanned.notes
-    left_out = [Extent(0, each.offset, each.nbytes, each.reason) for each in scanned.damage]
-    left_out += [Extent(0, each.offset, each.nbytes, each.name) for each in scanned.structure]
+    left_out = [LeftOut(0, each.offset, each.nbytes, each.reason) for each in scanned.damage]
+    left_out += [LeftOut(0, each.offset, each.nbytes, each.name) for each in scanned.structure]
     recording = replace(as_found, contents=contents, verbatim=None, set_aside=left_out, scanned=scanned)
     contents.doubts = _renumbered_doubts(recording, scanned) if scanned.doubts else []
     return recording

@@ -7,7 +7,7 @@ from typing import Any
 
 from dsn2pds.containers import layers
 from dsn2pds.records.source import BLOCK_NBYTES
-from dsn2pds.restore.recording import Extent, Part, Recording
+from dsn2pds.restore.recording import LeftOut, Part, Recording
 from dsn2pds.wording import counted
 
 
@@ -16,7 +16,7 @@ class SetAside:
     """Stretches of a part's content, one after another, and then any framing that the part had."""
 
     part: Part
-    extents: tuple[Extent, ...]
+    extents: tuple[LeftOut, ...]
 
     @property
     def offset(self) -> int:
@@ -58,5 +58,5 @@ def set_aside_files(recording: Recording) -> list[SetAside]:
     return result
 
 
-def _offset(extent: Extent) -> int:
+def _offset(extent: LeftOut) -> int:
     return extent.offset

@@ -65,6 +65,10 @@ class Redr(TapeFormat):
         "A replacement record has validity_flag 2, all samples 0, the time tag of its slot, and POCA values "
         "interpolated from its neighbours. It holds no data."
     )
+    first_sample_rule = (
+        "These are the times as tagged. Buffering makes the true time of every sample later, by 1 s + 1 / sample_rate "
+        "+ time_offset (in ns), with the values of its record's header."
+    )
 
     def fault(self, records: Records) -> Any:
         stored = LAYOUT.decode(records, ("validity_flag", "sample_rate", *_CONSTANTS))
@@ -101,22 +105,23 @@ class Redr(TapeFormat):
         return flagged
 
     def observe(self, contents: Contents) -> Observation:
-        anchor = TapeFacts.of(contents).anchors[0]
-        if wiring := [f"{name} is {anchor[name]}" for name, usual in _WIRING.items() if anchor[name] != usual]:
+        first = self.first_dating_record(contents)
+        if wiring := [f"{name} is {first[name]}" for name, usual in _WIRING.items() if first[name] != usual]:
             raise InputError(
                 f"{', '.join(wiring)}; only tapes with converter 1 on S band and converters 2 to 4 on X band are known"
             )
         start, stop = self.span(contents)
         return Observation(
-            spacecraft=anchor["spacecraft"],
-            antennas=[anchor["antenna"]],
+            spacecraft=first["spacecraft"],
+            antennas=[first["antenna"]],
             bands=list(_CONVERTERS),
             start=start,
             stop=stop,
             simulated=TapeFacts.of(contents).simulated,
             polarization=contents.settings["polarization"],
-            record_ns=int(self.record_ns(anchor, contents.settings)),
-            details={"Predict set": anchor["predict_set"]},
+            record_ns=int(self.record_ns(first, contents.settings)),
+            gaps=self.gaps(contents),
+            details={"Predict set": first["predict_set"]},
         )
 
     def tables(self, contents: Contents) -> list[columns.Table]:
@@ -145,7 +150,7 @@ class Redr(TapeFormat):
         )
 
     def bands(self, contents: Contents) -> list[Band]:
-        rate = TapeFacts.of(contents).anchors[0]["sample_rate"]
+        rate = self.first_dating_record(contents)["sample_rate"]
         return [Band(band, rate * len(names), -128, 127) for band, names in _CONVERTERS.items()]
 
     def samples(self, block: Block, contents: Contents, band: str) -> Any:

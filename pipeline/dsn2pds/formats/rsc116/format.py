@@ -114,7 +114,7 @@ class Rsc116(TapeFormat):
 
     def observe(self, contents: Contents) -> Observation:
         facts, settings = TapeFacts.of(contents), contents.settings
-        first = facts.anchors[0]
+        first = self.first_dating_record(contents)
         observation = Observation(first["spacecraft"], [], [], None, None, facts.simulated)
         observation.details["First valid time tag"] = "day {:03d} {:02d}:{:02d}:{:02d}".format(*_tag_parts(first))
         if None in settings.values():
@@ -128,6 +128,7 @@ class Rsc116(TapeFormat):
             stop=stop,
             polarization=settings["polarization"],
             record_ns=int(self.record_ns(first, settings) or 0),
+            gaps=self.gaps(contents),
         )
 
     def tables(self, contents: Contents) -> list[columns.Table]:
@@ -165,7 +166,7 @@ def _marked(records: Records) -> Mask:
     return np.asarray((LAYOUT.area(records, MARKS[0]) == 1) & (LAYOUT.area(records, MARKS[1]) == 1))[:, 0]
 
 
-def _tag_parts(stored: Columns) -> list[Any]:
+def _tag_parts(stored: Mapping[str, Any]) -> list[Any]:
     return [sum(stored[f"bcd_{part}_{weight}"] * weight for weight in weights) for part, weights in TAG_DIGITS.items()]
 
 

@@ -1,0 +1,316 @@
+"""The words in which a restoration says what it saw and what it decided, where the evidence conflicts.
+
+A notice's text goes into the label, so it states facts alone. Its advice is for the archivist: it gives the `lost` that
+the index would hold for each reading of the evidence.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from dsn2pds import times
+from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.notices import Kind, Notice
+from dsn2pds.records.arrays import Mask, commonest
+from dsn2pds.restore.joining import JoinedTape
+from dsn2pds.restore.judging import Judgement, start_by
+from dsn2pds.restore.last_word import MOST_LOST, lost_cell, may_be_filled
+from dsn2pds.restore.levels import MOST_LOST_AT_AN_EDGE, NO_LEVEL
+from dsn2pds.restore.missing import GuessedPlace
+from dsn2pds.restore.recording import Part
+from dsn2pds.times import Integers
+from dsn2pds.wording import counted, listed, numbered, span
+
+_MOST_PLACES_NAMED = 20
+_IN_THE_INDEX = "In the tape's row of the index (with index_settings: true),"
+
+
+def clock_notes(
+    tape: TapeFormat, joined: JoinedTape, judgement: Judgement, numbers: Integers, part_names: list[str]
+) -> list[Notice]:
+    """Return the notes that hold of a tape whether or not it is restored. `numbers` are those of its records."""
+    notes = [*_pause_notes(judgement, numbers)]
+    if joined.all_are_flagged:
+        text = "no record is flagged good; they follow one another, and their tags are used as they are"
+        notes.append(Notice(Kind.CLOCK, "", text))
+    if tape.number_field and (position := _restart(joined, judgement)):
+        number = int(numbers[position])
+        where = f"byte {joined.records.offset[position]:,}"
+        if part_names[1:]:
+            where += f" of {part_names[joined.records.part[position]]}"
+        text = (
+            f"record {number}: the record numbers restart here, at {where}. Every record is kept, as one tape. If "
+            "another recording begins here, split a copy of the file at that byte, into files with no part letter"
+        )
+        notes.append(Notice(Kind.CLOCK, "", text, ((number, number),)))
+    return notes
+
+
+def _pause_notes(judgement: Judgement, numbers: Integers) -> Iterator[Notice]:
+    pauses = [each for each in judgement.pauses if not each.is_leap_second]
+    places = [
+        f"{each.nanoseconds / times.SECOND:.10g} s before record {numbers[np.searchsorted(judgement.slots, each.slot)]}"
+        for each in pauses
+    ]
+    if places:
+        text = (
+            f"the recording pauses for {_some_of(places)}: the time tags jump forward for good while the record "
+            "numbers run on. No record is taken to be missing there"
+        )
+        yield Notice(Kind.CLOCK, "", text)
+
+
+def _restart(joined: JoinedTape, judgement: Judgement) -> int | None:
+    """Return the position at which the counter falls back to its beginning and stays behind, if it does."""
+    is_misnumbered = ~judgement.is_in_step & ~joined.records.is_flagged
+    places = joined.claims.places
+    position = len(places) - int(np.append(is_misnumbered[::-1], False).argmin())
+    if not 0 < position < len(places) - 1:
+        return None
+    begins_anew = places[position] <= max(places[0], 1) and places[position + 1] == places[position] + 1
+    return position if begins_anew else None
+
+
+@dataclass(frozen=True)
+class Conflicts:
+    """Words the conflicts of one judged tape."""
+
+    tape: TapeFormat
+    joined: JoinedTape
+    judgement: Judgement
+    numbers: Integers
+    """The number that each real record has in the binary."""
+    fills_gaps: bool
+
+    @property
+    def by_tags_alone(self) -> Mask:
+        """The records before which only the tags or the counter, within one part, show a gap."""
+        evidence, missing = self.judgement.evidence, self.judgement.missing
+        is_at_an_edge = evidence.follows_edge & (missing <= MOST_LOST_AT_AN_EDGE)
+        return np.asarray((missing > np.ceil(evidence.unreadable)) & ~is_at_an_edge)
+
+    def unconfirmed_gaps(self, longest_gap: int) -> Iterator[Notice]:
+        """Yield a notice of the gaps that a clock which jumped ahead would show as well.
+
+        A counter's gap is no such conflict, unless it is longer than any that would be filled.
+        """
+        missing = self.judgement.missing
+        is_unconfirmed = self.by_tags_alone & may_be_filled(self.joined.records.is_good)
+        if self.tape.number_field:
+            is_unconfirmed &= missing > longest_gap
+        if not is_unconfirmed.any():
+            return
+        decision = "replaced" if self.fills_gaps else "taken to be lost"
+        text = (
+            f"only the {self._witness} show that records are missing ({self._gaps_text(is_unconfirmed)}), and "
+            f"{self._fault} that jumped ahead would look the same. They are {decision}"
+        )
+        others = np.where(is_unconfirmed, self._by_bytes, missing)
+        yield Notice(Kind.CLOCK, "", text, advice=self._advice(others, "nothing is lost there"))
+
+    def guessed_places(self) -> Iterator[Notice]:
+        """Yield a notice for each gap whose place among some records is a guess."""
+        for guess in self.judgement.guesses[:_MOST_PLACES_NAMED]:
+            first, last = int(self.numbers[guess.first]), int(self.numbers[guess.last])
+            which = "these, whose own tags do not" if last > first else "this one, whose own tag does not"
+            if self.tape.number_field:
+                which = which.replace("tag", "number")
+            text = (
+                f"{numbered('record', span(first, last + 1 - first))}: {_are(guess.count)} missing beside {which} say "
+                f"where. The gap is put after record {self.numbers[guess.missing_before - 1]}"
+            )
+            others, reading = self._placed_otherwise(guess)
+            yield Notice(Kind.CLOCK, "", text, ((first, last),), self._advice(others, reading))
+
+    def doubtful_ends(self) -> Iterator[Notice]:
+        """Yield a notice for each end of the tape whose records disagree with the rest, and might be right."""
+        is_sound = self.judgement.is_in_step & self.judgement.evidence.testifies
+        if not is_sound.any():
+            return
+        sound = np.flatnonzero(is_sound)
+        for positions in (np.arange(sound[0]), np.arange(sound[-1] + 1, len(is_sound))):
+            positions = positions[self.judgement.deviations[positions] != NO_LEVEL]
+            is_flagged = self.joined.records.is_flagged[positions]
+            if not is_flagged.all():
+                yield from self._unflagged_end(positions[~is_flagged], is_opening=bool(positions[0] < sound[0]))
+            elif len(positions):
+                yield from self._flagged_end(positions)
+
+    def denied_jumps(self) -> Iterator[Notice]:
+        """Yield a notice of the counter's jumps across which the tags run on."""
+        denied = self.judgement.denied
+        if denied.any():
+            text = (
+                f"the record numbers skip {self._gaps_text(denied > 0, denied)}, but the time tags run on. The counter "
+                "is taken to be wrong, and nothing is fabricated there"
+            )
+            advice = self._advice(self.judgement.missing + denied, "the counter is right")
+            yield Notice(Kind.CLOCK, "", text, advice=advice)
+
+    def overruled_by_count(self, by_evidence: Judgement) -> Iterator[Notice]:
+        """Yield a notice of the jumps that would be gaps, but that the index's count of records rules out."""
+        skipped = by_evidence.missing - self.judgement.missing
+        if (skipped > 0).any():
+            text = (
+                f"the {self._witness} skip {self._gaps_text(skipped > 0, skipped)}, but the tape has exactly as many "
+                f"records as its index lists. That is taken to be a fault of {self._fault}, and nothing is fabricated "
+                "there"
+            )
+            advice = self._advice(by_evidence.missing, "records are lost there")
+            yield Notice(Kind.CLOCK, "", text, advice=advice)
+
+    def unfilled_gaps(self) -> Iterator[Notice]:
+        """Yield a notice of the gaps that are left as they are, and why."""
+        has_gap = self.judgement.missing > 0
+        is_within = may_be_filled(self.joined.records.is_good)
+        if not self.tape.has_replacement:
+            why = f"{self.tape.title} declares no replacement record"
+        else:
+            why = "the archivist chose to fabricate nothing"
+        causes = (
+            (has_gap & is_within & (not self.fills_gaps), why),
+            (has_gap & ~is_within, "nothing is fabricated before a tape's first good record, or after its last"),
+        )
+        for is_unfilled, cause in causes:
+            if is_unfilled.any():
+                gaps = self._gaps_text(is_unfilled, most=1000)
+                yield Notice(Kind.CLOCK, "", f"records are missing ({gaps}) and are not replaced, as {cause}")
+
+    def long_gap_refusal(self, position: int, longest_gap: int, parts: list[Part]) -> str:
+        """Return the message that stops a tape whose gap before this position is too long to fill."""
+        records, missing = self.joined.records, self.judgement.missing
+        earlier_path, later_path = (parts[part].path for part in records.part[position - 1 : position + 1])
+        without_long_gaps = np.where(missing > longest_gap, self._by_bytes, missing)
+        is_good = records.is_good
+        readings = [f"lost = {lost_cell(missing, is_good)} fills it"] if missing.sum() <= MOST_LOST else []
+        if (without_long_gaps != missing).any():
+            readings += [f"lost = {lost_cell(without_long_gaps, is_good)} says that {self._fault} jumped there"]
+        return (
+            f"{earlier_path}, after record {records.number[position - 1]}: a gap of "
+            f"{counted(int(missing[position]), 'record')} follows, up to record {records.number[position]} of "
+            f"{Path(later_path).name}. The longest gap that is filled has {counted(longest_gap, 'record')}, so the "
+            "tape is not archived. Find the missing part, raise restore.max_gap_records, or archive the parts as "
+            f"separate tapes. {_IN_THE_INDEX} {', and '.join(readings)}."
+        )
+
+    def _unflagged_end(self, positions: Integers, is_opening: bool) -> Iterator[Notice]:
+        """Yield a notice if a gap, or another start, would bear out most of these doubtful records at one end."""
+        deviations = self.judgement.deviations
+        deviation = int(commonest(deviations[positions]))
+        agreeing = positions[deviations[positions] == deviation]
+        first, last = int(self.numbers[agreeing[0]]), int(self.numbers[agreeing[-1]])
+        seen = (
+            f"{numbered('record', span(first, last + 1 - first))}: the {self._witness} are "
+            f"{self._distance(deviation)} those of the other records. That is taken to be a fault of {self._fault}"
+        )
+        gap = -deviation if is_opening else deviation
+        gap_position = agreeing[-1] + 1 if is_opening else agreeing[0]
+        start = start_by(self.joined, self.judgement.missing, int(agreeing[0]))
+        if 0 < gap <= MOST_LOST and not self.judgement.denied.any():
+            others = self.judgement.missing.copy()
+            others[gap_position] += gap
+            advice = self._advice(others, "they are right, and the records between are lost")
+            yield Notice(Kind.CLOCK, "", f"{seen}, and nothing is fabricated for it", ((first, last),), advice)
+        elif gap < 0 and len(agreeing) > 1 and not self.tape.number_field and start is not None:
+            advice = (
+                f"{_IN_THE_INDEX} lost = {self._lost(self.judgement.missing)} holds either way, but start = "
+                f"{times.calendar_text(start)[:19]} dates the tape by these records instead."
+            )
+            yield Notice(Kind.CLOCK, "", f"{seen}, and the others date the tape", ((first, last),), advice)
+
+    def _flagged_end(self, positions: Integers) -> Iterator[Notice]:
+        """Yield a notice if the flagged records at one end claim other places than they are given."""
+        positions = positions[
+            (self.judgement.deviations[positions] != 0) & ~self.joined.records.is_fabricated[positions]
+        ]
+        if len(positions):
+            first, last = int(self.numbers[positions[0]]), int(self.numbers[positions[-1]])
+            text = (
+                f"{numbered('record', span(first, last + 1 - first))}: flagged bad, with {self._witness} "
+                f"{self._distance(int(commonest(self.judgement.deviations[positions])))} those of the good records. "
+                "If records were lost between them, the tape's start or stop is out by as many: a flagged tag is no "
+                "evidence, and nothing is fabricated before the first good record or after the last"
+            )
+            yield Notice(Kind.CLOCK, "", text, ((first, last),))
+
+    def _placed_otherwise(self, guess: GuessedPlace) -> tuple[Integers, str]:
+        """Return the missing records with a guessed gap at the other end of its records, and that reading in words."""
+        others = self.judgement.missing.copy()
+        others[guess.missing_before] -= guess.count
+        if guess.missing_before > guess.first:
+            others[guess.first] += guess.count
+            return others, "the gap comes before them"
+        others[guess.last + 1] += guess.count
+        return others, "the gap comes after them"
+
+    def _advice(self, other_missing: Integers, other_reading: str) -> str:
+        advice = f"{_IN_THE_INDEX} lost = {self._lost(self.judgement.missing)} confirms this"
+        if other_missing.sum() > MOST_LOST:
+            return f"{advice}."
+        return f"{advice}, and lost = {self._lost(other_missing)} says that {other_reading}."
+
+    def _lost(self, missing: Integers) -> str:
+        return lost_cell(missing, self.joined.records.is_good)
+
+    def _gaps_text(self, is_named: Mask, counts: Integers | None = None, most: int = _MOST_PLACES_NAMED) -> str:
+        """Return the gaps before some records, as "2 after record 68 and 1 after record 275"."""
+        counts = self.judgement.missing if counts is None else counts
+        places = [f"{counts[each]:,} after record {self.numbers[each - 1]}" for each in np.flatnonzero(is_named)]
+        return _some_of(places, most)
+
+    def _distance(self, records: int) -> str:
+        """Return a deviation as "2 s ahead of", or as "100 behind" for a counter."""
+        length = self.joined.claims.record_ns or Fraction(0)
+        seconds = float(abs(records) * length / times.SECOND)
+        size = f"{abs(records):,}" if self.tape.number_field else f"{seconds:.10g} s"
+        return f"{size} {'ahead of' if records > 0 else 'behind'}"
+
+    @property
+    def _by_bytes(self) -> Integers:
+        """The part of each gap that unreadable bytes account for."""
+        room = np.rint(self.judgement.evidence.unreadable).astype(np.int64)
+        return np.asarray(np.minimum(self.judgement.missing, room))
+
+    @property
+    def _witness(self) -> str:
+        return "record numbers" if self.tape.number_field else "time tags"
+
+    @property
+    def _fault(self) -> str:
+        return "the counter" if self.tape.number_field else "the clock"
+
+
+def archivists_decision(missing: Integers, is_good: Mask, fills_gaps: bool) -> Notice:
+    """Return the note that the index's `lost` decided which records are missing."""
+    if not missing.any():
+        decision = "no record of this tape is lost"
+    elif fills_gaps:
+        numbers = numbered("record", lost_cell(missing, is_good).replace(";", ", "))
+        decision = f"{numbers} {'is' if missing.sum() == 1 else 'are'} lost, and no other"
+    else:
+        decision = f"{_are(int(missing.sum()))} lost"
+    return Notice(Kind.RECORDING, "", f"the archivist decided that {decision}")
+
+
+def reordered_parts(parts: list[Part], order: list[int], start_by_names: int | None) -> Notice:
+    """Return the note that the parts are joined against the order of their names."""
+    names = listed(parts[each].name for each in order)
+    text = f"the parts are joined in the order of their tags ({names}), which is not the order of their names"
+    advice = ""
+    if start_by_names is not None:
+        start = times.calendar_text(start_by_names)[:19]
+        advice = f"If the names are right and the clock was set back, give start = {start} in the index."
+    return Notice(Kind.CLOCK, "", text, advice=advice)
+
+
+def _some_of(places: list[str], most: int = _MOST_PLACES_NAMED) -> str:
+    if len(places) > most + 1:
+        return listed([*places[:most], f"so on in {len(places) - most:,} more places"])
+    return listed(places)
+
+
+def _are(count: int) -> str:
+    return f"{counted(count, 'record')} {'is' if count == 1 else 'are'}"
