@@ -221,7 +221,14 @@ class LabelWriter:
         """Fills a draft's template, and gives the label its version and history."""
         bundle = self.plan.config.bundle
         description = f"{SIMULATED_NOTICE} {draft.description}" if draft.simulated else draft.description
-        values = {"lid": lid, "title": draft.title, "description": description, "origin": draft.origin}
+        values = {
+            **draft.columns,  # first, so that a column called `title` does not replace the label's
+            "columns": draft.columns,
+            "lid": lid,
+            "title": draft.title,
+            "description": description,
+            "origin": draft.origin,
+        }
         root = cited_label(self.templates, draft, bundle, values)
         add_comment(root, draft.comment)
         templates.name_schemas(root, bundle.label_model)

@@ -38,8 +38,7 @@ def credited(bundle: Bundle, simulated: bool) -> Bundle:
 
 def cited_label(templates: Templates, draft: Draft, bundle: Bundle, values: Mapping[str, Any]) -> Element:
     """A draft's template, filled and with its whole citation. `values` are the variables that every label has."""
-    # The archivist's own columns come first, as one called `title` must not replace the label's.
-    values = {**draft.values.get("columns", {}), **values, "bundle": credited(bundle, draft.simulated), **draft.values}
+    values = {**values, "bundle": credited(bundle, draft.simulated), **draft.values}
     credit = _credit_of(draft, bundle)
     description = " ".join([values["description"], *_sentences_for_description(credit)])
     inserts = _author_inserts(credit) | draft.inserts

@@ -1,8 +1,6 @@
 """The way into the drafts: from a planned product and the facts of its files, to the draft of one of its labels."""
 
-from typing import Any
-
-from dsn2pds.config.index_settings import RowSettings
+from dsn2pds.config.index_settings import SETTING_COLUMNS, RowSettings
 from dsn2pds.pds4 import ancillary, recordings
 from dsn2pds.pds4.collection_kinds import collection_kind
 from dsn2pds.pds4.facts import FileFacts
@@ -26,18 +24,10 @@ def draft_label(plan: BundlePlan, product: Product, label: str, facts: list[File
     else:
         draft = _draft_of_ancillary(plan, product, label, facts)
         row = RowSettings()
-    draft.values = _variables_of_the_index(plan, row) | draft.values
+    # Every label knows every column, so that one template serves the products that have a row and those that do not.
+    empty_row = dict.fromkeys([*SETTING_COLUMNS, *plan.other_index_columns], "")
+    draft.columns = empty_row | row.cells()
     return draft
-
-
-def _variables_of_the_index(plan: BundlePlan, row: RowSettings) -> dict[str, Any]:
-    """What a template can insert from a product's row. All is empty for a product that has none.
-
-    Each of the archivist's own columns is a variable of its name. It is in `columns` too, which serves where that name
-    is taken, as `title` is, or is not one that Jinja allows.
-    """
-    columns = dict.fromkeys(plan.other_index_columns, "") | row.other_columns
-    return {"phase": row.phase, "comment": row.comment, "columns": columns}
 
 
 def _draft_of_recording(plan: BundlePlan, product: RecordingProduct, label: str, facts: list[FileFacts]) -> Draft:

@@ -32,6 +32,8 @@ class Draft:
     """The product's own authors, if they are not the bundle's."""
     values: dict[str, Any] = field(default_factory=dict)
     """The template's variables, beyond those that every label has."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The cells of the product's row of the index, by column. A template can insert each by its name."""
     inserts: dict[str, list[Element]] = field(default_factory=dict)
     """By name, the elements that replace each of the template's `<?insert name?>` instructions."""
 

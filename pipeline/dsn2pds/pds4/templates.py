@@ -26,7 +26,7 @@ from dsn2pds.files import digest
 from dsn2pds.label_xml import Element
 from dsn2pds.pds4.references import merge_reference_lists
 from dsn2pds.user_input.text import read_text
-from dsn2pds.wording import counted, listed
+from dsn2pds.wording import counted, listed, printable
 
 _LABELS = ("observational.xml", "browse.xml", "document.xml", "ancillary.xml", "collection.xml", "bundle.xml")
 README = "bundle_readme.txt"
@@ -154,7 +154,7 @@ def _fill_texts(root: Element, values: Mapping[str, Any]) -> None:
     """Renders each text that holds Jinja. An element whose text comes out empty is dropped, as PDS4 allows none."""
     for element in list(root.iter("{*}*")):
         if "{" in (element.text or ""):
-            element.text = _compiled(element.text).render(values).strip()
+            element.text = printable(_compiled(element.text).render(values)).strip()
             if not element.text:
                 _drop(element)
 
