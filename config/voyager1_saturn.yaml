@@ -7,14 +7,16 @@ bundle:
   title: Voyager 1 Saturn and Titan radio science raw data
   description: >-
     Open-loop recordings of the radio occultations of Voyager 1 by Titan, Saturn and its rings in November 1980.
-    EDIT ME: confirm each tape's antenna, band, polarization and sample rate under formats.rsc116, then delete this
-    sentence.
+    EDIT ME: confirm each tape's antenna, band, polarization and sample rate, in the index or under formats.rsc116,
+    then delete this sentence.
   authors: [Voyager Radio Science Team]
   release_date: 2026-01-01  # set your own
   information_model: "1.24"
 
-# No list of the tapes is at hand. `dsn2pds init` writes one for your folder; name it here.
+# No list of the tapes is at hand. `dsn2pds init` writes one for your folder; name it here. The tapes' names do not
+# tell their bands, so give it the columns band, sample_rate and target: see docs/tape-index.md.
 # tape_index: voyager1_saturn_tapes.csv
+index_settings: true
 product_id: "{spacecraft}s_{antenna}{band}{polarization}_{time}{channel}"
 
 context:
@@ -30,7 +32,8 @@ context:
       lid: urn:nasa:pds:context:instrument_host:spacecraft.vg1
       instrument: {name: Radio Science Subsystem, lid: "urn:nasa:pds:context:instrument:vg1.rss"}
 
-# The records hold none of these. Year and antenna are those of tape VJ6001; the other three are examples.
+# The records hold none of these. Year and antenna are those of tape VJ6001; the other three are examples, which a
+# tape's cells in the index overrule.
 formats:
   rsc116:
     year: 1980
@@ -38,8 +41,6 @@ formats:
     band: x
     polarization: r
     sample_rate: 300000
-    # overrides:
-    #   - {files: "vj61*", band: s, sample_rate: 50000}
 
 simulation:
   other_files:
