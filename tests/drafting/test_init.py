@@ -1,16 +1,20 @@
 """What `init` drafts for awkward folders, and what `init --update` adds. All inputs but one record are simulated."""
 
+import io
 import struct
+import tarfile
 
 import pytest
 import yaml
 
+from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.config.loading import load_config
 from dsn2pds.drafting.config_editor import ConfigEditor
 from dsn2pds.drafting.draft import initialise
 from dsn2pds.drafting.request import InitRequest
 from dsn2pds.drafting.update import update
 from dsn2pds.errors import InputError
+from dsn2pds.resources import CONFIGS
 from dsn2pds.workflow.folders import Folders
 from dsn2pds.workflow.planning import Request, make_plan
 from odf_records import doppler, file_label, odf, orbit
@@ -193,3 +197,68 @@ def test_the_editor_adds_to_a_list_in_any_style(tmp_path, text):
 def test_the_editor_refuses_rather_than_change_a_value(tmp_path):
     with pytest.raises(InputError, match="cannot add to"):
         ConfigEditor(tmp_path, "a:\n  - |\n    text\n    # more text\nb: 1\n").append(("a",), 1)
+
+
+def undated_label(name, **keywords):
+    return pds3_label(
+        **{"FILE_NAME": f'"{name}"', "START_TIME": None, "STOP_TIME": None, "FILE_RECORDS": None} | keywords
+    )
+
+
+def rows(folder):
+    return {row.tape: row for row in load_config(folder.config).index}
+
+
+def test_a_label_gives_its_files_target_phase_and_note(folder):
+    note = '"=1+1 records are missing,\n   as the tape broke."'
+    label = undated_label("T1", TARGET_NAME='{"IO", "JUPITER"}', MISSION_PHASE_NAME='"ENCOUNTER"', NOTE=note)
+    folder.init({"T1": tape(0), "T1.LBL": label, "T2": tape(10)})
+    comment = "=1+1 records are missing, as the tape broke."
+    assert rows(folder)["T1"].settings == RowSettings(targets=("Io", "Jupiter"), phase="ENCOUNTER", comment=comment)
+    assert rows(folder)["T2"].settings == RowSettings() and "'=1+1" in folder.index.read_text()
+    assert [each.row.phase for each in folder.plan().recordings] == ["ENCOUNTER", ""]
+
+
+def test_a_label_gives_the_year_and_antenna_only_where_the_records_lack_them(folder):
+    files = {"VJ1": rsc116_tape(range(12)), "T1": tape(0), "old.rsr": rsr_of(1905)}
+    starts = {"VJ1": "1980-318T04:45:00", "T1": "1985-064T16:03:00", "old.rsr": "2005-336T02:10:00"}
+    labels = {f"{name}.lbl": undated_label(name, START_TIME=starts[name], DSN_STATION_NUMBER=43) for name in files}
+    said = folder.init(files | labels)
+    given = {name: row.settings.format_settings for name, row in rows(folder).items()}
+    assert given == {"VJ1": {"year": 1980, "antenna": 43}, "T1": {}, "OLD": {"year": 2005}}
+    assert "do not tell their band, polarization and sample_rate." in said
+    assert folder.config.read_text().count("NEEDED") == 3
+    for key, value in {"band": "x", "polarization": "r", "sample_rate": 50000}.items():
+        folder.edit(f" {key}:  # NEEDED", f" {key}: {value}  #")
+    assert "vg1_43xr_1980318t044500" in folder.ids()
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"ODF/9066071A.ODF": odf(doppler(3)), "AMD/9066071A.AMD": "Text.", "EDS/9066071A.EDS": bytes(range(256))},
+        {"VC001": b"", "good/VC001": tape(0)},
+        {"VC[1]  2.odr": b"", "x;y/VC003": b"", "VC004": tape(0)},
+        {"a/T1AA.ODR;1": redr_tape([0, 1]), "a/T1BB.ODR;1": redr_tape([2, 3]), "b/T1AA.ODR;1": tape(40)},
+        {"a;b/rec": tape(0), "c/rec": redr_tape(3)},
+        {"TOTAL": tape(0)},
+    ],
+    ids=["namesakes", "ruined namesake", "odd names", "from a CD", "semicolon", "named as a sum"],
+)
+def test_what_init_drafts_builds(folder, files):
+    assert "a draft builds with it" in folder.init(files)
+    assert folder.plan().missing == []
+
+
+def test_init_says_why_a_draft_will_not_build(folder):
+    packed = io.BytesIO()
+    with tarfile.open(fileobj=packed, mode="w") as archive:
+        archive.add(write_files(folder.path / "loose", {"T1": tape(0), "T2": redr_tape(9, later(9))}), "tapes")
+    said = folder.init({"cut.tar": packed.getvalue()[:12000]})
+    assert "a draft builds" not in said and "cut.tar" in said.partition("will not build until this is mended")[2]
+
+
+def test_two_declarations_of_one_name_are_refused(folder):
+    paths = [CONFIGS / "formats" / "rsc119p.yaml"] * 2
+    with pytest.raises(InputError, match="both declare a format named rsc119p"):
+        folder.init({"T1": tape(0)}, declaration_paths=paths)

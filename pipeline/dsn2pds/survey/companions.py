@@ -14,11 +14,10 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats.companions import CompanionCandidate, CompanionPairing, TakesCompanions
 from dsn2pds.formats.interface import Format
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.records.source import plain_name
 from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.survey.fates import Decisions, FateKind
 from dsn2pds.survey.opening import OpenedFile
-from dsn2pds.survey.raw_files import RawFile, part_of, survey_members
+from dsn2pds.survey.raw_files import RawFile, file_name_of, part_of, survey_members
 from dsn2pds.wording import counted
 
 MAX_COMPANION_NBYTES = 1 << 25
@@ -75,7 +74,7 @@ def _companion_files(paths: list[str], found: Format) -> _CompanionFiles:
         is_named_as_one = f".{found.companion_extension}" in Path(name).suffixes and not name.startswith(".")
         reading = _read(path, found, is_named_as_one)
         if reading is not None:
-            candidates.readable[path] = CompanionCandidate(plain_name(path), reading)
+            candidates.readable[path] = CompanionCandidate(file_name_of(path), reading)
         elif is_named_as_one:
             candidates.unreadable.append(path)
     return candidates
@@ -138,7 +137,7 @@ def describe_companion(recording: Recording, part: Part) -> str:
     found = recording.format
     if not isinstance(found, TakesCompanions):
         raise TypeError(f"{found.title} recordings have no companions")
-    return found.describe_companion(recording.contents, part.name)
+    return found.describe_companion(recording.contents, file_name_of(part.path))
 
 
 def complete(opened: OpenedFile, place: Path | None = None) -> list[Path]:

@@ -74,12 +74,16 @@ class RawFile:
 
     @property
     def file_name(self) -> str:
-        """Its name as it stands in its folder, fit for a label."""
-        return printable(Path(self.path).name)
+        return file_name_of(self.path)
 
     @property
     def extension(self) -> str:
         return extension_of(self.path)
+
+
+def file_name_of(path: str) -> str:
+    """Return a file's exact name, with its case and extension, in a form that a label can hold."""
+    return printable(Path(path).name)
 
 
 def extension_of(path: str) -> str:
