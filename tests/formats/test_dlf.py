@@ -129,7 +129,7 @@ def test_a_recording_may_need_two_files(tmp_path):
 def test_an_unreadable_dlf_is_kept_with_a_warning_and_an_unrelated_one_is_not(tmp_path):
     paired, warnings = collected(tmp_path, {"a.rsr": RECORDING, "a.dlf": UNRELATED, "z.dlf": b"\0\1"})
     assert paired == {"A": ["Z"]}
-    assert "its pairing is unproved" in warnings and "A differs from it by up to 5,000.000 Hz" in warnings
+    assert "its pairing is unproved" in warnings and "a.dlf differs from it by up to 5,000.000 Hz" in warnings
 
 
 @given(place=st.integers(0, len(dlf())), cut=st.integers(0, 9), text=st.text("0123456789:-+.ED \n/", max_size=12))

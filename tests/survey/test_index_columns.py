@@ -96,6 +96,7 @@ def test_a_cell_is_read_as_people_write_it(tmp_path, column, text, expected):
         ("lost", "5-9;7", "record 7 twice"),
         ("target", "Io", "not among the config's targets"),
         ("purpose", "Sciense", "did you mean 'Science'"),
+        ("comment", "#REF!", "broken formula"),
         ("phase", "x" * 256, "255"),
     ],
     ids=lambda value: value[:12],
@@ -237,3 +238,13 @@ def test_a_copys_own_cells_are_not_lost_in_silence(tmp_path):
     files = dict.fromkeys(["T1", "T2"], redr_tape(3))
     _, _, warnings = sort(tmp_path, files, "tape,start,comment\nT1,,\nT2,,Noisy.\n")
     assert warnings == ["T2 is a copy of T1, whose row counts for both. The comment of line 3 of the index is not used"]
+
+
+def test_shortened_simulations_share_one_warning(tmp_path):
+    files = {f"VJ{n}": rsc116_tape(range(3), 40 + n) for n in range(3)} | {"T1": TDF}
+    index = "tape,start,records\nVJ0,,6000\nVJ1,,6000\nVJ2,,2\nT1,,9\n"
+    assert sort(tmp_path, files, index, formats={"rsc116": SETTINGS})[2] == [
+        "2 simulated recordings are shorter than the index lists, as after `simulate --records`: VJ0 to VJ1",
+        "VJ2 has 3 records; the index lists 2",
+        "T1 has 4 records; the index lists 9",
+    ]

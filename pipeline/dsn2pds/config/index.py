@@ -234,23 +234,27 @@ def _last_cell(texts: list[str], header: IndexHeader, with_settings: bool) -> st
     """
     *earlier, last = header.columns
     pieces = texts[len(earlier) :]
-    lists = _LIST_COLUMNS if with_settings else (FILES,)
-    may_be_split = {"comment", "phase", "note"} if with_settings else set()
-    split_list = with_settings and header.delimiter == ";" and any(column in lists for column in earlier)
-    if not any(pieces[1:]) and not split_list:
+    lists = set(_LIST_COLUMNS if with_settings else [FILES]) if header.delimiter == ";" else set()
+    sentences = {"note", "comment", "phase"} if with_settings else {"note"}
+    # A split list pushes the empty cells after it along, so here even an empty surplus tells of one.
+    is_list_split = with_settings and not lists.isdisjoint(earlier)
+    if not any(pieces[1:]) and not is_list_split:
         return pieces[0]
-    if not (split_list or may_be_split.intersection(earlier)):
-        if last in lists and header.delimiter == ";":
-            return ";".join(pieces)
-        if last == "note" and re.fullmatch(r"\d{3}", pieces[0]):
-            number = f"{texts[len(earlier) - 1]},{pieces[0]}"
-            raise ValueError(f"{number} looks like one number split by its comma; write it without")
-        if last == "note" or (last == "comment" and with_settings):
-            return ", ".join(filter(None, pieces))
+    is_clear = not (is_list_split or (with_settings and sentences.intersection(earlier)))
+    if is_clear and last in lists:
+        return ";".join(pieces)
+    if is_clear and last in sentences:
+        _refuse_a_split_number(texts[len(earlier) - 1], pieces[0])
+        return ", ".join(filter(None, pieces))
     raise ValueError(
         f"has {counted(len(texts), 'cell')}, but the header has {len(header.columns)}. "
         f"Put double quotes around a cell that holds {header.delimiter!r}."
     )
+
+
+def _refuse_a_split_number(before: str, after: str) -> None:
+    if re.fullmatch(r"\d{3}", after):
+        raise ValueError(f"{before},{after} looks like one number split by its comma; write it without")
 
 
 def _listing(cells: dict[str, str], path: Path, line: int, with_settings: bool) -> tuple[Listing, dict[str, str]]:

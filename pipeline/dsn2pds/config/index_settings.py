@@ -27,6 +27,7 @@ PURPOSES = (
 
 _BANDS = ("l", "s", "c", "x", "ku", "ka")
 _POLARIZATIONS = {"r": "r", "rcp": "r", "l": "l", "lcp": "l", "u": "u"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)")
 LONGEST_PHASE = 255
 """PDS4's limit on a mission_phase_name."""
 
@@ -78,10 +79,12 @@ def read_settings(cells: Mapping[str, str]) -> tuple[RowSettings, dict[str, str]
     """Return the values of a row's optional cells, and what is wrong with each that is bad, by column."""
     values: dict[str, Any] = {}
     faults = {}
-    for column, read_cell in _CELL_READERS.items():
-        if text := cells.get(column):
+    for column, text in cells.items():
+        if _SPREADSHEET_ERROR.fullmatch(text):
+            faults[column] = f"{text} is a spreadsheet's sign of a broken formula; mend the cell or empty it"
+        elif text and column in _CELL_READERS:
             try:
-                values[column] = read_cell(text)
+                values[column] = _CELL_READERS[column](text)
             except ValueError as error:
                 faults[column] = str(error)
     settings = RowSettings(

@@ -26,10 +26,10 @@ def check_index(index: list[Listing], survey: Survey) -> tuple[list[Listing], li
     pairs = [(row, found[row]) for row in index if row in found]
     incomplete = []
     for row, recording in pairs:
-        absent = [name for name in row.files if not any(matches(part.path, [name]) for part in recording.parts)]
-        if absent:
+        if absent := _absent_files(row, recording):
             incomplete.append(replace(row, start=None, files=tuple(absent)))
     surprises = [text for row, recording in pairs for text in _surprises(row, recording)]
+    surprises += _other_counts(pairs)
     surprises += _unused_settings(survey)
     unlisted = [f"{each.tape} is not in the index" for each in survey.recordings if not survey.row_of(each)]
     return survey.missing_rows + incomplete, notices(Kind.INDEX, surprises) + notices(Kind.UNLISTED, unlisted)
@@ -46,6 +46,10 @@ def describe_missing(row: Listing, survey: Survey) -> str:
     return text
 
 
+def _absent_files(row: Listing, recording: Recording) -> list[str]:
+    return [name for name in row.files if not any(matches(part.path, [name]) for part in recording.parts)]
+
+
 def _surprises(row: Listing, recording: Recording) -> Iterator[str]:
     name = recording.tape
     start = recording.observation.start
@@ -58,8 +62,25 @@ def _surprises(row: Listing, recording: Recording) -> Iterator[str]:
             yield f"{name} starts at {own}, its doubtful records aside; the index lists {expected}"
         elif _year_rests_on_the_config(row, recording):
             yield f"{name} starts at {own}, by the config's year; the index lists {expected}"
-    if row.records not in (None, recording.contents.records):
-        yield f"{name} has {counted(recording.contents.records, 'record')}; the index lists {row.records:,}"
+
+
+def _other_counts(pairs: list[tuple[Listing, Recording]]) -> Iterator[str]:
+    """Yield a line for each recording with another count than listed, but only one for all shortened simulations."""
+    differing = [(row.records, each) for row, each in pairs if row.records not in (None, each.contents.records)]
+    shortened = {
+        each.key: each.tape
+        for count, each in differing
+        if each.observation.simulated and each.contents.records < (count or 0)
+    }
+    if len(shortened) > 1:
+        first, *_, last = shortened.values()
+        yield (
+            f"{len(shortened):,} simulated recordings are shorter than the index lists, as after `simulate --records`: "
+            f"{first} to {last}"
+        )
+        differing = [pair for pair in differing if pair[1].key not in shortened]
+    for count, each in differing:
+        yield f"{each.tape} has {counted(each.contents.records, 'record')}; the index lists {count:,}"
 
 
 def _year_rests_on_the_config(row: Listing, recording: Recording) -> bool:
