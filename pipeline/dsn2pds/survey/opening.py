@@ -14,7 +14,7 @@ from dsn2pds.containers.readers import MemoryReader
 from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, why_not_declared
 from dsn2pds.formats.interface import Format
-from dsn2pds.formats.tape import TapeFacts, TapeFormat
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.records.findings import findings as notices_of
 from dsn2pds.records.model import Block, Contents
@@ -97,10 +97,7 @@ def _contents_with(finding: Finding, found: Format, settings: dict[str, Any]) ->
         raise InputError(finding.error)
     contents.settings |= given
     if isinstance(found, TapeFormat):
-        if not TapeFacts.of(contents).anchors:
-            cure = "If the year is wrong, give the right one as `year`."
-            raise InputError(f"{stream.path}: no {found.title} record has a usable time tag. {cure}")
-        date_tape(found, contents)
+        date_tape(found, contents, str(stream.path))
     return contents
 
 
