@@ -1,10 +1,16 @@
 """What labels and the readme say of each product is made from its own facts."""
 
+import datetime as dt
 import gzip
+import re
+
+import pytest
+import yaml
 
 from dsn2pds import resources, validation
-from releasing import tape, tape_id
-from support import label_texts, later, redr_tape, small_config, write_files
+from releasing import LID, document, tape, tape_id
+from support import START, Project, label_texts, later, redr_tape, small_config, write_files
+from twelve_bit_tapes import TWELVE_FIELDS, TWELVE_NBYTES, twelve, twelve_tape
 from volume_files import ION, WEATHER
 
 CONTEXT = "urn:nasa:pds:context:"
@@ -77,6 +83,30 @@ def test_calibrations_are_about_the_earths_air(release, schemas):
     assert validation.validate(built.bundle, cores=1).findings == []
 
 
+@pytest.mark.parametrize(("band", "rate"), [("S", 10_000), ("X", 30_000)])
+def test_a_rows_time_follows_from_its_label(release, band, rate):
+    """The SIS gives the rates. The tape lacks its 4th and 5th records, and nothing is fabricated."""
+    slots = [0, 1, 2, 5, 6, 7]
+    parts = {"VC001A": redr_tape(slots[:3]), "VC001B": redr_tape(slots[3:])}
+    label = release(parts, restore={"fill_gaps": False}).bundle / "data" / f"{tape_id(0)}.xml"
+    (text,) = (each for each in label_texts(label, "Table_Character/description") if f"band is {band}," in each)
+    assert f"the polarization is right circular (RCP). There are {rate} samples a second." in text
+    assert "add the length of every gap" in text and "later, by 1 s + 1 / sample_rate + time_offset" in text
+    formula = re.search(r"is at (.*?) seconds after this label's start_date_time", text)[1].replace(" x ", " * ")
+    start = dt.datetime.fromisoformat(label_texts(label, "start_date_time")[0])
+    origin = label_texts(label, "Primary_Result_Summary/description")[0]
+    gap_start, gap_stop = map(dt.datetime.fromisoformat, re.search(r"No data from (\S+) to (\S+Z)", origin).groups())
+
+    table = label.with_name(label.name.replace("mr_", f"{band.lower()}r_")).with_suffix(".tab")
+    for row in table.read_text().splitlines():
+        record, first_sample = map(int, row.split()[:2])
+        seconds = eval(formula, {"record_number": record, "first_sample": first_sample})
+        found = start + dt.timedelta(seconds=seconds)
+        found += gap_stop - gap_start if found >= gap_start else dt.timedelta(0)
+        tagged = START + dt.timedelta(seconds=0.02 * slots[record - 1] + first_sample / rate)
+        assert abs(found.replace(tzinfo=None) - tagged) <= dt.timedelta(microseconds=1)
+
+
 def test_raw_files_are_named_exactly_and_the_readme_lists_gaps_and_duplicates(release):
     files = {
         "vc001a.Dat": redr_tape(2),
@@ -91,6 +121,23 @@ def test_raw_files_are_named_exactly_and_the_readme_lists_gaps_and_duplicates(re
     assert f"{tape_id(10)}: archived from VC002; the same data are in VC003" in built.readme
     assert "1979-064T16:03:00.080 to 1979-064T16:03:10.000 9.92 s, between VC001 and VC002" in built.readme
     assert "Each recording also has ASCII tables" in built.readme
+
+
+def test_a_tapes_header_is_described_and_what_is_left_out_is_accounted_for(schemas, tmp_path):
+    """Both parts open with the header, and both hold records 3 and 4."""
+    declaration = yaml.safe_dump(twelve(header_bytes=32, fields="twelve.csv"))
+    write_files(tmp_path, {"twelve.yaml": declaration, "twelve.csv": TWELVE_FIELDS})
+    header = b"SIMULATED RECORDER".ljust(32)
+    parts = {"T1A": header + twelve_tape(range(4)), "T1B": header + twelve_tape(range(2, 8))}
+    built = Project(tmp_path, parts, formats={"twelve": {"declaration": "twelve.yaml"}})
+    built.build()
+    (label,) = built.bundle.glob("data*/vg1j_43xr*.xml")
+    assert [label_texts(label, f"Header/{name}") for name in ("offset", "object_length")] == [["0"], ["32"]]
+    assert label_texts(label, "Table_Binary/offset") == ["32"]
+    origin = label_texts(label, "Primary_Result_Summary/description")[0]
+    assert "Left out as no record: tape header, 32 bytes from offset 0 of T1B." in origin and "unreadable" not in origin
+    assert f"The files overlap by {2 * TWELVE_NBYTES} bytes" in origin
+    assert validation.validate(built.bundle, cores=1).findings == []
 
 
 def test_a_real_tnf_keeps_its_wrapper_and_no_table_is_claimed(release, outside):
@@ -109,3 +156,13 @@ def test_a_title_is_not_in_capitals(release):
     context = context_with(spacecraft=[spacecraft], targets=["SOLAR WIND"])
     label = release({"VC001A": tape(0)}, context=context).bundle / "data" / f"{tape_id(0)}.xml"
     assert label_texts(label, "title")[0].startswith("Simulated Voyager 1 DSS-63 S/X-band RCP Solar Wind open-loop")
+
+
+def test_ids_with_dots_and_hyphens_reach_every_label(release, schemas):
+    memo = document("a.b-c", "memo.txt", collection="dsn.trk-2-18")
+    built = release({"VC001A": tape(0), "memo.txt": "A memo.\n"}, ancillary_products=[memo])
+    inventory = built.bundle / "dsn_trk-2-18" / "collection_dsn_trk-2-18.csv"
+    assert inventory.read_text().split() == [f"P,{LID}:dsn.trk-2-18:a.b-c::1.0"]
+    assert f"{LID}:dsn.trk-2-18::1.0" in label_texts(built.bundle / "bundle_trial.xml", "lidvid_reference")
+    assert "dsn.trk-2-18 (1 product)" in built.readme
+    assert validation.validate(built.bundle, cores=1).findings == []

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dsn2pds.config.bundle import SecondaryCollection
+from dsn2pds.config.information_models import LONGEST_SHORT_STRING
 from dsn2pds.config.model import Config
 from dsn2pds.config.supplied_names import folder_of
 from dsn2pds.files import Written, digest, write_file
@@ -144,7 +145,7 @@ class LabelWriter:
         return Draft(
             template="collection.xml",
             collection=name,
-            title=f"{self.plan.config.bundle.title}: {name} collection",
+            title=f"{self.plan.config.bundle.title}: {name} collection"[:LONGEST_SHORT_STRING],
             description=description,
             values={"type": kind, "members": rows},
             inserts={"context": context, "files": [file_element(inventory)]},

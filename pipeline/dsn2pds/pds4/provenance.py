@@ -12,11 +12,12 @@ from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.config.model import Config
 from dsn2pds.containers.layers import undone
 from dsn2pds.context.catalog import name_for_titles
+from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Notice
 from dsn2pds.plan.naming import spacecraft_of
 from dsn2pds.records.findings import damage_notice, doubt_notices
-from dsn2pds.records.model import Damage
+from dsn2pds.records.model import TAPE_HEADER, Damage
 from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.wording import counted, listed, numbered, printable, span
 
@@ -161,11 +162,23 @@ def _replacements(recording: Recording) -> list[str]:
 
 
 def _left_out(recording: Recording) -> list[str]:
-    """A sentence that counts the damaged bytes of the raw files which are not in the binary, if there are any."""
-    unreadable = recording.scanned.damage if recording.scanned else recording.set_aside
-    if not unreadable:
-        return []
-    return [f"Left out as unreadable or repeated: {counted(sum(each.nbytes for each in unreadable), 'byte')}."]
+    """Sentences that account for the bytes of the raw files which are not in the binary."""
+    sentences = []
+    if recording.scanned:
+        unreadable = sum(each.nbytes for each in recording.scanned.damage)
+    else:
+        no_records = [each for each in recording.set_aside if each.reason in (ATTACHED_LABEL, TAPE_HEADER)]
+        sentences += [
+            f"Left out as no record: {each.reason}, {_bytes(each.nbytes)} from offset {each.offset} of "
+            f"{file_name(recording.parts[each.part])}."
+            for each in no_records
+        ]
+        unreadable = sum(each.nbytes for each in recording.set_aside if each not in no_records)
+    if unreadable:
+        sentences.append(f"Left out as unreadable or repeated: {counted(unreadable, 'byte')}.")
+    if shared := sum(each.nbytes for each in recording.overlaps):
+        sentences.append(f"The files overlap by {counted(shared, 'byte')}, which are archived once.")
+    return sentences
 
 
 def _gaps(recording: Recording) -> list[str]:

@@ -23,7 +23,7 @@ def how_to_read(recording: Recording, table: Table) -> str:
     ]
     if isinstance(recording.format, TapeFormat):
         sentences += _times_on_a_tape(recording, table, stream.rate)
-        sentences.append(getattr(recording.format, "first_sample_rule", ""))
+        sentences.append(recording.format.first_sample_rule)
     else:
         sentences.append(
             f"A row's time is sample / {stream.rate} seconds after the time that the table of record headers gives for "
@@ -44,8 +44,9 @@ def _times_on_a_tape(recording: Recording, table: Table, rate: int) -> list[str]
     samples_a_row = table.columns[-1].repeat
     samples_a_record = table.rows * samples_a_row // recording.contents.records
     sentences = [
-        f"As tagged, a row's first sample is at ((record_number - 1) x {samples_a_record} + first_sample) / {rate} "
-        f"seconds after this label's start_date_time, and each of the others is 1 / {rate} s after the one before."
+        "Counted from the sound time tags, a row's first sample is at "
+        f"((record_number - 1) x {samples_a_record} + first_sample) / {rate} seconds after this label's "
+        f"start_date_time, and each of the others is 1 / {rate} s after the one before."
     ]
     if recording.observation.gaps:
         sentences.append(
