@@ -159,8 +159,10 @@ def _note_outliers(quality: LinkQuality, points: Points, own: slice) -> tuple[Po
     fine = np.full(len(points), np.nan)
     if quality.noise:
         # A wild point would make outliers of the sound ones around it.
-        tame = points.copy()
-        tame["hertz"][is_wild] = np.nan
+        tame = points
+        if is_wild.any():
+            tame = points.copy()
+            tame["hertz"][is_wild] = np.nan
         fine = noise.outlier_sizes(quality.link, tame, quality.noise)
     sizes = np.fmax(rough, fine)[own]
     quality.unjudged += int(np.isnan(sizes).sum())

@@ -33,15 +33,11 @@ def findings_by_product(plan: BundlePlan, links: list[dict[str, Any]]) -> dict[s
 
 def is_untouched(recording: Recording) -> bool:
     """True if no record of a recording was joined, replaced, left out, found damaged or doubted."""
-    contents = recording.scanned or recording.contents
-    was_repaired = len(recording.parts) > 1 or recording.replacements or _bytes_left_out(recording)
-    return not (was_repaired or contents.damage or contents.doubts)
-
-
-def _bytes_left_out(recording: Recording) -> int:
-    """Return how many raw bytes were set aside. A TNF's wrapper is no record, and does not count."""
-    left_out = recording.scanned.damage if recording.scanned else recording.set_aside
-    return sum(each.nbytes for each in left_out)
+    if recording.scanned:
+        # A TNF's records are always regrouped, and its wrapper set aside. That is no repair.
+        return not (recording.scanned.damage or recording.scanned.doubts)
+    is_one_raw_file = len(recording.parts) == 1 and recording.verbatim is not None
+    return is_one_raw_file and not (recording.replacements or recording.contents.damage or recording.contents.doubts)
 
 
 def _repairs(recording: Recording) -> Iterator[str]:
@@ -53,6 +49,8 @@ def _repairs(recording: Recording) -> Iterator[str]:
     if nbytes := sum(each.nbytes for each in recording.set_aside):
         reasons = "; ".join(dict.fromkeys(each.reason for each in recording.set_aside))
         yield f"Left out of the binary: {counted(nbytes, 'raw byte')} ({reasons})."
+    if nbytes := sum(each.nbytes for each in recording.overlaps):
+        yield f"Read twice, and archived once: {counted(nbytes, 'raw byte')}."
 
 
 def _doubts(product: RecordingProduct, with_outliers: list[dict[str, Any]]) -> Iterator[str]:
