@@ -107,3 +107,9 @@ def test_vlbi_points_of_a_quasar_look_unlike_those_of_the_spacecraft(monkeypatch
     ]
     quasar, spacecraft = figure.axes[0].lines
     assert quasar.get_ydata().tolist() == [0, 2] and quasar.get_color() != spacecraft.get_color()
+
+
+def test_the_legend_names_the_antenna_that_the_archivist_gave(monkeypatch):
+    points = tracking_page.TrackingPoints(antenna=49)
+    points.add("range", {"time": np.arange(2), "station": np.full(2, 43), "value": np.arange(2.0)})
+    assert [text.get_text() for text in figure_of(points, "range", monkeypatch).legends[0].texts] == ["DSS-49"]

@@ -91,7 +91,10 @@ class ThinnedPoints:
 
 
 class TrackingPoints:
-    def __init__(self) -> None:
+    """The points of one file, by panel and link. `antenna` is the archivist's, where it overrules the records'."""
+
+    def __init__(self, antenna: int | None = None) -> None:
+        self._antenna = antenna
         self.panels: dict[str, dict[PlottedLink, ThinnedPoints]] = {}
         self.passes: list[Pass] = []
 
@@ -123,7 +126,7 @@ class TrackingPoints:
             for band, source in itertools.product(np.unique(bands[here]).tolist(), np.unique(sources[here]).tolist()):
                 chosen = here & (bands == band) & (sources == source)
                 if chosen.any():
-                    link = PlottedLink(station, band.decode(), source.decode())
+                    link = PlottedLink(self._antenna or station, band.decode(), source.decode())
                     series = self.panels.setdefault(panel, {}).setdefault(link, ThinnedPoints())
                     series.add(points["time"][chosen], points["value"][chosen])
 

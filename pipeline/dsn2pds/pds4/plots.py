@@ -48,7 +48,7 @@ def draw(product: RecordingProduct, band: str, blocks: Iterator[Block], md5: str
     released = released_plot(product, title, earlier)
     if band:
         return _signal_plot(recording, band, blocks, caption, released)
-    return _tracking_plot(recording, blocks, caption, released)
+    return _tracking_plot(product, blocks, caption, released)
 
 
 def _signal_plot(recording: Recording, band: str, blocks: Iterator[Block], caption: Caption, released: bytes) -> Plot:
@@ -65,11 +65,13 @@ def _signal_plot(recording: Recording, band: str, blocks: Iterator[Block], capti
     return Plot(released or signal_page.draw(statistics, caption), statistics.overview())
 
 
-def _tracking_plot(recording: Recording, blocks: Iterator[Block], caption: Caption, released: bytes) -> Plot:
-    from dsn2pds.browse import tracking_page  # slow to import, and tapes do not need it
+def _tracking_plot(product: RecordingProduct, blocks: Iterator[Block], caption: Caption, released: bytes) -> Plot:
+    from dsn2pds.browse import tracking_page  # tapes do not need it
 
+    recording = product.recording
+    antenna = product.row.format_settings.get("antenna")
     panels = recording.format.panels
-    points = tracking_page.TrackingPoints()
+    points = tracking_page.TrackingPoints(int(antenna) if antenna else None)
     points.gather(recording.format, recording.contents, blocks)
     pdf = released or tracking_page.draw(points, panels, recording.observation.start, caption)
     return Plot(pdf, signal={}, passes=points.passes, panels=[panel.title for panel in points.shown(panels)])
