@@ -68,7 +68,7 @@ def test_containers(name, tmp_path):
         for recording in survey.recordings:
             assert len(binary_of(recording)) == recording.contents.nbytes
             assert all(sum(len(bytes(c)) for c in file.read()) == file.nbytes for file in set_aside_files(recording))
-            assert recording.parts[0].name in provenance.origin(recording, [])
+            assert provenance.file_name(recording.parts[0]) in provenance.origin(recording, [])
             if any(isinstance(layer, Compressed) for layer in recording.parts[0].layers):
                 assert set(split_records(binary_of(recording), 300)) <= CHECKSUMMED
         try:

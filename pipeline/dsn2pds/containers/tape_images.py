@@ -217,30 +217,48 @@ class _Splitter:
 
     def _salvage(self, start: int, stop: int) -> None:
         """Damage lies between two confirmed blocks. Whatever may be data goes to the format, which will judge it."""
-        words, style, usual = self._words, self._style, self._words.usual
+        usual = self._words.usual
         if not usual or (self._is_after_mark and stop < self._end):
-            usual = words.block_at(stop) or usual
-        if style.repeated and not (usual and (stop - start) % usual.pitch == 0):
-            following = words.after_marks(start)
-            if not words.word(start) and words.word(following) and following < stop:
-                self._end_file()
-                start = following
-                usual = words.block_at(stop) or usual
+            usual = self._words.block_at(stop) or usual
+        after_marks = self._after_leading_marks(start, stop, usual)
+        if after_marks > start:
+            self._end_file()
+            start = after_marks
+            usual = self._words.block_at(stop) or usual
         marks_nbytes = self._trailing_marks_nbytes(start, stop, usual)
-        nbytes, first = stop - marks_nbytes - start, self._file(start).count + 1
+        nbytes = stop - marks_nbytes - start
+        first_number = self._file(start).count + 1
         if usual and nbytes > 0 and nbytes % usual.pitch == 0:
-            for position in range(start, start + nbytes, usual.pitch):
-                lengths = (words.word(position), words.word(position + usual.pitch - style.word_nbytes))
-                flagged = style == SIMH and (usual.nbytes | simh.ERROR_BIT) in lengths
-                self._add(replace(usual, offset=position + style.before), flagged)
-        elif nbytes > style.overhead:
-            is_cut_short = stop == self._end and not marks_nbytes and words.length(start) >= nbytes - style.before
-            flagged = style == SIMH and words.word(start) >> 24 == simh.ERROR_BIT >> 24
-            framing_nbytes = style.before if is_cut_short else style.overhead
-            self._add(Blocks.one(start + style.before, nbytes - framing_nbytes), flagged)
-        self._files[-1].damaged += range(first, self._files[-1].count + 1)
+            self._salvage_usual_blocks(start, nbytes, usual)
+        elif nbytes > self._style.overhead:
+            self._salvage_one_block(start, nbytes)
+        self._files[-1].damaged += range(first_number, self._files[-1].count + 1)
         if marks_nbytes:
             self._end_file()
+
+    def _after_leading_marks(self, start: int, stop: int, usual: Blocks | None) -> int:
+        """Return the position after the tape marks with which some damage opens; `start`, if it opens with none."""
+        fits_usual_blocks = usual and (stop - start) % usual.pitch == 0
+        if not self._style.repeated or fits_usual_blocks or self._words.word(start):
+            return start
+        following = self._words.after_marks(start)
+        return following if self._words.word(following) and following < stop else start
+
+    def _salvage_usual_blocks(self, start: int, nbytes: int, usual: Blocks) -> None:
+        """Take damage as blocks of the usual length. One is flagged if either of its length words still says so."""
+        style = self._style
+        for position in range(start, start + nbytes, usual.pitch):
+            lengths = (self._words.word(position), self._words.word(position + usual.pitch - style.word_nbytes))
+            flagged = style == SIMH and (usual.nbytes | simh.ERROR_BIT) in lengths
+            self._add(replace(usual, offset=position + style.before), flagged)
+
+    def _salvage_one_block(self, start: int, nbytes: int) -> None:
+        """Take damage as one block of whatever length it has. If the file ends within it, no length word follows."""
+        style = self._style
+        is_cut_short = start + nbytes == self._end and self._words.length(start) >= nbytes - style.before
+        flagged = style == SIMH and self._words.word(start) >> 24 == simh.ERROR_BIT >> 24
+        framing_nbytes = style.before if is_cut_short else style.overhead
+        self._add(Blocks.one(start + style.before, nbytes - framing_nbytes), flagged)
 
     def _trailing_marks_nbytes(self, start: int, stop: int, usual: Blocks | None) -> int:
         """How many bytes before `stop` are tape marks."""

@@ -6,10 +6,12 @@ from pydantic import BeforeValidator, Field
 
 
 def _by_initial(value: Any) -> Any:
+    """Return `r` for RCP and `l` for LCP, in any case. Any other value is left for the setting's own check."""
     return {"rcp": "r", "lcp": "l"}.get(str(value).strip().lower(), value)
 
 
 ALSO_RCP_AND_LCP = BeforeValidator(_by_initial)
+"""Lets a setting of `r` or `l` be written as radio scientists usually do."""
 Polarization = Annotated[
     Literal["r", "l", "u"],
     ALSO_RCP_AND_LCP,

@@ -1,107 +1,140 @@
-"""The span, gaps and doubts of a recording whose records each say when their samples begin."""
+"""The doubts, time span and gaps of an RSR or OLR recording, each of whose records says when its samples begin.
 
+The scanner leaves the times of such records unjudged. `judge_stream` takes over from it, for `iq_records`.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from dsn2pds.errors import InputError
-from dsn2pds.formats.stream_clock import true_levels
+from dsn2pds.formats.stream_clock import mistimed_records
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.arrays import Mask
-from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Block, Contents, ListedRecords, doubts_of
-from dsn2pds.records.order import out_of_order
+from dsn2pds.records.model import IMPOSSIBLE_TIME, OUT_OF_ORDER, Block, Contents, Doubt, ListedRecords, doubts_of
 from dsn2pds.records.other_recordings import find_foreign_records
 from dsn2pds.records.verdicts import LONG_ZEROS
 from dsn2pds.times import NO_TIME, Integers
 
-_TAG_STEP_NS = 1000
-"""Time tags are accurate to 100 ns (RSR SIS, 2.5), and tables give them to the microsecond."""
-
 
 @dataclass(frozen=True)
 class StreamTimes:
-    """None if no record has a possible time."""
+    """When a recording's sound records were taken. The instants are None if no record has a possible time."""
 
     start: int | None
     stop: int | None
+    """The earliest time tag and the latest."""
     end: int | None
+    """When the last record's samples end."""
     gaps: list[tuple[int, int]]
     first_number: int = 1
-    """Of the record that starts it."""
+    """The number of the first sound record."""
     is_silent: bool = False
     """Whether every record has long zeros, which are then the recording's own and no sign of a bad copy."""
 
     @property
     def notes(self) -> list[Notice]:
-        text = f"every record has {LONG_ZEROS}, so the file may hold no signal"
-        return [Notice(Kind.RECORDING, "", text)] if self.is_silent else []
+        """What the user should be told of the recording as a whole."""
+        if not self.is_silent:
+            return []
+        return [Notice(Kind.RECORDING, "", f"every record has {LONG_ZEROS}, so the file may hold no signal")]
 
 
-def judge_stream(path: Path, contents: Contents, records: Columns, stream: dict[str, str]) -> tuple[StreamTimes, Mask]:
-    """Adds to the doubts of `contents`, and gives the records that name and date the product.
+def judge_stream(
+    path: Path,
+    contents: Contents,
+    records: ListedRecords,
+    durations_ns: np.ndarray,
+    identity: Mapping[str, str],
+    counter_steps: Integers | None = None,
+) -> tuple[StreamTimes, ListedRecords]:
+    """Add to the doubts of `contents`. Return the recording's times, and the records that name and date the product.
 
-    `records` are those of `Scan.listed`, with their `duration_ns` and perhaps `counted`: how many records on from
-    the one before their own counter puts them. `stream` names the columns that one product shares.
+    `identity` names the fields that stay the same all through one recording, each with what a message calls it. A file
+    of two recordings is refused. `counter_steps` is as for `mistimed_records`.
     """
-    numbers, instants, durations = records["number"], records["time"], records["duration_ns"]
-    listed = ListedRecords(numbers, records["offset"], records["nbytes"], instants, records)
-    foreign = find_foreign_records(listed, stream, np.ones(len(numbers), bool))
+    foreign = find_foreign_records(records, identity, is_considered=np.ones(len(records), bool))
     if foreign.refusal:
         raise InputError(f"{path}: {foreign.refusal}.")
-    if is_silent := sum(each.count for each in contents.doubts if each.reason == LONG_ZEROS) == len(numbers):
+    is_silent = sum(each.count for each in contents.doubts if each.reason == LONG_ZEROS) == len(records)
+    if is_silent:
         contents.doubts = [each for each in contents.doubts if each.reason != LONG_ZEROS]
-    timed = np.flatnonzero(instants != NO_TIME)
-    contents.doubts += foreign.doubts + doubts_of(numbers[instants == NO_TIME], IMPOSSIBLE_TIME)
-    if len(timed):
-        contents.doubts += doubts_of(numbers[timed[_out_of_step(records, timed)]], OUT_OF_ORDER)
+    contents.doubts += foreign.doubts + _doubts_of_times(records, durations_ns, counter_steps)
     contents.doubts.sort(key=lambda each: each.first)
-    sound = ~contents.is_doubtful(numbers)
-    sound = sound if sound.any() else instants != NO_TIME if len(timed) else ~sound
-    rows = np.flatnonzero(sound & (instants != NO_TIME))
+
+    dates_product = _records_that_date_product(contents, records)
+    rows = np.flatnonzero(dates_product & (records.time != NO_TIME))
     if not len(rows):
-        return StreamTimes(None, None, None, []), sound
-    starts = instants[rows]
-    # Doubtful records between two sound ones fill their time.
-    filled = np.diff(np.append(0, np.cumsum(durations))[rows])
-    ends = starts[:-1] + np.rint(filled).astype(np.int64)
-    gaps = np.flatnonzero(starts[1:] - ends > durations[0] // 2)
-    doubtful = np.sort(instants[~sound])
-    gaps = gaps[np.searchsorted(doubtful, ends[gaps]) == np.searchsorted(doubtful, starts[gaps + 1])]
-    end = int((starts + durations[rows].astype(np.int64)).max())
-    pauses = list(zip(ends[gaps].tolist(), starts[gaps + 1].tolist(), strict=True))
-    return StreamTimes(int(starts.min()), int(starts.max()), end, pauses, int(numbers[rows[0]]), is_silent), sound
+        return StreamTimes(None, None, None, []), records.select(dates_product)
+    starts = records.time[rows]
+    stream_times = StreamTimes(
+        start=int(starts.min()),
+        stop=int(starts.max()),
+        end=int((starts + durations_ns[rows].astype(np.int64)).max()),
+        gaps=_gaps(records.time, durations_ns, rows),
+        first_number=int(records.number[rows[0]]),
+        is_silent=is_silent,
+    )
+    return stream_times, records.select(dates_product)
 
 
-def steady_instants(tags: Integers, block: Block, contents: Contents, span: StreamTimes, record_ns: int) -> Integers:
-    """The time tags; but that of a doubtful record is not let outside the product's span, where its number is used."""
+def steady_instants(
+    tags: Integers, block: Block, contents: Contents, stream_times: StreamTimes, record_ns: int
+) -> Integers:
+    """Return when a block's records begin: at their tags, unless a doubtful tag lies outside the product's span.
+
+    Such a record is timed by its number instead, so that one wild tag does not stretch a plot over years.
+    """
     if not contents.doubts:
         return tags
-    if span.start is None or span.stop is None:
+    if stream_times.start is None or stream_times.stop is None:
         raise InputError("no record has a possible time. If their year is wrong throughout, give `year`")
-    by_number = span.start + (block.numbers - span.first_number) * record_ns
-    return np.where((tags < span.start) | (tags > span.stop), by_number, tags)
+    by_number = stream_times.start + (block.numbers - stream_times.first_number) * record_ns
+    is_outside = (tags < stream_times.start) | (tags > stream_times.stop)
+    return np.where(is_outside, by_number, tags)
 
 
-def _out_of_step(records: Columns, timed: np.ndarray) -> Mask:
-    length = float(np.median(records["duration_ns"]))
-    instants, numbers = records["time"][timed], records["number"][timed]
-    late = (instants - instants[len(timed) // 2]) - timed * length
-    levels = np.rint((late - np.sort(late)[len(late) // 2]) / _TAG_STEP_NS).astype(np.int64)
-    # Unreadable records may account for a step; and so does a pause at which the receiver's own count jumps too,
-    # or of whole records where it does not count.
-    steps = np.diff(instants)
-    linked = (np.abs(steps - np.diff(numbers) * length) <= _TAG_STEP_NS) & (steps > 0)
-    if "counted" in records:
-        counted = records["counted"][timed[1:]]
-        is_on_the_beat = np.abs(steps - np.rint(steps / length) * length) <= _TAG_STEP_NS
-        linked |= ((counted > 1) | ((counted == 0) & is_on_the_beat)) & (steps > 0)
-    believed = true_levels(levels, np.append(False, linked))
-    if not believed.any():
-        return believed
-    # Records that came late change the level of those that they let pass, which are in order all the same.
-    came_late = out_of_order(instants, *np.zeros((2, len(timed)), np.int64))
-    is_alone = np.diff(levels, prepend=levels[0] - 1, append=levels[-1] + 1) != 0
-    fewer = came_late | (is_alone[1:] & is_alone[:-1])
-    return np.asarray(~believed & (fewer | (np.diff(instants[~came_late]) < length - _TAG_STEP_NS).any()))
+def _doubts_of_times(records: ListedRecords, durations_ns: np.ndarray, counter_steps: Integers | None) -> list[Doubt]:
+    """Return the doubts of records whose time is impossible, or out of step with the others'."""
+    doubts = doubts_of(records.number[records.time == NO_TIME], IMPOSSIBLE_TIME)
+    rows = np.flatnonzero(records.time != NO_TIME)
+    if not len(rows):
+        return doubts
+    numbers = records.number[rows]
+    is_mistimed = mistimed_records(
+        records.time[rows],
+        numbers,
+        rows,
+        record_ns=float(np.median(durations_ns)),
+        counter_steps=None if counter_steps is None else counter_steps[rows],
+    )
+    return doubts + doubts_of(numbers[is_mistimed], OUT_OF_ORDER)
+
+
+def _records_that_date_product(contents: Contents, records: ListedRecords) -> Mask:
+    """Return the sound records; if there are none, those with a possible time; and if there are none, all."""
+    is_sound = ~contents.is_doubtful(records.number)
+    if is_sound.any():
+        return is_sound
+    has_time: Mask = records.time != NO_TIME
+    if has_time.any():
+        return has_time
+    return np.ones(len(records), bool)
+
+
+def _gaps(instants: Integers, durations_ns: np.ndarray, sound_rows: Integers) -> list[tuple[int, int]]:
+    """Return the start and stop of each time of over half a record that lies uncovered between two sound records.
+
+    The doubtful records that stand between the two fill their share of that time. A time in which any doubtful record
+    is tagged is no gap either, as that record may only have been written late.
+    """
+    starts = instants[sound_rows]
+    elapsed_before = np.append(0, np.cumsum(durations_ns))[sound_rows]
+    covered_until = starts[:-1] + np.rint(np.diff(elapsed_before)).astype(np.int64)
+    next_starts = starts[1:]
+    doubtful_tags = np.sort(np.delete(instants, sound_rows))
+    holds_no_tag = np.searchsorted(doubtful_tags, covered_until) == np.searchsorted(doubtful_tags, next_starts)
+    is_gap = (next_starts - covered_until > durations_ns[0] // 2) & holds_no_tag
+    return list(zip(covered_until[is_gap].tolist(), next_starts[is_gap].tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""Sets of stretches of time, each a first and a last instant."""
+"""Arithmetic on lists of time spans, such as the times that a calibration covers or in which a station tracked."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -6,25 +6,28 @@ from itertools import pairwise
 from operator import itemgetter
 
 TimeSpan = tuple[int, int]
+"""A first and a last instant."""
 
 
 def merged(spans: Iterable[TimeSpan], slack: int = 0) -> list[TimeSpan]:
-    """In time order, with those joined that are at most `slack` apart."""
+    """Return the spans in time order, with those joined that overlap or are at most `slack` nanoseconds apart."""
     joined: list[TimeSpan] = []
     for start, stop in sorted(spans):
         if joined and start - joined[-1][1] <= slack:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], stop))
+            earlier_start, earlier_stop = joined.pop()
+            joined.append((earlier_start, max(earlier_stop, stop)))
         else:
             joined.append((start, stop))
     return joined
 
 
 def clipped(spans: list[TimeSpan], start: int, stop: int) -> list[TimeSpan]:
-    """What lies from `start` to `stop` of spans that are merged."""
-    within = spans[bisect_left(spans, start, key=itemgetter(1)) : bisect_right(spans, stop, key=itemgetter(0))]
-    return [(max(first, start), min(last, stop)) for first, last in within]
+    """Return as much of some spans as lies from `start` to `stop`. They must have been `merged`."""
+    first_reached = bisect_left(spans, start, key=itemgetter(1))
+    first_beyond = bisect_right(spans, stop, key=itemgetter(0))
+    return [(max(first, start), min(last, stop)) for first, last in spans[first_reached:first_beyond]]
 
 
 def between(spans: Iterable[TimeSpan]) -> list[TimeSpan]:
-    """The holes among spans."""
-    return [(before[1], after[0]) for before, after in pairwise(merged(spans))]
+    """Return the times that lie between some spans, and in none of them."""
+    return [(stop, next_start) for (_, stop), (next_start, _) in pairwise(merged(spans))]

@@ -1,4 +1,8 @@
-"""Files that radio science volumes hold, and that are known by sight but not decoded."""
+"""Files that radio science volumes hold, and that are known by sight but not decoded.
+
+Naming such a file lets `init`, `inspect` and `build` say what it is and how to archive it, in place of calling it
+unknown. The TNF and RDEF are here for files that look like those formats, but in which no record can be read.
+"""
 
 import re
 from dataclasses import dataclass
@@ -7,14 +11,19 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class KnownKind:
+    """One such kind of file."""
+
     title: str
+    """What messages call it, with its article."""
     mark: bytes | None
     """A pattern that fits within the file's first bytes; None for a kind that `identity` tells in another way."""
     kind: Literal["text", "binary"]
     collection: str
+    """`kind` and `collection` are what an entry for it under `ancillary_products` should say."""
 
     @property
     def advice(self) -> str:
+        """What the user can do with such a file."""
         return (
             f"It is not decoded. To archive it as it is, list it under `ancillary_products` with `kind: {self.kind}`; "
             "to leave it out quietly, list it under `ignore`."
@@ -45,5 +54,6 @@ _MARK_WITHIN_NBYTES = 8192
 
 
 def known_kind(head: bytes) -> str | None:
+    """Return the key in KNOWN_KINDS of a file that begins with these bytes; None if it is none of them."""
     top = head[:_MARK_WITHIN_NBYTES]
     return next((name for name, each in KNOWN_KINDS.items() if each.mark and re.search(each.mark, top)), None)

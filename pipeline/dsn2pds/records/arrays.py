@@ -1,4 +1,4 @@
-"""Small operations on columns, which have a row for each record."""
+"""Small operations on columns: arrays with a row for each record. They spare the rules a Python loop over records."""
 
 import itertools
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from dsn2pds.records.layout import Columns, Records
 from dsn2pds.times import Integers
 
 Mask = NDArray[np.bool_]
+"""A column that is True for each record that is meant."""
 
 
 def all_zero() -> Any:
@@ -53,72 +54,85 @@ class ColumnSet:
 
 
 def select(columns: Columns, rows: object) -> Columns:
+    """Return some rows of every column, chosen by a mask, a slice or their indices."""
     return {name: values[rows] for name, values in columns.items()}
 
 
 def concatenated(blocks: list[Columns]) -> Columns:
+    """Return the rows of several sets of the same columns, one set after another. There must be at least one."""
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 
 def stretches(*columns: Any) -> list[tuple[int, int]]:
-    """The start and stop of each stretch over which all of these columns are constant."""
+    """Return the first row and the stop of each stretch of rows over which all of these columns are constant.
+
+    For example, the column 7 7 7 2 7 has the stretches (0, 3), (3, 4) and (4, 5).
+    """
     count = len(columns[0])
-    changes = np.flatnonzero(np.logical_or.reduce([column[1:] != column[:-1] for column in columns])) + 1
-    edges = [0, *changes.tolist(), count] if count else []
-    return list(itertools.pairwise(edges))
+    if not count:
+        return []
+    differs_from_next = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
+    later_starts = np.flatnonzero(differs_from_next) + 1
+    return list(itertools.pairwise([0, *later_starts.tolist(), count]))
 
 
 def commonest(values: Any) -> Any:
-    """The earliest of the values that occur most often."""
+    """Return the value that occurs most often, as a Python value. Of several such, it is the one that occurs first."""
     if (values == values[0]).all():
         return values[0].item()
-    distinct, first, counts = np.unique(values, return_index=True, return_counts=True)
-    return distinct[np.lexsort((first, -counts))[0]].item()
+    distinct, first_rows, counts = np.unique(values, return_index=True, return_counts=True)
+    return distinct[np.lexsort((first_rows, -counts))[0]].item()
 
 
 def recurs(values: Integers) -> Mask:
-    """The values that another row holds too."""
+    """Return which rows have a value that some other row has too."""
     _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
     return np.asarray(counts[places] > 1)
 
 
 def among(values: Any, codes: Any) -> Mask:
-    """`np.isin` for values of up to ten bits, at a fraction of its cost."""
+    """Return which values are among the codes, as `np.isin` does but far faster. All must be from 0 to 1023."""
     table = np.zeros(1024, bool)
     table[list(codes)] = True
     return np.asarray(table.take(values))
 
 
 def found_in(values: Integers, ordered: Integers) -> Mask:
-    """`np.isin` for an array that is in order already, at a fraction of its cost."""
+    """Return which values are in an array that is in rising order, as `np.isin` does but far faster."""
     if not len(ordered):
         return np.zeros(len(values), bool)
     return np.asarray(ordered.take(np.searchsorted(ordered, values), mode="clip") == values)
 
 
 def rows_where(chosen: Mask) -> slice | Integers:
-    """A slice where the rows follow one another, which spares a copy."""
+    """Return the rows that a mask chooses: as a slice if they are consecutive, as indexing by that copies nothing."""
     rows = np.flatnonzero(chosen)
-    return slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] < len(rows) else rows
+    are_consecutive = len(rows) > 0 and rows[-1] - rows[0] + 1 == len(rows)
+    return slice(rows[0], rows[-1] + 1) if are_consecutive else rows
 
 
 def combined(columns: Any) -> Integers:
-    """One number for each row of some integer columns. Rows that differ all but never share one."""
+    """Return a 64-bit hash of each row of some integer columns. Rows that differ all but never share one."""
     total: Any = np.zeros(1, np.uint64)
     for column in columns:
+        # The multiplier is 2**64 over the golden ratio. It spreads low bits upward, and the shift high bits downward.
         total = (total ^ np.asarray(column).astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
         total ^= total >> np.uint64(29)
     return np.asarray(total).view(np.int64)
 
 
 def bytes_at(data: Records, offsets: Integers, nbytes: int) -> Records:
-    """A row of bytes from each offset. Rows that lie end to end are not copied; zeros stand beyond the last byte."""
+    """Return a row of `nbytes` bytes from each of some offsets in `data`. Zeros stand for any beyond its end.
+
+    Rows that are evenly spaced and do not overlap are a view of the data, and no copy.
+    """
     if not len(offsets):
         return np.empty((0, nbytes), np.uint8)
-    if (lacking := int(offsets.max()) + nbytes - len(data)) > 0:
-        data = np.concatenate([data, np.zeros(lacking, np.uint8)])
+    lacking_nbytes = int(offsets.max()) + nbytes - len(data)
+    if lacking_nbytes > 0:
+        data = np.concatenate([data, np.zeros(lacking_nbytes, np.uint8)])
+    from_every_offset = sliding_window_view(data, nbytes)
     steps = np.diff(offsets)
-    windows = sliding_window_view(data, nbytes)
     if len(steps) and steps[0] >= nbytes and (steps == steps[0]).all():
-        return np.asarray(windows[offsets[0] : offsets[-1] + 1 : steps[0]])
-    return np.asarray(windows[offsets])
+        return np.asarray(from_every_offset[offsets[0] : offsets[-1] + 1 : steps[0]])
+    return np.asarray(from_every_offset[offsets])

@@ -1,4 +1,4 @@
-"""A file's verdicts, as notices."""
+"""A file's damage and doubts in words, for warnings, the report and the API's `problems`."""
 
 from collections import defaultdict
 
@@ -8,23 +8,32 @@ from dsn2pds.wording import counted, numbered, span
 
 
 def findings(contents: Contents) -> list[Notice]:
+    """Return all that there is to tell of a file: its damage, then its doubts, then its other notes."""
     return [*map(damage_notice, contents.damage), *doubt_notices(contents), *contents.notes]
 
 
 def damage_notice(damage: Damage) -> Notice:
-    which = numbered("record", span(damage.first, damage.count)) if damage.count else f"before record {damage.first}"
-    text = f"{which} ({counted(damage.nbytes, 'byte')} from byte {damage.offset:,}): {damage.reason}"
-    return Notice(Kind.DAMAGE, "", text, ((damage.first, damage.first + damage.count - 1),) if damage.count else ())
+    """Return a notice such as "record 28 (5,052 bytes from byte 136,512): cut short, or bytes slipped"."""
+    where_and_why = f"({counted(damage.nbytes, 'byte')} from byte {damage.offset:,}): {damage.reason}"
+    if not damage.count:
+        return Notice(Kind.DAMAGE, "", f"before record {damage.first} {where_and_why}")
+    text = f"{numbered('record', span(damage.first, damage.count))} {where_and_why}"
+    last = damage.first + damage.count - 1
+    return Notice(Kind.DAMAGE, "", text, ((damage.first, last),))
 
 
 def doubt_notices(contents: Contents) -> list[Notice]:
-    """One for each reason."""
-    by_reason: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for each in sorted(contents.doubts, key=lambda each: each.first):
-        stretches = by_reason[each.reason]
-        first = stretches.pop()[0] if stretches and stretches[-1][1] + 1 >= each.first else each.first
-        stretches.append((first, each.first + each.count - 1))
+    """Return a notice for each reason of doubt, which lists all the records that it applies to."""
+    stretches_by_reason: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    for doubt in sorted(contents.doubts, key=lambda each: each.first):
+        stretches = stretches_by_reason[doubt.reason]
+        first = doubt.first
+        last = doubt.first + doubt.count - 1
+        # The edge of a window may have parted one stretch into two doubts.
+        if stretches and first <= stretches[-1][1] + 1:
+            first, _ = stretches.pop()
+        stretches.append((first, last))
     return [
         about_stretches(Kind.DOUBTFUL, stretches, f"doubtful, but kept unchanged: {reason}")
-        for reason, stretches in by_reason.items()
+        for reason, stretches in stretches_by_reason.items()
     ]

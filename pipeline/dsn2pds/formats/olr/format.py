@@ -29,8 +29,8 @@ from dsn2pds.times import Calendar, Integers
 
 _OTHER_AGENCIES = {1: "ESA", 2: "JAXA"}
 _DSN_ONLY = {"downlink_band": "downlink band", "olr_id": "receiver", "channel_number": "channel"}
-_STREAM = {"spacecraft_id": "spacecraft", **_DSN_ONLY}
-_LISTED = (*_STREAM, "station_id", "record_length", "sample_size", "sample_rate", "agency_flag", "empty_fields1_1")
+_IDENTITY = {"spacecraft_id": "spacecraft", **_DSN_ONLY}
+_LISTED = (*_IDENTITY, "station_id", "record_length", "sample_size", "sample_rate", "agency_flag", "empty_fields1_1")
 _CHANNELS = 128
 _FIRST_RECEIVER, _RECEIVERS = 31, 8
 
@@ -41,9 +41,9 @@ class _OlrScanRules(IqScanRules):
 
     def examine(self, heads: Records) -> Signs:
         nbytes, bits, rate = HEADER.decode(heads, ("record_length", "sample_size", "sample_rate")).values()
-        evident = HEADER.constants_hold(heads) & np.isin(bits, SAMPLE_WIDTHS) & (rate > 0)
-        evident &= (4 * (nbytes - HEADER.nbytes) == rate * bits) & (nbytes % 4 == 0)
-        return Signs(evident, nbytes, family=shape_code(nbytes, bits))
+        is_certain = HEADER.constants_hold(heads) & np.isin(bits, SAMPLE_WIDTHS) & (rate > 0)
+        is_certain &= (4 * (nbytes - HEADER.nbytes) == rate * bits) & (nbytes % 4 == 0)
+        return Signs(is_certain, nbytes, family=shape_code(nbytes, bits))
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == OTHER_SHAPE:
@@ -66,23 +66,26 @@ class Olr(IqFormat):
         return _OlrScanRules(opening)
 
     def summarise(self, scan: Scan, source: Source) -> None:
-        contents, records = scan.contents, sample_records(scan, source)
-        sizes = (int(records[name][0]) for name in ("record_length", "sample_size", "sample_rate"))
+        contents = scan.contents
+        records = sample_records(scan, source)
+        sizes = (int(records.fields[name][0]) for name in ("record_length", "sample_size", "sample_rate"))
         shape = Shape(HEADER.nbytes, *sizes)
-        span, sound = judge_records(source, contents, records, shape, _STREAM)
-        receiver, channel = commonest(sound["olr_id"]), commonest(sound["channel_number"])
+        stream_times, sound_records = judge_records(source, contents, records, shape, _IDENTITY)
+        sound = sound_records.fields
+        receiver = commonest(sound["olr_id"])
+        channel = commonest(sound["channel_number"])
         # The 8 receivers' 128 channels fit in two digits of base 36.
         code = (receiver - _FIRST_RECEIVER) % _RECEIVERS * _CHANNELS + channel % _CHANNELS
         agency = _OTHER_AGENCIES.get(commonest(sound["agency_flag"]))
         contents.facts = IqFacts(
             shape,
-            span,
+            stream_times,
             spacecraft=commonest(sound["spacecraft_id"]),
             antennas=np.unique(sound["station_id"]).tolist(),
             band=BANDS.get(commonest(sound["downlink_band"]), "U"),
             channel="" if agency else f"_{np.base_repr(code, 36).lower():0>2}",
             receiver=f"of {agency}" if agency else f"{receiver}, channel {channel}",
-            simulated=bool((records["empty_fields1_1"] == SIMULATED).any()),
+            simulated=bool((records.fields["empty_fields1_1"] == SIMULATED).any()),
         )
         if agency:
             text = f"the records are {agency}'s, so bytes 133 to 172 do not mean what their names say"

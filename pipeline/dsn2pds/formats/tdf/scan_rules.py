@@ -1,4 +1,4 @@
-"""What the scanner is told of a TDF file."""
+"""How the scanner tells a TDF's records. Each has its type in the same bits, and is certain if its time is possible."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from dsn2pds.formats.tdf.quantities import QUANTITIES
 from dsn2pds.records.arrays import stretches
 from dsn2pds.records.layout import Records
 from dsn2pds.records.locating import certain_records
+from dsn2pds.records.model import ANNOUNCED_START, ANNOUNCED_STOP, INTERVAL_NS
 from dsn2pds.records.scan_rules import Classes, Description, Located, Marker, RecordType, Role, ScanRules, Signs
 from dsn2pds.records.verdicts import ZEROED
 from dsn2pds.times import NO_TIME, SECOND, Calendar
@@ -31,7 +32,8 @@ class TdfScanRules(ScanRules):
     faults = ("no known record type", ZEROED)
 
     def __init__(self, opening: Opening) -> None:
-        self._calendar, self._early_file = opening.calendar, False
+        self._calendar = opening.calendar
+        self._early_file = False
         located = certain_records(self, np.frombuffer(opening.head, np.uint8))
         self.blocking = framing.detect(opening.head, opening.nbytes, located.start)
         seen = {kinds.KINDS[kind] for kind in np.unique(located.type)}
@@ -44,7 +46,8 @@ class TdfScanRules(ScanRules):
         return Signs(has_possible_time, type=types, family=types << 8 | data_type)
 
     def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
-        types, fault = located.type, np.zeros(len(heads), np.int8)
+        types = located.type
+        fault = np.zeros(len(heads), np.int8)
         other = np.flatnonzero(types == _OTHER)
         record_types = kinds.opening(heads[other])[1]
         fault[other] = (record_types == 0) | (record_types > _HIGHEST_RECORD_TYPE)
@@ -84,8 +87,8 @@ class TdfScanRules(ScanRules):
         instants, series = kinds.record_instants(kind, stored, self._calendar), {"spacecraft": stored["spacecraft"]}
         if kind == "transponder":
             series |= {
-                "announced_start": instants,
-                "announced_stop": kinds.tag_instants(stored, self._calendar, "end_"),
+                ANNOUNCED_START: instants,
+                ANNOUNCED_STOP: kinds.tag_instants(stored, self._calendar, "end_"),
             }
         if kind not in kinds.TRACKING:
             return Description(instants, series, {"record": heads.copy()})
@@ -94,7 +97,7 @@ class TdfScanRules(ScanRules):
             return Description(instants, series)
         series |= {name: stored[name] for name in ("data_type", "channel") if name in stored}
         series |= {"topics": topics.topics_of(kind, stored), "counts": topics.counts_in(kind, heads, stored)}
-        series["interval_ns"] = np.where(series["counts"] > 0, stored["sample_interval"] * (SECOND // 100), 0)
+        series[INTERVAL_NS] = np.where(series["counts"] > 0, stored["sample_interval"] * (SECOND // 100), 0)
         if kind == "format8":
             series["simulated"] = np.all([stored[name] == mark for name, mark in SIMULATED_MARK.items()], axis=0)
         ramps = np.flatnonzero(stored["data_type"] == topics.RAMP)

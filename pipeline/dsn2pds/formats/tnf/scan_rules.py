@@ -1,4 +1,4 @@
-"""What the scanner is told of a TNF."""
+"""How the scanner tells a TNF's records. Each is an SFDU, which opens with a label that states its length."""
 
 import re
 from typing import Any
@@ -40,7 +40,8 @@ class TnfScanRules(ScanRules):
     types = (*(RecordType(each.key) for each in DATA_TYPES), RecordType(UNDECODED, "undecoded"))
     marker = Marker(0, (b"NJPL2I",))
     head_nbytes = _COMMON.start_bit["obs_cnt_time"] // 8
-    lengths_vary = types_interleave = True
+    lengths_vary = True
+    types_interleave = True
     faults = ("the type of one of its headers is wrong", "num_obs does not fit its length")
 
     def __init__(self, calendar: Calendar) -> None:
@@ -53,8 +54,10 @@ class TnfScanRules(ScanRules):
     def examine(self, heads: Records) -> Signs:
         """Any SFDU is a record, as those of other kinds occur in these files."""
         length = _COMMON.decode(heads, ["sfdu_length"])["sfdu_length"]
-        evident = (length > 0) & (length <= _LONGEST_SFDU) & (heads[:, :6].view("S6")[:, 0] == self.marker.patterns[0])
-        return Signs(evident, nbytes=np.where(evident, length, 0).astype(np.int64) + LABEL_NBYTES)
+        is_certain = (
+            (length > 0) & (length <= _LONGEST_SFDU) & (heads[:, :6].view("S6")[:, 0] == self.marker.patterns[0])
+        )
+        return Signs(is_certain, nbytes=np.where(is_certain, length, 0).astype(np.int64) + LABEL_NBYTES)
 
     def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
         names = ["data_description_id", "format_code", "num_obs"]
@@ -83,8 +86,8 @@ class TnfScanRules(ScanRules):
         series["nbytes"] = series["nbytes"].astype(np.int64) + LABEL_NBYTES
         return Description(fields.instants(stored, self._calendar), series)
 
-    def structure(self, data: Any) -> tuple[int, str]:
+    def structure(self, data: Records) -> tuple[int, str]:
         for name, pattern in _STRUCTURE.items():
-            if match := pattern.match(data):
+            if match := pattern.match(data.data):
                 return match.end(), name
         return 0, ""
