@@ -5,6 +5,7 @@ import pytest
 from dsn2pds.errors import InputError
 from odf_records import doppler, odf
 from releasing import LID, document, tape, tape_id
+from support import Project, checksums, run
 from volume_files import ION
 
 LONG = "a_name_from_pds3_that_is_too_long_for_the_sis"
@@ -106,3 +107,23 @@ def test_the_index_cannot_give_a_withdrawn_id_to_other_data(release):
     release({"T9": tape(50)}, withdrawn=[{"product": "one", "reason": "Wrong."}])
     with pytest.raises(InputError, match="T2 cannot be one"):
         release({"T2": tape(10), "T9": tape(50)}, **index_with_ids(T2="one", T9=""))
+
+
+def test_an_id_in_the_row_of_a_copy_is_warned_of(release):
+    built = release({"T1": tape(0), "T2": tape(0)}, **index_with_ids(T1="one", T2="two"))
+    assert "data/one.xml" in built.files and any("so two is not used" in each for each in built.warnings)
+
+
+def test_a_bundle_and_a_collection_with_dots_are_built_validated_delivered_and_compared(tmp_path):
+    entries = [document("sis.v1", "sis.txt", collection="document.trk-2-18")]
+    settings = {"bundle": {"id": "lucy.rss"}, "ancillary_products": entries}
+    project = Project(tmp_path, {"T1": tape(0), "sis.txt": "Text."}, **settings)
+    project.build(validate=True)
+    first = project.out / "lucy.rss"
+    inventory = first / "document_trk-2-18/collection_document_trk-2-18.csv"
+    assert inventory.read_text().strip() == "P,urn:nasa:pds:lucy.rss:document.trk-2-18:sis.v1::1.0"
+    project.out = tmp_path / "second"
+    project.build("--previous", first)
+    assert checksums(project.out / "lucy.rss") == checksums(first)
+    run("compare", first, project.out / "lucy.rss")
+    assert "lucy.rss_v1.0.tar.gz" in run("package", project.out, "--out", tmp_path / "delivery", "--cores", 1)

@@ -3,7 +3,7 @@
 import pytest
 
 from dsn2pds.errors import InputError
-from odf_records import odf, orbit
+from odf_records import file_label, odf, orbit
 from releasing import LID, Releases, tape, tape_id
 from rsc116_records import SETTINGS, rsc116_tape
 from support import small_config
@@ -11,6 +11,7 @@ from volume_files import ION, TRO
 
 KEPT = {"T9": tape(50)}
 ODF_ID = "vg1j_63xu_2007155t100040"
+USUAL_PATTERN = "{spacecraft}_{antenna}{band}{polarization}_{time}{channel}"
 
 
 def pass_at(station, count=3):
@@ -84,3 +85,17 @@ def test_raw_bytes_that_change_with_no_correction_are_warned_of(release):
     files = {"T1": tape(0, 2), "x.ion": ION.replace("1.5000", "2.5000")}
     assert release(files, **corrected(tape_id(0))).warnings == []
     assert "other raw bytes" in release(files | {"T1": tape(0, 3)}, **corrected(tape_id(0))).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("first_pattern", "cause"), [(USUAL_PATTERN, "id names another spacecraft"), ("{tape}", "nothing on record shows")]
+)
+def test_a_correction_cannot_give_a_withdrawn_lid_to_another_spacecraft(release, first_pattern, cause):
+    context = small_config()["context"]
+    context["spacecraft"].append({"number": 74, "code": "mro", "name": "MRO"})
+    first = release(KEPT | {"a.odf": pass_at(63)}, context=context, product_id=first_pattern)
+    product = first.outputs.plan.recordings[-1].key.id
+    release(KEPT, context=context, withdrawn=[{"product": product, "reason": "Wrong."}])
+    other = odf([orbit(3600 + 60 * minute, spacecraft=74) for minute in range(3)], label=file_label(74))
+    with pytest.raises(InputError, match=cause):
+        release(KEPT | {"b.odf": other}, context=context, product_id="{tape}", **corrected(product, file="b.odf"))

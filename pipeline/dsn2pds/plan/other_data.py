@@ -12,7 +12,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.context.catalog import catalog
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.context.names import same_name
-from dsn2pds.plan.candidates import Candidate
+from dsn2pds.plan.candidates import Candidate, to_the_second
 from dsn2pds.releases.released import CitedContext, Released
 from dsn2pds.wording import listed
 
@@ -46,8 +46,22 @@ def _other_spacecraft(config: Config, candidate: Candidate, product: Released) -
         if any(_is_spacecraft(each, cited) for each in ours for cited in product.spacecraft):
             return ""
         return f"holds data of {names}, and the product those of {listed(each.name for each in product.spacecraft)}"
-    if candidate.antenna_in_id and _id_denies(config, product.id, "spacecraft", re.escape(ours[0].code)):
-        return f"holds data of {names}, and the product's id names another spacecraft"
+    return _other_spacecraft_by_id(config, candidate, product, ours[0]) if candidate.antenna_in_id else ""
+
+
+def _other_spacecraft_by_id(config: Config, recording: Candidate, product: Released, ours: Spacecraft) -> str:
+    """Judge a recording against a product whose label is gone.
+
+    If the id does not name a spacecraft either, only the same start shows the spacecraft to be the same, unless the
+    bundle has just one.
+    """
+    id_agrees = _id_agrees(config, product.id, "spacecraft", re.escape(ours.code))
+    if id_agrees is None:
+        has_moved = to_the_second(recording.start) != to_the_second(product.start)
+        if has_moved and len(config.context.spacecraft) > 1:
+            return "starts at another time, and nothing on record shows that the product was of its spacecraft"
+    elif not id_agrees:
+        return f"holds data of {ours.name}, and the product's id names another spacecraft"
     return ""
 
 
@@ -74,7 +88,7 @@ def _other_antenna(config: Config, candidate: Candidate, product: Released) -> s
         if theirs == set(candidate.antennas):
             return ""
         return f"holds data from {_stations(set(candidate.antennas))}, and the product those from {_stations(theirs)}"
-    if candidate.antenna_in_id and _id_denies(config, product.id, "antenna", f"{candidate.antenna_in_id}|uu"):
+    if candidate.antenna_in_id and _id_agrees(config, product.id, "antenna", f"{candidate.antenna_in_id}|uu") is False:
         return f"holds data from {_stations(set(candidate.antennas))}, and the product's id names another antenna"
     return ""
 
@@ -92,16 +106,16 @@ def _stations(numbers: set[int]) -> str:
     return listed(f"DSS-{number}" for number in sorted(numbers))
 
 
-def _id_denies(config: Config, product_id: str, part: str, value: str) -> bool:
-    """Return whether an id was made by a pattern, but not with this value of one part. `value` is a regex.
+def _id_agrees(config: Config, product_id: str, part: str, value: str) -> bool | None:
+    """Return whether one part of an id has this value, which is a regex; None if the id does not tell.
 
     A withdrawn product has no label, so its id is all that tells whose data it held: vg1_63mr_1979064t160300 fits the
     usual pattern, but not with the antenna 43.
     """
     for pattern in (config.product_id, Config.model_fields["product_id"].default):
-        if _fits(pattern, product_id, _ANY_VALUE):
-            return not _fits(pattern, product_id, _ANY_VALUE | {part: value})
-    return False
+        if f"{{{part}}}" in pattern and _fits(pattern, product_id, _ANY_VALUE):
+            return _fits(pattern, product_id, _ANY_VALUE | {part: value})
+    return None
 
 
 def _fits(pattern: str, product_id: str, values: dict[str, str]) -> bool:

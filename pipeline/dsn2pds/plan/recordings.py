@@ -20,6 +20,7 @@ from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.plan.naming import (
     BROWSE,
     BY_TAPE_NAME,
+    OWN_NAME,
     NameRefused,
     Names,
     name_files,
@@ -50,17 +51,17 @@ def name_recordings(identities: Identities, survey: Survey, matches: Matches) ->
     """Give each recording its id and the names of its files."""
     config = identities.config
     by_index = [each for each in survey.recordings if survey.settings_of(each).id]
-    by_pattern = [each for each in survey.recordings if not survey.settings_of(each).id]
-    failures = [] if identities.known else _rivals(config, by_pattern)
-    rivals = {path for failure in failures for path in failure.paths}
-    by_pattern = [each for each in by_pattern if each.key not in rivals]
+    without_id = [each for each in survey.recordings if not survey.settings_of(each).id]
+    by_pattern, failures = _without_rivals(identities, without_id)
 
-    namer = _Namer(identities, survey, matches)
-    # The archivist's own ids come first, and need only be free in the folders of recordings and plots.
+    namer = _RecordingNamer(identities, survey, matches)
+    # A name need only be free in the folders of recordings and plots. The archivist's own ids come first.
     namer.taken = _names_in_use(identities, {BROWSE, *(each.collection for each in all_formats().values())})
     for recording in by_index:
         namer.add(recording)
-    namer.taken |= _names_in_use(identities)
+    if config.product_id != OWN_NAME:
+        # Ids from a pattern have always avoided the names of every collection, and a rebuild must give the same ones.
+        namer.taken |= _names_in_use(identities)
     for recording in sorted(by_pattern, key=lambda each: naming_turn(each.format_name)):
         namer.add(recording)
 
@@ -68,7 +69,7 @@ def name_recordings(identities: Identities, survey: Survey, matches: Matches) ->
     return NamedRecordings(products, failures + namer.failures, namer.refusals, _ids_not_taken(survey, products))
 
 
-class _Namer:
+class _RecordingNamer:
     """Names one recording after another, so that each gets names that are still free."""
 
     def __init__(self, identities: Identities, survey: Survey, matches: Matches) -> None:
@@ -141,7 +142,7 @@ def bad_ids(index: Sequence[Listing]) -> list[str]:
 
 
 def _ids_not_taken(survey: Survey, products: list[RecordingProduct]) -> list[Notice]:
-    """Warn of each released product whose row of the index now gives another id."""
+    """Warn of each released product whose row of the index now gives another id, and of ids that copies have."""
     warnings = []
     for product in products:
         row = survey.row_of(product.recording)
@@ -150,7 +151,17 @@ def _ids_not_taken(survey: Survey, products: list[RecordingProduct]) -> list[Not
                 f"{row.cell('id')}: {product.title} was released as {product.key.id} and keeps that id, so "
                 f"{row.settings.id} is not used."
             )
-    return notices(Kind.RELEASE, warnings)
+    return notices(Kind.RELEASE, warnings) + notices(Kind.INDEX, _ids_of_copies(survey))
+
+
+def _ids_of_copies(survey: Survey) -> list[str]:
+    """Warn of each `id` in the row of a copy, which has no product."""
+    return [
+        f"{row.cell('id')}: {copy.tape} holds the same data as {original.tape} and is not archived again, so "
+        f"{row.settings.id} is not used."
+        for copy, original in survey.duplicates
+        if (row := survey.row_of(copy)) and row.settings.id not in ("", survey.settings_of(original).id)
+    ]
 
 
 def copies_by_original(survey: Survey) -> dict[str, list[Recording]]:
@@ -170,6 +181,12 @@ def _names_in_use(identities: Identities, collections: Container[str] | None = N
         names_by_collection[product.collection].update([f"{product.id}.xml", *product.files])
     chosen = (names for name, names in names_by_collection.items() if collections is None or name in collections)
     return set().union(*chosen)
+
+
+def _without_rivals(identities: Identities, recordings: list[Recording]) -> tuple[list[Recording], list[Failure]]:
+    failures = [] if identities.known else _rivals(identities.config, recordings)
+    refused = {path for failure in failures for path in failure.paths}
+    return [each for each in recordings if each.key not in refused], failures
 
 
 def _rivals(config: Config, recordings: list[Recording]) -> list[Failure]:

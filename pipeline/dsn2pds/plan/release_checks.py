@@ -105,8 +105,10 @@ def unexplained_changes(plan: BundlePlan, matches: Matches) -> list[str]:
         elif key in companions:
             changed = [part.path for part in companions[key].companions if part.md5 not in product.files.values()]
         if changed:
+            # A bundle that others made does not name its raw files.
+            how = "from other raw bytes" if product.raw_files else "with other bytes"
             warnings.append(
-                f"{changed[0]}: {product.lid} was released from other raw bytes, and takes a new version from these. "
+                f"{changed[0]}: {product.lid} was released {how}, and takes a new version from these. "
                 "If they correct it, say why under `corrections`. If not, put the released file back."
             )
     return warnings

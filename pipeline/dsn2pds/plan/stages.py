@@ -1,6 +1,6 @@
 """The stages that lead from the input files to the plan of a bundle, in their order.
 
-Each stage returns its result, and changes nothing that it was given. What is wrong is gathered, and not raised, so
+Each stage returns its result, and changes nothing that it was given. What is wrong is gathered as far as it can be, so
 that the user sees it all at once: `refusals.py` then says whether the build may start.
 """
 

@@ -40,7 +40,7 @@ def find_withdrawals(
 ) -> Withdrawals:
     """Return what the config withdraws. `from_raw` are the products of the recordings and calibrations at hand."""
     by_lid = {product.key.lid_in(identities.config): product for product in from_raw}
-    search = _Search(identities, [*by_lid, *_supplied_lids(identities)])
+    search = _WithdrawalSearch(identities, [*by_lid, *_supplied_lids(identities)])
     for withdrawal in identities.config.withdrawn:
         search.find_products(withdrawal)
     if search.hits:
@@ -62,7 +62,7 @@ def find_withdrawals(
     return Withdrawals(search.hits, _absent(identities, search.hits), missing_rows, notices(Kind.RELEASE, warnings))
 
 
-class _Search:
+class _WithdrawalSearch:
     """Gathers what the withdrawals hit: first the products, then their files, then their rows of the index."""
 
     def __init__(self, identities: Identities, planned_lids: list[str]) -> None:
