@@ -79,6 +79,10 @@ def test_what_has_no_lid_is_warned_of_by_build_and_by_package(release, schemas, 
     assert "the spacecraft 'Voyajer 1' has no LID" in said and "the mission 'Nemo' has no LID" in said
 
 
+def test_calibrations_alone_need_no_mission(tmp_path):
+    assert check_context(load(tmp_path, investigations=["Nemo"]), set(), set()).warnings == []
+
+
 @pytest.mark.parametrize(
     ("name", "is_spacecraft", "in_titles"),
     [

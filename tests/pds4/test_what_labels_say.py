@@ -9,7 +9,7 @@ import yaml
 
 from dsn2pds import resources, validation
 from releasing import LID, document, tape, tape_id
-from support import START, Project, label_texts, later, redr_tape, small_config, write_files
+from support import SAMPLES, START, Project, label_texts, later, redr_tape, small_config, write_files
 from twelve_bit_tapes import TWELVE_FIELDS, TWELVE_NBYTES, twelve, twelve_tape
 from volume_files import ION, WEATHER
 
@@ -138,6 +138,17 @@ def test_a_tapes_header_is_described_and_what_is_left_out_is_accounted_for(schem
     assert "Left out as no record: tape header, 32 bytes from offset 0 of T1B." in origin and "unreadable" not in origin
     assert f"The files overlap by {2 * TWELVE_NBYTES} bytes" in origin
     assert validation.validate(built.bundle, cores=1).findings == []
+
+
+@pytest.mark.parametrize("has_table", [True, False])
+def test_an_rsrs_samples_are_described_only_if_they_are_tabulated(release, has_table):
+    """The format note gives this record 2,000 samples a second, at X band."""
+    files = {"a.rsr": next(SAMPLES.glob("5336021a*.rsr")).read_bytes()}
+    built = release(files, context=context_with(spacecraft=["Mars Express"]), formats={"rsr": {"iq_table": has_table}})
+    text = next(built.bundle.glob("data_rsr/mex*.xml")).read_text()
+    facts = "The band is X, and the polarization is not known. There are 2000 complex samples a second."
+    assert (f"{facts} A row's time is sample / 2000 seconds after" in text) == has_table
+    assert ("with their headers as an ASCII table" in text) != has_table
 
 
 def test_a_real_tnf_keeps_its_wrapper_and_no_table_is_claimed(release, outside):

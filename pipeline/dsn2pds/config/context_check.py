@@ -24,7 +24,7 @@ def check_context(loaded: LoadedConfig, spacecraft: Set[int], antennas: Set[int]
     """
     context = loaded.config.context
     registered = registry.registered_products()
-    faults = ContextFaults(warnings=list(_without_a_lid(loaded, context.of(spacecraft), registered)))
+    faults = ContextFaults(warnings=list(_without_a_lid(loaded, spacecraft, registered)))
     if not registered:
         return faults
     declared = registry.read_declared(filter(None, [loaded.added_context_products]))
@@ -42,14 +42,17 @@ def check_context(loaded: LoadedConfig, spacecraft: Set[int], antennas: Set[int]
     return faults
 
 
-def _without_a_lid(loaded: LoadedConfig, in_use: Context, registered: registry.ContextList) -> Iterator[str]:
+def _without_a_lid(loaded: LoadedConfig, spacecraft: Set[int], registered: registry.ContextList) -> Iterator[str]:
     """A warning for each spacecraft and mission of the data that labels cannot link to its context product."""
+    in_use = loaded.config.context.of(spacecraft)
+    # Calibrations cite the DSN's own investigation, so a bundle with no recording needs no mission.
+    missions = in_use.investigations if spacecraft else []
     placeholder = catalog().unknown_investigation
     for place, each in _entries(loaded.config.context):
         if isinstance(each, Spacecraft) and each in in_use.spacecraft and not each.lid:
             fault = f"the spacecraft {each.name!r} has no LID, so labels only name it"
             advice = _advice(each.name, "instrument_host", registered)
-        elif isinstance(each, Investigation) and each in in_use.investigations and each.lid == placeholder.lid:
+        elif isinstance(each, Investigation) and each in missions and each.lid == placeholder.lid:
             fault = f"the mission {each.name!r} has no LID of its own, so labels cite {placeholder.lid}"
             advice = _advice(each.name, "investigation", registered)
         else:
@@ -60,7 +63,7 @@ def _without_a_lid(loaded: LoadedConfig, in_use: Context, registered: registry.C
 def _advice(name: str, kind: str, registered: registry.ContextList) -> str:
     if not registered:
         return "Run `dsn2pds schemas fetch`, so that its name can be looked up in NASA's list, or give its `lid`."
-    if near := names.similar_names(name, names.of_kind(kind, registered)):
+    if near := [each for each in names.similar_names(name, names.of_kind(kind, registered)) if each != name]:
         return f"Did you mean {' or '.join(map(repr, near))}? If not, give its `lid`."
     return "Give its registered name or its `lid`. If it has none, ask your node to register it."
 

@@ -44,6 +44,8 @@ def _by_its_members(plan: BundlePlan, name: str) -> str:
     others = _other_members(plan, name)
     if name == BROWSE and plan.recordings:
         return f"Plots that show at a glance what each recording holds.{others}"
+    if name == CONTEXT and not plan.recordings:
+        return "References to the context products that the labels cite, which are described elsewhere."
     products = [each for each in plan.recordings if each.collection == name]
     if not products:
         return ""
