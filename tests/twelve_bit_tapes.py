@@ -49,12 +49,12 @@ def twelve_samples(slot):
     return np.random.default_rng(slot).integers(0, 4096, 100).tolist()
 
 
-def twelve_record(slot, mode=0, poca=None, hour=10):
+def twelve_record(slot, mode=0, poca=None, samples=None):
     """From 10:00 on day 243 of 1979. The POCA is at 41,500,000 Hz, and rises by 0.5 Hz a record."""
     poca = poca or bytes.fromhex(str(415_000_000_000 + 5000 * slot))
-    date, ms = 79 << 9 | 243, hour * 3_600_000 + 100 * slot
+    date, ms = 79 << 9 | 243, 36_000_000 + 100 * slot
     record = struct.pack(">BBHHBBHIH6sH", mode, 0, slot + 1, 87, 43, 31, date, ms, 250, poca, 460)
-    samples = twelve_samples(slot)
+    samples = samples or twelve_samples(slot)
     for a, b, c, d in zip(*[iter(samples)] * 4, strict=True):
         record += bytes([a % 16 * 16 + b % 16, c % 16 * 16 + d % 16, a // 16, b // 16, c // 16, d // 16])
     return record

@@ -213,7 +213,7 @@ def test_a_pds4_label_with_groups_bit_fields_and_a_header(tmp_path):
     ]
     assert (draft.rows["gain"]["description"], draft.place("filter_2")) == (" =A1 & more", (144, 8, "unsigned", 1))
     tape = dsn2pds_reads(draft)
-    assert (tape.header["gain"][0], tape.samples()[:2].tolist()) == (-1.5, [-16 + 1, 48 + 2])
+    assert (tape.header["gain"][0], tape.samples()[:2].tolist(), tape.problems) == (-1.5, [-16 + 1, 48 + 2], [])
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,11 @@ import gzip
 import re
 
 import pytest
+import yaml
 
 from binary_labels import Draft, bit_column, column, container, pds3_label, table
-from support import run
-from twelve_bit_tapes import TWELVE_NBYTES, twelve_record, twelve_tape
+from support import assert_valid, label_texts, read_with_pds4_tools, run
+from twelve_bit_tapes import TWELVE_NBYTES, twelve_record, twelve_samples, twelve_tape
 
 NIBBLES = [bit_column(f"LSB_AD{number}", 4 * number - 3, 4) for number in (1, 2, 3, 4)]
 COLUMNS = [
@@ -103,3 +104,37 @@ def test_init_and_inspect_say_how_to_declare_an_unknown_file(tmp_path, label, ad
         advice = f"dsn2pds declare {raw / label} --out"
     assert advice in " ".join(run("inspect", raw / "T1.ODR", status=2).split())
     assert advice in " ".join(run("init", raw, "--out", tmp_path / "new.yaml", status=2).split())
+
+
+def test_twelve_bits_from_the_label_to_a_delivery(tmp_path, schemas):
+    slots = [*range(10), *range(12, 30)]
+    (raw := tmp_path / "raw").mkdir()
+    (raw / "T1.ODR").write_bytes(twelve_tape(slots))
+    (raw / "T1.LBL").write_text(LABEL.replace("ROWS = 30", "ROWS = 28"))
+    declaration, config = tmp_path / "odr.yaml", tmp_path / "config.yaml"
+    run("declare", raw / "T1.LBL", "--out", declaration)
+    confirmed = re.sub(" *# EDIT ME.*", "", declaration.read_text())
+    declaration.write_text(confirmed.replace("band: config", "band: x").replace("zation: config", "zation: r"))
+    run("init", raw, "--out", config, "--declaration", declaration, "--bundle-id", "trial")
+    settings = yaml.safe_load(config.read_text().replace("EDIT ME", "Simulated"))
+    settings["context"]["targets"] = ["Jupiter"]
+    config.write_text(yaml.safe_dump(settings))
+    run("build", config, "--raw", raw, "--out", tmp_path, "--cores", 1)
+
+    bundle = tmp_path / "trial"
+    assert_valid(bundle, schemas)
+    assert (bundle / "data" / "t1.odr").read_bytes() == twelve_tape(slots)
+    label = next(bundle.glob("data/vg1*.xml"))
+    samples = read_with_pds4_tools(label)["x_samples"]["sample"]
+    assert samples.ravel().tolist() == [value for slot in slots for value in twelve_samples(slot)]
+    assert "16 * sequence(msb_ad1, msb_ad2, msb_ad3, msb_ad4) + sequence(" in " ".join(
+        label_texts(label, "description")
+    )
+    run("package", bundle, "--out", tmp_path / "delivery")
+
+    # The validator's cross-check has the lowest bit too.
+    table_path = next(bundle.glob("data/*.tab"))
+    text = bytearray(table_path.read_bytes())
+    text[22] ^= 1
+    table_path.write_bytes(text)
+    assert "differs from the binary" in run("validate", label, status=1)

@@ -34,4 +34,4 @@ def test_only_the_first_part_of_a_declared_tape_has_its_header(tmp_path):
     parts = [project.raw / name for name in ("T01A", "T01B")]
     assert [each.stat().st_size for each in parts] == [32 + 10 * TWELVE_NBYTES, 9 * TWELVE_NBYTES]
     found = json.loads(run("inspect", *parts, "--json", "--declaration", path))
-    assert [each["simulated"] for each in found] == [True, True]
+    assert [(each["simulated"], each["problems"]) for each in found] == [(True, [])] * 2

@@ -134,10 +134,7 @@ class DeclaredTape(TapeFormat):
             raise InputError(
                 f"{self.title} records do not tell their {listed(needed)}, without which they have no times"
             )
-
-    def slot_instants(self, slots: Any, contents: Contents, anchor: Any = None) -> Any:
-        self.require_dated(contents)
-        return super().slot_instants(slots, contents, anchor)
+        super().require_dated(contents)
 
     def observe(self, contents: Contents) -> Observation:
         first = self.first_dating_record(contents)
