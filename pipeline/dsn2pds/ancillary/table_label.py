@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -111,10 +112,12 @@ def find_structures(label: str, members: Sequence[str] = ()) -> list[str]:
 
 
 def _in_any_case(folder: Path, name: str, members: Sequence[str]) -> str | None:
-    paths = list(members)
+    """Return the path of the file of that name in a folder, both in upper or lower case. `name` is in lower case."""
+    # A folder may hold thousands of tables, each of which asks, so only names are compared at first.
+    paths = [path for path in members if path.lower().endswith(name)]
     for spelling in dict.fromkeys([folder.name, folder.name.upper(), folder.name.title()]):
-        with contextlib.suppress(OSError):
-            paths += map(str, (folder.parent / spelling).iterdir())
+        with contextlib.suppress(OSError), os.scandir(folder.parent / spelling) as entries:
+            paths += [entry.path for entry in entries if entry.name.lower() == name]
     return next((path for path in paths if str(Path(path).absolute()).lower() == str(folder / name).lower()), None)
 
 
