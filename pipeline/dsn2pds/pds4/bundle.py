@@ -97,34 +97,21 @@ class LabelWriter:
         `by_folder` holds the label of each collection.
         """
         collections = {self.plan.collection_in(folder): label for folder, label in by_folder.items()}
-        missing = self.plan.missing
         lid = self.plan.config.bundle.lid
         changes = {each.lid: each.change for each in (*collections.values(), *products)}
-        draft = self._bundle_draft(collections, products, is_partial=bool(missing))
+        draft = self._bundle_draft(collections, products)
         circumstances = self._circumstances(lid, draft, list(collections.values()))
         circumstances.reasons = [note_text(self.plan.release.note)] if self.plan.release.note else []
         circumstances.closing = self._history.to_remember(lid, changes)
         if circumstances.earlier:
-            _note_secondary_changes(
-                circumstances, _secondary_collection_changes(circumstances.earlier, self.plan.config)
-            )
+            news = _secondary_collection_changes(circumstances.earlier, self.plan.config)
+            _note_secondary_changes(circumstances, news)
 
         def label_with(readme: str) -> _FinishedLabel:
             draft.inserts["files"] = [_readme_area(readme)]
             return self._finish(draft, lid, circumstances)
 
-        text = self.templates.text(
-            README,
-            {
-                "bundle": credited(self.plan.config.bundle, draft.simulated),
-                "notices": _notices(draft.simulated, is_partial=bool(missing)),
-                "collections": [self._overview(name, products) for name in collections],
-                "withdrawn": self._history.withdrawn(changes),
-                "archive_guide": self.plan.config.archive_guide,
-                "missing": missing,
-                **facts_of_recordings(self.plan),
-            },
-        )
+        text = self._readme_text(list(collections), products, changes)
         # The earlier readme's news stay for as long as its version does, so the label is first tried with them.
         readme = text + earlier_news(circumstances.earlier)
         label = label_with(readme)
@@ -151,9 +138,7 @@ class LabelWriter:
             inserts={"context": context, "files": [file_element(inventory)]},
         )
 
-    def _bundle_draft(
-        self, collections: dict[str, WrittenLabel], products: list[WrittenLabel], is_partial: bool
-    ) -> Draft:
+    def _bundle_draft(self, collections: dict[str, WrittenLabel], products: list[WrittenLabel]) -> Draft:
         """The draft of the bundle's label, but for the description of its readme."""
         bundle = self.plan.config.bundle
         cited = [
@@ -163,7 +148,7 @@ class LabelWriter:
         return Draft(
             template="bundle.xml",
             title=bundle.title,
-            description=f"{_PARTIAL_NOTICE} {bundle.description}" if is_partial else bundle.description,
+            description=f"{_PARTIAL_NOTICE} {bundle.description}" if self.plan.missing else bundle.description,
             simulated=any(each.simulated for each in products),
             inserts={
                 "context": [context_area(self.plan.config.context, _coverage(products), "bundle")],
@@ -174,6 +159,21 @@ class LabelWriter:
                 ],
             },
         )
+
+    def _readme_text(self, collections: list[str], products: list[WrittenLabel], changes: dict[str, Change]) -> str:
+        """The readme, but for its last section, which gives the news of a release. `changes` are by LID."""
+        config = self.plan.config
+        is_simulated = any(each.simulated for each in products)
+        values = {
+            "bundle": credited(config.bundle, is_simulated),
+            "notices": _notices(is_simulated, is_partial=bool(self.plan.missing)),
+            "collections": [self._overview(name, products) for name in collections],
+            "withdrawn": self._history.withdrawn(changes),
+            "archive_guide": config.archive_guide,
+            "missing": self.plan.missing,
+            **facts_of_recordings(self.plan),
+        }
+        return self.templates.text(README, values)
 
     def _member_entry(self, name: str, collection: WrittenLabel) -> Element:
         kind, _ = collection_kind(self.plan, name)
