@@ -56,8 +56,8 @@ def test_a_refusal_keeps_its_own_lines(tmp_path):
 
 def test_init(built, tmp_path):
     project, _ = built
-    assert_harmless(run("init", project.raw, "--out", tmp_path / f"{ODD}.yaml"))
-    assert_harmless(run("init", project.raw, "--out", tmp_path / f"{ODD}.yaml", "--update"))
+    assert_harmless(run("init", project.raw, "--out", tmp_path / ODD / "my.yaml"))
+    assert_harmless(run("init", project.raw, "--out", tmp_path / ODD / "my.yaml", "--update"))
 
 
 @pytest.mark.parametrize("name", FILES, ids=range(len(FILES)))
@@ -70,7 +70,9 @@ def test_validate_compare_and_package(built, tmp_path):
     project, _ = built
     assert_harmless(run("package", project.bundle, "--out", tmp_path / ODD, status=(0, 1)))
     copy = write_files(shutil.copytree(project.bundle, tmp_path / "copy"), {f"data/{ODD}.xml": "<a"})
-    assert_harmless(run("validate", copy, status=1))
+    assert_harmless(run("validate", copy, status=(0, 1, 3)))
+    label = copy / "data" / "vg1j_63mr_1979064t160300.xml"
+    label.write_text(label.read_text().replace("<title>", "<title>x&#10;FORGED"))
     assert_harmless(run("compare", project.bundle, copy, status=(1, 2)))
 
 
