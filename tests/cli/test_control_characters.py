@@ -72,7 +72,7 @@ def test_validate_compare_and_package(built, tmp_path):
     copy = write_files(shutil.copytree(project.bundle, tmp_path / "copy"), {f"data/{ODD}.xml": "<a"})
     assert_harmless(run("validate", copy, status=(0, 1, 3)))
     label = copy / "data" / "vg1j_63mr_1979064t160300.xml"
-    label.write_text(label.read_text().replace("<title>", "<title>x&#10;FORGED"))
+    label.write_text(label.read_text().replace("<file_name>", "<file_name>x&#10;FORGED"))
     assert_harmless(run("compare", project.bundle, copy, status=(1, 2)))
 
 

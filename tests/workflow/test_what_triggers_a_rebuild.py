@@ -69,11 +69,10 @@ def test_a_comment_in_the_index_redoes_only_labels_and_a_moved_raw_folder_nothin
     index = "tape,start,records,note,comment\nVC001,1979-064T16:03:00,2,,{}\n"
     write_files(tmp_path, {"tapes.csv": index.format("Noisy.")})
     project.build("--cores", 1)
-    before = modified(project.bundle)
     write_files(tmp_path, {"tapes.csv": index.format("A test of the receiver.")})
     project.build("--cores", 1)
-    label = "data/vg1j_63mr_1979064t160300.xml"
-    assert modified(project.bundle)[label] != before[label] and project.report["rebuilt"] == []
+    assert "A test of the receiver." in (project.bundle / "data" / "vg1j_63mr_1979064t160300.xml").read_text()
+    assert project.report["rebuilt"] == []
 
     before = modified(project.bundle)
     project.raw = project.raw.rename(tmp_path / "moved")

@@ -18,7 +18,8 @@ from dsn2pds.workflow.steps.data import prepare_to_draw
 
 # For the time left: a job costs about as much as writing this many bytes, besides what it does write or read.
 _JOB_AS_NBYTES = 10_000_000
-_SECONDS_BETWEEN_UPDATES = 0.25
+_LEAST_SECONDS_BETWEEN_UPDATES = 0.25
+_JOBS_LOOKED_AT_A_SECOND = 5000
 # Each is logged once the graph of jobs is built, and before the first job runs.
 _STARTING_EVENTS = (LogEvent.RESOURCES_INFO, LogEvent.RUN_INFO, LogEvent.JOB_STARTED)
 
@@ -135,7 +136,9 @@ class JobDispatcher:
         jobs = self._due_at_start
         costs = {path: _JOB_AS_NBYTES + self.outputs.nbytes_handled(self.outputs.name_of_job(path)) for path in jobs}
         total = sum(costs.values())
-        while not self._ended.wait(_SECONDS_BETWEEN_UPDATES):
+        # Each update looks at every job that is left, so a large build has fewer.
+        pause = max(_LEAST_SECONDS_BETWEEN_UPDATES, len(jobs) / _JOBS_LOOKED_AT_A_SECOND)
+        while not self._ended.wait(pause):
             costs = {path: cost for path, cost in costs.items() if not self.snakemake.has_finished(jobs[path])}
             if activity := self._activity(self._latest_job):
                 build.progress(activity, total - sum(costs.values()), total)
