@@ -1,4 +1,4 @@
-"""Writing files so that each appears under its final name only when whole."""
+"""Checksums, and writing files so that each appears under its final name only when it is whole."""
 
 import contextlib
 import filecmp
@@ -17,27 +17,34 @@ def new_md5(data: bytes = b"") -> Any:
 
 
 def digest(data: bytes | str) -> str:
+    """Return the MD5 of bytes or text, in hexadecimal."""
     return new_md5(data.encode(errors="surrogatepass") if isinstance(data, str) else data).hexdigest()
 
 
 def file_digest(path: Path) -> str:
+    """Return the MD5 of a file, in hexadecimal."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, new_md5).hexdigest()
 
 
 def stamp(path: Path) -> str:
-    """A cheap sign of a file's content. The change time shows edits that put the modification time back."""
+    """Return a file's size and times, as a cheap sign of its content.
+
+    The change time shows an edit even if the modification time was put back.
+    """
     status = path.stat()
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
 
 def is_litter(name: str) -> bool:
-    """Whether a file is one that a desktop leaves in folders unasked."""
+    """True if a file is one that a desktop leaves in folders unasked."""
     return name in (".DS_Store", "Thumbs.db", "desktop.ini") or name.startswith("._")
 
 
 @dataclass(frozen=True)
 class Written:
+    """A file that has been written, as its label states it."""
+
     name: str
     nbytes: int
     md5: str
@@ -51,7 +58,9 @@ class OutputFile:
     """
 
     def __init__(self, path: Path, scratch: Path, *, keep_same: bool = False, known_md5: str = "") -> None:
-        self._path, self._keep_same, self._known_md5 = path, keep_same, known_md5
+        self._path = path
+        self._keep_same = keep_same
+        self._known_md5 = known_md5
         self._temporary = scratch / f"{os.urandom(8).hex()}.part"
         self._md5 = new_md5()
         self._nbytes = 0
@@ -82,7 +91,7 @@ class OutputFile:
 
     @contextlib.contextmanager
     def _naming_the_file(self) -> Iterator[None]:
-        """A failed write names no file, or the temporary one."""
+        """Put the final name in any OSError, which would otherwise name no file, or the temporary one."""
         try:
             yield
         except OSError as error:
@@ -97,7 +106,7 @@ class OutputFile:
 
 
 def write_file(path: Path, data: bytes, scratch: Path) -> Written:
-    """A file that already holds these bytes is left alone, so that its times show when it last changed."""
+    """Write a file whole. One that holds these bytes already is left alone, so its times show its last change."""
     if not (path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data):
         with OutputFile(path, scratch) as output:
             output.write(data)

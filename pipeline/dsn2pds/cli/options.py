@@ -20,4 +20,5 @@ Schemas = Annotated[
 
 
 def all_cores() -> int:
+    """Return how many cores this process may use, which under Slurm is fewer than the machine has."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

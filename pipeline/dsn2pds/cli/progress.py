@@ -12,40 +12,57 @@ _SECONDS_A_LINE = 20
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """Yields a function that takes what is in hand, such as "Surveying VC139A", the work done and the work in all."""
+    """Yield a function that takes what is in hand, such as "Surveying VC139A", the work done and the work in all."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
     console = Console(file=sys.stderr)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
-    left = TextColumn("{task.fields[left]}")
-    # Without a refresh thread, which a forked worker must not inherit.
-    settings = {"transient": True, "auto_refresh": False, "redirect_stdout": False, "redirect_stderr": False}
-    with Progress(*columns, left, console=console, disable=not console.is_terminal, **settings) as bar:  # type: ignore[arg-type]
-        task, whole = bar.add_task("Starting", total=None, left=""), 0
-        began = logged = time.monotonic()
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TextColumn("{task.fields[left]}"),
+        console=console,
+        disable=not console.is_terminal,
+        transient=True,
+        auto_refresh=False,  # its thread must not be inherited by a forked worker
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    with bar:
+        task = bar.add_task("Starting", total=None, left="")
+        stage_total = 0
+        stage_began = last_logged = time.monotonic()
 
         def show(text: str, done: int, total: int) -> None:
-            nonlocal whole, began, logged
+            nonlocal stage_total, stage_began, last_logged
             now = time.monotonic()
-            if total != whole:
-                whole, began = total, now
-            rest = _time_left((now - began) * (total - done) / done) if done and now > began else ""
-            bar.update(task, description=terminal_line(text), completed=done, total=total, left=rest, refresh=True)
-            if rest and not console.is_terminal and now - logged > _SECONDS_A_LINE:
-                logged = now
-                print(f"{terminal_line(text)}: {done / total:.0%} done, {rest}", file=console.file, flush=True)
+            if total != stage_total:  # a new stage, such as the jobs after the survey, has its own pace
+                stage_total = total
+                stage_began = now
+            text = terminal_line(text)
+            left = _time_left(now - stage_began, done, total)
+            bar.update(task, description=text, completed=done, total=total, left=left, refresh=True)
+            if left and not console.is_terminal and now - last_logged > _SECONDS_A_LINE:
+                last_logged = now
+                print(f"{text}: {done / total:.0%} done, {left}", file=console.file, flush=True)
 
         yield show
 
 
-def _time_left(seconds: float) -> str:
-    return f"about {round(seconds / 60)} min left" if seconds > 100 else f"about {max(round(seconds), 1)} s left"
+def _time_left(elapsed_seconds: float, done: int, total: int) -> str:
+    """Return a phrase such as "about 2 min left", or "" while there is nothing to judge by."""
+    if not done or elapsed_seconds <= 0:
+        return ""
+    seconds = elapsed_seconds * (total - done) / done
+    if seconds > 100:
+        return f"about {round(seconds / 60)} min left"
+    return f"about {max(round(seconds), 1)} s left"
 
 
 @contextmanager
 def counting_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields a function that takes the work done and the work in all. The bar shows only on a terminal."""
+    """Yield a function that takes the work done and the work in all. The bar shows only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return

@@ -16,6 +16,7 @@ class WarningGroup:
 
 
 def group_warnings(report: dict[str, Any]) -> list[WarningGroup]:
+    """Return the report's warnings under their headings, in the order of `Kind`."""
     by_kind = defaultdict(list)
     for warning, notice in zip(report["warnings"], report["notices"], strict=True):
         by_kind[Kind[notice["kind"].upper()]].append(warning)
@@ -23,7 +24,7 @@ def group_warnings(report: dict[str, Any]) -> list[WarningGroup]:
 
 
 def warning_lines(report: dict[str, Any]) -> list[str]:
-    """The terminal summary's section: the first few of each kind."""
+    """Return the summary's section of warnings, which has the first few of each kind."""
     lines = []
     for group in group_warnings(report):
         lines.append(f"  {group.title} ({len(group.warnings):,}):")
