@@ -141,12 +141,15 @@ class Account:
         noted = list(dict.fromkeys(reason for offset, reason in self._noted_reasons if start <= offset < stop))
         self._noted_reasons = [(offset, reason) for offset, reason in self._noted_reasons if offset >= stop]
         count = round(nbytes / self._record_nbytes)
-        is_cut_last_record = stop == self.contents.nbytes and nbytes >= SIGNATURE_NBYTES
+        ends_file = stop == self.contents.nbytes
+        is_cut_last_record = ends_file and nbytes >= SIGNATURE_NBYTES
         if SLIPPED in noted or is_cut_last_record:
             count = max(count, 1)
         reasons = self._reasons_for(start, stop, noted)
         reason = "; ".join(reasons[:_MOST_REASONS_SHOWN])
-        self.contents.damage.append(Damage(start, nbytes, reason, self._next_number, count, READ_TWICE in reasons))
+        self.contents.damage.append(
+            Damage(start, nbytes, reason, self._next_number, count, is_copy=READ_TWICE in reasons, ends_file=ends_file)
+        )
         self._end = stop
         self._next_number += count
 

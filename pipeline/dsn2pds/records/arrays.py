@@ -128,9 +128,10 @@ def bytes_at(data: Records, offsets: Integers, nbytes: int) -> Records:
     """
     if not len(offsets):
         return np.empty((0, nbytes), np.uint8)
-    lacking_nbytes = int(offsets.max()) + nbytes - len(data)
-    if lacking_nbytes > 0:
-        data = np.concatenate([data, np.zeros(lacking_nbytes, np.uint8)])
+    if int(offsets.max()) + nbytes > len(data):
+        # An offset that comes from a false length may be gigabytes beyond, and gives the same row as the end does.
+        offsets = np.minimum(offsets, len(data))
+        data = np.concatenate([data, np.zeros(nbytes, np.uint8)])
     from_every_offset = sliding_window_view(data, nbytes)
     steps = np.diff(offsets)
     if len(steps) and steps[0] >= nbytes and (steps == steps[0]).all():

@@ -41,7 +41,7 @@ def judge_breaks(
     if not len(located):
         return
     precedes_break = located.slips | np.append(is_broken[1:], False)
-    precedes_break[-1] = _file_ends_out_of_step(rules, window)
+    precedes_break[-1] = _ends_out_of_step(rules, window)
     ends_in_uncertain_record = not located.is_certain[-1] and not located.is_filler[-1]
     if precedes_break[-1] and ends_in_uncertain_record and located.is_certain.any():
         # The slip may lie anywhere after the header of the last certain record.
@@ -55,12 +55,12 @@ def judge_breaks(
             judge.judge_break_after(row)
 
 
-def _file_ends_out_of_step(rules: ScanRules, window: ScanWindow) -> bool:
-    """Return True if this is the file's last window, and the file does not end with its last record or block."""
+def _ends_out_of_step(rules: ScanRules, window: ScanWindow) -> bool:
+    """Return True if the window's last record is to be judged now, and the window does not end with it or its block."""
     located = window.located
     ends_a_block = located.slot[-1] == rules.blocking.records - 1
     framing_nbytes = rules.blocking.after if ends_a_block else 0
-    return window.is_last and len(window.data) - located.stop[-1] not in (0, framing_nbytes)
+    return not window.looks_ahead and len(window.data) - located.stop[-1] not in (0, framing_nbytes)
 
 
 @dataclass(frozen=True)
@@ -240,8 +240,9 @@ class _BreakJudge:
         zeros_begin_after_it = record[-1] != 0 and not at.stray_bytes.any()
         if at.keeps_step or zeros_begin_after_it:
             return
-        # Condemning it would take it off a tape, or leave a file with no record, so that needs proof.
-        needs_proof = self._rules.is_restored or len(self._located) == 1
+        # Condemning it would take it off a tape, so that needs proof. So it does at the end of a file, where copying
+        # often adds a few bytes, such as a line feed.
+        needs_proof = self._rules.is_restored or at.row_before == len(self._located) - 1
         if needs_proof and not _repeats_inside(self._data[at.start_before : at.resumption], at.gap_nbytes):
             self._verdicts.doubt(at.row_before, _STRAY_BYTES_FOLLOW)
         else:

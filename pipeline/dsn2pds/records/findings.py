@@ -16,7 +16,8 @@ def damage_notice(damage: Damage) -> Notice:
     """Return a notice such as "record 28 (5,052 bytes from byte 136,512): cut short, or bytes slipped"."""
     where_and_why = f"({counted(damage.nbytes, 'byte')} from byte {damage.offset:,}): {damage.reason}"
     if not damage.count:
-        return Notice(Kind.DAMAGE, "", f"before record {damage.first} {where_and_why}")
+        place = "at the end of the file" if damage.ends_file else f"before record {damage.first}"
+        return Notice(Kind.DAMAGE, "", f"{place} {where_and_why}")
     text = f"{numbered('record', span(damage.first, damage.count))} {where_and_why}"
     last = damage.first + damage.count - 1
     return Notice(Kind.DAMAGE, "", text, ((damage.first, last),))

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dsn2pds.errors import InputError
 from dsn2pds.records.arrays import Mask, bytes_at, found_in, recurs, stretches
 from dsn2pds.records.layout import Records
 from dsn2pds.records.scan_rules import Located, ScanRules
@@ -40,6 +41,11 @@ class ScanWindow:
     lookahead_row: int
     """The rows from this one on serve only to judge those before. The next window begins with them."""
 
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether some records are left for the next window. If none are, the last one is judged in this."""
+        return self.lookahead_row < len(self.located)
+
 
 def read_window(
     rules: ScanRules, source: Source, base: int, slot: int = 0, in_filler: bool = False, least_nbytes: int = 0
@@ -59,12 +65,25 @@ def read_window(
         located = (
             _locate_by_lengths(rules, data) if rules.lengths_vary else _locate_by_step(rules, data, slot, in_filler)
         )
-        lookahead_row = len(located) if is_last else _lookahead_row(located)
+        lookahead_row = _lookahead_row(located)
+        if is_last or (rules.lengths_vary and _ends_far_from_records(located, len(data))):
+            lookahead_row = len(located)
         if is_last or lookahead_row or not len(located):
             heads = bytes_at(data, located.start, rules.head_nbytes)
             return ScanWindow(base, data, located, heads, is_last, lookahead_row)
         # The records are so long that all of these would only be looked ahead at.
+        longest = located.nbytes.argmax()
+        require_bearable_length(rules, source, base + int(located.start[longest]), int(located.nbytes[longest]))
         nbytes *= 2
+
+
+def require_bearable_length(rules: ScanRules, source: Source, offset: int, nbytes: int) -> None:
+    """Refuse a file whose record at this offset claims a greater length than its format allows."""
+    if nbytes > rules.longest_nbytes:
+        raise InputError(
+            f"{source.path}: the record at byte {offset:,} claims {nbytes:,} bytes; the limit is "
+            f"{rules.longest_nbytes:,}. Its header is likely damaged: look for a better copy."
+        )
 
 
 def certain_records(rules: ScanRules, data: Records) -> Located:
@@ -104,6 +123,14 @@ def _examine_at(rules: ScanRules, data: Records, starts: Integers) -> Located:
     if not rules.lengths_vary:
         signs.nbytes = np.full(len(starts), rules.head_nbytes)
     return Located(**vars(signs), start=starts)
+
+
+def _ends_far_from_records(located: Located, data_nbytes: int) -> bool:
+    """Return True if half a window with no record follows the last one, so that reading on would tell nothing of it.
+
+    Without this, a file whose later gigabytes are zeroed would be read whole in search of the next record.
+    """
+    return len(located) > 0 and data_nbytes - int(located.stop.max()) >= WINDOW_NBYTES // 2
 
 
 def _lookahead_row(located: Located) -> int:

@@ -136,6 +136,8 @@ class Damage:
     """About how many records the bytes stand for; 0 for a few stray bytes."""
     is_copy: bool = False
     """Whether the bytes were read twice, and so stand for no record that was lost."""
+    ends_file: bool = False
+    """Whether they are the file's last bytes, so that no next record exists."""
 
 
 @dataclass(frozen=True)

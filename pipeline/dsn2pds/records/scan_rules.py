@@ -167,6 +167,8 @@ class ScanRules(ABC):
     head_nbytes: int
     lengths_vary = False
     """Whether each record states its own length, which `examine` then gives."""
+    longest_nbytes = 1 << 28
+    """A file whose records claim more is refused, since a few records must fit in memory at once."""
     types_interleave = False
     """Whether types take turns, as in a TNF. Runs are then not parted by type, which would make too many."""
     has_weak_marker = False

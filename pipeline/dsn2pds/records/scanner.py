@@ -78,7 +78,7 @@ def scan(rules: ScanRules, source: Source, leading: Structure | None = None) -> 
 def _window_after(window: ScanWindow, rules: ScanRules, source: Source) -> ScanWindow:
     """Read the window that begins with the first record which this one only looked ahead at."""
     located = window.located
-    if not len(located):
+    if not window.looks_ahead:
         # A record may begin within the last bytes, where its head had no room.
         return read_window(rules, source, window.base + len(window.data) - rules.head_nbytes)
     row = window.lookahead_row
@@ -253,7 +253,7 @@ def _structure_in(window: ScanWindow, rules: ScanRules) -> list[Structure]:
     next_starts = np.append(located.start, len(window.data))
     structure = _wrappers_between(0, int(next_starts[0]), window, rules)
     has_bytes_after = located.slips.copy()
-    has_bytes_after[-1:] = window.is_last
+    has_bytes_after[-1:] = not window.looks_ahead
     stops = located.stop
     for row in np.flatnonzero(has_bytes_after[: window.lookahead_row]).tolist():
         start = int(stops[row])

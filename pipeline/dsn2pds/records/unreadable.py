@@ -13,7 +13,7 @@ from dsn2pds.records.model import Structure
 from dsn2pds.records.scan_rules import Classes, Located, ScanRules
 from dsn2pds.records.source import MARKED_UNREADABLE, Source
 from dsn2pds.records.verdicts import NOISE, READ_TWICE, Verdicts
-from dsn2pds.records.zeroed import judge_zeros
+from dsn2pds.records.zeroed import doubt_zeroed_ends, judge_zeros
 
 
 def judge_window(
@@ -46,6 +46,7 @@ def judge_window(
     # A record is known to be complete if it was read alike twice, or if a wrapper begins just where it ends.
     ends_at_structure = found_in(window.base + located.stop, np.array([each.offset for each in structure]))
     judge_breaks(rules, window, verdicts, is_broken, is_known_whole=is_first_reading | ends_at_structure)
+    doubt_zeroed_ends(rules, window, classes, verdicts)
     return verdicts
 
 

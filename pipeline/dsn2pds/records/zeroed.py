@@ -6,6 +6,8 @@ alone could be the receiver's own, so they only make a record doubtful.
 
 For example, 512 zeros that begin among record 7's samples and end in record 8's header make both unreadable. The same
 zeros wholly among record 7's samples make it doubtful.
+
+Zeros at the very end of a tracking file, or before its padding, break no header: see `doubt_zeroed_ends`.
 """
 
 import numpy as np
@@ -20,6 +22,9 @@ from dsn2pds.times import Integers
 
 _CHANCE_ZEROS_NBYTES = 3
 """So many zeros at the edge of a record's samples may be samples."""
+_SMALLEST_SECTOR_NBYTES = 128
+_FEWEST_TO_COMPARE = 3
+_ENDS_IN_ZEROS = "it ends in more zeros than any other record of its kind, so its last values may have been wiped"
 
 
 def judge_zeros(
@@ -52,6 +57,33 @@ def judge_zeros(
             judge.judge_long_zeros(start, stop)
 
 
+def doubt_zeroed_ends(rules: ScanRules, window: ScanWindow, classes: Classes, verdicts: Verdicts) -> None:
+    """Doubt a tracking record from within which a sector of zeros runs on to the end of the file, or into padding.
+
+    Such records end in zeros of their own, so these must begin earlier than in every other record of its family. For
+    example, if 80 Doppler records all have values up to byte 233, and the last has none after byte 160, it is doubted.
+    """
+    located = window.located
+    if rules.samples or not len(located):
+        return
+    is_padding = np.array([each.role == "filler" for each in rules.types])[classes.type]
+    ends_data = np.append(is_padding[1:], window.is_last)
+    is_readable = located.is_certain & ~verdicts.is_unreadable
+    for row in np.flatnonzero(ends_data & is_readable & ~is_padding).tolist():
+        start = int(located.start[row])
+        length = int(located.nbytes[row])
+        filled_nbytes = len(window.data[start : start + length].tobytes().rstrip(b"\0"))
+        sector = window.data[start + filled_nbytes :][:_SMALLEST_SECTOR_NBYTES]
+        if len(sector) < _SMALLEST_SECTOR_NBYTES or sector.any():
+            continue
+        is_alike = (classes.type == classes.type[row]) & (located.family == located.family[row])
+        is_alike &= is_readable & ~ends_data & (located.nbytes == length)
+        # One byte more is let pass, as a last value's lowest bits can be 0 by chance.
+        their_ends = bytes_at(window.data, located.start[is_alike], length)[:, filled_nbytes + 1 :]
+        if len(their_ends) >= _FEWEST_TO_COMPARE and their_ends.any(axis=1).all():
+            verdicts.doubt(row, _ENDS_IN_ZEROS)
+
+
 def _samples_should_vary(rules: ScanRules) -> bool:
     """Return True if the records hold samples, among which long zeros are suspect."""
     return bool(rules.samples) and not rules.zeros_are_signal
@@ -60,7 +92,7 @@ def _samples_should_vary(rules: ScanRules) -> bool:
 def _may_have_harmful_zeros(rules: ScanRules, window: ScanWindow, is_broken: Mask) -> bool:
     """Return False for a window that surely has none, which spares most windows a look at every byte."""
     slips = window.located.slips
-    if not (window.is_last or rules.samples):
+    if window.looks_ahead and not rules.samples:
         # A window ends anywhere, so its last record seems to slip. That one is judged in the next window.
         slips = slips[:-1]
     if is_broken.any() or slips.any():
@@ -180,7 +212,7 @@ class _ZerosJudge:
 
     def _wipes_a_constant(self, row: int, start: int, stop: int) -> bool:
         """Return True if a zero stands, outside a record's samples, where its neighbours agree on another byte."""
-        length = int(self._located.nbytes[row])
+        length = min(int(self._located.nbytes[row]), len(self._data))
         is_zeroed = np.zeros(length, bool)
         is_zeroed[max(start - self._starts[row], 0) : stop - self._starts[row]] = True
         if self._samples:

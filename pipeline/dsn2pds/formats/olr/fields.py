@@ -35,7 +35,7 @@ HEADER = Layout(
     Field("spacecraft_id", 16, "The DSN's number for the spacecraft."),
     Field("sample_size", 16, "Bits in each I and each Q: 1, 2, 4, 8 or 16.", unit="bit"),
     Field("sample_rate", 32, "Complex samples a second.", unit="Hz"),
-    Field("validity_flag", 16, "The receiver's validity code, as 0222-Science defines it. It is not interpreted here."),
+    Field("validity_flag", 16, "The receiver's validity code. 0: no error. For the others, see 0222-Science."),
     Field(
         "agency_flag", 16, "0: not used; 1: ESA; 2: JAXA; 3: NASA. Bytes 133 to 172 are as named here only for NASA."
     ),

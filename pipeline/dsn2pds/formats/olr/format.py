@@ -18,19 +18,31 @@ from dsn2pds.formats.iq_records import (
 )
 from dsn2pds.formats.olr import fields
 from dsn2pds.formats.olr.fields import BANDS, COEFFICIENTS, HEADER, SIMULATED, TIME_TAG
-from dsn2pds.notices import Kind, Notice
+from dsn2pds.notices import Kind, Notice, about_records
 from dsn2pds.records.arrays import commonest
 from dsn2pds.records.layout import Layout, Records
-from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.locating import require_bearable_length
+from dsn2pds.records.model import Block, Contents, ListedRecords
 from dsn2pds.records.scan_rules import Description, Marker, RecordType, ScanRules, Signs
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.times import Calendar, Integers
+from dsn2pds.wording import listed
 
 _OTHER_AGENCIES = {1: "ESA", 2: "JAXA"}
 _DSN_ONLY = {"downlink_band": "downlink band", "olr_id": "receiver", "channel_number": "channel"}
 _IDENTITY = {"spacecraft_id": "spacecraft", **_DSN_ONLY}
-_LISTED = (*_IDENTITY, "station_id", "record_length", "sample_size", "sample_rate", "agency_flag", "empty_fields1_1")
+_LISTED = (
+    *_IDENTITY,
+    "station_id",
+    "record_length",
+    "sample_size",
+    "sample_rate",
+    "validity_flag",
+    "agency_flag",
+    "empty_fields1_1",
+)
+_MOST_CODES_SHOWN = 5
 _CHANNELS = 128
 _FIRST_RECEIVER, _RECEIVERS = 31, 8
 
@@ -48,10 +60,10 @@ class _OlrScanRules(IqScanRules):
     def describe(self, record_type: RecordType, heads: Records) -> Description:
         if record_type.name == OTHER_SHAPE:
             return Description()
-        listed = HEADER.decode(heads, (*_LISTED, COEFFICIENTS[1]))
-        is_dsn = ~np.isin(listed["agency_flag"], list(_OTHER_AGENCIES))
-        listed |= {name: np.where(is_dsn, listed[name], 0) for name in _DSN_ONLY}
-        return Description(FORMAT.tags(heads, self._calendar), {"station": listed["station_id"]}, listed)
+        stored = HEADER.decode(heads, (*_LISTED, COEFFICIENTS[1]))
+        is_dsn = ~np.isin(stored["agency_flag"], list(_OTHER_AGENCIES))
+        stored |= {name: np.where(is_dsn, stored[name], 0) for name in _DSN_ONLY}
+        return Description(FORMAT.tags(heads, self._calendar), {"station": stored["station_id"]}, stored)
 
 
 class Olr(IqFormat):
@@ -70,6 +82,7 @@ class Olr(IqFormat):
         records = sample_records(scan, source)
         sizes = (int(records.fields[name][0]) for name in ("record_length", "sample_size", "sample_rate"))
         shape = Shape(HEADER.nbytes, *sizes)
+        require_bearable_length(self.default_scan_rules, source, int(records.offset[0]), shape.record_nbytes)
         stream_times, sound_records = judge_records(source, contents, records, shape, _IDENTITY)
         sound = sound_records.fields
         receiver = commonest(sound["olr_id"])
@@ -87,6 +100,7 @@ class Olr(IqFormat):
             receiver=f"of {agency}" if agency else f"{receiver}, channel {channel}",
             simulated=bool((records.fields["empty_fields1_1"] == SIMULATED).any()),
         )
+        contents.notes += _flagged_records(records)
         if agency:
             text = f"the records are {agency}'s, so bytes 133 to 172 do not mean what their names say"
             contents.notes.append(Notice(Kind.RECORDING, "", f"{text}, and station_id may be no DSN antenna"))
@@ -111,6 +125,18 @@ class Olr(IqFormat):
 
     def sky_frequency(self, block: Block, contents: Contents, band: str, seconds_after: float = 0.0) -> Any:
         return fields.sky_frequency(block.records, seconds_after)
+
+
+def _flagged_records(records: ListedRecords) -> list[Notice]:
+    """Return a note that names the records which the receiver flagged, if there are any. Only 0 means no error."""
+    flags = records.fields["validity_flag"]
+    is_flagged = flags != 0
+    if not is_flagged.any():
+        return []
+    codes = [str(code) for code in np.unique(flags[is_flagged]).tolist()]
+    shown = listed(codes) if len(codes) <= _MOST_CODES_SHOWN else f"{len(codes)} codes from {codes[0]} to {codes[-1]}"
+    text = f"the receiver's validity_flag is not 0 (no error) but {shown}; samples may be corrupt"
+    return [about_records(Kind.RECORDING, records.number[is_flagged].tolist(), text)]
 
 
 FORMAT = Olr()

@@ -32,7 +32,7 @@ class Rsr(IqFormat, TakesCompanions[Dlf]):
         return scan_rules.RsrScanRules(opening)
 
     def summarise(self, scan: Scan, source: Source) -> None:
-        scan_rules.summarise(scan, source)
+        scan_rules.summarise(scan, source, self.default_scan_rules)
 
     def record_layout(self, bits: int, word_count: int) -> Layout:
         return record_layout(bits, word_count)

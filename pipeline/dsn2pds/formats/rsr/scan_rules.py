@@ -4,7 +4,6 @@ from typing import Literal
 
 import numpy as np
 
-from dsn2pds.errors import InputError
 from dsn2pds.formats.iq_records import (
     OTHER_SHAPE,
     SAMPLE_WIDTHS,
@@ -20,13 +19,13 @@ from dsn2pds.formats.rsr.fields import HEADER, SIMULATED, TEXT_CONSTANTS, TIME_T
 from dsn2pds.notices import Kind, Notice, about_records
 from dsn2pds.records.arrays import commonest
 from dsn2pds.records.layout import Columns, Records
+from dsn2pds.records.locating import require_bearable_length
 from dsn2pds.records.model import ListedRecords
-from dsn2pds.records.scan_rules import Description, Marker, RecordType, Signs
+from dsn2pds.records.scan_rules import Description, Marker, RecordType, ScanRules, Signs
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.wording import counted
 
-MAX_RECORD_NBYTES = 1 << 20
 _LABEL_NBYTES = 20
 _WVSR_CLASS = 5
 _COUNTER_WRAP = 1 << 16
@@ -47,6 +46,7 @@ _LISTED = (
 class RsrScanRules(IqScanRules):
     marker = Marker(0, (b"NJPL2I",))
     head_nbytes = HEADER.nbytes
+    longest_nbytes = 1 << 20
 
     def examine(self, heads: Records) -> Signs:
         stored = HEADER.decode(heads, ("bits_per_sample", "sample_rate", "sfdu_length", "data_length", *TEXT_CONSTANTS))
@@ -71,14 +71,13 @@ class RsrScanRules(IqScanRules):
         return Description(instants, {"station": stored["antenna"]}, listed)
 
 
-def summarise(scan: Scan, source: Source) -> None:
+def summarise(scan: Scan, source: Source, rules: ScanRules) -> None:
     """Judge the records' times and receivers, and add the file's facts and notes to `scan.contents`."""
     contents = scan.contents
     records = sample_records(scan, source)
     stored = records.fields
     whole_nbytes = int(stored["sfdu_length"][0]) + _LABEL_NBYTES
-    if whole_nbytes > MAX_RECORD_NBYTES:
-        raise InputError(f"{source.path}: its records claim {whole_nbytes:,} bytes; the limit is {MAX_RECORD_NBYTES:,}")
+    require_bearable_length(rules, source, int(records.offset[0]), whole_nbytes)
     bits = int(stored["bits_per_sample"][0])
     shape = Shape(HEADER.nbytes, whole_nbytes, bits, rate=1000 * commonest(stored["sample_rate"]))
     counter_steps = np.diff(stored["sequence_number"], prepend=0) % _COUNTER_WRAP

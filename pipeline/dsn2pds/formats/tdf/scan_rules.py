@@ -7,7 +7,7 @@ from dsn2pds.formats.interface import Opening
 from dsn2pds.formats.tdf import format4, format8, framing, kinds, topics
 from dsn2pds.formats.tdf.items import RECORD_NBYTES
 from dsn2pds.formats.tdf.quantities import QUANTITIES
-from dsn2pds.records.arrays import stretches
+from dsn2pds.records.arrays import rows_where, stretches
 from dsn2pds.records.layout import Records
 from dsn2pds.records.locating import certain_records
 from dsn2pds.records.model import ANNOUNCED_START, ANNOUNCED_STOP, INTERVAL_NS
@@ -42,8 +42,13 @@ class TdfScanRules(ScanRules):
     def examine(self, heads: Records) -> Signs:
         types = kinds.classify(heads, self._early_file)
         has_possible_time = kinds.instants(heads, types, Calendar(times.ANY_YEAR, 183)) != NO_TIME
-        data_type = np.where(types == _FORMAT_8, format8.LAYOUT.decode(heads, ["data_type"])["data_type"], 0)
-        return Signs(has_possible_time, type=types, family=types << 8 | data_type)
+        # A record's data type and quality decide which of its items are filled.
+        family = types << 16
+        for kind in ("format8", "format4"):
+            rows = rows_where(types == kinds.KINDS.index(kind))
+            stored = kinds.LAYOUTS[kind].decode(heads[rows], ["data_type", "doppler_bad"])
+            family[rows] |= stored["data_type"] << 8 | stored["doppler_bad"]
+        return Signs(has_possible_time, type=types, family=family)
 
     def classify(self, heads: Records, located: Located, previous_type: int | None) -> Classes:
         types = located.type
