@@ -15,7 +15,7 @@ from dsn2pds.files import Written, digest, write_file
 from dsn2pds.label_xml import Element, leaf, node, tag
 from dsn2pds.pds4 import templates
 from dsn2pds.pds4.citation import cited_label, credited
-from dsn2pds.pds4.collection_kinds import CONTEXT, DOCUMENT, collection_kind
+from dsn2pds.pds4.collection_kinds import CONTEXT, DOCUMENT, collection_kind, collection_type
 from dsn2pds.pds4.comments import add_comment
 from dsn2pds.pds4.context import ObservationCoverage, combined, context_area, context_lids
 from dsn2pds.pds4.file_objects import file_area, file_element
@@ -176,7 +176,7 @@ class LabelWriter:
         return self.templates.text(README, values)
 
     def _member_entry(self, name: str, collection: WrittenLabel) -> Element:
-        kind, _ = collection_kind(self.plan, name)
+        kind = collection_type(self.plan.config, name)
         return node(
             "Bundle_Member_Entry",
             leaf("lidvid_reference", f"{collection.lid}::{collection.version}"),

@@ -1,5 +1,6 @@
 """The PDS4 type and the description of each collection, for its label, the readme and the guide."""
 
+from dsn2pds.config.model import Config
 from dsn2pds.pds4.readme import has_tables
 from dsn2pds.plan.model import BundlePlan
 from dsn2pds.plan.naming import BROWSE
@@ -24,13 +25,22 @@ _USUAL_BEGINNINGS = (BROWSE, DOCUMENT, "geometry", "calib", "data")
 """Those of them that also stand for any name that begins so, as "calib" does for calib_freq."""
 
 
+def collection_type(config: Config, name: str) -> str:
+    """A collection's PDS4 type: the config's, or else the one that its name suggests."""
+    given = config.collections.get(name)
+    usual_type, _ = _usual_kind(name)
+    return given.type if given and given.type else usual_type
+
+
 def collection_kind(plan: BundlePlan, name: str) -> tuple[str, str]:
-    """A collection's PDS4 type and its description. The config has the last word on each."""
-    kind, description = _usual_kind(name)
-    description = _by_its_members(plan, name) or description
-    if given := plan.config.collections.get(name):
-        return given.type or kind, given.description or description
-    return kind, description
+    """A collection's PDS4 type and its description. The config has the last word on each.
+
+    This goes through every product of the plan, so the label of one product should ask only for `collection_type`.
+    """
+    given = plan.config.collections.get(name)
+    _, usual_description = _usual_kind(name)
+    description = given.description if given else None
+    return collection_type(plan.config, name), description or _by_its_members(plan, name) or usual_description
 
 
 def _usual_kind(name: str) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 from dsn2pds.config.index_settings import SETTING_COLUMNS, RowSettings
 from dsn2pds.pds4 import ancillary, recordings
-from dsn2pds.pds4.collection_kinds import collection_kind
+from dsn2pds.pds4.collection_kinds import collection_type
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.model import Draft
 from dsn2pds.pds4.targets import with_own_targets
@@ -46,6 +46,5 @@ def _draft_of_ancillary(plan: BundlePlan, product: AncillaryProduct, label: str,
         return ancillary.document_draft(entry, archived)
     if product.generated:
         return ancillary.generated_table_draft(entry, archived)
-    collection_type, _ = collection_kind(plan, entry.collection)
-    purpose = _PURPOSE_BY_COLLECTION_TYPE.get(collection_type, "Science")
+    purpose = _PURPOSE_BY_COLLECTION_TYPE.get(collection_type(plan.config, entry.collection), "Science")
     return ancillary.observation_draft(with_own_targets(plan.config, product), product, archived, purpose)
