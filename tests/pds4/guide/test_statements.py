@@ -56,7 +56,7 @@ def tracking(tmp_path_factory):
 def test_a_bundle_of_tapes_hears_nothing_of_tracking(tmp_path):
     words = words_of(built(tmp_path, {"vc001a.dat": redr_tape(5)}))
     assert not re.search(r"(?i)Doppler|ramp|uplink|closed.loop|\bKa\b|ionosphere|troposphere|weather|doubtful", words)
-    assert "No record was repaired" in words and "replacement" not in words.lower()
+    assert "No record was repaired, and none is in doubt." in words and "replacement" not in words.lower()
     assert "Open loop An open-loop" in words and "DSS-63 at Madrid, Spain" in words
 
 
@@ -75,6 +75,7 @@ def test_a_tnf_is_said_to_be_untried_and_only_its_own_types_are_explained(tracki
 
 def test_the_index_speaks_in_the_guide_the_product_index_and_the_passes(tracking):
     assert "DSS-48 at Usuda, Japan" in words_of(tracking)
+    assert "No record was repaired." in words_of(tracking)
     assert "The archivist's comment: =SUM(1), a test pass" in words_of(tracking)
     (row,) = (each for each in rows_of(tracking / "document/product_index.csv") if each["format"])
     assert (row["phase"], row["comment"]) == ("'-Cruise", "'=SUM(1), a test pass")
