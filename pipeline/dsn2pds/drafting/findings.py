@@ -9,8 +9,8 @@ from dsn2pds.pds4 import provenance
 from dsn2pds.report.summary import section
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.fates import FateKind
+from dsn2pds.survey.gaps import find_gaps
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.recordings import find_gaps
 from dsn2pds.wording import counted, listed
 
 _MOST_LINES = 20

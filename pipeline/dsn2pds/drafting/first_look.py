@@ -22,10 +22,10 @@ from dsn2pds.formats.pds3.label import Pds3Label
 from dsn2pds.records.source import matches
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.fates import Failure, FateKind
+from dsn2pds.survey.gaps import find_gaps
 from dsn2pds.survey.label_pairing import labelled_files
 from dsn2pds.survey.model import Survey, open_settings_of
 from dsn2pds.survey.raw_files import RawFile
-from dsn2pds.survey.recordings import find_gaps
 from dsn2pds.survey.sorting import sort_files
 from dsn2pds.wording import printable
 

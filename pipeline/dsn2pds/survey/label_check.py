@@ -14,8 +14,7 @@ from dsn2pds.formats.pds3.label import LabelTable, LabelTime, Pds3Label
 from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.records.model import Contents
 from dsn2pds.restore.recording import Recording
-from dsn2pds.survey.credit import Credit as Credit
-from dsn2pds.survey.credit import credit_for as credit_for
+from dsn2pds.survey.credit import Credit, credit_for
 from dsn2pds.survey.label_pairing import LabelledFile
 from dsn2pds.survey.raw_files import RawFile
 from dsn2pds.wording import counted, listed

@@ -10,10 +10,8 @@ from dsn2pds.notices import Notice
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.calibrations import CalibrationFile
 from dsn2pds.survey.credit import Credit, credit_for
-from dsn2pds.survey.fates import Failure as Failure
-from dsn2pds.survey.fates import Fate
+from dsn2pds.survey.fates import Failure, Fate
 from dsn2pds.survey.raw_files import RawFile
-from dsn2pds.survey.raw_files import part_of as part_of
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,11 @@
 """The gaps and overlaps between the recordings of one receiver, for the readme, the report and `init`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dsn2pds import times
-from dsn2pds.config.index import Listing
-from dsn2pds.config.model import Config, Restore
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.restore.recording import Recording
-from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import RawFile
-from dsn2pds.survey.sorting import sort_files
 
 
 @dataclass(frozen=True)
@@ -37,17 +31,6 @@ class _Recorded:
     end: int
     record_ns: int
     name: str
-
-
-def collect(
-    surveyed: list[RawFile],
-    restore: Restore,
-    config: Config | None,
-    listed_tapes: set[str],
-    index: Sequence[Listing] = (),
-) -> Survey:
-    rows = [*index, *(Listing(name, None, None) for name in listed_tapes)]
-    return sort_files(surveyed, config or Config.model_construct(restore=restore), rows, for_draft=True)  # type: ignore[call-arg]
 
 
 def find_gaps(recordings: list[Recording]) -> tuple[list[Gap], list[Notice]]:
