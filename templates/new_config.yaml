@@ -24,7 +24,7 @@ index_settings: true
 # Adds a generated guide, product index and table of passes to the bundle: see docs/guide.md.
 archive_guide: true
 
-# At most 27 characters come out. {tape} may be used too.
+# An id may have 27 characters, unless max_name_length allows more. "{tape}" keeps the files' own names.
 product_id: {{ product_id | quoted }}
 
 # Names and types must be those of NASA's registered context products.

@@ -19,6 +19,7 @@ from rsc116_records import SETTINGS, rsc116_tape
 from rsr_records import rsr_records
 from support import later, redr_tape, small_config, split_records, write_files
 from tdf_records import FILE_ID, doppler_at
+from volume_files import pds3_label
 
 START = "1979-03-05T16:03:00"
 TDF = FILE_ID + b"".join(map(doppler_at, range(3)))
@@ -248,3 +249,37 @@ def test_shortened_simulations_share_one_warning(tmp_path):
         "VJ2 has 3 records; the index lists 2",
         "T1 has 4 records; the index lists 9",
     ]
+
+
+def test_a_label_that_differs_from_the_archivist_is_not_said_to_differ_from_the_records(tmp_path):
+    files = {"VC001A.DAT": redr_tape(100), "VC001A.LBL": pds3_label()}
+    survey, _, _ = sort(tmp_path, files, "tape,start,year,antenna\nVC001,,1980,43\n")
+    (doubt,) = survey.credit_of(survey.recordings[0]).doubts
+    assert "DSN_STATION_NUMBER is 63, but the archivist gave station 43" in doubt
+    assert "with the archivist's year the data start at 1980-064" in doubt
+
+
+def test_files_that_were_scanned_with_their_rows_are_not_read_again(tmp_path):
+    index = "tape,start,year,sample_rate\nVJ1,,1981,100000\n"
+    first, _, _ = sort(tmp_path, {"VJ1": rsc116_tape(range(3))}, index, formats={"rsc116": SETTINGS})
+    (tmp_path / "raw" / "VJ1").unlink()
+    given = load_config(tmp_path / "my.yaml")
+    assert sort_files(first.files, given.config, given.index).recordings == first.recordings
+
+
+@pytest.mark.parametrize(
+    ("name", "lost", "restore", "replaced"),
+    [
+        ("T1", "", {}, [(4, 2)]),
+        ("T1", "none", {}, []),
+        ("T1", "2", {}, [(2, 1)]),
+        ("RENAMED", "2", {}, [(2, 1)]),
+        ("RENAMED", "none", {"max_gap_records": 1}, []),
+        ("T1", "", {"fill_gaps": False}, []),
+    ],
+)
+def test_lost_and_fill_gaps_reach_the_restoring(tmp_path, name, lost, restore, replaced):
+    files = {name: redr_tape([0, 1, 2, 5, 6, 7])}
+    survey, missing, _ = sort(tmp_path, files, f"tape,start,lost\nT1,{START},{lost}\n", restore=restore)
+    assert (survey.failures, missing) == ([], [])
+    assert [(each.first, each.count) for each in survey.recordings[0].replacements] == replaced

@@ -4,10 +4,11 @@ The data are always trusted. Real volumes have labels that were copied from anot
 disagreement is a warning, and a sentence in the product's label.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from dsn2pds import times
+from dsn2pds.config.index import Listing
 from dsn2pds.containers.layers import framing_nbytes
 from dsn2pds.formats.calibration.contents import Calibration, site_of
 from dsn2pds.formats.pds3.label import LabelTable, LabelTime, Pds3Label
@@ -33,21 +34,26 @@ class _DataFacts:
     calibration: Calibration | None = None
     label_span_may_exceed_data: bool = False
     """If so, its label may give a wider span, and only the station that the file was asked for."""
+    given_by_archivist: frozenset[str] = frozenset()
+    """Names of settings. A `year` or `antenna` among them is the archivist's word, and not the records'."""
 
 
 def check_labels(
-    labelled: Iterable[LabelledFile], recordings: list[Recording], duplicates: list[tuple[Recording, Recording]]
+    labelled: Iterable[LabelledFile],
+    recordings: list[Recording],
+    duplicates: list[tuple[Recording, Recording]],
+    rows: Mapping[str, Listing],
 ) -> tuple[dict[str, Credit], list[Notice]]:
     """Return the credit for each labelled recording or calibration, by path, and the warnings about their labels.
 
-    A recording that has no label takes the credit of a copy that has one.
+    A recording that has no label takes the credit of a copy that has one. `rows` are by the recordings' keys.
     """
     with_copies = [*recordings, *(copy for copy, _ in duplicates)]
     by_path = {part.path: recording for recording in with_copies for part in recording.parts}
     credits = {}
     warnings = []
     for each in labelled:
-        if data := _data_facts(each.file, by_path.get(each.file.path)):
+        if data := _data_facts(each.file, by_path.get(each.file.path), rows):
             credit, texts = _check(each, data)
             credits[each.file.path] = credit
             warnings += notices(Kind.PDS3_LABEL, texts, each.label_file.path)
@@ -58,10 +64,12 @@ def check_labels(
     return credits, warnings
 
 
-def _data_facts(file: RawFile, recording: Recording | None) -> _DataFacts | None:
+def _data_facts(file: RawFile, recording: Recording | None, rows: Mapping[str, Listing]) -> _DataFacts | None:
     """Return None for a file that is neither part of a recording nor a calibration."""
     if recording:
         seen = recording.observation
+        cells = rows[recording.key].settings.format_settings if recording.key in rows else {}
+        settings = recording.contents.settings | cells
         return _DataFacts(
             start=seen.start,
             stop=seen.stop,
@@ -69,6 +77,7 @@ def _data_facts(file: RawFile, recording: Recording | None) -> _DataFacts | None
             record_ns=seen.record_ns,
             is_whole=len(recording.parts) == 1,
             label_span_may_exceed_data=recording.format.label_span_may_exceed_data,
+            given_by_archivist=frozenset(name for name, value in settings.items() if value is not None),
         )
     if file.identity and (calibration := file.identity.calibration):
         return _DataFacts(calibration.start, calibration.stop, calibration.sites, calibration=calibration)
@@ -92,7 +101,8 @@ def _check(labelled: LabelledFile, data: _DataFacts) -> tuple[Credit, list[str]]
     warnings = []
     if differences:
         opening = "its attached label disagrees with the data" if labelled.is_attached else f"disagrees with {name}"
-        warnings.append(f"{opening}: {'; '.join(differences)}. The data are trusted.")
+        trusted = "data and the archivist are" if data.given_by_archivist & {"year", "antenna"} else "data are"
+        warnings.append(f"{opening}: {'; '.join(differences)}. The {trusted} trusted.")
     if label.unreadable:
         warnings.append(f"its {listed(label.unreadable)} cannot be read as PDS3")
     return credit, warnings
@@ -108,17 +118,18 @@ def _meets_in_time(label: Pds3Label, data: _DataFacts) -> bool:
 def _time_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
     if data.start is None or data.stop is None:
         return
+    the_data = "with the archivist's year the data" if "year" in data.given_by_archivist else "the data"
     # The label of one part may give any time within its tape.
     start_range = (data.start, data.start if data.is_whole else data.stop)
     stop_range = (data.stop if data.is_whole else data.start, data.stop)
     if label.start and not _lies_in(label.start, start_range, data.record_ns):
         is_allowed = data.label_span_may_exceed_data and label.start.instant < data.start
         if not is_allowed:
-            yield f"its START_TIME is {label.start.text}, but the data start at {times.ordinal_text(data.start)}"
+            yield f"its START_TIME is {label.start.text}, but {the_data} start at {times.ordinal_text(data.start)}"
     if label.stop and not _lies_in(label.stop, stop_range, data.record_ns):
         is_allowed = data.label_span_may_exceed_data and label.stop.instant > data.stop
         if not is_allowed:
-            yield f"its STOP_TIME is {label.stop.text}, but the data stop at {times.ordinal_text(data.stop)}"
+            yield f"its STOP_TIME is {label.stop.text}, but {the_data} stop at {times.ordinal_text(data.stop)}"
 
 
 def _lies_in(claim: LabelTime, tags: tuple[int, int], record_ns: int) -> bool:
@@ -134,7 +145,8 @@ def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
         return
     if claimed and data.stations and claimed != set(data.stations):
         word = "stations" if len(data.stations) > 1 else "station"
-        yield f"its DSN_STATION_NUMBER is {listed(label.stations)}, but the data are of {word} {listed(data.stations)}"
+        source = "the archivist gave" if "antenna" in data.given_by_archivist else "the data are of"
+        yield f"its DSN_STATION_NUMBER is {listed(label.stations)}, but {source} {word} {listed(data.stations)}"
 
 
 def _count_differences(label: Pds3Label, file: RawFile, calibration: Calibration | None) -> Iterator[str]:

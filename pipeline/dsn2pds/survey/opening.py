@@ -46,7 +46,10 @@ class OpenedFile:
 
     @property
     def problems(self) -> list[str]:
-        return [each.text for each in notices_of(self.contents)]
+        """What is wrong with the file. If a build would refuse it whole, that comes first."""
+        problems = [each.text for each in notices_of(self.contents)]
+        refusal = self.contents.refusal
+        return [refusal, *problems] if refusal and refusal not in problems else problems
 
     def blocks(self, kinds: Collection[str] | None = None) -> Iterator[Block]:
         """Yield the readable records, or those of some types."""

@@ -69,7 +69,7 @@ def sort_files(
     recordings, duplicates = _with_ruined_parts(recordings, duplicates, ruined_parts)
     left = _undecided(left, of_others)
 
-    credits, label_warnings = check_labels(labelled, recordings, duplicates)
+    credits, label_warnings = check_labels(labelled, recordings, duplicates, rows)
     calibrations, of_calibrations = sort_calibrations(left, credits, spacecraft)
 
     stages = [of_ignored, of_containers, of_recordings, of_companions, of_labels, of_others, of_calibrations]
