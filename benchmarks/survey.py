@@ -26,8 +26,7 @@ from dsn2pds.simulation.rsr import SimulatedReceiver, rsr_records
 from dsn2pds.simulation.signal import Downlink
 from dsn2pds.simulation.tapes import RECORD_MAKERS, Tape
 from dsn2pds.simulation.tdf import tdf_file
-from dsn2pds.survey.model import part_of
-from dsn2pds.survey.raw_files import survey_file, survey_members
+from dsn2pds.survey.raw_files import part_of, survey_file, survey_members
 from dsn2pds.survey.scanning import scan_file
 from measuring import measure
 

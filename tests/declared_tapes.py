@@ -10,7 +10,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.formats import including
 from dsn2pds.formats.declared.declaration import read_declaration
 from dsn2pds.survey.raw_files import survey_file
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from support import small_config, write_files
 
 # Four receivers of 16 bits on two antennas, little-endian, with the header after the samples.
@@ -130,7 +130,7 @@ def surveyed(folder, settings, fields, files, **given):
     config = Config.model_validate(small_config(formats={"own": given}))
     write_files(folder, files)
     with including([declaration]):
-        survey = collect([survey_file(folder / name) for name in files], config.restore, config, set())
+        survey = sort_files([survey_file(folder / name) for name in files], config, for_draft=True)
     assert (survey.failures, len(survey.recordings)) == ([], 1)
     return survey.recordings[0]
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from dsn2pds.config.model import Config
 from dsn2pds.restore.reading import read_binary
 from dsn2pds.survey.raw_files import survey_files
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from odf_records import doppler, odf, ramps
 from olr_packing import olr_records
 from rsc116_records import SETTINGS, rsc116_tape
@@ -101,7 +101,7 @@ def surveyed(folder, files):
 
 
 def survey_of(folder, files, config=CONFIG):
-    return collect(surveyed(folder, files), config.restore, config, set())
+    return sort_files(surveyed(folder, files), config, for_draft=True)
 
 
 def only_recording(folder, data, name="T001"):

@@ -21,10 +21,11 @@ from containers.packing import (
     tar,
     zipped,
 )
+from dsn2pds.config.index import Listing
 from dsn2pds.containers.layers import Compressed, framing_nbytes
 from dsn2pds.pds4 import provenance
 from dsn2pds.restore.set_aside import set_aside_files
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from mutation import mutations
 from rsr_records import rsr_records
 from support import redr_tape, split_records
@@ -63,7 +64,7 @@ def test_containers(name, tmp_path):
         assert all(file.file == str(path) and str(path) in (file.error or str(path)) for file in files)
         if not any(isinstance(layer, Compressed) for file in files for layer in file.layers):
             assert sum(file.nbytes + framing_nbytes(file.layers) - file.member_nbytes for file in files) == len(data)
-        survey = collect(files, CONFIG.restore, CONFIG, {"T001"})
+        survey = sort_files(files, CONFIG, [Listing("T001", None, None)])
         recordings[data] = len(survey.recordings)
         for recording in survey.recordings:
             assert len(binary_of(recording)) == recording.contents.nbytes

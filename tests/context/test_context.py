@@ -13,7 +13,7 @@ from dsn2pds.context.registry import registered_products
 from dsn2pds.drafting.draft import initialise
 from dsn2pds.drafting.request import InitRequest
 from dsn2pds.errors import InputError
-from dsn2pds.survey.label_check import Credit
+from dsn2pds.survey.credit import Credit
 from support import later, redr_tape, small_config, write_files
 from volume_files import ION, TNF, TRO, WEATHER, Sorted, pds3_label
 

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsn2pds
-from dsn2pds.config.model import Restore
+from dsn2pds.config.model import Config
 from dsn2pds.formats.rsr.dlf import read_dlf
 from dsn2pds.survey.raw_files import survey_file
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from mro_records import ROWS, START, dlf, dlf_rows, mro_recording, true_hz
 from support import SAMPLES, assert_valid, label_texts, read_report, read_with_pds4_tools, run, write_files
 
@@ -33,7 +33,7 @@ def assert_true_between_seconds(file, a_second=1, added=lambda t: 0):
 
 def collected(folder, files):
     write_files(folder, files)
-    survey = collect([survey_file(folder / name) for name in files], Restore(), None, set())
+    survey = sort_files([survey_file(folder / name) for name in files], Config.model_construct(), for_draft=True)
     paired = {each.tape: [part.name for part in each.companions] for each in survey.recordings}
     return paired, "\n".join(map(str, survey.warnings))
 

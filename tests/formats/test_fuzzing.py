@@ -8,6 +8,7 @@ import pytest
 from hypothesis import example, given, settings
 
 import dsn2pds
+from dsn2pds.config.index import Listing
 from dsn2pds.config.model import Config
 from dsn2pds.pds4 import provenance
 from dsn2pds.plan.naming import name_files
@@ -15,7 +16,7 @@ from dsn2pds.report.inspection import show
 from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.survey.opening import open_raw
 from dsn2pds.survey.raw_files import survey_file
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from dsn2pds.tables.ascii import format_rows
 from mutation import mutations
 from odf_records import doppler, odf, ramps
@@ -52,7 +53,7 @@ def test_raw_files(name, tmp_path, monkeypatch):
     @example(b"")
     def check(data):
         path.write_bytes(data)
-        survey = collect([survey_file(path)], CONFIG.restore, CONFIG, {"T001"})
+        survey = sort_files([survey_file(path)], CONFIG, [Listing("T001", None, None)])
         # The mere start of a TNF or an OLR file is known by sight, and passed over with a warning.
         assert len(survey.recordings) + len(survey.failures) + len(survey.passed_over) == 1
         assert survey.warnings or not survey.passed_over

@@ -15,7 +15,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.plan.naming import product_id
 from dsn2pds.restore.reading import read_binary, read_blocks
 from dsn2pds.survey.raw_files import survey_file
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from support import small_config
 
 SEEDED_FLIPS = 60
@@ -60,7 +60,7 @@ class Outcome:
 def outcome_of(data, config, folder):
     """What a build would archive of one raw file."""
     (folder / "VC001A").write_bytes(data)
-    survey = collect([survey_file(folder / "VC001A")], config.restore, config, set())
+    survey = sort_files([survey_file(folder / "VC001A")], config, for_draft=True)
     result = Outcome([each.message for each in survey.failures], [])
     for recording in survey.recordings:
         seen, found, contents = recording.observation, recording.format, recording.contents

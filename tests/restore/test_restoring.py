@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsn2pds.survey.recordings import find_gaps
+from dsn2pds.survey.gaps import find_gaps
 from restoring import doubtful, patched, replaced, restored, surveyed
 from rsc116_records import rsc116_record, rsc116_tape
 from support import RECORD_NBYTES, later, redr_record, redr_tape, split_records, two_part

@@ -10,7 +10,7 @@ from dsn2pds import times
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.pds4.provenance import replaced_records
 from dsn2pds.plan.model import BundlePlan, RecordingProduct
-from dsn2pds.survey.recordings import find_gaps
+from dsn2pds.survey.gaps import find_gaps
 
 
 @dataclass(frozen=True)

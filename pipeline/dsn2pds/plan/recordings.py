@@ -30,7 +30,8 @@ from dsn2pds.plan.naming import (
 from dsn2pds.releases.released import Released
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.set_aside import SetAside, set_aside_files
-from dsn2pds.survey.model import Failure, Survey
+from dsn2pds.survey.fates import Failure
+from dsn2pds.survey.model import Survey
 from dsn2pds.survey.unconfigured_formats import naming_turn
 from dsn2pds.user_input.values import ID_CHARACTERS
 from dsn2pds.wording import listed

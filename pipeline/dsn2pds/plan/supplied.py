@@ -15,7 +15,7 @@ from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.plan.identities import Identities
 from dsn2pds.plan.kept_names import kept_file_names
 from dsn2pds.plan.model import AncillaryProduct, RecordingProduct
-from dsn2pds.survey.model import Failure
+from dsn2pds.survey.fates import Failure
 from dsn2pds.user_input.values import Window
 
 CheckFiles = Callable[[Ancillary, list[SuppliedFile]], Checked]

@@ -23,7 +23,7 @@ from dsn2pds.report import changes
 from dsn2pds.report.accounting import account_for_inputs
 from dsn2pds.report.coverage import BundleCoverage
 from dsn2pds.report.outcome import BuildOutcome, Inputs
-from dsn2pds.survey.recordings import find_gaps
+from dsn2pds.survey.gaps import find_gaps
 from dsn2pds.wording import printable
 
 FORMAT_VERSION = 1

@@ -23,7 +23,7 @@ from dsn2pds.releases.earlier_release import read_label
 from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import Change, next_version
 from dsn2pds.report import changes
-from dsn2pds.survey.recordings import find_gaps
+from dsn2pds.survey.gaps import find_gaps
 
 # Stands for the checksum of a file that would be made anew. It differs from any that was released.
 _UNKNOWN_MD5 = "0" * 32

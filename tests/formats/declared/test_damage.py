@@ -6,12 +6,13 @@ from hypothesis import strategies as st
 
 import dsn2pds
 from declared_tapes import CLOCKS_FIELDS, FOUR, FOUR_FIELDS, clocks, clocks_tape, declare, four_tape, parkes_record
+from dsn2pds.config.index import Listing
 from dsn2pds.config.model import Config
 from dsn2pds.formats import including
 from dsn2pds.formats.declared.declaration import read_declaration
 from dsn2pds.report.inspection import show
 from dsn2pds.survey.raw_files import survey_file
-from dsn2pds.survey.recordings import collect
+from dsn2pds.survey.sorting import sort_files
 from formats.test_fuzzing import assert_tables_fit
 from mutation import mutations
 from records.flips import Sweep, harmful_flips
@@ -81,7 +82,7 @@ def test_a_mutated_tape_ends_in_tables_or_a_clear_error(sample, tmp_path):
     @given(mutations(sample.data[: 5 * sample.length], sample.length))
     def check_one(data):
         path.write_bytes(data)
-        survey = collect([survey_file(path)], config.restore, config, {"T001"})
+        survey = sort_files([survey_file(path)], config, [Listing("T001", None, None)])
         assert len(survey.recordings) + len(survey.failures) == 1
         for recording in survey.recordings:
             assert_tables_fit(recording)
