@@ -9,7 +9,8 @@ import yaml
 from dsn2pds.resources import ROOT
 from support import Project, assert_valid, label_texts, redr_tape, write_files
 
-EXAMPLES = (ROOT / "docs" / "supplied.md").read_text().split("```")[1::2]
+BLOCKS = (ROOT / "docs" / "supplied.md").read_text().split("```")[1::2]
+EXAMPLES = [block for block in BLOCKS if not block.startswith("sh")]
 GUIDE = yaml.safe_load(EXAMPLES[0].removeprefix("yaml"))["ancillary_products"][0]
 TABLE, (WEATHER,) = EXAMPLES[1].lstrip(), yaml.safe_load(EXAMPLES[2].removeprefix("yaml"))
 GAPS = {key: value for key, value in WEATHER.items() if key != "footer_lines"} | {
