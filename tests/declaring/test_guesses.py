@@ -55,7 +55,7 @@ def test_likely_fields_are_offered_and_each_guess_is_marked(tmp_path, data):
         "record_bytes": TWELVE_NBYTES,
         "spacecraft": "spacecraft_number",
         "number": "record_number",
-        "time": {"year": "year", "day": "day_of_year", "millisecond": "time_tag", "first_sample": "-2 turns"},
+        "time": {"year": "year", "day": "day_of_year", "millisecond": "time_tag", "first_sample_offset": "-2 turns"},
         "receivers": [{"samples": parts} | receiver],
     }
     assert constants(draft) == {"record_length": "87"}
@@ -80,6 +80,22 @@ def test_with_no_length_or_sync_the_spacecraft_is_the_constant_and_never_the_dat
 def test_with_no_field_for_the_rate_the_time_tags_give_it(tmp_path):
     draft = Draft(tmp_path, LABEL.replace("A-D SAMPLE RATE", "WORD 8"), twelve_tape([*range(10), *range(12, 30)]))
     assert draft.settings["receivers"][0]["sample_rate"] == 1000
+
+
+def test_flags_and_other_times_are_not_taken_for_the_tag(tmp_path):
+    flag = column("FLAGS", 2, 1, "MSB_BIT_STRING", bit_column("TIME TAG SOURCE", 1, 1, description='"Each second."'))
+    offset = column("PREDICT OFFSET", 23, 2, "MSB_BIT_STRING", bit_column("SECONDS", 1, 16))
+    columns = [flag, *(offset if "POCA TIME" in each else each for each in COLUMNS)]
+    draft = Draft(tmp_path, pds3_label(TWELVE_NBYTES, table(TWELVE_NBYTES, *columns)))
+    assert list(draft.settings["time"]) == ["year", "day", "millisecond", "first_sample_offset"]
+
+
+def test_an_attached_label_is_no_part_of_the_header(tmp_path):
+    label = pds3_label(TWELVE_NBYTES, table(TWELVE_NBYTES, *COLUMNS), pointers="LABEL_RECORDS = 20\n^TABLE = 22")
+    header = b"\x01" * TWELVE_NBYTES
+    (tmp_path / "tape").write_bytes(label.encode().ljust(20 * TWELVE_NBYTES) + header + twelve_tape(range(30)))
+    draft = Draft(tmp_path, tmp_path / "tape")
+    assert (draft.settings["header_bytes"], "from 30 records of tape" in draft.path.read_text()) == (174, True)
 
 
 def test_data_that_are_not_as_the_label_says_are_reported(tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dsn2pds import files
 from dsn2pds.containers import read_file
+from dsn2pds.containers.readers import MemoryReader
 from dsn2pds.declaring import evidence, texts
 from dsn2pds.declaring.evidence import FirstRecords
 from dsn2pds.declaring.from_pds3 import LONGEST_LABEL_NBYTES, Pds3BinaryTable, pds3_tables
@@ -16,12 +17,14 @@ from dsn2pds.declaring.model import LabelRecord, Remarks
 from dsn2pds.declaring.rows import DraftTable, draft_table
 from dsn2pds.errors import InputError
 from dsn2pds.formats import declared_format
+from dsn2pds.formats.attached_label import attached_label
 from dsn2pds.formats.declared.cells import plain_word
 from dsn2pds.formats.declared.declaration import UNCONFIRMED, read_declaration
 from dsn2pds.formats.declared.field_table import read_rows
 from dsn2pds.formats.declared.recognition import mismatch
 from dsn2pds.formats.declared.record_layout import LONGEST_RECORD_NBYTES, layout_of
 from dsn2pds.formats.pds3 import notation
+from dsn2pds.records.source import HEAD_NBYTES, Source
 from dsn2pds.validation.label import LabelError
 from dsn2pds.wording import counted
 
@@ -51,7 +54,7 @@ def declare(label: Path, out: Path, wanted_table: str | None = None, force: bool
     data_file = evidence.find_data_file(label, record, is_attached=record.offset > 0)
     records = _first_records(data_file, record, table, table_path) if data_file else None
     settings = guess(table, records)
-    yaml_text = texts.settings_text(label.name, out.stem, record, table, settings, records)
+    yaml_text = texts.settings_text(label.name, out.stem, _header_nbytes(record, data_file), table, settings, records)
     files.write_file(table_path, texts.field_table_text(table, settings.constants).encode(), out.parent)
     files.write_file(out, yaml_text.encode(), out.parent)
 
@@ -112,6 +115,14 @@ def _listed(tables: Sequence[BinaryTableOfLabel]) -> str:
     """The tables by number and name."""
     names = ", ".join(f"{number} {table.name}" for number, table in enumerate(tables[:_MOST_TABLES_NAMED], 1))
     return f"{names}, and so on to {len(tables)}" if len(tables) > _MOST_TABLES_NAMED else names
+
+
+def _header_nbytes(record: LabelRecord, data_file: Path | None) -> int:
+    """The bytes before the first record, less any attached PDS3 label, which is found in each file by itself."""
+    if data_file is None or not record.offset:
+        return record.offset
+    attached = attached_label(Source(data_file, reader=MemoryReader(read_file(data_file, HEAD_NBYTES))))
+    return max(record.offset - attached.nbytes, 0) if attached else record.offset
 
 
 def _first_records(path: Path, record: LabelRecord, table: DraftTable, table_path: Path) -> FirstRecords | None:

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping
 
 from dsn2pds.declaring.evidence import FirstRecords
 from dsn2pds.declaring.guesses import Guesses, ReceiverGuess
-from dsn2pds.declaring.model import LabelRecord
 from dsn2pds.declaring.rows import DraftTable
 from dsn2pds.declaring.time_guess import TimeGuess
 from dsn2pds.formats.declared.declaration import UNCONFIRMED
@@ -55,7 +54,7 @@ def _cell(text: str, longest: int) -> str:
 
 
 def settings_text(
-    label_name: str, stem: str, record: LabelRecord, table: DraftTable, guesses: Guesses, records: FirstRecords | None
+    label_name: str, stem: str, header_nbytes: int, table: DraftTable, guesses: Guesses, records: FirstRecords | None
 ) -> str:
     """The YAML file, to be saved as `stem`.yaml beside `stem`.csv."""
     opening = (
@@ -64,7 +63,7 @@ def settings_text(
     )
     sections = [
         _comment(opening),
-        _record_lines(stem, record, table),
+        _record_lines(stem, header_nbytes, table),
         _constant_lines(guesses, records),
         _identity_lines(guesses),
         _time_lines(guesses.time),
@@ -96,15 +95,15 @@ def _values(values: Mapping[str, int | bytes]) -> str:
     return "{" + ", ".join(pairs) + "}"
 
 
-def _record_lines(stem: str, record: LabelRecord, table: DraftTable) -> Lines:
+def _record_lines(stem: str, header_nbytes: int, table: DraftTable) -> Lines:
     """What the label says of the whole record."""
     title = printable(stem).upper()[:LONGEST_TITLE]
     yield _marked(f"title: {_quoted(title)}", "the format's name, as labels will give it")
     yield f"fields: {_quoted(f'{stem}.csv')}"
     yield f"byte_order: {table.order}"
     yield f"record_bytes: {table.nbytes}"
-    if record.offset:
-        yield _marked(f"header_bytes: {record.offset}", "the table begins after so many bytes; do all tapes have them?")
+    if header_nbytes:
+        yield _marked(f"header_bytes: {header_nbytes}", "the label puts so many bytes before the first record")
 
 
 def _constant_lines(guesses: Guesses, records: FirstRecords | None) -> Lines:
@@ -154,7 +153,7 @@ def _time_lines(time: TimeGuess) -> Lines:
         yield _marked(f"  valid: {{{time.valid_flag}: 1}}", "the value that marks a usable tag")
     if time.turns_before_tag:
         question = "the label's description says that the tag is not the first sample's"
-        yield _marked(f"  first_sample: -{counted(time.turns_before_tag, 'turn')}", question)
+        yield _marked(f"  first_sample_offset: -{counted(time.turns_before_tag, 'turn')}", question)
 
 
 def _receiver_lines(guesses: Guesses) -> Lines:

@@ -27,6 +27,10 @@ _OTHER_TIME = re.compile(
     "creat|stop|(^|_)end|offset|delay|(^|_)rate|valid|origin|flag|status|update|poca|predict|duration|interval|period"
     "|length|per_|digit|since_last|(^|_)(min|max)_[a-z]"
 )
+_OTHER_TIME_COLUMN = re.compile("creat|stop|offset|poca|predict")
+"""A column of such a name may have bit columns that are plainly called DAYS or SECONDS."""
+_FEWEST_BITS = 4
+"""Anything narrower is a flag."""
 _MOST_BITS_APART = 128
 _SET_NUMBERS = {"second": 1, "third": 2, "fourth": 3, "fifth": 4}
 _TAGGED_SET = re.compile(rf"\b({'|'.join(_SET_NUMBERS)}) (?:\w+ )?(?:set|turn|group)\b", re.IGNORECASE)
@@ -82,7 +86,8 @@ def _tag_fields(quantities: list[LabelField]) -> dict[str, list[LabelField]]:
 
 def _key_of(quantity: LabelField) -> str | None:
     """The key of `time` under which a field would stand; None if it is no likely part of the tag."""
-    if quantity.type == "text" or _OTHER_TIME.search(quantity.name):
+    is_of_another_time = _OTHER_TIME.search(quantity.name) or _OTHER_TIME_COLUMN.search(quantity.parent)
+    if quantity.type == "text" or quantity.bits < _FEWEST_BITS or is_of_another_time:
         return None
     if key := _first_key(quantity.name, "(?:^|_)({})(?:$|_)"):
         is_whole = quantity.is_integer and Fraction(quantity.scale).denominator == 1

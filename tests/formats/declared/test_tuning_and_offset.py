@@ -41,7 +41,7 @@ REDR = {
     "record_bytes": 1692,
     "spacecraft": 31,
     "time": {name: name for name in ("year", "day", "hour", "minute", "second")}
-    | {"first_sample": "1 s + 1 turn + time_offset"},
+    | {"first_sample_offset": "1 s + 1 turn + time_offset"},
     "sums": {"poca": ["tens", "millionths"]},
     "receivers": [
         {"samples": "s", "band": "s", "sample_rate": "rate", "tuning": "48 * poca + 300 MHz"},
@@ -98,7 +98,7 @@ def test_the_tuning_is_not_known_without_a_rule_or_with_a_faulty_digit(tmp_path)
     ],
 )
 def test_the_offset_moves_the_samples_and_not_the_tags(tmp_path, offset, first):
-    tape = opened(tmp_path, time={"first_sample": offset})
+    tape = opened(tmp_path, time={"first_sample_offset": offset})
     assert tape.sample_times()[0] == np.datetime64(f"1979-08-31T{first}")
     assert tape.header["time"][0] == np.datetime64("1979-08-31T10:00:00")
 
@@ -112,9 +112,9 @@ def test_the_offset_moves_the_samples_and_not_the_tags(tmp_path, offset, first):
         ({"receiver": {"tuning": "poca * rate"}}, "is not a number with its unit"),
         ({"receiver": {"tuning": "poca +"}}, "is not a number with its unit"),
         ({"receiver": {"tuning": "1/0 * poca"}}, "divides by zero"),
-        ({"time": {"first_sample": "-2"}}, "time.first_sample: each number needs one of the units"),
-        ({"time": {"first_sample": "rate"}}, "with a unit of time"),
-        ({"time": {"first_sample": "1e20 s"}}, "too long"),
+        ({"time": {"first_sample_offset": "-2"}}, "time.first_sample_offset: each number needs one of the units"),
+        ({"time": {"first_sample_offset": "rate"}}, "with a unit of time"),
+        ({"time": {"first_sample_offset": "1e20 s"}}, "too long"),
     ],
 )
 def test_a_faulty_sum_is_refused(tmp_path, changes, cause):
@@ -123,6 +123,6 @@ def test_a_faulty_sum_is_refused(tmp_path, changes, cause):
 
 
 def test_a_sample_is_no_unit_where_receivers_have_different_rates(tmp_path):
-    settings = FOUR | {"time": FOUR["time"] | {"first_sample": "1 sample"}}
+    settings = FOUR | {"time": FOUR["time"] | {"first_sample_offset": "1 sample"}}
     with pytest.raises(dsn2pds.InputError, match="differ in their samples a record"):
         read_declaration(declare(tmp_path, settings, FOUR_FIELDS))

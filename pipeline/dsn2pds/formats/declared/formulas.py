@@ -1,4 +1,4 @@
-"""Reading the sums that a declaration's `tuning` and `time.first_sample` are written as.
+"""Reading the sums that a declaration's `tuning` and `time.first_sample_offset` are written as.
 
 A sum's terms are parted by + and -. Each is a number, perhaps with a unit (`300 MHz`, `2 turns`), or a field, perhaps
 times a number (`48 * poca`, `11/3 * poca`). The text is never run.

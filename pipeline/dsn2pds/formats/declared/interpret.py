@@ -30,7 +30,7 @@ def interpret(form: DeclarationForm, fields: FieldLookup) -> Meaning:
     counter = read_counter(form.number, clock, fields)
     receivers = read_receivers(form.receivers, fields)
     rates = read_rates(form.receivers, receivers, fields)
-    first_sample = read_first_sample(form.time.first_sample, receivers, fields)
+    first_sample = read_first_sample(form.time.first_sample_offset, receivers, fields)
     required = fields.values(form.requires, "requires")
     # This comes last, as a replacement's mark may be in no field that has another use.
     replacement = _read_replacement(form.replacement, receivers, clock, fields) if form.replacement else None

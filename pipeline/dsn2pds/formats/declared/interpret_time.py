@@ -133,7 +133,7 @@ def read_counter(number: CounterSection | None, clock: RecordClock, fields: Fiel
 
 def read_first_sample(text: str | None, receivers: list[DeclaredReceiver], fields: FieldLookup) -> FirstSampleOffset:
     """The time from a record's tag to its first sample, from a sum such as `1 s + 1 turn + time_offset`."""
-    place = ("time", "first_sample")
+    place = ("time", "first_sample_offset")
     fixed_ns = Fraction(0)
     share_of_record = Fraction(0)
     from_fields = []

@@ -58,7 +58,7 @@ class TimeSection(Section):
     microsecond: Names = Field([])
     nanosecond: Names = Field([])
     valid: Values = Field({})
-    first_sample: Name | None = None
+    first_sample_offset: Name | None = None
 
 
 class CounterSection(Section):
