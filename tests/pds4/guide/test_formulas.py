@@ -257,3 +257,35 @@ def test_a_seasonal_model_through_its_year(tmp_path):
 
 def test_the_ionosphere_at_x_band():
     assert follow("ion", "delay", value=121, f=2295e6 * 11 / 3) == pytest.approx(9)
+
+
+def in_prose(name, pattern, **values):
+    """Work out a formula that stands within a sentence."""
+    return worked(re.search(pattern, " ".join(section(name).split()))[1], **values)
+
+
+def test_an_oscillators_frequency_in_an_odf_gives_the_uplink_of_a_dsn_channel():
+    # The uplinks that turn around to 2295 and 8415 MHz are 2,113,312,500 and 7,162,312,500 Hz.
+    s_band = in_prose("odf", r"the uplink is (.*?) at S band", f=22_013_671.875)
+    x_band = in_prose("odf", r"at S band, and (.*?) at X band", f=20_697_265.625)
+    assert s_band * ratio("odf", "exciter_band S", 1) == pytest.approx(2295e6, abs=1)
+    assert x_band * ratio("odf", "exciter_band X", 2) == pytest.approx(8415e6, abs=1)
+
+
+def test_a_tdf_ramp_reaches_the_start_of_the_next(tmp_path):
+    # Items 120 to 125: -0.5 Hz/s from 7,175,000,000 Hz, and 100 s later a ramp from 50 Hz lower.
+    rate = {(1809, 32): 0, (1841, 32): -500_000}
+    frequencies = {0: (7_175_000, 0), 100: (7_174_999, 950_000_000)}
+    records = [
+        tdf_records.packed(tdf_records.tag(second) | rate | {(1877, 32): high, (1913, 32): low}, tdf_records.RAMP)
+        for second, (high, low) in frequencies.items()
+    ]
+    ramps = read(tmp_path, tdf_records.blocked(records)).table("format8_ramps")
+    text = re.search(r"During a ramp, the frequency is (.*?) since", " ".join(section("tdf").split()))[1]
+    reached = worked(text.replace("the seconds", "seconds"), **row_of(ramps), seconds=100)
+    assert reached == ramps["start_frequency"][1] == 7_174_999_950
+
+
+def test_the_troposphere_at_6_degrees_is_about_ten_times_the_zeniths_as_trk_2_23_says():
+    text = re.search(r"is about (.*?) times as large", section("tro"))[1]
+    assert worked(text, sin=math.sin, elevation=math.radians(6)) == pytest.approx(10, abs=0.5)
