@@ -123,16 +123,18 @@ def test_raw_files_are_named_exactly_and_the_readme_lists_gaps_and_duplicates(re
     assert "Each recording also has ASCII tables" in built.readme
 
 
-def test_a_tapes_header_is_described_and_what_is_left_out_is_accounted_for(schemas, tmp_path):
+@pytest.mark.parametrize(("filler", "standard"), [(b" ", "7-Bit ASCII Text"), (b"\0", "Pre-PDS3")])
+def test_a_tapes_header_is_described_and_what_is_left_out_is_accounted_for(schemas, tmp_path, filler, standard):
     """Both parts open with the header, and both hold records 3 and 4."""
     declaration = yaml.safe_dump(twelve(header_bytes=32, fields="twelve.csv"))
     write_files(tmp_path, {"twelve.yaml": declaration, "twelve.csv": TWELVE_FIELDS})
-    header = b"SIMULATED RECORDER".ljust(32)
+    header = b"SIMULATED RECORDER".ljust(32, filler)
     parts = {"T1A": header + twelve_tape(range(4)), "T1B": header + twelve_tape(range(2, 8))}
     built = Project(tmp_path, parts, formats={"twelve": {"declaration": "twelve.yaml"}})
     built.build()
     (label,) = built.bundle.glob("data*/vg1j_43xr*.xml")
     assert [label_texts(label, f"Header/{name}") for name in ("offset", "object_length")] == [["0"], ["32"]]
+    assert label_texts(label, "Header/parsing_standard_id") == [standard]
     assert label_texts(label, "Table_Binary/offset") == ["32"]
     origin = label_texts(label, "Primary_Result_Summary/description")[0]
     assert "Left out as no record: tape header, 32 bytes from offset 0 of T1B." in origin and "unreadable" not in origin

@@ -9,18 +9,11 @@ from pathlib import Path
 from anyascii import anyascii
 
 from dsn2pds.files import Written
-from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.label_xml import Element, in_bytes, leaf, node, parse, tag
 from dsn2pds.pds4.binary_objects import field_and_group_counts
-from dsn2pds.records.model import TAPE_HEADER, Structure
+from dsn2pds.records.model import Structure
 from dsn2pds.releases.released import Released
 from dsn2pds.tables.description import FieldDescription, FileDescription
-
-_HEADERS = {
-    ATTACHED_LABEL: ("PDS3 label", "PDS3", "The raw file's own PDS3 label."),
-    TAPE_HEADER: ("Tape header", "Pre-PDS3", "The tape's own header, as the raw file has it."),
-}
-"""By the scanner's name for the bytes: the Header's name, its parsing standard and its description."""
 
 
 def file_element(file: Written, comment: str = "") -> Element:
@@ -34,22 +27,16 @@ def file_area(described: FileDescription, area: str = "File_Area_Observational")
     return node(area, file_element(described.file), *objects)
 
 
-def binary_headers(structure: list[Structure]) -> list[Element]:
-    """A Header for each PDS3 label or tape header among the bytes of an archived binary that are not records."""
-    headers = []
-    for each in structure:
-        if each.name in _HEADERS:
-            name, standard, description = _HEADERS[each.name]
-            header = node(
-                "Header",
-                leaf("name", name),
-                in_bytes("offset", each.offset),
-                in_bytes("object_length", each.nbytes),
-                leaf("parsing_standard_id", standard),
-                leaf("description", f"{description} Record numbers count from the first record after it."),
-            )
-            headers.append(header)
-    return headers
+def header_before_records(structure: Structure, name: str, standard: str, description: str) -> Element:
+    """The Header of bytes that stand before the records of an archived binary. `standard` is PDS4's name of theirs."""
+    return node(
+        "Header",
+        leaf("name", name),
+        in_bytes("offset", structure.offset),
+        in_bytes("object_length", structure.nbytes),
+        leaf("parsing_standard_id", standard),
+        leaf("description", f"{description} Record numbers count from the first record after it."),
+    )
 
 
 def plot_area(file: Written, title: str, description: str) -> Element:

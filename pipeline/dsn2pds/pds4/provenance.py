@@ -198,6 +198,8 @@ def _damage_in_words(damage: Damage) -> str:
     if damage.count:
         verb = "is" if damage.count == 1 else "are"
         what = f"{_records(damage.first, damage.count)} {verb} damaged"
+    elif damage.ends_file:
+        what = "a stray byte ends the file" if damage.nbytes == 1 else "stray bytes end the file"
     elif damage.nbytes == 1:
         what = f"a stray byte precedes record {damage.first}"
     else:

@@ -1,10 +1,12 @@
 """What the two labels of a recording say: that of its data product, and that of its browse product."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from dsn2pds.config.model import Config
 from dsn2pds.files import Written
+from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.formats.tnf.wrapper import keywords_of
 from dsn2pds.label_xml import Element, node, reference
 from dsn2pds.pds4 import provenance, references, sample_tables
@@ -12,9 +14,9 @@ from dsn2pds.pds4.binary_objects import table_binary
 from dsn2pds.pds4.context import ObservationCoverage, context_elements, coverage_of, time_coordinates
 from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.file_objects import (
-    binary_headers,
     file_area,
     file_element,
+    header_before_records,
     plot_area,
     released_plot_description,
 )
@@ -22,12 +24,14 @@ from dsn2pds.pds4.model import Draft
 from dsn2pds.pds4.targets import with_own_targets
 from dsn2pds.plan.model import RecordingProduct
 from dsn2pds.plan.naming import BROWSE
+from dsn2pds.records.model import TAPE_HEADER
 from dsn2pds.releases.released import Released
 from dsn2pds.releases.versions import as_sentence
 from dsn2pds.restore.recording import Recording
 from dsn2pds.tables.description import FileDescription, describe_table
 from dsn2pds.wording import counted
 
+_PLAIN_TEXT = re.compile(rb"[ -~\t\r\n]+")
 _SUPPLEMENTAL = "File_Area_Observational_Supplemental"
 _SIGNAL_PLOT = (
     "Upper left: histogram of the samples. Lower left: mean power against time, after removing the mean. Upper right: "
@@ -180,9 +184,30 @@ def _binary_area(product: RecordingProduct, made: RecordingFiles) -> Element:
     """The file area of the archived binary: any label or header that stays in it, and its tables of records."""
     recording = product.recording
     file = file_element(made.files[product.names.binary], comment=_wrapper_keywords(recording))
-    headers = binary_headers(recording.contents.structure)
     tables = [table_binary(table, made.odd_text) for table in recording.format.binary_tables(recording.contents)]
-    return node("File_Area_Observational", file, *headers, *tables)
+    return node("File_Area_Observational", file, *_headers(recording), *tables)
+
+
+def _headers(recording: Recording) -> list[Element]:
+    """A Header for a PDS3 label or a tape's header that stays in the binary."""
+    headers = []
+    for each in recording.contents.structure:
+        if each.name == ATTACHED_LABEL:
+            headers.append(header_before_records(each, "PDS3 label", "PDS3", "The raw file's own PDS3 label."))
+        elif each.name == TAPE_HEADER:
+            standard = "7-Bit ASCII Text" if _tape_header_is_text(recording, each.nbytes) else "Pre-PDS3"
+            description = "The tape's own header, as the raw file has it."
+            headers.append(header_before_records(each, "Tape header", standard, description))
+    return headers
+
+
+def _tape_header_is_text(recording: Recording, nbytes: int) -> bool:
+    """Whether it holds only printable ASCII, tabs and line ends. No job notes that, so the raw file is asked."""
+    address = recording.tape_header
+    if address is None:
+        return False
+    with recording.parts[address.part].open() as source:
+        return _PLAIN_TEXT.fullmatch(bytes(source.read(address.offset, nbytes))) is not None
 
 
 def _wrapper_keywords(recording: Recording) -> str:
