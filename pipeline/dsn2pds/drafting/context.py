@@ -47,6 +47,7 @@ class ContextFinder:
     def __init__(self) -> None:
         self._registered = registered_products()
         self._targets = TargetList(self._registered)
+        self._lids: dict[str, str | None] = {}
         self.notes: list[str] = []
 
     def find(self, recordings: list[Recording], calibrations: list[CalibrationFile], survey: Survey) -> Context:
@@ -85,13 +86,19 @@ class ContextFinder:
         return tuple(dict.fromkeys(found)) if all(found) else ()
 
     def _name_in(self, targets: list[Target], name: str) -> str:
-        try:
-            lid = self._targets.find(name).lid
-        except LookupError:
-            lid = None
+        lid = self._registered_lid(name)
         fitting = [each for each in targets if lid and each.lid == lid]
         fitting = fitting or [each for each in targets if names.same_name(name, each.name)]
         return fitting[0].name if fitting else ""
+
+    def _registered_lid(self, target: str) -> str | None:
+        """A search of NASA's list is slow, and a volume's labels name the same few targets a thousand times."""
+        if target not in self._lids:
+            try:
+                self._lids[target] = self._targets.find(target).lid
+            except LookupError:
+                self._lids[target] = None
+        return self._lids[target]
 
     def _one(self, kind: str, said: list[str]) -> tuple[str, ContextProduct] | None:
         """Return the first name that stands for just one registered product, as it is registered; and that product."""

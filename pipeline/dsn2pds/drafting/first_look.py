@@ -19,7 +19,7 @@ from dsn2pds.config.index_settings import RowSettings
 from dsn2pds.config.model import Config, Restore
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.pds3.label import Pds3Label
-from dsn2pds.records.source import matches
+from dsn2pds.records.source import matches, plain_name
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.fates import Failure, FateKind
 from dsn2pds.survey.gaps import find_gaps
@@ -57,9 +57,18 @@ class FirstLook:
     def pattern_of_just(self, path: str) -> str:
         """As `pattern_of`, but with the raw folder's own name before it if it would fit other files too."""
         pattern = self.pattern_of(path)
-        if any(file.path != path and matches(file.path, [pattern]) for file in self.survey.files):
+        # A name with none of a pattern's signs can fit only its namesakes.
+        rivals = self.survey.files if glob.escape(pattern) != pattern else self._files_by_name[plain_name(path)]
+        if any(file.path != path and matches(file.path, [pattern]) for file in rivals):
             return f"{self.raw.absolute().name}/{pattern}"
         return pattern
+
+    @functools.cached_property
+    def _files_by_name(self) -> dict[str, list[RawFile]]:
+        files = defaultdict(list)
+        for file in self.survey.files:
+            files[file.name].append(file)
+        return files
 
     def needs_files(self, name: str, paths: list[str]) -> bool:
         """Return whether a new row must name its files, as another recording or row has the same name."""

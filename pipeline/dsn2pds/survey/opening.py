@@ -49,7 +49,7 @@ class OpenedFile:
         """What is wrong with the file. If a build would refuse it whole, that comes first."""
         problems = [each.text for each in notices_of(self.contents)]
         refusal = self.contents.refusal
-        return [refusal, *problems] if refusal and refusal not in problems else problems
+        return [refusal, *problems] if refusal and not any(refusal in each for each in problems) else problems
 
     def blocks(self, kinds: Collection[str] | None = None) -> Iterator[Block]:
         """Yield the readable records, or those of some types."""

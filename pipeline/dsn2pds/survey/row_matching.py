@@ -6,6 +6,7 @@ that start, by giving the year. So a file is first read with a row that names it
 """
 
 import datetime as dt
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -117,11 +118,16 @@ def in_year(row: Listing, year: int) -> list[Listing]:
     """
     if row.start is None:
         return [row]
-    own_year, day, hour, minute, nanosecond = (int(part) for part in times.split(row.start))
+    return [replace(row, start=start) for start in _moved_to(year, row.start)] or [row]
+
+
+@functools.lru_cache(maxsize=1 << 16)  # Each renamed tape is offered every row that names no file.
+def _moved_to(year: int, instant: int) -> tuple[int, ...]:
+    own_year, day, hour, minute, nanosecond = (int(part) for part in times.split(instant))
     date = dt.date(own_year, 1, 1) + dt.timedelta(day - 1)
     day_of_that_date = dt.date(year, date.month, 1).timetuple().tm_yday + date.day - 1
-    starts = (int(times.instant(year, each, hour, minute, nanosecond)) for each in (day, day_of_that_date))
-    return [replace(row, start=start) for start in dict.fromkeys(starts) if start != times.NO_TIME] or [row]
+    moved = (int(times.instant(year, each, hour, minute, nanosecond)) for each in (day, day_of_that_date))
+    return tuple(each for each in dict.fromkeys(moved) if each != times.NO_TIME)
 
 
 def _second_of_day(instant: int) -> int:
