@@ -20,7 +20,7 @@ from dsn2pds.config.model import Config, Restore
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.pds3.label import Pds3Label
 from dsn2pds.records.source import matches, plain_name
-from dsn2pds.restore.recording import Recording
+from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.survey.fates import Failure, FateKind
 from dsn2pds.survey.gaps import find_gaps
 from dsn2pds.survey.label_pairing import labelled_files
@@ -125,16 +125,32 @@ def _with_guessed_rows(look: FirstLook) -> FirstLook:
 
 
 def _with_parts_as_tapes(look: FirstLook) -> FirstLook:
-    """Take names that look like parts, such as run1a and run1b, for separate tapes if no such parts join cleanly."""
+    """Take names that look like parts, such as run1a and run1b, for separate tapes if no such parts join."""
     survey = look.survey
     refused = [each.paths for each in survey.failures if each.paths[1:]]
     joined = [each for each in survey.recordings if each.parts[1:]]
-    if not refused or joined or any(map(_has_namesakes, refused)):
+    if not (refused or joined) or any(map(_has_namesakes, refused)) or not all(map(_is_half_doubtful, joined)):
         return look
     apart = look.sorted_again(config=look.config.model_copy(update={"restore": Restore(merge_parts=False)}))
     _, overlaps = find_gaps(apart.survey.recordings)
-    is_better = not overlaps and len(apart.survey.failures) < len(survey.failures)
-    return apart if is_better else look
+    has_fewer_failures = not refused or len(apart.survey.failures) < len(survey.failures)
+    are_sound_apart = all(_follow_one_another(each.parts, apart.survey) for each in joined)
+    return apart if has_fewer_failures and are_sound_apart and not overlaps else look
+
+
+def _is_half_doubtful(tape: Recording) -> bool:
+    """Very short files that lie far apart are not refused for their gap: the later one is taken for a clock fault."""
+    return 2 * sum(each.count for each in tape.contents.doubts) >= tape.contents.records
+
+
+def _follow_one_another(parts: list[Part], apart: Survey) -> bool:
+    """Return whether these files, each taken alone, have no doubtful record and start in their order.
+
+    If a later one starts earlier, they may well be one tape whose clock was set back.
+    """
+    paths = [part.path for part in parts]
+    alone = [each for each in apart.recordings if each.key in paths]
+    return [each.key for each in alone] == paths and not any(each.contents.doubts for each in alone)
 
 
 def _with_namesakes_parted(look: FirstLook) -> FirstLook:
