@@ -91,3 +91,14 @@ def test_a_rare_flag_after_stray_bytes_is_no_proof_of_a_slip():
 @pytest.mark.parametrize(("start", "gone"), [(13 * LENGTH - 2, 12), (13 * LENGTH + 50, 13)])
 def test_a_loss_between_two_late_markers_is_laid_to_the_right_record(start, gone):
     assert MARKER_AFTER_SAMPLES.verdicts(start, lost=2)[0] == {gone}
+
+
+def test_two_records_that_lost_their_first_bytes_do_not_vouch_for_each_other():
+    tape = Tape(4, slice(8, LENGTH - 20), bytes(20))
+    tape.records[5] = tape.records[5][2:]
+    assert tape.verdicts(15 * LENGTH - 2, lost=2) == ({5, 15}, set())
+
+
+@pytest.mark.parametrize("tape", [ENDS_IN_SAMPLES, ENDS_IN_ZEROS])
+def test_a_few_zeroed_samples_at_the_end_of_the_file_are_doubted(tape):
+    assert tape.verdicts(COUNT * LENGTH - 40, lost=40, added=bytes(40))[1] == {COUNT}

@@ -103,7 +103,8 @@ class _BreakJudge:
         self._verdicts = verdicts
         self._is_known_whole = is_known_whole
         self._unbroken_rows = np.flatnonzero(~is_broken)
-        self._openings = Openings(window.heads, self._unbroken_rows)
+        follows_slip = np.append(False, window.located.slips[:-1])
+        self._openings = Openings(window.heads, intact_rows=np.flatnonzero(~is_broken & ~follows_slip))
 
         starts = window.located.start
         tails = bytes_at(window.data, window.located.stop - _TAIL_NBYTES, _TAIL_NBYTES)
@@ -212,8 +213,8 @@ class _BreakJudge:
         shared_nbytes = -at.gap_nbytes
         marker_offset = self._rules.marker.offset
         is_odd = self._openings.odd_bytes(row_after, min(shared_nbytes, marker_offset))
-        # Where records have trailers, the lack of one has already shown the loss to be the earlier record's.
-        earlier_may_be_whole = shared_nbytes <= marker_offset and not self._has_trailers
+        lacks_its_trailer = self._has_trailers and not self._ends_in_trailer(at.row_before)
+        earlier_may_be_whole = shared_nbytes <= marker_offset and not lacks_its_trailer
         if earlier_may_be_whole and is_odd[-1]:
             self._verdicts.condemn(row_after, SLIPPED)
         elif earlier_may_be_whole and is_odd.sum() > 1:

@@ -21,11 +21,14 @@ _FEWEST_TELLING_BYTES = 2
 
 
 class Openings:
-    """The first bytes of a window's records. Only those of `unbroken_rows` show what is usual."""
+    """The first bytes of a window's records.
 
-    def __init__(self, heads: Records, unbroken_rows: Integers) -> None:
+    Only `intact_rows`, which no slip can have touched, show what is usual.
+    """
+
+    def __init__(self, heads: Records, intact_rows: Integers) -> None:
         self._heads = heads
-        self._unbroken_rows = unbroken_rows
+        self._intact_rows = intact_rows
 
     def odd_bytes(self, row: int, nbytes: int) -> Mask:
         """Return which of a record's first bytes can be foreseen, and are something else.
@@ -44,11 +47,11 @@ class Openings:
 
     def is_usual_first_byte(self, byte: int) -> bool:
         """Return True if two or more records begin with this byte."""
-        return bool(np.count_nonzero(self._heads[self._unbroken_rows, 0] == byte) > 1)
+        return bool(np.count_nonzero(self._heads[self._intact_rows, 0] == byte) > 1)
 
     def _expected_values(self, row: int, place: int) -> set[int]:
         """Return the values that a record's byte at some place should have; none if that cannot be foreseen."""
-        other_rows = self._unbroken_rows[self._unbroken_rows != row]
+        other_rows = self._intact_rows[self._intact_rows != row]
         values = self._heads[other_rows, place]
         distinct = np.unique(values)
         if len(distinct) <= min(_MOST_VALUES, len(values) // _RECORDS_A_VALUE):

@@ -7,7 +7,7 @@ alone could be the receiver's own, so they only make a record doubtful.
 For example, 512 zeros that begin among record 7's samples and end in record 8's header make both unreadable. The same
 zeros wholly among record 7's samples make it doubtful.
 
-Zeros at the very end of a tracking file, or before its padding, break no header: see `doubt_zeroed_ends`.
+Zeros at the very end of a file, or before its padding, break no header: see `doubt_zeroed_ends`.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ from dsn2pds.records.verdicts import LONG_ZEROS, LONG_ZEROS_NBYTES, SIGNATURE_NB
 from dsn2pds.times import Integers
 
 _CHANCE_ZEROS_NBYTES = 3
-"""So many zeros at the edge of a record's samples may be samples."""
+"""So many zeros at the edge of a stretch may be a record's own values."""
 _SMALLEST_SECTOR_NBYTES = 128
 _FEWEST_TO_COMPARE = 3
 _ENDS_IN_ZEROS = "it ends in more zeros than any other record of its kind, so its last values may have been wiped"
@@ -58,29 +58,31 @@ def judge_zeros(
 
 
 def doubt_zeroed_ends(rules: ScanRules, window: ScanWindow, classes: Classes, verdicts: Verdicts) -> None:
-    """Doubt a tracking record from within which a sector of zeros runs on to the end of the file, or into padding.
+    """Doubt a record from within which zeros run on to the end of the file, or into padding.
 
-    Such records end in zeros of their own, so these must begin earlier than in every other record of its family. For
+    Many records end in zeros of their own, so these must begin earlier than in every other record of its family. For
     example, if 80 Doppler records all have values up to byte 233, and the last has none after byte 160, it is doubted.
     """
     located = window.located
-    if rules.samples or not len(located):
+    if not len(located) or (rules.samples and not rules.is_restored):
         return
     is_padding = np.array([each.role == "filler" for each in rules.types])[classes.type]
     ends_data = np.append(is_padding[1:], window.is_last)
-    is_readable = located.is_certain & ~verdicts.is_unreadable
+    is_readable = located.is_certain & ~located.is_replacement & ~verdicts.is_unreadable
+    # A tape's file can end anywhere within a sector. A tracking file of whole blocks ends with one.
+    fewest_zeros = SIGNATURE_NBYTES if rules.samples else _SMALLEST_SECTOR_NBYTES
     for row in np.flatnonzero(ends_data & is_readable & ~is_padding).tolist():
         start = int(located.start[row])
         length = int(located.nbytes[row])
         filled_nbytes = len(window.data[start : start + length].tobytes().rstrip(b"\0"))
-        sector = window.data[start + filled_nbytes :][:_SMALLEST_SECTOR_NBYTES]
-        if len(sector) < _SMALLEST_SECTOR_NBYTES or sector.any():
+        if window.data[start + filled_nbytes :][:fewest_zeros].tobytes() != bytes(fewest_zeros):
             continue
         is_alike = (classes.type == classes.type[row]) & (located.family == located.family[row])
         is_alike &= is_readable & ~ends_data & (located.nbytes == length)
-        # One byte more is let pass, as a last value's lowest bits can be 0 by chance.
-        their_ends = bytes_at(window.data, located.start[is_alike], length)[:, filled_nbytes + 1 :]
-        if len(their_ends) >= _FEWEST_TO_COMPARE and their_ends.any(axis=1).all():
+        # The last few bytes of a value can be 0 by chance, and are let pass.
+        their_ends = bytes_at(window.data, located.start[is_alike], length)[:, filled_nbytes + _CHANCE_ZEROS_NBYTES :]
+        others_hold_values = len(their_ends) >= _FEWEST_TO_COMPARE and their_ends.any(axis=1).all()
+        if others_hold_values and row not in verdicts.doubtful_rows_by_reason.get(LONG_ZEROS, ()):
             verdicts.doubt(row, _ENDS_IN_ZEROS)
 
 
