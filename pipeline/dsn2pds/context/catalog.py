@@ -62,7 +62,7 @@ def find_mission(number: int, moment: int | None) -> Mission | None:
 def name_for_titles(component: Component) -> str:
     """The name of a spacecraft or a target as it should stand in a title, which is not in capitals.
 
-    PDS3 wrote every name so, and many are registered in no other form. VOYAGER 1 becomes Voyager 1, and SOLAR WIND
+    PDS3 wrote every name so, and many are registered in no other form. MAGELLAN becomes Magellan, and SOLAR WIND
     becomes Solar Wind. One word that is a spacecraft's whole name may be an acronym, as MESSENGER is, so only the
     catalog changes it.
     """

@@ -28,7 +28,7 @@ _POLARIZATIONS = {"r": "RCP", "l": "LCP", "u": "", "m": ""}
 
 
 def subject(recording: Recording, config: Config, band: str = "") -> str:
-    """What a recording, or one band of it, is: "Voyager 1 DSS-63 S/X-band RCP Jupiter open-loop data".
+    """What a recording, or one band of it, is: "Magellan DSS-43 S/X-band RCP Venus open-loop data".
 
     Whatever is not known is left out.
     """

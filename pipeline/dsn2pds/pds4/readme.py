@@ -1,6 +1,6 @@
 """What the readme says of the recordings as a whole: their tables, replacement records, gaps and duplicates.
 
-The last three follow sections 5.1.1 and 5.1.3 of the Voyager SIS. Each is a variable of `bundle_readme.txt`.
+The last three follow sections 5.1.1 and 5.1.3 of the SIS. Each is a variable of `bundle_readme.txt`.
 """
 
 from dataclasses import dataclass
