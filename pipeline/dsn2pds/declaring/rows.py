@@ -10,6 +10,7 @@ from dsn2pds.declaring.model import LabelField, LabelRecord, Remarks, why_undeco
 from dsn2pds.declaring.repetitions import TurnGroup
 from dsn2pds.declaring.samples import SampleEntry
 from dsn2pds.formats.declared import cells
+from dsn2pds.formats.declared.record_layout import crosses_bytes_unevenly
 from dsn2pds.records.layout import ByteOrder
 
 _OMITTED = "The source label does not describe these bits."
@@ -178,7 +179,20 @@ def _turn_rows(
     fields += _spares(_stretches(fields, []), start_bit, start_bit + group.repetition.stride_bits, namer)
     if len(fields) == 1 and fields[0].type == "spare":
         return [DraftRow(replace(fields[0], bits=group.bits))]
-    return [DraftRow(field, group.repetition.count) for field in fields]
+    pieces = (piece for field in fields for piece in _spare_by_bytes(field, namer))
+    return [DraftRow(piece, group.repetition.count) for piece in pieces]
+
+
+def _spare_by_bytes(field: LabelField, namer: _Namer) -> list[LabelField]:
+    """Spare bits of a turn, cut so that each piece lies within a byte or fills whole ones, as either byte order allows.
+
+    Any other field stays whole.
+    """
+    if field.type != "spare" or not crosses_bytes_unevenly(field.start_bit, field.bits):
+        return [field]
+    cuts = sorted({field.start_bit, -(-field.start_bit // 8) * 8, field.stop_bit // 8 * 8, field.stop_bit})
+    first, *others = (replace(field, start_bit=start, bits=stop - start) for start, stop in itertools.pairwise(cuts))
+    return [first, *(replace(each, name=namer.numbered("spare")) for each in others)]
 
 
 def _spares(taken: list[tuple[int, int]], start_bit: int, stop_bit: int, namer: _Namer) -> Iterator[LabelField]:
