@@ -143,7 +143,7 @@ def test_an_older_config_passes_over_a_parkes_tape_and_init_asks_for_its_year(tm
     project = Project(tmp_path, {"T01A": redr_tape(3), "UL0001": b"".join(map(parkes_record, range(3)))})
     assert "give it under formats.rsc119p" in " ".join(project.build("--cores", 1).split())
     assert len(list(project.bundle.glob("data/*.odr"))) == 1
-    assert "Fill these in under formats.rsc119p" in run("init", project.raw, "--out", tmp_path / "new.yaml")
+    assert "before you build: under formats.rsc119p" in run("init", project.raw, "--out", tmp_path / "new.yaml")
 
 
 def test_a_tape_of_four_signals_is_not_taken_for_a_parkes_tape(tmp_path):
