@@ -1,5 +1,7 @@
 """The PDS4 type and the description of each collection, for its label, the readme and the guide."""
 
+from collections import defaultdict
+
 from dsn2pds.config.model import Config
 from dsn2pds.pds4.readme import has_tables
 from dsn2pds.plan.model import BundlePlan
@@ -59,8 +61,10 @@ def _by_its_members(plan: BundlePlan, name: str) -> str:
     products = [each for each in plan.recordings if each.collection == name]
     if not products:
         return ""
-    formats = (each.recording.format for each in products)
-    subject = listed(sorted({f"{each.title} {each.content}" for each in formats}))
+    titles_by_content = defaultdict(set)
+    for product in products:
+        titles_by_content[product.recording.format.content].add(product.recording.format.title)
+    subject = listed(f"{listed(sorted(titles))} {content}" for content, titles in sorted(titles_by_content.items()))
     with_tables = sum(map(has_tables, products))
     if with_tables == len(products):
         return f"Raw {subject}, in binary and with ASCII tables.{others}"

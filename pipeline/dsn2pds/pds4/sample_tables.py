@@ -44,7 +44,7 @@ def _times_on_a_tape(recording: Recording, table: Table, rate: int) -> list[str]
     samples_a_row = table.columns[-1].repeat
     samples_a_record = table.rows * samples_a_row // recording.contents.records
     sentences = [
-        "Counted from the sound time tags, a row's first sample is at "
+        "Leaving aside any offset between a record's time tag and its samples, a row's first sample is at "
         f"((record_number - 1) x {samples_a_record} + first_sample) / {rate} seconds after this label's "
         f"start_date_time, and each of the others is 1 / {rate} s after the one before."
     ]
