@@ -37,7 +37,8 @@ class ColumnSet:
         count = len(self)
         for name, column in vars(self).items():
             if np.ndim(column) == 0:
-                setattr(self, name, np.full(count, column))
+                # Zeros cost nothing until they are used.
+                setattr(self, name, np.full(count, column) if column else np.zeros(count, np.asarray(column).dtype))
 
     def __len__(self) -> int:
         first_column = next(iter(vars(self).values()))

@@ -79,7 +79,7 @@ def _misfit(predicted: Any, tuned: Any, offset: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _CurveFit:
     """A curve against each whole second of a recording."""
 
     candidate: CompanionCandidate[Dlf]
@@ -105,7 +105,7 @@ def pair(contents: Contents, candidates: list[CompanionCandidate[Dlf]]) -> Compa
     start, stop = seconds.instants[0] - _MARGIN_NS, seconds.instants[-1] + _MARGIN_NS
     for candidate in candidates:
         curves = (curve for block in candidate.reading for curve in block.curves(start, stop))
-        fits = [_Fit(candidate, curve, _misfit(curve.at(instants), tuned, offset)) for curve in curves]
+        fits = [_CurveFit(candidate, curve, _misfit(curve.at(instants), tuned, offset)) for curve in curves]
         if objection := _objection(fits):
             pairing.objections.append(f"{candidate.name} {objection}")
         else:
@@ -120,7 +120,7 @@ def pair(contents: Contents, candidates: list[CompanionCandidate[Dlf]]) -> Compa
     return pairing
 
 
-def _cover(fits: list[_Fit]) -> list[tuple[_Fit, Mask]]:
+def _cover(fits: list[_CurveFit]) -> list[tuple[_CurveFit, Mask]]:
     """The fewest curves that account for all the seconds they can, each with its share. The closest fit wins a tie."""
     chosen = []
     left = np.any([fit.agrees for fit in fits], axis=0)
@@ -132,7 +132,7 @@ def _cover(fits: list[_Fit]) -> list[tuple[_Fit, Mask]]:
     return chosen
 
 
-def _objection(fits: list[_Fit]) -> str | None:
+def _objection(fits: list[_CurveFit]) -> str | None:
     """Why one file's curves are not the recording's, if they reach it at all. A rare damaged second is allowed for."""
     used = [fit for fit, _ in _cover(fits)] or fits
     agrees = np.any([fit.agrees for fit in used], axis=0)
