@@ -109,11 +109,6 @@ def test_the_index_cannot_give_a_withdrawn_id_to_other_data(release):
         release({"T2": tape(10), "T9": tape(50)}, **index_with_ids(T2="one", T9=""))
 
 
-def test_an_id_in_the_row_of_a_copy_is_warned_of(release):
-    built = release({"T1": tape(0), "T2": tape(0)}, **index_with_ids(T1="one", T2="two"))
-    assert "data/one.xml" in built.files and any("so two is not used" in each for each in built.warnings)
-
-
 def test_a_bundle_and_a_collection_with_dots_are_built_validated_delivered_and_compared(tmp_path):
     entries = [document("sis.v1", "sis.txt", collection="document.trk-2-18")]
     settings = {"bundle": {"id": "lucy.rss"}, "ancillary_products": entries}

@@ -1,7 +1,7 @@
 """What PDS4 allows as the name of a file or folder, and how the name that a person gave a file becomes one.
 
 There are two standards. A name that the archivist chooses may hold all that the Standards Reference allows (6C): a-z,
-0-9, and `_`, `-` and `.`. A name that dsn2pds derives keeps to the Voyager SIS, which has only a-z, 0-9 and `_`. Either
+0-9, and `_`, `-` and `.`. A name that dsn2pds derives keeps to the SIS, which has only a-z, 0-9 and `_`. Either
 has at most 27 characters before its extension, as in the SIS, unless the config's `max_name_length` allows more.
 """
 

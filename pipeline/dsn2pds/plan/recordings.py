@@ -143,7 +143,7 @@ def bad_ids(index: Sequence[Listing]) -> list[str]:
 
 
 def _ids_not_taken(survey: Survey, products: list[RecordingProduct]) -> list[Notice]:
-    """Warn of each released product whose row of the index now gives another id, and of ids that copies have."""
+    """Warn of each released product whose row of the index now gives another id."""
     warnings = []
     for product in products:
         row = survey.row_of(product.recording)
@@ -152,17 +152,7 @@ def _ids_not_taken(survey: Survey, products: list[RecordingProduct]) -> list[Not
                 f"{row.cell('id')}: {product.title} was released as {product.key.id} and keeps that id, so "
                 f"{row.settings.id} is not used."
             )
-    return notices(Kind.RELEASE, warnings) + notices(Kind.INDEX, _ids_of_copies(survey))
-
-
-def _ids_of_copies(survey: Survey) -> list[str]:
-    """Warn of each `id` in the row of a copy, which has no product."""
-    return [
-        f"{row.cell('id')}: {copy.tape} holds the same data as {original.tape} and is not archived again, so "
-        f"{row.settings.id} is not used."
-        for copy, original in survey.duplicates
-        if (row := survey.row_of(copy)) and row.settings.id not in ("", survey.settings_of(original).id)
-    ]
+    return notices(Kind.RELEASE, warnings)
 
 
 def copies_by_original(survey: Survey) -> dict[str, list[Recording]]:

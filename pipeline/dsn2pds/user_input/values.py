@@ -19,7 +19,7 @@ from dsn2pds import times
 from dsn2pds.user_input.dates import parse_time, parse_utc
 
 SIS_NAME_LENGTH = 27
-"""The most characters that the Voyager SIS allows a file's name, its extension aside."""
+"""The most characters that the SIS allows a file's name, its extension aside."""
 LONGEST_NAME = 200
 """PDS4 allows a file's name and a whole LID 255 characters. This leaves room for the rest of either."""
 ID_CHARACTERS = "[a-z0-9][a-z0-9._-]*"
