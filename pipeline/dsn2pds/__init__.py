@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from dsn2pds.errors import InputError
     from dsn2pds.resources import SNAKEFILE
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["SNAKEFILE", "Carrier", "InputError", "RawFile", "measure_carrier", "read"]
 
 _HOMES = {
