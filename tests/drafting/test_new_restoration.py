@@ -113,7 +113,9 @@ def test_file_names_that_are_not_text(tmp_path, schemas):
     )
     build(tmp_path)
     assert_valid(tmp_path / "out" / "mine", schemas)
-    assert read_report(tmp_path / "out" / "mine")["warnings"] == []
+    # The one warning is of the gap, which only the time tags show.
+    (warning,) = read_report(tmp_path / "out" / "mine")["warnings"]
+    assert "lost = 4" in warning
 
 
 def test_names_that_only_look_like_parts(tmp_path):

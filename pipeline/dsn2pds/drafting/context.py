@@ -195,8 +195,8 @@ class ContextFinder:
             )
         if said and (unlabelled := sum(not credit.targets for credit in labels.of_recordings)):
             self.notes.append(
-                f"No PDS3 label gives the target of {counted(unlabelled, 'recording')}. Check that {listed(said)}, "
-                "from the labels of other files, is right, or fill in the index's `target`."
+                f"No PDS3 label gives the target of {counted(unlabelled, 'recording')}. Those of other files say "
+                f"{listed(said)}. Check the config's targets, or fill in the index's `target`."
             )
 
     @property

@@ -100,7 +100,8 @@ def _of_part(recording: Recording, index: int, product: RecordingProduct) -> _Us
         detail = f"equal to records in {product.names.binary}"
     else:
         fate = "set aside"
-        detail = "no readable record"
+        reasons = dict.fromkeys(each.reason for each in recording.set_aside if each.part == index)
+        detail = "; ".join(reasons) or "no readable record"
     return _Use(fate, detail, product.names.product, archived, duplicate, set_aside)
 
 

@@ -18,7 +18,7 @@ from dsn2pds.records.arrays import commonest, recurs
 from dsn2pds.records.layout import Records
 from dsn2pds.records.locating import certain_records
 from dsn2pds.records.source import HEAD_NBYTES
-from dsn2pds.survey.stream_contents import Finding, find
+from dsn2pds.survey.stream_contents import StreamFinding, find
 from dsn2pds.times import Integers
 
 _SECTOR_NBYTES = 512
@@ -55,7 +55,7 @@ class _Breaks:
     resumptions: Integers
 
 
-def find_block_pitch(plain: Finding) -> BlockPitch | None:
+def find_block_pitch(plain: StreamFinding) -> BlockPitch | None:
     """Return how a file's blocks are padded; None if its breaks look more like damage."""
     for breaks in _views_of_breaks(plain):
         if padding := _steady_pitch(plain.stream, breaks):
@@ -63,13 +63,13 @@ def find_block_pitch(plain: Finding) -> BlockPitch | None:
     return None
 
 
-def shift_after(plain: Finding, start: int, padding: BlockPitch) -> int | None:
+def shift_after(plain: StreamFinding, start: int, padding: BlockPitch) -> int | None:
     """Return by how many bytes the blocks after the one at `start` are out of step with it.
 
     The result is negative if they come early, and None if too few records resume there to tell.
     """
     reader = RangeReader(plain.stream.reader, start, _BLOCKS_COMPARED * padding.pitch)
-    for breaks in _views_of_breaks(Finding(replace(plain.stream, reader=reader, unreadable=()), plain.format)):
+    for breaks in _views_of_breaks(StreamFinding(replace(plain.stream, reader=reader, unreadable=()), plain.format)):
         delays = breaks.resumptions % padding.pitch
         if len(delays) < 2:
             continue
@@ -80,7 +80,7 @@ def shift_after(plain: Finding, start: int, padding: BlockPitch) -> int | None:
     return None
 
 
-def _views_of_breaks(plain: Finding) -> Iterator[_Breaks]:
+def _views_of_breaks(plain: StreamFinding) -> Iterator[_Breaks]:
     """Yield a file's breaks as seen in each way that suits its format, the most trusted first."""
     head = plain.stream.reader.read(0, HEAD_NBYTES)
     rules = plain.format.scan_rules(Opening(head, len(head))) if plain.format else None
@@ -95,7 +95,7 @@ def _views_of_breaks(plain: Finding) -> Iterator[_Breaks]:
         yield from _breaks_by_openings(plain.stream, head)
 
 
-def _breaks_by_damage(plain: Finding) -> Iterator[_Breaks]:
+def _breaks_by_damage(plain: StreamFinding) -> Iterator[_Breaks]:
     """Take the padding to be what the scanner calls damage, in the whole file or else in its first bytes."""
     stream = plain.stream
     sizes = sorted({min(nbytes, stream.reader.nbytes) for nbytes in _TRIAL_NBYTES}, reverse=True)
@@ -120,7 +120,7 @@ def _first_bytes(stream: Stream, nbytes: int) -> Stream:
     return replace(stream, reader=RangeReader(stream.reader, 0, nbytes))
 
 
-def _record_nbytes(trial: Finding) -> int:
+def _record_nbytes(trial: StreamFinding) -> int:
     return max((run.record_nbytes for run in trial.contents.runs), default=0) if trial.contents else 0
 
 

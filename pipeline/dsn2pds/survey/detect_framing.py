@@ -16,14 +16,14 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats, recognise_at_once
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.survey.padded_blocks import without_padding
-from dsn2pds.survey.stream_contents import Finding, find
+from dsn2pds.survey.stream_contents import StreamFinding, find
 
 _WORD_SIZES = (2, 4)
 _FILES_TRIED = 4
 _BREAKS_COUNTED = 8
 
 
-def best_reading(plain: Finding) -> list[Finding]:
+def best_reading(plain: StreamFinding) -> list[StreamFinding]:
     """Return a finding for each file that a stream proves to hold. `plain` is the stream as it stands."""
     if not plain.lost_nbytes:
         return [plain]
@@ -40,7 +40,7 @@ def best_reading(plain: Finding) -> list[Finding]:
     return min(readings, key=_loss)
 
 
-def best_unframed(plain: Finding) -> Finding:
+def best_unframed(plain: StreamFinding) -> StreamFinding:
     """Return a stream as it reads with its bytes in their best order, and without any padding."""
     swapped = [each for each in map(_find_at_once, _swapped(plain)) if _is_clearly_better(each, plain)]
     best = min(swapped, key=lambda each: (not _opens_well(each), _loss([each])), default=plain)
@@ -48,14 +48,14 @@ def best_unframed(plain: Finding) -> Finding:
     return unpadded if unpadded and _loss([unpadded]) < _loss([best]) else best
 
 
-def _opens_well(finding: Finding) -> bool:
+def _opens_well(finding: StreamFinding) -> bool:
     """Return whether a stream has records, and does not begin with damage."""
     if not finding.contents:
         return False
     return not finding.contents.damage or finding.contents.damage[0].offset > 0
 
 
-def _is_clearly_better(swapped: Finding, plain: Finding) -> bool:
+def _is_clearly_better(swapped: StreamFinding, plain: StreamFinding) -> bool:
     """Return whether swapping bytes gains more than chance could.
 
     Records without a marker can be found by chance in bytes of the wrong order, though hardly at their start.
@@ -66,7 +66,7 @@ def _is_clearly_better(swapped: Finding, plain: Finding) -> bool:
     return is_nearly_whole or (_opens_well(swapped) and not _opens_well(plain))
 
 
-def _loss(findings: list[Finding]) -> tuple[bool, float]:
+def _loss(findings: list[StreamFinding]) -> tuple[bool, float]:
     """Return a key that is less for a better reading: one in a known format, and then one with fewer flaws.
 
     All readings that are refused count alike.
@@ -76,7 +76,7 @@ def _loss(findings: list[Finding]) -> tuple[bool, float]:
     return is_unknown, sum(map(_flaws, findings)) if is_readable else math.inf
 
 
-def _flaws(finding: Finding) -> int:
+def _flaws(finding: StreamFinding) -> int:
     """Return the bytes that a reading loses, with penalties for what else speaks against it."""
     flaws = finding.lost_nbytes + sum(len(layer.notes) for layer in framings(finding.stream.layers))
     if finding.contents and finding.contents.damage:
@@ -87,20 +87,20 @@ def _flaws(finding: Finding) -> int:
     return flaws
 
 
-def _find_at_once(stream: Stream) -> Finding:
+def _find_at_once(stream: Stream) -> StreamFinding:
     """As `find`, if the stream's first bytes show its format. A guess is not worth a search past damage."""
     found = recognise_at_once(stream.reader.read(0, SIGNATURE_NBYTES))
-    return find(stream, found) if found else Finding(stream)
+    return find(stream, found) if found else StreamFinding(stream)
 
 
-def _swapped(plain: Finding) -> list[Stream]:
+def _swapped(plain: StreamFinding) -> list[Stream]:
     """Return the stream with its bytes swapped in each way; or nothing, if it plainly has the right order."""
     if _opens_well(plain) and plain.lost_nbytes <= plain.stream.reader.nbytes / 2:
         return []
     return [plain.stream.inside(Swapped(size)) for size in _WORD_SIZES]
 
 
-def _by_length_words(plain: Finding) -> Iterator[tuple[tape_images.Style, list[Finding]]]:
+def _by_length_words(plain: StreamFinding) -> Iterator[tuple[tape_images.Style, list[StreamFinding]]]:
     """Yield each style of length words in which the stream holds raw data; first those that prove themselves."""
     streams = [plain.stream, *_swapped(plain)]
     for styles in (tape_images.SURE_STYLES, tape_images.OTHER_STYLES):
@@ -109,7 +109,7 @@ def _by_length_words(plain: Finding) -> Iterator[tuple[tape_images.Style, list[F
                 yield style, findings
 
 
-def _files_in_style(stream: Stream, style: tape_images.Style, *, is_swapped: bool) -> list[Finding]:
+def _files_in_style(stream: Stream, style: tape_images.Style, *, is_swapped: bool) -> list[StreamFinding]:
     """Return the files of a stream that is taken for a tape image in this style; none if it does not read so."""
     if not tape_images.fits_early(stream.reader, style):
         return []

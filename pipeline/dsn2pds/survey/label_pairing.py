@@ -24,7 +24,7 @@ _VOLUME_FILES = ("cat", "fmt")
 """Labels point to catalog and format files, which hold no data and lie elsewhere on the volume."""
 
 
-class _Fit(IntEnum):
+class _LabelFit(IntEnum):
     """How a label and a file fit, from the best way to the worst."""
 
     NAMED_NAMESAKE = 0
@@ -55,7 +55,7 @@ class LabelledFile:
 def labelled_files(files: list[RawFile]) -> list[LabelledFile]:
     """Return each file that has a label, with the detached one that fits it best, or else the one at its own top."""
     data_files = _DataFiles([file for file in files if not _detached_label(file)])
-    best: dict[str, tuple[_Fit, LabelledFile]] = {}
+    best: dict[str, tuple[_LabelFit, LabelledFile]] = {}
     for label_file in files:
         if label := _detached_label(label_file):
             fit, described = data_files.described_by(label_file, label)
@@ -117,22 +117,22 @@ class _DataFiles:
             for stem in {name, PurePath(name).stem}:
                 self._by_stem[PurePath(file.path).parent, stem].append(file)
 
-    def described_by(self, label_file: RawFile, label: Pds3Label) -> tuple[_Fit, list[RawFile]]:
+    def described_by(self, label_file: RawFile, label: Pds3Label) -> tuple[_LabelFit, list[RawFile]]:
         """Return how well a label fits the files that it is taken to describe, and those files."""
         folder = PurePath(label_file.path).parent
         named = [file for name in label.file_names for file in self._by_name[_comparable(name)]]
         named_beside = [file for file in named if PurePath(file.path).parent == folder]
         namesakes = self._by_stem[folder, PurePath(_comparable(label_file.path)).stem]
         if any(file in namesakes for file in named_beside):
-            return _Fit.NAMED_NAMESAKE, named_beside
+            return _LabelFit.NAMED_NAMESAKE, named_beside
         if named_beside:
-            return _Fit.NAMED_BESIDE, named_beside
+            return _LabelFit.NAMED_BESIDE, named_beside
         namesakes = [file for file in namesakes if not _names_another_format(label, file)]
         if recognised := [file for file in namesakes if file.format or file.identity]:
-            return _Fit.RECOGNISED_NAMESAKE, recognised
+            return _LabelFit.RECOGNISED_NAMESAKE, recognised
         if len(named) == 1:
-            return _Fit.NAMED_ELSEWHERE, named
-        return _Fit.NAMESAKE, namesakes
+            return _LabelFit.NAMED_ELSEWHERE, named
+        return _LabelFit.NAMESAKE, namesakes
 
 
 def _names_another_format(label: Pds3Label, file: RawFile) -> bool:

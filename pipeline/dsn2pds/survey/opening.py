@@ -21,7 +21,7 @@ from dsn2pds.records.model import Block, Contents
 from dsn2pds.records.source import Source
 from dsn2pds.restore.dating import date_tape
 from dsn2pds.survey.scanning import scan_file, scan_settings
-from dsn2pds.survey.stream_contents import Finding, find_again
+from dsn2pds.survey.stream_contents import StreamFinding, find_again
 from dsn2pds.survey.walk import Walk
 from dsn2pds.wording import counted, listed
 
@@ -88,7 +88,7 @@ def open_raw(path: Path, settings: dict[str, Any]) -> OpenedFile:
     return OpenedFile(finding.stream.path, found, contents, finding.stream.file, finding.stream.layers)
 
 
-def _contents_with(finding: Finding, found: Format, settings: dict[str, Any]) -> Contents:
+def _contents_with(finding: StreamFinding, found: Format, settings: dict[str, Any]) -> Contents:
     """Return a recording's contents under the user's settings, for which it may have to be scanned again."""
     stream = finding.stream
     given = found.settings.model_validate(settings).model_dump()
@@ -104,14 +104,14 @@ def _contents_with(finding: Finding, found: Format, settings: dict[str, Any]) ->
     return contents
 
 
-def _without_its_bytes(finding: Finding) -> Finding:
+def _without_its_bytes(finding: StreamFinding) -> StreamFinding:
     """Return a finding with only the first byte of its stream, so that a large archive need not stay unpacked."""
     stream = finding.stream
     first_byte = replace(stream, reader=MemoryReader(stream.reader.read(0, 1)), as_found=None)
     return replace(_with_a_cut_record(finding, {}), stream=first_byte)
 
 
-def _why_nothing(path: Path, findings: list[Finding]) -> str:
+def _why_nothing(path: Path, findings: list[StreamFinding]) -> str:
     """Return the message for a path that holds no recording."""
     if not findings:
         return f"{path}: no such file"
@@ -131,7 +131,7 @@ def _why_nothing(path: Path, findings: list[Finding]) -> str:
         return f"{path}: holds no readable record in a known format ({titles}){why_not_declared(source)}"
 
 
-def _with_a_cut_record(finding: Finding, settings: dict[str, Any]) -> Finding:
+def _with_a_cut_record(finding: StreamFinding, settings: dict[str, Any]) -> StreamFinding:
     """Let a file that holds only the start of a tape's first record be looked at, though it cannot be archived."""
     tape = finding.format
     reader = finding.stream.reader

@@ -14,7 +14,7 @@ from dsn2pds.containers.layers import Framed
 from dsn2pds.containers.readers import Blocks
 from dsn2pds.records.model import Contents, Damage
 from dsn2pds.survey.block_pitch import BlockPitch, find_block_pitch, shift_after
-from dsn2pds.survey.stream_contents import Finding, find
+from dsn2pds.survey.stream_contents import StreamFinding, find
 from dsn2pds.times import Integers
 
 _MOST_SLIPS = 16
@@ -27,7 +27,7 @@ class _LostStepError(Exception):
     """There is damage after which it cannot be told where the padding lies."""
 
 
-def without_padding(plain: Finding) -> Finding | None:
+def without_padding(plain: StreamFinding) -> StreamFinding | None:
     """Return the file as it reads without its padding; None if its damage does not keep the pitch of padding."""
     padding = find_block_pitch(plain)
     if not padding or not plain.format or _is_framing(plain, padding):
@@ -38,7 +38,7 @@ def without_padding(plain: Finding) -> Finding | None:
         return None
 
 
-def _is_framing(plain: Finding, padding: BlockPitch) -> bool:
+def _is_framing(plain: StreamFinding, padding: BlockPitch) -> bool:
     """Return whether the extra bytes are the format's own framing, or come before each block and not after it."""
     if plain.format and (b"", padding.block_nbytes, padding.padding_nbytes) in plain.format.own_framings:
         return True
@@ -48,7 +48,7 @@ def _is_framing(plain: Finding, padding: BlockPitch) -> bool:
     return first.offset == 0 and first.nbytes == padding.padding_nbytes and not first.count
 
 
-def _following_slips(plain: Finding, padding: BlockPitch) -> Finding:
+def _following_slips(plain: StreamFinding, padding: BlockPitch) -> StreamFinding:
     """Cut out the padding, moving the cuts at each slip in turn, until the file reads with no slip left."""
     file_nbytes = plain.stream.reader.nbytes
     blocks = _blocks_from(0, padding, file_nbytes)
@@ -69,7 +69,7 @@ def _following_slips(plain: Finding, padding: BlockPitch) -> Finding:
     raise _LostStepError
 
 
-def _steady_resumptions(plain: Finding, padding: BlockPitch) -> Integers:
+def _steady_resumptions(plain: StreamFinding, padding: BlockPitch) -> Integers:
     """Return where records resume in the padded file, and do so again a block later."""
     starts = np.array([run.offset for run in plain.contents.runs] if plain.contents else [], np.int64)
     return starts[np.diff(starts, append=plain.stream.reader.nbytes) == padding.pitch]
@@ -88,7 +88,7 @@ def _first_out_of_step(resumptions: Integers, in_step: int, padding: BlockPitch)
 
 
 def _first_slip_by_damage(
-    plain: Finding, unpadded: Contents, blocks: list[Blocks], padding: BlockPitch, last_slip: int
+    plain: StreamFinding, unpadded: Contents, blocks: list[Blocks], padding: BlockPitch, last_slip: int
 ) -> _Slip | None:
     """Return the first slip after `last_slip` that shows as damage in the unpadded file."""
     for damage in unpadded.damage:
@@ -108,7 +108,7 @@ def _blocks_from(start: int, padding: BlockPitch, end: int) -> list[Blocks]:
     return [each for each in (whole, last) if each.count and each.nbytes]
 
 
-def _read(plain: Finding, blocks: list[Blocks], padding: BlockPitch) -> Finding:
+def _read(plain: StreamFinding, blocks: list[Blocks], padding: BlockPitch) -> StreamFinding:
     title = f"blocks of {padding.block_nbytes} bytes, padded to {padding.pitch}"
     return find(plain.stream.inside(Framed(title, tuple(blocks), 0, plain.stream.reader.nbytes)))
 
@@ -122,7 +122,7 @@ def _block_holding(offset: int, blocks: list[Blocks]) -> int:
     return blocks[-1].offset
 
 
-def _shift(plain: Finding, start: int, damage: Damage, padding: BlockPitch) -> int:
+def _shift(plain: StreamFinding, start: int, damage: Damage, padding: BlockPitch) -> int:
     """Return by how much the padding has moved after the damaged block at `start`.
 
     The records that follow tell best, and then the fill. Failing both, damage of whole records has moved nothing.
@@ -163,7 +163,9 @@ def _slipped(blocks: list[Blocks], start: int, shift: int, padding: BlockPitch, 
     return [*before, slipped, *_blocks_from(start + padding.pitch + shift, padding, end)]
 
 
-def _without_last_fill(plain: Finding, result: Finding, blocks: list[Blocks], padding: BlockPitch) -> Finding:
+def _without_last_fill(
+    plain: StreamFinding, result: StreamFinding, blocks: list[Blocks], padding: BlockPitch
+) -> StreamFinding:
     """Return the result without the further padding of a last block that has fewer records than the others."""
     if not result.contents or not result.contents.damage or not padding.fill:
         return result

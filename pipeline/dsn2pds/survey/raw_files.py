@@ -25,7 +25,7 @@ from dsn2pds.records.model import Contents
 from dsn2pds.records.source import HEAD_NBYTES, Reader, keep_freed_blocks, plain_name
 from dsn2pds.restore.recording import Part
 from dsn2pds.survey.scanning import scan_settings
-from dsn2pds.survey.stream_contents import Finding, find_again
+from dsn2pds.survey.stream_contents import StreamFinding, find_again
 from dsn2pds.survey.walk import MapMembers, Walk
 from dsn2pds.wording import natural_order, printable
 
@@ -191,7 +191,7 @@ def _still_holds(results: list[RawFile], path: Path) -> bool:
     return path.is_file() and results[0].stamp == files.stamp(path) and not any(each.error for each in results)
 
 
-def _raw_file(finding: Finding, stamp: str) -> RawFile:
+def _raw_file(finding: StreamFinding, stamp: str) -> RawFile:
     stream = finding.stream
     head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, HEAD_NBYTES)
     contents, error = _contents_or_error(finding)
@@ -214,7 +214,7 @@ def _raw_file(finding: Finding, stamp: str) -> RawFile:
     )
 
 
-def _contents_or_error(finding: Finding) -> tuple[Contents | None, str | None]:
+def _contents_or_error(finding: StreamFinding) -> tuple[Contents | None, str | None]:
     """A file that cannot be one product can still be inspected, but for a build its refusal is an error."""
     if finding.contents and finding.contents.refusal:
         return None, f"{finding.stream.path}: {finding.contents.refusal}."

@@ -23,7 +23,7 @@ from dsn2pds.wording import counted
 
 
 @dataclass(frozen=True)
-class Finding:
+class StreamFinding:
     """What one stream is. It holds the stream open, and so lives only until its `RawFile` has been made from it."""
 
     stream: Stream
@@ -51,21 +51,21 @@ class Finding:
         return sum(each.nbytes for each in self.contents.damage if not each.is_copy)
 
 
-def find(stream: Stream, found: Format | None = None, settings: Mapping[str, Any] | None = None) -> Finding:
+def find(stream: Stream, found: Format | None = None, settings: Mapping[str, Any] | None = None) -> StreamFinding:
     """Recognise a stream's format, unless that is given as `found`, and scan it."""
     found = found or recognise(stream.reader.read(0, HEAD_NBYTES))
     if not found:
-        return Finding(stream)
+        return StreamFinding(stream)
     try:
         contents = scan_file(found, stream.source, settings)
     except InputError as error:
-        return Finding(stream, found, error=str(error))
+        return StreamFinding(stream, found, error=str(error))
     contents.notes += notices(Kind.CONTAINER, [note for layer in framings(stream.layers) for note in layer.notes])
     contents.notes += _marks_outside_damage(contents, stream.source)
-    return Finding(stream, found, contents)
+    return StreamFinding(stream, found, contents)
 
 
-def find_again(stream: Stream, found: Format, earlier: Contents | None, settings: Mapping[str, Any]) -> Finding:
+def find_again(stream: Stream, found: Format, earlier: Contents | None, settings: Mapping[str, Any]) -> StreamFinding:
     """Scan a stream with other settings. It was opened anew, so its marked read errors come from the earlier scan."""
     return find(replace(stream, unreadable=earlier.marked if earlier else ()), found, settings)
 

@@ -16,7 +16,7 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import identity, recognise_at_once
 from dsn2pds.records.source import HEAD_NBYTES, plain_name
 from dsn2pds.survey import detect_framing
-from dsn2pds.survey.stream_contents import Finding, find
+from dsn2pds.survey.stream_contents import StreamFinding, find
 
 _TAPE_FILES_TRIED = 200
 T = TypeVar("T")
@@ -28,7 +28,7 @@ MapMembers = Callable[[Callable[[Entry], list[T]], list[Entry]], Iterable[list[T
 class Walk(Generic[T]):
     """A walk through files. `keep` takes what is wanted from each finding, whose unpacked bytes can then be let go."""
 
-    keep: Callable[[Finding], T]
+    keep: Callable[[StreamFinding], T]
     map_members: MapMembers[T] = map
 
     def through(self, stream: Stream) -> list[T]:
@@ -36,9 +36,9 @@ class Walk(Generic[T]):
         try:
             return self._open(stream, 0)
         except limits.LimitError as error:
-            return [self._kept(Finding(stream, error=str(error), is_unopened=True))]
+            return [self._kept(StreamFinding(stream, error=str(error), is_unopened=True))]
 
-    def _kept(self, finding: Finding) -> T:
+    def _kept(self, finding: StreamFinding) -> T:
         """A recording carries the notes on its framing. For any other file they become warnings."""
         if finding.format:
             return self.keep(finding)
@@ -56,12 +56,12 @@ class Walk(Generic[T]):
             if kind := archives.unread_kind(head):
                 reason = f"{kind}, which is not read"
                 warning = f"{stream.path}: is {reason}. If it holds raw data, unpack it first."
-                return [self._kept(Finding(stream, passed_over=reason, warnings=(warning,)))]
+                return [self._kept(StreamFinding(stream, passed_over=reason, warnings=(warning,)))]
             return self._tape(stream, depth) or self._files(stream, _read(stream, head), depth)
         except limits.LimitError:
             raise
         except InputError as error:
-            return [self._kept(Finding(packed, error=str(error), is_unopened=True))]
+            return [self._kept(StreamFinding(packed, error=str(error), is_unopened=True))]
 
     def _archive(self, stream: Stream, listing: ArchiveListing, depth: int) -> list[T]:
         _enter(stream, len(listing.entries), depth)
@@ -69,7 +69,7 @@ class Walk(Generic[T]):
         inner = replace(self, map_members=map)
         results = self.map_members(lambda entry: inner._member(stream, entry, depth + 1), listing.entries)
         members = [each for result in results for each in result]
-        finding = Finding(
+        finding = StreamFinding(
             stream,
             error=f"{stream.path}: {'; '.join(listing.faults[:5])}. Copy it again." if listing.faults else None,
             passed_over="" if members or listing.faults else "an empty archive",
@@ -87,7 +87,7 @@ class Walk(Generic[T]):
         except InputError as error:
             stored = archive.inside(replace(entry.member, pieces=()))
             message = None if entry.passed_over else str(error)
-            return [self._kept(Finding(stored, error=message, passed_over=entry.passed_over, is_unopened=True))]
+            return [self._kept(StreamFinding(stored, error=message, passed_over=entry.passed_over, is_unopened=True))]
         return self._open(stream, depth)
 
     def _tape(self, stream: Stream, depth: int) -> list[T]:
@@ -108,7 +108,7 @@ class Walk(Generic[T]):
             return []
         return self._files(stream, [*first, *findings], depth)
 
-    def _files(self, image: Stream, findings: list[Finding], depth: int) -> list[T]:
+    def _files(self, image: Stream, findings: list[StreamFinding], depth: int) -> list[T]:
         """Keep the files that were found in a stream. An image of one file is no container, but just that file."""
         if findings[0].stream is image:
             return [self._kept(findings[0])]
@@ -127,22 +127,22 @@ class Walk(Generic[T]):
                 members.append(self._kept(replace(each, identity=_identify(each.stream))))
         if is_single:
             return members
-        return [self._kept(Finding(image, members=len(members), member_nbytes=image.reader.nbytes)), *members]
+        return [self._kept(StreamFinding(image, members=len(members), member_nbytes=image.reader.nbytes)), *members]
 
 
-def _read(stream: Stream, head: bytes) -> list[Finding]:
+def _read(stream: Stream, head: bytes) -> list[StreamFinding]:
     """Return the files in a stream that is neither an archive nor plainly a tape image. A text has no framing."""
     found = recognise_at_once(head)
     if not found and (known := _identify(stream)):
-        return [Finding(stream, identity=known)]
+        return [StreamFinding(stream, identity=known)]
     plain = find(stream, found)
     is_text = not plain.format and b"\0" not in head
     return [plain] if is_text else detect_framing.best_reading(plain)
 
 
-def _read_tape_file(stream: Stream) -> Finding:
+def _read_tape_file(stream: Stream) -> StreamFinding:
     """A compressed file or an archive on a tape is opened later, once the image is known to be one."""
-    return Finding(stream) if _is_packed(stream) else detect_framing.best_unframed(find(stream))
+    return StreamFinding(stream) if _is_packed(stream) else detect_framing.best_unframed(find(stream))
 
 
 def _identify(stream: Stream) -> identity.Identity | None:
@@ -162,7 +162,7 @@ def _enter(container: Stream, count: int, depth: int) -> None:
         container.allowance.take_members(count)
 
 
-def _named_as(image: Stream, only: Finding) -> Finding:
+def _named_as(image: Stream, only: StreamFinding) -> StreamFinding:
     """Return an image's only recording under the image's name. The other files are tape labels or the like."""
     name = plain_name(image.path.name)
     layers = only.stream.layers
