@@ -98,6 +98,19 @@ def test_an_attached_label_is_no_part_of_the_header(tmp_path):
     assert (draft.settings["header_bytes"], "from 30 records of tape" in draft.path.read_text()) == (174, True)
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ("The least significant bits, to go with the most significant.", "The MSBs.", {"high": "b", "low": "a"}),
+        ("The upper sideband.", "The lower sideband.", ["a", "b"]),
+    ],
+)
+def test_descriptions_tell_a_samples_parts_only_in_plain_words(tmp_path, first, second, expected):
+    turn = [column("A", 1, 1, description=f'"{first}"'), column("B", 2, 1, description=f'"{second}"')]
+    draft = Draft(tmp_path, pds3_label(100, table(100, container("TURN", 1, 2, 50, *turn))))
+    assert draft.settings["receivers"][0]["samples"] == expected
+
+
 def test_data_that_are_not_as_the_label_says_are_reported(tmp_path):
     assert "does not read T1.ODR yet" in Draft(tmp_path, LABEL, twelve_record(0) * 30).said
 

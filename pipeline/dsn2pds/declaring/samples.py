@@ -7,8 +7,15 @@ from dsn2pds.declaring.model import LabelField, Remarks
 from dsn2pds.declaring.repetitions import as_spare, may_be_a_sample
 from dsn2pds.formats.declared.sample_bits import MOST_SAMPLE_BITS
 
-_HIGH = re.compile(r"msb|msn|most[_ ]significant|(?<![a-z])(high|hi|upper)(?![a-z])", re.IGNORECASE)
-_LOW = re.compile(r"lsb|lsn|least[_ ]significant|(?<![a-z])(low|lo|lower)(?![a-z])", re.IGNORECASE)
+_SIGNS_OF_PARTS = {
+    "name": (
+        "msb|msn|most_sig|(?<![a-z])(high|hi|upper)(?![a-z])",
+        "lsb|lsn|least_sig|(?<![a-z])(low|lo|lower)(?![a-z])",
+    ),
+    # In prose, "high" and "lower" may as well be said of a gain or a sideband.
+    "description": ("msb|most.significant|high.order", "lsb|least.significant|low.order"),
+}
+"""How a field's name or its description calls it a high part, and a low part."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +53,9 @@ def sample_entries(groups: list[tuple[int, list[LabelField]]]) -> list[list[Samp
 
 def _low_parts(fields: list[tuple[int, LabelField]]) -> dict[LabelField, LabelField]:
     """The low part for each high part, by their names or else by their descriptions; empty if they do not pair up."""
-    for attribute in ("name", "description"):
-        highs = [each for each in fields if _first_mentioned(getattr(each[1], attribute)) is _HIGH]
-        lows = [each for each in fields if _first_mentioned(getattr(each[1], attribute)) is _LOW]
+    for attribute, (high_sign, low_sign) in _SIGNS_OF_PARTS.items():
+        highs = [each for each in fields if _says_first(getattr(each[1], attribute), high_sign, low_sign)]
+        lows = [each for each in fields if _says_first(getattr(each[1], attribute), low_sign, high_sign)]
         if not highs or len(highs) != len(lows):
             continue
         # A label may list the low parts in another order, but numbers them as it does the high ones.
@@ -58,10 +65,10 @@ def _low_parts(fields: list[tuple[int, LabelField]]) -> dict[LabelField, LabelFi
     return {}
 
 
-def _first_mentioned(text: str) -> re.Pattern[str] | None:
-    """Whether a text speaks first of high bits or of low ones."""
-    found = [(match.start(), pattern) for pattern in (_HIGH, _LOW) if (match := pattern.search(text))]
-    return min(found, key=lambda each: each[0])[1] if found else None
+def _says_first(text: str, sign: str, other_sign: str) -> bool:
+    """True if a text has one sign before any of the other, as in "the LSBs, to be added to the MSBs"."""
+    first = re.search(f"(?P<wanted>{sign})|{other_sign}", text.lower())
+    return bool(first and first["wanted"])
 
 
 def _numbers(entry: tuple[int, LabelField]) -> list[int]:
