@@ -42,6 +42,11 @@ def test_a_warning_names_its_file_once(text, shown):
     assert str(Notice(Kind.DAMAGE, "T1", text)) == shown
 
 
+def test_a_gap_inside_a_tape_is_not_said_to_follow_it(tmp_path):
+    project = Project(tmp_path, {"VC001A": redr_tape([*range(5), *range(7, 12)])}, restore={"fill_gaps": False})
+    assert "0.04 s from 1979-03-05T16:03:00.100Z, within VC001" in project.build("--cores", 1)
+
+
 def test_the_demo_has_the_guide_and_names_its_tables_columns(demo_bundle):
     assert (demo_bundle / "document" / "archive_guide.txt").is_file()
     assert label_texts(demo_bundle / "geometry" / "trajectory.xml", "Field_Character/name") == [

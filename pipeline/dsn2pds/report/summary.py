@@ -91,7 +91,8 @@ def _duplicates(report: dict[str, Any]) -> list[str]:
 
 
 def _gap(gap: dict[str, Any]) -> str:
-    return f"{gap['seconds']:.10g} s from {gap['start']}, after {gap['after']}"
+    where = "within" if gap["after"] == gap["before"] else "after"
+    return f"{gap['seconds']:.10g} s from {gap['start']}, {where} {gap['after']}"
 
 
 def _doppler(report: dict[str, Any]) -> list[str]:
