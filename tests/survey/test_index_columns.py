@@ -283,3 +283,12 @@ def test_lost_and_fill_gaps_reach_the_restoring(tmp_path, name, lost, restore, r
     survey, missing, _ = sort(tmp_path, files, f"tape,start,lost\nT1,{START},{lost}\n", restore=restore)
     assert (survey.failures, missing) == ([], [])
     assert [(each.first, each.count) for each in survey.recordings[0].replacements] == replaced
+
+
+@pytest.mark.parametrize("name", ["T1", "RENAMED"])
+def test_a_lost_that_moves_the_start_leaves_a_tape_its_row(tmp_path, name):
+    files = {name: redr_tape(3, later(-2)) + redr_tape(range(3, 40))}
+    survey, missing, warnings = sort(tmp_path, files, f"tape,start,lost\nT1,{START},4-103\n")
+    (recording,) = survey.recordings
+    assert [(each.first, each.count) for each in recording.replacements] == [(4, 100)] and missing == []
+    assert warnings[-1].endswith("starts at 1979-064T16:02:58, given its `lost`; the index lists 1979-064T16:03:00")

@@ -9,7 +9,7 @@ from dsn2pds.pds4 import provenance
 from dsn2pds.report.summary import section
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.fates import FateKind
-from dsn2pds.survey.gaps import find_gaps
+from dsn2pds.survey.gaps import Gap, find_gaps
 from dsn2pds.survey.model import Survey
 from dsn2pds.wording import counted, listed
 
@@ -26,7 +26,7 @@ def findings(survey: Survey, context: Context, notes: list[str], supplied: Itera
         "Split tapes": [f"{each.tape}: {listed(part.name for part in each.parts)}" for each in split_tapes],
         "Damage": [line for each in recordings for line in _damage(each)],
         "Duplicates": [f"{copy.tape}: the same as {original.tape}" for copy, original in survey.duplicates],
-        "Gaps": [f"{gap.seconds:.10g} s from {times.ordinal_text(gap.start)}, after {gap.after}" for gap in gaps],
+        "Gaps": [_gap_line(gap) for gap in gaps],
         "Passed over": _passed_over(survey, set(supplied)),
         "Warnings": [*notes, *map(str, survey.warnings + overlaps)],
     }
@@ -64,6 +64,11 @@ def _time_span(survey: Survey) -> str:
     if not moments:
         return "not known"
     return f"{times.ordinal_text(min(moments))} to {times.ordinal_text(max(moments))}"
+
+
+def _gap_line(gap: Gap) -> str:
+    where = "within" if gap.after == gap.before else "after"
+    return f"{gap.seconds:.10g} s from {times.ordinal_text(gap.start)}, {where} {gap.after}"
 
 
 def _passed_over(survey: Survey, supplied: set[str]) -> list[str]:

@@ -50,6 +50,8 @@ class Assembly:
     refusal: str = ""
     is_listed: bool = True
     """False if `row` is that of other files with the same bytes."""
+    without_lost: Recording | None = None
+    """The tape as it is without its row's `lost`, where that cell has moved it off the row's start."""
 
 
 def with_named_settings(files: Iterable[RawFile], config: Config, finder: RowFinder) -> list[RawFile]:
@@ -145,20 +147,37 @@ def _first_trial(group: FileGroup, config: Config, finder: RowFinder, spare_rows
     """
     attempts = []
     for row in finder.rows_naming(group.files[0]):
-        attempt = _assemble(group, row, config)
-        if attempt.recording and allows_start(row, attempt.recording):
+        attempt = _allowing_for_lost(_assemble(group, row, config), [row], config)
+        if attempt.without_lost or (attempt.recording and allows_start(row, attempt.recording)):
             return attempt
         attempts.append(attempt)
     if attempts:
         return attempts[0]
-    return _assemble(group, None, config, [row for row in spare_rows if row.start is not None])
+    offered = [row for row in spare_rows if row.start is not None]
+    return _allowing_for_lost(_assemble(group, None, config, offered), offered, config)
+
+
+def _allowing_for_lost(trial: Assembly, rows: list[Listing], config: Config) -> Assembly:
+    """Return the trial with what shows a row to be its own, if that row's `lost` has moved the tape's start.
+
+    Say that a tape's first three tags are 2 s early. `init` lists it by the others, from 16:03:00. If the archivist
+    then says that the three are right and 100 records are lost after them, it starts at 16:02:58, but is the same tape.
+    """
+    with_lost = [row for row in rows if row.settings.lost is not None]
+    if not trial.recording or not with_lost or any(allows_start(row, trial.recording) for row in rows):
+        return trial
+    undecided = [replace(row, settings=replace(row.settings, lost=None)) for row in with_lost]
+    plain = _assemble(trial.group, undecided[0] if trial.row else None, config, undecided).recording
+    if plain and any(allows_start(row, plain) for row in with_lost):
+        return replace(trial, without_lost=plain)
+    return trial
 
 
 def _matched_rows(trials: list[Assembly], finder: RowFinder) -> list[Listing | None]:
     """Return the row that is each trial's by its start."""
-    recordings = [trial.recording for trial in trials if trial.recording]
-    matched = finder.match(sorted(recordings, key=_by_start_and_name))
-    return [matched.get(trial.recording.key) if trial.recording else None for trial in trials]
+    recordings = [trial.without_lost or trial.recording for trial in trials]
+    matched = finder.match(sorted(filter(None, recordings), key=_by_start_and_name))
+    return [matched.get(recording.key) if recording else None for recording in recordings]
 
 
 def _without_a_row(trial: Assembly, config: Config) -> Assembly:

@@ -54,12 +54,15 @@ def _surprises(row: Listing, recording: Recording) -> Iterator[str]:
     name = recording.tape
     start = recording.observation.start
     if not row.is_named(name):
-        yield f"{name} starts when the index expects {row.tape}, and is archived in its place"
+        columns = listed(row.settings.cells())
+        with_cells = f", with that row's {columns}" if columns else ""
+        yield f"{name} starts when the index expects {row.tape}, and is archived in its place{with_cells}"
     if start is not None and row.start is not None and not row.starts_at(start):
         own = _to_the_second(start)
         expected = _to_the_second(row.start)
         if not allows_start(row, recording):
-            yield f"{name} starts at {own}, its doubtful records aside; the index lists {expected}"
+            how = "its doubtful records aside" if row.settings.lost is None else "given its `lost`"
+            yield f"{name} starts at {own}, {how}; the index lists {expected}"
         elif _year_rests_on_the_config(row, recording):
             yield f"{name} starts at {own}, by the config's year; the index lists {expected}"
 

@@ -64,7 +64,7 @@ def _note_the_year(found: Format, rules: ScanRules, contents: Contents) -> None:
     if year := contents.calendar.year:
         text = (
             f"the archivist gave {year} as the year in which the recording begins, in place of that in the "
-            "records. It dates and names the product; the records' bytes are unchanged"
+            "records. It dates the product; the records' bytes are unchanged"
         )
         contents.notes.append(Notice(Kind.RECORDING, "", text))
     elif "year" in found.settings.model_fields and _has_no_possible_time(rules, contents):
