@@ -1,6 +1,6 @@
 """Looking at every file under a folder, each by itself: its checksum, its format and what it holds.
 
-This is the part of the survey that reads the disk, and so the part that takes time. A build keeps its `RawFile`s, and
+This is the part of the survey that reads the disk, and so the part that takes time. A build keeps its results, and
 the next build looks only at the files that have changed. `sorting` then decides what becomes of them.
 """
 

@@ -24,7 +24,7 @@ from dsn2pds.wording import counted
 
 @dataclass(frozen=True)
 class StreamFinding:
-    """What one stream is. It holds the stream open, and so lives only until its `RawFile` has been made from it."""
+    """What one stream is. It holds the stream open, and so lives only until the survey has taken what it needs."""
 
     stream: Stream
     format: Format | None = None
