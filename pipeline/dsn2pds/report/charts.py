@@ -91,29 +91,15 @@ class Period:
 
 
 def periods(report: dict[str, Any]) -> list[Period]:
-    products = sorted(
-        (each for each in report["products"] if "tape" in each and each["start"]), key=lambda each: each["start"]
-    )
-    result = [Period(_seconds(group[0]["start"]), max(map(_end, group)), group) for group in _grouped(products)]
-    # What a calibration covers is known only where its text was read; any other shows the span of its label.
-    supplied = [
-        each
-        for each in report["products"]
-        if each["collection"].startswith("calib") and each["start"] and each["stop"] and not each.get("medium")
-    ]
+    """Return the timeline and the signal charts of each stretch of time in which the bundle has recordings."""
+    recordings = [each for each in report["products"] if "tape" in each and each["start"]]
+    groups = _grouped(sorted(recordings, key=lambda each: each["start"]))
+    result = [Period(_seconds(group[0]["start"]), max(map(_end, group)), group) for group in groups]
     for period in result:
         period.ticks = _time_ticks(period)
         _mark_sites(period, report.get("calibrated", []))
-        for each in supplied:
-            period.mark_spans(each["collection"], "calibration", [(each["start"], each["stop"])], each["id"])
-        for gap in report["gaps"]:
-            start, stop = _seconds(gap["start"]), _seconds(gap["stop"])
-            if period.start <= start < period.stop - 1e-3:
-                where = "with no Doppler in" if gap.get("kind") == "doppler" else "after"
-                period.mark("Gaps", "gap", start, stop, f"{gap['seconds']:g} s {where} {gap['after']}")
-        for lane, key in (("Repairs", "replacements"), ("Duplicates", "duplicates")):
-            for each in (each for each in report[key] if each["start"]):
-                period.mark(lane, key, _seconds(each["start"]), _seconds(each["start"]), each["tape"])
+        _mark_supplied_calibrations(period, report["products"])
+        _mark_gaps_and_repairs(period, report)
         charts = (
             _chart(period, "power_db", "Mean power (dB above 1 DN²)"),
             _chart(period, "frequency_hz", "Recorded frequency of the strongest line (Hz)"),
@@ -122,27 +108,67 @@ def periods(report: dict[str, Any]) -> list[Period]:
     return result
 
 
+def _mark_supplied_calibrations(period: Period, products: list[dict[str, Any]]) -> None:
+    """Mark each calibration whose text was not read. What it covers is unknown, so its label's span is shown."""
+    for each in products:
+        if each["collection"].startswith("calib") and each["start"] and each["stop"] and not each.get("medium"):
+            period.mark_spans(each["collection"], "calibration", [(each["start"], each["stop"])], each["id"])
+
+
+def _mark_gaps_and_repairs(period: Period, report: dict[str, Any]) -> None:
+    for gap in report["gaps"]:
+        start = _seconds(gap["start"])
+        if period.start <= start < period.stop - 1e-3:
+            where = "with no Doppler in" if gap.get("kind") == "doppler" else "after"
+            period.mark("Gaps", "gap", start, _seconds(gap["stop"]), f"{gap['seconds']:g} s {where} {gap['after']}")
+    for lane, key in (("Repairs", "replacements"), ("Duplicates", "duplicates")):
+        for each in report[key]:
+            if each["start"]:
+                period.mark(lane, key, _seconds(each["start"]), _seconds(each["start"]), each["tape"])
+
+
 def _mark_sites(period: Period, calibrated: list[dict[str, Any]]) -> None:
-    """For each complex, a lane for each of its stations and then one for each medium."""
-    passes = [(product, each) for product in period.products for each in product.get("passes", [])]
-    whole = [product for product in period.products if not product.get("passes")]
-    stations = {each["station"] for _, each in passes} | {n for product in whole for n in product["antennas"]}
-    for product in (product for product in whole if len(product["antennas"]) != 1):
-        _mark_whole(period, product, product["kind"])
-    for site, its_stations in groupby(sorted(stations, key=lambda n: (site_of(n), n)), site_of):
+    """Give each complex a lane for each of its stations, and then one for each medium."""
+    stations = set()
+    for product in period.products:
+        if product.get("passes"):
+            stations |= {each["station"] for each in product["passes"]}
+        else:
+            stations |= set(product["antennas"])
+            if len(product["antennas"]) != 1:
+                _mark_whole(period, product, product["kind"])
+    for site, its_stations in groupby(sorted(stations, key=lambda station: (site_of(station), station)), site_of):
         for station in its_stations:
-            for product in (product for product in whole if product["antennas"] == [station]):
-                _mark_whole(period, product, f"{product['kind']} DSS-{station}")
-            for product, each in (pair for pair in passes if pair[1]["station"] == station):
-                lane, spans = f"{product['kind']} DSS-{station}", each["doppler"]
-                period.mark_spans(lane, _SILENCE, [(a[1], b[0]) for a, b in pairwise(spans)], "No Doppler")
-                period.mark_spans(lane, "data", spans, f"{product['tape']}: {product['id']}")
+            _mark_station(period, station)
         for medium in MEDIA.values():
-            lane = f"{COMPLEXES.get(site, f'DSS-{site}')} {medium}"
-            for each in (each for each in calibrated if (each["site"], each["medium"]) == (site, medium)):
-                period.mark_spans(lane, "calibration", each["spans"], "Covered")
-            for each in (each for _, each in passes if each["site"] == site):
-                period.mark_spans(lane, _UNCOVERED, each["uncovered"][medium], f"DSS-{each['station']}: not covered")
+            _mark_medium(period, site, medium, calibrated)
+
+
+def _passes(period: Period) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Return each pass of the period, after the product that holds it."""
+    return [(product, each) for product in period.products for each in product.get("passes", [])]
+
+
+def _mark_station(period: Period, station: int) -> None:
+    for product in period.products:
+        if not product.get("passes") and product["antennas"] == [station]:
+            _mark_whole(period, product, f"{product['kind']} DSS-{station}")
+    for product, each in _passes(period):
+        if each["station"] == station:
+            lane = f"{product['kind']} DSS-{station}"
+            silences = [(earlier[1], later[0]) for earlier, later in pairwise(each["doppler"])]
+            period.mark_spans(lane, _SILENCE, silences, "No Doppler")
+            period.mark_spans(lane, "data", each["doppler"], f"{product['tape']}: {product['id']}")
+
+
+def _mark_medium(period: Period, site: int, medium: str, calibrated: list[dict[str, Any]]) -> None:
+    lane = f"{COMPLEXES.get(site, f'DSS-{site}')} {medium}"
+    for each in calibrated:
+        if (each["site"], each["medium"]) == (site, medium):
+            period.mark_spans(lane, "calibration", each["spans"], "Covered")
+    for _, each in _passes(period):
+        if each["site"] == site:
+            period.mark_spans(lane, _UNCOVERED, each["uncovered"][medium], f"DSS-{each['station']}: not covered")
 
 
 def _mark_whole(period: Period, product: dict[str, Any], lane: str) -> None:
@@ -172,23 +198,26 @@ def _grouped(products: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
     return [products[first:stop] for first, stop in zip(starts, [*starts[1:], None], strict=False)]
 
 
-def _round_step(least: float) -> float:
+def round_step(least: float) -> float:
+    """Return the smallest step of 1, 2 or 5 times a power of ten that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
 
 
-def _multiples(step: float, low: float, high: float) -> list[float]:
+def multiples(step: float, low: float, high: float) -> list[float]:
+    """Return the multiples of `step` from `low` to `high`."""
     return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def _time_ticks(period: Period) -> list[tuple[float, str]]:
     least = max(period.stop - period.start, 1) / 9
-    step = next((step for step in _TIME_STEPS if step >= least), 0) or _DAY * _round_step(least / _DAY)
+    step = next((step for step in _TIME_STEPS if step >= least), 0) or _DAY * round_step(least / _DAY)
     form = "%Y-%j" if step >= _DAY else "%j %H:%M" if step > 7200 else "%H:%M" if step >= 60 else "%H:%M:%S"
-    return [(period.x(tick), f"{_moment(tick):{form}}") for tick in _multiples(step, period.start, period.stop)]
+    return [(period.x(tick), f"{_moment(tick):{form}}") for tick in multiples(step, period.start, period.stop)]
 
 
-def _chart(period: Period, quantity: str, title: str) -> Chart | None:
+def _points(period: Period, quantity: str) -> dict[TimelineRow, list[tuple[float, float]]]:
+    """Return the times and values of one quantity of the signal, by receiver."""
     points: dict[TimelineRow, list[tuple[float, float]]] = defaultdict(list)
     for product in period.products:
         start, channel = _seconds(product["start"]), product.get("channel", "")
@@ -198,6 +227,12 @@ def _chart(period: Period, quantity: str, title: str) -> Chart | None:
                 receiver = TimelineRow((own["antenna"],), own["band"], own["polarization"], own["channel"])
             pairs = zip(signal["seconds"], signal[quantity], strict=True)
             points[receiver] += [(start + seconds, value) for seconds, value in pairs if value is not None]
+    return points
+
+
+def _chart(period: Period, quantity: str, title: str) -> Chart | None:
+    """Return the chart of one quantity of the signal, or None if no product has it."""
+    points = _points(period, quantity)
     values = [value for series in points.values() for _, value in series]
     if not values:
         return None
@@ -220,7 +255,7 @@ def _chart(period: Period, quantity: str, title: str) -> Chart | None:
         turn, colour = divmod(place, len(_COLOURS))
         traces.append(Trace(receiver, path(axis, points[receiver]), _COLOURS[colour], size, square=turn % 2 == 1))
         series[receiver.band] += traces[-1].path if axis is period else path(period, points[receiver])
-    ticks = [(float(y(tick)), f"{tick:.8g}") for tick in _multiples(_round_step((high - low) / 5), low, high)]
+    ticks = [(float(y(tick)), f"{tick:.8g}") for tick in multiples(round_step((high - low) / 5), low, high)]
     return Chart(title, ticks, _time_ticks(axis), traces, dict(sorted(series.items())))
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from dsn2pds import __version__, times
 from dsn2pds.config.citation_notes import names_as_read
+from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.formats.time_spans import merged
 from dsn2pds.notices import Notice
 from dsn2pds.pds4 import provenance
@@ -23,7 +24,7 @@ from dsn2pds.report import changes
 from dsn2pds.report.accounting import account_for_inputs
 from dsn2pds.report.coverage import BundleCoverage
 from dsn2pds.report.outcome import BuildOutcome, Inputs
-from dsn2pds.survey.gaps import find_gaps
+from dsn2pds.survey.gaps import Gap, find_gaps
 from dsn2pds.wording import printable
 
 FORMAT_VERSION = 1
@@ -31,35 +32,22 @@ _LIBRARIES = ("snakemake", "numpy", "lxml", "matplotlib", "pikepdf", "elementpat
 
 
 def make_report(plan: BundlePlan, inputs: Inputs, run: BuildOutcome) -> dict[str, Any]:
-    bundle, failed = plan.config.bundle, {failure.name for failure in run.failures}
+    """Return the content of report.json."""
     unmade = [str(each.key) for each in plan.products if not run.is_made(each)]
-    label = None if unmade else run.member(bundle_label_name(plan.config))
-    labelled = [name for each in plan.products for name in each.labels if run.member(name)]
+    failed = {failure.name for failure in run.failures}
     gaps, overlaps = find_gaps([each.recording for each in plan.recordings])
-    warnings = (
-        inputs.warnings + overlaps + [note for each in plan.recordings for note in provenance.findings(each.recording)]
-    )
     coverage = BundleCoverage(plan, run.facts)
     members = [each.member for each in run.facts.values()]
+    warnings = inputs.warnings + overlaps + _findings(plan)
     warnings += coverage.warnings() + changes.unused_corrections(plan, members)
-    products = [_recording_product(each, run) | {"passes": coverage.passes(each)} for each in plan.recordings]
-    products += [product for each in plan.ancillary if run.is_made(each) for product in _ancillary_products(each, run)]
-    refused = [{"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.survey.failures]
+    products = _products(plan, run, coverage)
+    bundle = _bundle(plan, run, products, is_all_made=not unmade)
     report = {
         "format_version": FORMAT_VERSION,
-        "bundle": {
-            "id": bundle.id,
-            "lid": bundle.lid,
-            "title": bundle.title,
-            "version": label.version if label else None,
-            "complete": label is not None,
-            "partial": bool(plan.missing),
-            "simulated": any(each["simulated"] for each in products),
-            "collections": dict(sorted(Counter(name.partition("/")[0] for name in labelled).items())),
-        },
+        "bundle": bundle,
         "rebuilt": run.rebuilt,
-        "validation": run.verdict if label else None,
-        "failures": refused + [asdict(failure) for failure in run.failures],
+        "validation": run.verdict if bundle["complete"] else None,
+        "failures": _failures(inputs, run),
         "unfinished": [key for key in unmade if key not in failed],
         "missing": plan.missing,
         "placeholders": inputs.placeholders,
@@ -69,21 +57,58 @@ def make_report(plan: BundlePlan, inputs: Inputs, run: BuildOutcome) -> dict[str
         "inferred": inputs.inferred,
         "replacements": [replacement for each in plan.recordings for replacement in _replacements(each)],
         "duplicates": _duplicates(plan, inputs),
-        "gaps": sorted(
-            [_gap("records", gap.start, gap.stop, gap.after, gap.before) for gap in gaps]
-            + [_gap("doppler", *span, tape, tape) for tape, span in coverage.gaps()],
-            key=lambda gap: gap["start"],
-        ),
+        "gaps": _gaps(gaps, coverage),
         "passes": pass_rows(plan, run.facts),
         "calibrated": coverage.calibrated(),
         "withdrawn": changes.withdrawals(plan),
         "changes": changes.changes(plan, members),
         "products": products,
         "inputs": account_for_inputs(plan, inputs, run),
-        "software": {"dsn2pds": __version__, "python": platform.python_version()}
-        | {n: metadata.version(n) for n in _LIBRARIES},
+        "software": _software(),
     }
     return _with_texts(report, printable)
+
+
+def _bundle(plan: BundlePlan, run: BuildOutcome, products: list[dict[str, Any]], is_all_made: bool) -> dict[str, Any]:
+    bundle = plan.config.bundle
+    label = run.member(bundle_label_name(plan.config)) if is_all_made else None
+    labelled = [name for each in plan.products for name in each.labels if run.member(name)]
+    return {
+        "id": bundle.id,
+        "lid": bundle.lid,
+        "title": bundle.title,
+        "version": label.version if label else None,
+        "complete": label is not None,
+        "partial": bool(plan.missing),
+        "simulated": any(each["simulated"] for each in products),
+        "collections": dict(sorted(Counter(name.partition("/")[0] for name in labelled).items())),
+    }
+
+
+def _findings(plan: BundlePlan) -> list[Notice]:
+    return [note for each in plan.recordings for note in provenance.findings(each.recording)]
+
+
+def _products(plan: BundlePlan, run: BuildOutcome, coverage: BundleCoverage) -> list[dict[str, Any]]:
+    recordings = [_recording_product(each, run) | {"passes": coverage.passes(each)} for each in plan.recordings]
+    others = [product for each in plan.ancillary if run.is_made(each) for product in _ancillary_products(each, run)]
+    return recordings + others
+
+
+def _failures(inputs: Inputs, run: BuildOutcome) -> list[dict[str, Any]]:
+    refused = [{"name": each.name, "message": each.message, "input_at_fault": True} for each in inputs.survey.failures]
+    return refused + [asdict(failure) for failure in run.failures]
+
+
+def _gaps(between_records: list[Gap], coverage: BundleCoverage) -> list[dict[str, Any]]:
+    gaps = [_gap("records", gap.start, gap.stop, gap.after, gap.before) for gap in between_records]
+    gaps += [_gap("doppler", *span, tape, tape) for tape, span in coverage.gaps()]
+    return sorted(gaps, key=lambda gap: gap["start"])
+
+
+def _software() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"dsn2pds": __version__, "python": platform.python_version()} | libraries
 
 
 def without_local_paths(report: dict[str, Any], folders: list[Path]) -> dict[str, Any]:
@@ -95,7 +120,8 @@ def without_local_paths(report: dict[str, Any], folders: list[Path]) -> dict[str
 
 def _notice(notice: Notice) -> dict[str, Any]:
     records = [list(stretch) for stretch in notice.records]
-    return {"kind": notice.kind.name.lower(), "file": notice.file, "records": records, "text": notice.text}
+    entry = {"kind": notice.kind.name.lower(), "file": notice.file, "records": records, "text": notice.text}
+    return entry | {"advice": notice.advice} if notice.advice else entry
 
 
 def _time(moment: int | None) -> str | None:
@@ -108,7 +134,8 @@ def _gap(kind: str, start: int, stop: int, after: str, before: str) -> dict[str,
 
 
 def _product(label: str, run: BuildOutcome, start: int | None, stop: int | None) -> dict[str, Any]:
-    (collection, product), member = label.removesuffix(".xml").split("/"), run.member(label)
+    collection, product = label.removesuffix(".xml").split("/")
+    member = run.member(label)
     return {
         "id": product,
         "collection": collection,
@@ -122,7 +149,9 @@ def _product(label: str, run: BuildOutcome, start: int | None, stop: int | None)
 
 
 def _recording_product(product: RecordingProduct, run: BuildOutcome) -> dict[str, Any]:
-    recording, seen, (label, browse) = product.recording, product.recording.observation, product.labels
+    recording = product.recording
+    seen = recording.observation
+    label, browse = product.labels
     made = run.is_made(product)
     plots = {band: f"{BROWSE}/{name}" for band, name in product.names.plots.items() if made}
     return _product(label, run, seen.start, seen.end) | {
@@ -141,6 +170,7 @@ def _recording_product(product: RecordingProduct, run: BuildOutcome) -> dict[str
             for each in recording.contents.doubts
         ],
         "doubtful_records": _doubtful_records(recording.contents.doubts),
+        "clock": asdict(recording.clock) if recording.clock else None,
         "files": [asdict(run.facts[name].written[0]) for name in product.labels[label] if made],
         "plots": {band or "tracking": name for band, name in plots.items()},
         "browse_label": browse if run.member(browse) else None,
@@ -165,13 +195,16 @@ def _ancillary_products(product: AncillaryProduct, run: BuildOutcome) -> Iterato
 
 
 def _replacements(product: RecordingProduct) -> list[dict[str, Any]]:
-    recording, seen = product.recording, product.recording.observation
+    recording = product.recording
+    tape = recording.format
+    if not isinstance(tape, TapeFormat):
+        return []
     return [
         {
             "product": product.names.product,
             "tape": recording.tape,
             "records": list(range(each.first, each.first + each.count)),
-            "start": _time((seen.start or 0) + (each.slot - recording.contents.runs[0].slot) * seen.record_ns),
+            "start": _time(int(tape.slot_instants(each.slot, recording.contents))),
             "reason": each.reason,
             "inherited": each.inherited,
         }
@@ -180,17 +213,22 @@ def _replacements(product: RecordingProduct) -> list[dict[str, Any]]:
 
 
 def _duplicates(plan: BundlePlan, inputs: Inputs) -> list[dict[str, Any]]:
-    products = {id(each.recording): each.names.product for each in plan.recordings}
+    products = {each.recording.key: each.names.product for each in plan.recordings}
     return [
-        {"tape": copy.tape, "duplicate_of": original.tape, "product": products.get(id(original))}
-        | {"start": _time(copy.observation.start)}
+        {
+            "tape": copy.tape,
+            "duplicate_of": original.tape,
+            "product": products.get(original.key),
+            "start": _time(copy.observation.start),
+        }
         for copy, original in inputs.survey.duplicates
     ]
 
 
 def _with_texts(value: Any, change: Callable[[str], str]) -> Any:
+    """Return part of a report with each of its texts changed. The signals hold only numbers, and very many."""
     if isinstance(value, dict):
         return {key: item if key == "signal" else _with_texts(item, change) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_with_texts(item, change) for item in value]
     return change(value) if isinstance(value, str) else value
