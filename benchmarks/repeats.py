@@ -59,7 +59,9 @@ def write_tape(folder: Path, kind: str, length: int) -> None:
 def plan_and_print(folder: Path) -> None:
     """Print the processor seconds, the peak megabytes and the records of the one tape in a folder."""
     began = time.process_time()
-    survey = sort_files([survey_file(path) for path in list_files(folder)], Config.model_construct(), (), for_draft=True)
+    survey = sort_files(
+        [survey_file(path) for path in list_files(folder)], Config.model_construct(), (), for_draft=True
+    )
     seconds = time.process_time() - began
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     print(seconds, peak_mb, survey.recordings[0].contents.records)

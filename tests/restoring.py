@@ -2,12 +2,14 @@
 
 import shutil
 
+from dsn2pds import times
 from dsn2pds.config.model import Config
+from dsn2pds.pds4 import provenance
 from dsn2pds.restore.reading import read_binary
 from dsn2pds.survey.raw_files import list_files, survey_file
 from dsn2pds.survey.sorting import sort_files
 from rsc116_records import SETTINGS
-from support import small_config, split_records, write_files
+from support import redr_record, small_config, split_records, write_files
 
 
 def surveyed(folder, files, index=(), **changes):
@@ -36,3 +38,17 @@ def doubtful(recording):
 
 def patched(record, offset, data):
     return record[:offset] + data + record[offset + len(data) :]
+
+
+def redr_with_tags(slots, errors=lambda slot: 0):
+    """A REDR tape of these slots, whose tags are wrong by as many records as `errors` gives for each."""
+    return b"".join(patched(redr_record(slot), 0, redr_record(slot + errors(slot))[:7]) for slot in slots)
+
+
+def warnings_of(recording):
+    """Each as the build prints it."""
+    return [str(each) for each in provenance.findings(recording)]
+
+
+def start_of(recording):
+    return times.ordinal_text(recording.observation.start)

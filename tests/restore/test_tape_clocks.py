@@ -12,17 +12,13 @@ import dsn2pds
 from dsn2pds import times
 from dsn2pds.config.index import Listing
 from dsn2pds.pds4 import provenance
-from restoring import doubtful, patched, replaced, restored, surveyed
+from restoring import doubtful, patched, replaced, restored, start_of, surveyed
 from rsc116_records import SETTINGS, rsc116_record, rsc116_tape
 from support import RECORD_NBYTES, START, later, redr_record, redr_tape
 
 
 def flipped(data, offset, mask):
     return patched(data, offset, bytes([data[offset] ^ mask]))
-
-
-def start_of(recording):
-    return times.ordinal_text(recording.observation.start)
 
 
 def noted(recording, *words):

@@ -84,10 +84,6 @@ class TapeFacts(Facts):
     as_scanned: ScannedPart | None = None
     """Of a file; a restored tape has none."""
 
-    @property
-    def anchors(self) -> list[DatingRecord]:
-        return self.dating_records
-
 
 class TapeFormat(Format):
     """The base of the tape formats.

@@ -6,7 +6,7 @@ from dsn2pds import times
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.arrays import Mask, stretches
 from dsn2pds.restore.joining import JoinedTape
-from dsn2pds.restore.judging import Judgement
+from dsn2pds.restore.judging import TapeJudgement
 from dsn2pds.restore.levels import NO_LEVEL
 from dsn2pds.restore.recording import ClockLine, ClockTrace, Part
 from dsn2pds.times import Integers
@@ -15,7 +15,7 @@ _MOST_LINES = 500
 
 
 def trace_clock(
-    tape: TapeFormat, joined: JoinedTape, judgement: Judgement, numbers: Integers, parts: list[Part]
+    tape: TapeFormat, joined: JoinedTape, judgement: TapeJudgement, numbers: Integers, parts: list[Part]
 ) -> ClockTrace:
     """Return the levels of a tape's real records, which have these `numbers` in the binary.
 
@@ -40,7 +40,7 @@ def trace_clock(
     return ClockTrace(_tags_beside_counter(judgement, numbers), claimed, edges, unfilled, pauses)
 
 
-def _tags_beside_counter(judgement: Judgement, numbers: Integers) -> list[ClockLine]:
+def _tags_beside_counter(judgement: TapeJudgement, numbers: Integers) -> list[ClockLine]:
     tags = judgement.tags
     if tags is None:
         return []

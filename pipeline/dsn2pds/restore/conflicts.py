@@ -16,7 +16,7 @@ from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.arrays import Mask, commonest
 from dsn2pds.restore.joining import JoinedTape
-from dsn2pds.restore.judging import Judgement, start_by
+from dsn2pds.restore.judging import TapeJudgement, start_by
 from dsn2pds.restore.last_word import MOST_LOST, lost_cell, may_be_filled
 from dsn2pds.restore.levels import MOST_LOST_AT_AN_EDGE, NO_LEVEL
 from dsn2pds.restore.missing import GuessedPlace
@@ -29,7 +29,7 @@ _IN_THE_INDEX = "In the tape's row of the index (with index_settings: true),"
 
 
 def clock_notes(
-    tape: TapeFormat, joined: JoinedTape, judgement: Judgement, numbers: Integers, part_names: list[str]
+    tape: TapeFormat, joined: JoinedTape, judgement: TapeJudgement, numbers: Integers, part_names: list[str]
 ) -> list[Notice]:
     """Return the notes that hold of a tape whether or not it is restored. `numbers` are those of its records."""
     notes = [*_pause_notes(judgement, numbers)]
@@ -49,7 +49,7 @@ def clock_notes(
     return notes
 
 
-def _pause_notes(judgement: Judgement, numbers: Integers) -> Iterator[Notice]:
+def _pause_notes(judgement: TapeJudgement, numbers: Integers) -> Iterator[Notice]:
     pauses = [each for each in judgement.pauses if not each.is_leap_second]
     places = [
         f"{each.nanoseconds / times.SECOND:.10g} s before record {numbers[np.searchsorted(judgement.slots, each.slot)]}"
@@ -63,7 +63,7 @@ def _pause_notes(judgement: Judgement, numbers: Integers) -> Iterator[Notice]:
         yield Notice(Kind.CLOCK, "", text)
 
 
-def _restart(joined: JoinedTape, judgement: Judgement) -> int | None:
+def _restart(joined: JoinedTape, judgement: TapeJudgement) -> int | None:
     """Return the position at which the counter falls back to its beginning and stays behind, if it does."""
     is_misnumbered = ~judgement.is_in_step & ~joined.records.is_flagged
     places = joined.claims.places
@@ -80,7 +80,7 @@ class Conflicts:
 
     tape: TapeFormat
     joined: JoinedTape
-    judgement: Judgement
+    judgement: TapeJudgement
     numbers: Integers
     """The number that each real record has in the binary."""
     fills_gaps: bool
@@ -92,21 +92,17 @@ class Conflicts:
         is_at_an_edge = evidence.follows_edge & (missing <= MOST_LOST_AT_AN_EDGE)
         return np.asarray((missing > np.ceil(evidence.unreadable)) & ~is_at_an_edge)
 
-    def unconfirmed_gaps(self, longest_gap: int) -> Iterator[Notice]:
-        """Yield a notice of the gaps that a clock which jumped ahead would show as well.
-
-        A counter's gap is no such conflict, unless it is longer than any that would be filled.
-        """
+    def unconfirmed_gaps(self) -> Iterator[Notice]:
+        """Yield a notice of the gaps that have one witness only, so that a jump of the clock would look the same."""
         missing = self.judgement.missing
-        is_unconfirmed = self.by_tags_alone & may_be_filled(self.joined.records.is_good)
-        if self.tape.number_field:
-            is_unconfirmed &= missing > longest_gap
+        has_one_witness = self.by_tags_alone & (missing > self.judgement.evidence.confirmed)
+        is_unconfirmed = has_one_witness & may_be_filled(self.joined.records.is_good)
         if not is_unconfirmed.any():
             return
         decision = "replaced" if self.fills_gaps else "taken to be lost"
         text = (
             f"only the {self._witness} show that records are missing ({self._gaps_text(is_unconfirmed)}), and "
-            f"{self._fault} that jumped ahead would look the same. They are {decision}"
+            f"a jump of {self._fault} would look the same. They are {decision}"
         )
         others = np.where(is_unconfirmed, self._by_bytes, missing)
         yield Notice(Kind.CLOCK, "", text, advice=self._advice(others, "nothing is lost there"))
@@ -150,7 +146,7 @@ class Conflicts:
             advice = self._advice(self.judgement.missing + denied, "the counter is right")
             yield Notice(Kind.CLOCK, "", text, advice=advice)
 
-    def overruled_by_count(self, by_evidence: Judgement) -> Iterator[Notice]:
+    def overruled_by_count(self, by_evidence: TapeJudgement) -> Iterator[Notice]:
         """Yield a notice of the jumps that would be gaps, but that the index's count of records rules out."""
         skipped = by_evidence.missing - self.judgement.missing
         if (skipped > 0).any():

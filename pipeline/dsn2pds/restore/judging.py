@@ -27,7 +27,7 @@ IsListedStart = Callable[[int], bool]
 
 
 @dataclass(frozen=True)
-class Judgement:
+class TapeJudgement:
     """What is decided of a joined tape. Each array has an entry for each of its records."""
 
     evidence: ClockEvidence
@@ -63,7 +63,7 @@ class Judgement:
 
 def judge_tape(
     tape: TapeFormat, joined: JoinedTape, is_listed_start: IsListedStart | None = None, lost: Integers | None = None
-) -> Judgement:
+) -> TapeJudgement:
     """Judge a joined tape. `lost`, if given, says how many records are missing before each, whatever the tags show."""
     records = joined.records
     tags = _tags_beside_counter(tape, joined)
@@ -96,7 +96,7 @@ def judge_tape(
         doubts[OUT_OF_ORDER] = verdicts.is_stray
         pauses = [_pause(joined, slots, tags, *each) for each in verdicts.pauses]
     guesses = tuple(each for each in losses.guesses if missing[each.missing_before] >= each.count)
-    return Judgement(evidence, missing, slots, is_in_step, doubts, pauses, guesses, losses.before - missing, tags)
+    return TapeJudgement(evidence, missing, slots, is_in_step, doubts, pauses, guesses, losses.before - missing, tags)
 
 
 def start_by(joined: JoinedTape, missing: Integers, position: int) -> int | None:

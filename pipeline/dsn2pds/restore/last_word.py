@@ -13,7 +13,7 @@ from dsn2pds.config.index_settings import lost_text
 from dsn2pds.errors import InputError
 from dsn2pds.records.arrays import Mask
 from dsn2pds.restore.joining import JoinedTape
-from dsn2pds.restore.judging import Judgement, start_by
+from dsn2pds.restore.judging import TapeJudgement, start_by
 from dsn2pds.restore.levels import level_runs
 from dsn2pds.restore.missing import losses_by_unreadable_bytes
 from dsn2pds.times import Integers
@@ -31,7 +31,7 @@ def choose_row(rows: Sequence[Listing], name: str, starts: Sequence[int]) -> Lis
     return next(iter([row for row in on_time if row in named] + on_time + named), None)
 
 
-def possible_starts(joined: JoinedTape, judgement: Judgement) -> list[int]:
+def possible_starts(joined: JoinedTape, judgement: TapeJudgement) -> list[int]:
     """Return when the tape starts by each of its clock's longest settings, the trusted one first."""
     is_sound_tag = joined.records.has_tag & ~joined.records.is_flagged & ~judgement.is_doubtful
     runs = sorted(level_runs(judgement.evidence), key=lambda run: -run.count)[:_MOST_STARTS_TRIED]
@@ -81,7 +81,7 @@ def lost_cell(missing: Integers, is_good: Mask) -> str:
     return lost_text(tuple(zip((lasts - missing[positions] + 1).tolist(), lasts.tolist(), strict=True)))
 
 
-def missing_by_count(row: Listing, judgement: Judgement) -> Integers | None:
+def missing_by_count(row: Listing, judgement: TapeJudgement) -> Integers | None:
     """Return the missing records of a tape that has exactly as many records as its row lists; else None.
 
     Such a tape has lost none, so a forward jump of its tags is a fault of the clock. Unreadable records may be among

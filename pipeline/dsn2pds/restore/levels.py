@@ -77,13 +77,11 @@ class ClockEvidence:
 
     @property
     def is_stuck(self) -> Mask:
-        """Whether each record only repeats the tag before it, and the next record does not run on from it.
+        """Whether each record only repeats the tag before it.
 
-        A stuck clock passes through levels that are true elsewhere on the tape, so these show nothing.
+        A stuck clock passes through levels that are true elsewhere on the tape, so such a record shows nothing by itself.
         """
-        repeats_the_tag = np.append(False, self.levels[1:] == self.levels[:-1] - 1)
-        next_runs_on = np.append(self.levels[1:] == self.levels[:-1], False)
-        return np.asarray(repeats_the_tag & ~next_runs_on)
+        return np.append(False, self.levels[1:] == self.levels[:-1] - 1)
 
 
 @dataclass(frozen=True)

@@ -124,7 +124,7 @@ def _place_gap(
         return np.array([count]), None
     between = slice(earlier + 1, later + 1)
     missing = _at_most(by_bytes[between], count)
-    steps = _steps(evidence.levels[earlier : later + 1])[1:]
+    steps = np.append(_steps(evidence.levels[earlier + 1 : later]), -1)
     left = count - int(missing.sum())
     missing += _at_most(np.where((steps > missing) & (steps - missing <= left), steps - missing, 0), left)
     left = count - int(missing.sum())

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsn2pds.errors import InputError
 from dsn2pds.restore.claims import NO_CLAIM
 from dsn2pds.restore.joining import AllReadings, JoinedTape, join_parts
-from dsn2pds.restore.judging import IsListedStart, Judgement, judge_tape, start_by
+from dsn2pds.restore.judging import IsListedStart, TapeJudgement, judge_tape, start_by
 from dsn2pds.restore.levels import MOST_LOST_AT_AN_EDGE
+from dsn2pds.restore.recording import Part
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ def order_parts(found: AllReadings, longest_gap: int, is_listed_start: IsListedS
 
     - The tags break at some edge in the names' order. `0 0 -99 -99 / -99 -99` runs on, so its clock was set back.
     - The tags' order leaves fewer records doubtful, no part wholly so, and no gap over `longest_gap`.
+    - It takes no part out of a place that it fits. In `0 0 / -50 -50 / 0 0` the level comes back.
     - The index does not list a start that only the names' order gives.
     """
     by_name = np.unique(found.records.part).tolist()
@@ -52,13 +55,34 @@ def order_parts(found: AllReadings, longest_gap: int, is_listed_start: IsListedS
     tagged_judgement = judge_tape(found.tape, tagged)
     is_better = (
         tagged_judgement.is_doubtful.sum() < named_judgement.is_doubtful.sum()
-        and _every_part_is_in_step(tagged, tagged_judgement)
         and tagged_judgement.missing.max() <= longest_gap
+        and _every_part_is_in_step(tagged, tagged_judgement)
+        and not _tears_a_part_out(named, named_judgement, tagged_judgement)
     )
     start_by_names = _start_by_first_tags(named, named_judgement)
     start_by_tags = _start_by_first_tags(tagged, tagged_judgement)
     index_objects = _is_listed(start_by_names, is_listed_start) and not _is_listed(start_by_tags, is_listed_start)
     return PartOrder(by_tags, True, start_by_names) if is_better and not index_objects else PartOrder(by_name)
+
+
+def require_no_part_begins_anew(joined: JoinedTape, judgement: TapeJudgement, parts: list[Part]) -> None:
+    """Refuse a tape if a later part begins at the tape's very start again, and never gets back into step.
+
+    It is then another recording, named like a part: another receiver's, say, whose tags are the same. A counter that
+    begins anew in each part is no such sign, if the tags run on.
+    """
+    records, places = joined.records, joined.claims.places
+    for position in np.flatnonzero(joined.follows_edge & (places == places[0]) & (places != NO_CLAIM)).tolist():
+        own = records.part == records.part[position]
+        is_paused = any(each.slot == judgement.slots[position] for each in judgement.pauses)
+        tags_run_on = judgement.tags is not None and not is_paused and not judgement.is_mistimed[own].any()
+        if own.sum() > 1 and not judgement.is_in_step[own].any() and not tags_run_on:
+            raise InputError(
+                f"{parts[records.part[0]].path} and {parts[records.part[position]].path}: the parts begin at the same "
+                "time or record number, but their records differ. If they are separate recordings, give each a name "
+                "with no part letter, or a row of its own in the index with its `files`. If they are one, give the "
+                "tape's row lost = none (with index_settings: true)."
+            )
 
 
 def _holder_of_all(found: AllReadings, parts: list[int]) -> int | None:
@@ -94,13 +118,20 @@ def _runs_on_at_every_edge(joined: JoinedTape) -> bool:
     return bool(((steps >= 0) & (steps <= MOST_LOST_AT_AN_EDGE)).all())
 
 
-def _every_part_is_in_step(joined: JoinedTape, judgement: Judgement) -> bool:
+def _every_part_is_in_step(joined: JoinedTape, judgement: TapeJudgement) -> bool:
     """Return whether each part that claims any place has a record that stands where it claims."""
     parts = joined.records.part
     return bool(np.isin(parts[judgement.evidence.testifies], parts[judgement.is_in_step]).all())
 
 
-def _start_by_first_tags(joined: JoinedTape, judgement: Judgement) -> int | None:
+def _tears_a_part_out(named: JoinedTape, named_judgement: TapeJudgement, tagged_judgement: TapeJudgement) -> bool:
+    """Return whether the tags' order would leave a gap where a part now fits between two that are in step."""
+    parts = named.records.part
+    ends_are_in_step = np.isin(parts[[0, -1]], parts[named_judgement.is_in_step]).all()
+    return bool(ends_are_in_step and tagged_judgement.missing.sum() > named_judgement.missing.sum())
+
+
+def _start_by_first_tags(joined: JoinedTape, judgement: TapeJudgement) -> int | None:
     """Return when the tape starts by its first sound tag, or by its very first if its first part has no sound one."""
     records = joined.records
     is_meant = records.has_tag & ~records.is_flagged

@@ -20,7 +20,7 @@ from dsn2pds.records.verdicts import READ_TWICE
 from dsn2pds.restore.claims import Claims, read_claims, usual_identity
 from dsn2pds.restore.conflicts import clock_notes
 from dsn2pds.restore.joining import AllReadings, JoinedTape, join_parts
-from dsn2pds.restore.judging import Judgement, judge_tape
+from dsn2pds.restore.judging import TapeJudgement, judge_tape
 from dsn2pds.restore.second_readings import find_readings
 from dsn2pds.restore.tape_records import PartReader, TapeRecords, records_of_part
 from dsn2pds.times import NO_TIME, Integers
@@ -82,7 +82,7 @@ def runs_of(tape: TapeFormat, records: TapeRecords, slots: Integers) -> list[Run
 
 
 def doubts_by_number(
-    joined: JoinedTape, judgement: Judgement, scans: list[ScannedPart], numbers: Integers
+    joined: JoinedTape, judgement: TapeJudgement, scans: list[ScannedPart], numbers: Integers
 ) -> list[Doubt]:
     """Return the scanner's doubts and the judgement's, for records that have these `numbers`."""
     records = joined.records
@@ -103,7 +103,7 @@ def doubts_by_number(
 
 
 def dating_records(
-    tape: TapeFormat, joined: JoinedTape, judgement: Judgement, reader: PartReader
+    tape: TapeFormat, joined: JoinedTape, judgement: TapeJudgement, reader: PartReader
 ) -> list[DatingRecord]:
     """Return the first and last record that date the tape: sound ones if there are any, and else the least doubtful."""
     records = joined.records

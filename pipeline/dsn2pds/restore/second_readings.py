@@ -41,7 +41,7 @@ class Readings:
 
 def find_readings(tape: TapeFormat, records: TapeRecords, claims: Claims, reader: PartReader) -> Readings:
     """Return which records are readings of one another. `records` are those of every part, one part after another."""
-    search = _Search(tape, records, claims, reader)
+    search = _RepeatSearch(tape, records, claims, reader)
     search.pair_exact_repeats()
     search.pair_spoilt_repeats()
     search.pair_across_edges()
@@ -62,7 +62,7 @@ def have_same_samples(one: Records, other: Records) -> bool:
     return bool(counts.any() and is_equal[counts].mean() >= _LEAST_SHARE_OF_EQUAL_WORDS)
 
 
-class _Search:
+class _RepeatSearch:
     """Pairs later rows with the earlier rows that they repeat. Each `pair_` method is one rule."""
 
     def __init__(self, tape: TapeFormat, records: TapeRecords, claims: Claims, reader: PartReader) -> None:

@@ -29,8 +29,8 @@ from dsn2pds.restore.clock_trace import trace_clock
 from dsn2pds.restore.conflicts import Conflicts
 from dsn2pds.restore.dating import date_tape
 from dsn2pds.restore.joining import AllReadings, JoinedTape, join_parts
-from dsn2pds.restore.judging import Judgement, judge_tape
-from dsn2pds.restore.part_order import order_parts
+from dsn2pds.restore.judging import TapeJudgement, judge_tape
+from dsn2pds.restore.part_order import order_parts, require_no_part_begins_anew
 from dsn2pds.restore.placing import dating_records, doubts_by_number
 from dsn2pds.restore.recording import Copied, LeftOut, Part, RawAddress, Recording
 from dsn2pds.restore.replacing import GapCauses, TapeLayout, plan_replacements
@@ -63,6 +63,8 @@ def plan_tape(
         found = _read_parts(job, reader)
         left_out.require_agreeing_readings(found, parts)
         decision = _decide(job, found, rows)
+        if not decision.is_the_archivists:
+            require_no_part_begins_anew(decision.joined, decision.judgement, parts)
         return _lay_out(job, found, decision, reader)
 
 
@@ -96,8 +98,8 @@ class _Decision:
 
     order: list[int]
     joined: JoinedTape
-    judgement: Judgement
-    by_evidence: Judgement
+    judgement: TapeJudgement
+    by_evidence: TapeJudgement
     """What the judgement would be, but for the index's `lost` and count of records."""
     row: Listing | None
     notes: list[Notice]
@@ -177,7 +179,7 @@ def _conflict_notes(job: _TapeJob, decision: _Decision, wording: Conflicts) -> l
         return [*notes, *wording.overruled_by_count(decision.by_evidence)]
     count_agrees = job.fills_gaps and decision.row and decision.row.records == wording.numbers[-1]
     if not count_agrees:
-        notes += wording.unconfirmed_gaps(job.restore.max_gap_records)
+        notes += wording.unconfirmed_gaps()
     return [*notes, *wording.guessed_places(), *wording.denied_jumps(), *wording.doubtful_ends()]
 
 
