@@ -43,6 +43,7 @@ CONFLICTS = {
         {"31-32", "29-30"},
     ),
     "the counter jumps": ({"VC001A": renumbered(range(40), 15, 100)}, {"none", "16-115"}),
+    "a pause": ({"VC001A": rsc116_tape(range(20)) + rsc116_tape(range(20, 41), minute=46)}, {"none", "21-620"}),
     "over the limit": ({"VC001A": redr_tape(30), "VC001B": redr_tape(range(330, 360))}, {"31-330", "none"}),
 }
 
@@ -59,6 +60,30 @@ def test_a_conflict_prints_the_lost_for_each_reading_and_each_is_obeyed(tmp_path
         assert b"".join(real) == b"".join(files.values())
         warnings = " ".join(warnings_of(recording))
         assert "the archivist decided" in warnings and "lost =" not in warnings
+
+
+def test_a_lost_that_confirms_the_evidence_changes_nothing(tmp_path):
+    numbers = [1, 2, 3, 4, 6, 7, 108, 109, 110, 111, 112]
+    tape = b"".join(patched(rsc116_record(n), 2, struct.pack(">H", number)) for n, number in enumerate(numbers, 1))
+    first, records = restored(tmp_path, tape)
+    confirmed = re.search(r"lost = (\S+) confirms", " ".join(warnings_of(first)))[1]
+    again, same_records = restored(tmp_path, tape, index=row(tmp_path, confirmed))
+    assert (same_records, doubtful(again)) == (records, doubtful(first))
+
+
+@pytest.mark.parametrize(("error", "start"), [(-3000, ["1979-03-05T16:02:00"]), (-3, [])])
+def test_another_start_is_offered_only_if_the_index_could_tell_it_apart(tmp_path, error, start):
+    tape = redr_with_tags(range(10, 60), lambda slot: error * (slot >= 40))
+    assert re.findall(r"start = (\S+)", " ".join(warnings_of(restored(tmp_path, tape)[0]))) == start
+    for cell in start:
+        assert doubtful(restored(tmp_path, tape, index=row(tmp_path, start=cell))[0]) == list(range(1, 31))
+
+
+def test_a_lost_that_redates_the_tape_keeps_its_row(tmp_path):
+    index = row(tmp_path, "4-103", start="1979-03-05T16:03:02")
+    survey = surveyed(tmp_path, {"VC001A": redr_tape([0, 1, 2, *range(103, 140)])}, index=index)
+    (recording,) = survey.recordings
+    assert (len(replaced(recording)), survey.row_of(recording)) == (100, index[0])
 
 
 @pytest.mark.parametrize(("lost", "expected"), [("51", []), ("none", range(1, 51)), ("49", range(50, 52))])

@@ -77,7 +77,7 @@ def test_a_loss_after_flagged_records_that_open_the_tape_is_warned_of_and_not_fi
         tmp_path, b"".join(redr_record(slot, flag=1) for slot in range(3)) + redr_tape(range(5, 30))
     )
     (warning,) = warnings_of(recording)
-    assert recording.verbatim == 0 and "records 1-3: flagged bad, with time tags 0.04 s behind" in warning
+    assert recording.verbatim == 0 and "records 1-3: flagged bad, and their time tags are 0.04 s behind" in warning
 
 
 def test_an_unreadable_record_before_the_first_good_one_is_listed_as_a_gap(tmp_path):

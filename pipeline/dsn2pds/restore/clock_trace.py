@@ -30,11 +30,7 @@ def trace_clock(
     edges = [(int(numbers[each]), parts[joined.records.part[each]].name) for each in part_changes[:_MOST_LINES]]
     is_unfilled = (judgement.missing > 0) & (np.diff(numbers, prepend=0) == 1)
     unfilled = list(zip(numbers[is_unfilled].tolist(), judgement.missing[is_unfilled].tolist(), strict=True))
-    pauses = [
-        (int(numbers[np.searchsorted(judgement.slots, each.slot)]), each.nanoseconds / times.SECOND)
-        for each in judgement.pauses
-        if not each.is_leap_second
-    ]
+    pauses = [(int(numbers[each]), length / times.SECOND) for each, length in judgement.paused_before.items()]
     if not tape.number_field:
         return ClockTrace(claimed, [], edges, unfilled, pauses)
     return ClockTrace(_tags_beside_counter(judgement, numbers), claimed, edges, unfilled, pauses)

@@ -5,21 +5,23 @@ the index would hold for each reading of the evidence.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
 from dsn2pds import times
+from dsn2pds.config.index import Listing
 from dsn2pds.formats.tape import TapeFormat
-from dsn2pds.notices import Kind, Notice
+from dsn2pds.notices import Kind, Notice, about_records
 from dsn2pds.records.arrays import Mask, commonest
 from dsn2pds.restore.joining import JoinedTape
 from dsn2pds.restore.judging import TapeJudgement, start_by
 from dsn2pds.restore.last_word import MOST_LOST, lost_cell, may_be_filled
 from dsn2pds.restore.levels import MOST_LOST_AT_AN_EDGE, NO_LEVEL
 from dsn2pds.restore.missing import GuessedPlace
+from dsn2pds.restore.part_order import PartOrder
 from dsn2pds.restore.recording import Part
 from dsn2pds.times import Integers
 from dsn2pds.wording import counted, listed, numbered, span
@@ -31,8 +33,11 @@ _IN_THE_INDEX = "In the tape's row of the index (with index_settings: true),"
 def clock_notes(
     tape: TapeFormat, joined: JoinedTape, judgement: TapeJudgement, numbers: Integers, part_names: list[str]
 ) -> list[Notice]:
-    """Return the notes that hold of a tape whether or not it is restored. `numbers` are those of its records."""
-    notes = [*_pause_notes(judgement, numbers)]
+    """Return the notes on flags and a counter's restart, which hold whatever the index says.
+
+    `numbers` are those of the tape's real records, and `part_names` are given where it has several parts.
+    """
+    notes = []
     if joined.all_are_flagged:
         text = "no record is flagged good; they follow one another, and their tags are used as they are"
         notes.append(Notice(Kind.CLOCK, "", text))
@@ -49,18 +54,19 @@ def clock_notes(
     return notes
 
 
-def _pause_notes(judgement: TapeJudgement, numbers: Integers) -> Iterator[Notice]:
-    pauses = [each for each in judgement.pauses if not each.is_leap_second]
+def pause_notes(judgement: TapeJudgement, numbers: Integers, advice: str = "") -> list[Notice]:
+    """Return a note of the tape's pauses, if it has any."""
     places = [
-        f"{each.nanoseconds / times.SECOND:.10g} s before record {numbers[np.searchsorted(judgement.slots, each.slot)]}"
-        for each in pauses
+        f"{nanoseconds / times.SECOND:.10g} s before record {numbers[position]}"
+        for position, nanoseconds in judgement.paused_before.items()
     ]
-    if places:
-        text = (
-            f"the recording pauses for {_some_of(places)}: the time tags jump forward for good while the record "
-            "numbers run on. No record is taken to be missing there"
-        )
-        yield Notice(Kind.CLOCK, "", text)
+    if not places:
+        return []
+    text = (
+        f"the recording pauses for {_some_of(places)}: the time tags jump forward for good, by so much more than the "
+        "record numbers account for. Nothing is fabricated for that time"
+    )
+    return [Notice(Kind.CLOCK, "", text, advice=advice)]
 
 
 def _restart(joined: JoinedTape, judgement: TapeJudgement) -> int | None:
@@ -111,9 +117,8 @@ class Conflicts:
         """Yield a notice for each gap whose place among some records is a guess."""
         for guess in self.judgement.guesses[:_MOST_PLACES_NAMED]:
             first, last = int(self.numbers[guess.first]), int(self.numbers[guess.last])
-            which = "these, whose own tags do not" if last > first else "this one, whose own tag does not"
-            if self.tape.number_field:
-                which = which.replace("tag", "number")
+            claim = "number" if self.tape.number_field else "tag"
+            which = f"these, whose own {claim}s do not" if last > first else f"this one, whose own {claim} does not"
             text = (
                 f"{numbered('record', span(first, last + 1 - first))}: {_are(guess.count)} missing beside {which} say "
                 f"where. The gap is put after record {self.numbers[guess.missing_before - 1]}"
@@ -145,6 +150,14 @@ class Conflicts:
             )
             advice = self._advice(self.judgement.missing + denied, "the counter is right")
             yield Notice(Kind.CLOCK, "", text, advice=advice)
+
+    def pauses(self) -> list[Notice]:
+        """Return a notice of the pauses, which are gaps if it is the counter that is wrong."""
+        tags, others = self.judgement.tags, self.judgement.missing.copy()
+        for position, nanoseconds in self.judgement.paused_before.items():
+            others[position] += round(nanoseconds / tags.pace_ns) if tags else 0
+        advice = self._advice(others, "records are lost for that time, and the counter is wrong")
+        return pause_notes(self.judgement, self.numbers, advice)
 
     def overruled_by_count(self, by_evidence: TapeJudgement) -> Iterator[Notice]:
         """Yield a notice of the jumps that would be gaps, but that the index's count of records rules out."""
@@ -194,43 +207,44 @@ class Conflicts:
 
     def _unflagged_end(self, positions: Integers, is_opening: bool) -> Iterator[Notice]:
         """Yield a notice if a gap, or another start, would bear out most of these doubtful records at one end."""
-        deviations = self.judgement.deviations
-        deviation = int(commonest(deviations[positions]))
-        agreeing = positions[deviations[positions] == deviation]
-        first, last = int(self.numbers[agreeing[0]]), int(self.numbers[agreeing[-1]])
+        judgement = self.judgement
+        deviation = int(commonest(judgement.deviations[positions]))
+        agreeing = positions[judgement.deviations[positions] == deviation]
         seen = (
-            f"{numbered('record', span(first, last + 1 - first))}: the {self._witness} are "
-            f"{self._distance(deviation)} those of the other records. That is taken to be a fault of {self._fault}"
+            f"{self._disagreement(len(agreeing), deviation)} the others. That is taken to be a fault of {self._fault}"
         )
         gap = -deviation if is_opening else deviation
-        gap_position = agreeing[-1] + 1 if is_opening else agreeing[0]
-        start = start_by(self.joined, self.judgement.missing, int(agreeing[0]))
-        if 0 < gap <= MOST_LOST and not self.judgement.denied.any():
-            others = self.judgement.missing.copy()
-            others[gap_position] += gap
-            advice = self._advice(others, "they are right, and the records between are lost")
-            yield Notice(Kind.CLOCK, "", f"{seen}, and nothing is fabricated for it", ((first, last),), advice)
-        elif gap < 0 and len(agreeing) > 1 and not self.tape.number_field and start is not None:
-            advice = (
-                f"{_IN_THE_INDEX} lost = {self._lost(self.judgement.missing)} holds either way, but start = "
-                f"{times.calendar_text(start)[:19]} dates the tape by these records instead."
-            )
-            yield Notice(Kind.CLOCK, "", f"{seen}, and the others date the tape", ((first, last),), advice)
+        own_start = start_by(self.joined, judgement.missing, int(agreeing[0]))
+        start_cell = _start_cell(
+            own_start, start_by(self.joined, judgement.missing, int(judgement.is_in_step.argmax()))
+        )
+        if 0 < gap <= MOST_LOST and not judgement.denied.any():
+            others = judgement.missing.copy()
+            others[agreeing[-1] + 1 if is_opening else agreeing[0]] += gap
+            advice = self._advice(others, "the records between are lost instead")
+            yield self._about(agreeing, f"{seen}, and nothing is fabricated for it", advice)
+        elif gap < 0 and len(agreeing) > 1 and not self.tape.number_field:
+            advice = f"{_IN_THE_INDEX} lost = {self._lost(judgement.missing)} confirms this"
+            advice += f", and start = {start_cell} dates the tape by these records instead." if start_cell else "."
+            yield self._about(agreeing, f"{seen}, and the others date the tape", advice)
 
     def _flagged_end(self, positions: Integers) -> Iterator[Notice]:
         """Yield a notice if the flagged records at one end claim other places than they are given."""
-        positions = positions[
-            (self.judgement.deviations[positions] != 0) & ~self.joined.records.is_fabricated[positions]
-        ]
+        deviations = self.judgement.deviations
+        positions = positions[(deviations[positions] != 0) & ~self.joined.records.is_fabricated[positions]]
         if len(positions):
-            first, last = int(self.numbers[positions[0]]), int(self.numbers[positions[-1]])
+            deviation = int(commonest(deviations[positions]))
+            positions = positions[deviations[positions] == deviation]
             text = (
-                f"{numbered('record', span(first, last + 1 - first))}: flagged bad, with {self._witness} "
-                f"{self._distance(int(commonest(self.judgement.deviations[positions])))} those of the good records. "
-                "If records were lost between them, the tape's start or stop is out by as many: a flagged tag is no "
-                "evidence, and nothing is fabricated before the first good record or after the last"
+                f"flagged bad, and {self._disagreement(len(positions), deviation)} the good records. If records were "
+                "lost between, the tape's start or stop is out by as many: a flagged tag is no evidence, and nothing "
+                "is fabricated before the first good record or after the last"
             )
-            yield Notice(Kind.CLOCK, "", text, ((first, last),))
+            yield self._about(positions, text)
+
+    def _about(self, positions: Integers, text: str, advice: str = "") -> Notice:
+        """Return a notice that opens with the numbers of these records."""
+        return replace(about_records(Kind.CLOCK, self.numbers[positions].tolist(), text), advice=advice)
 
     def _placed_otherwise(self, guess: GuessedPlace) -> tuple[Integers, str]:
         """Return the missing records with a guessed gap at the other end of its records, and that reading in words."""
@@ -244,7 +258,7 @@ class Conflicts:
 
     def _advice(self, other_missing: Integers, other_reading: str) -> str:
         advice = f"{_IN_THE_INDEX} lost = {self._lost(self.judgement.missing)} confirms this"
-        if other_missing.sum() > MOST_LOST:
+        if other_missing.sum() > MOST_LOST or np.array_equal(other_missing, self.judgement.missing):
             return f"{advice}."
         return f"{advice}, and lost = {self._lost(other_missing)} says that {other_reading}."
 
@@ -257,12 +271,12 @@ class Conflicts:
         places = [f"{counts[each]:,} after record {self.numbers[each - 1]}" for each in np.flatnonzero(is_named)]
         return _some_of(places, most)
 
-    def _distance(self, records: int) -> str:
-        """Return a deviation as "2 s ahead of", or as "100 behind" for a counter."""
-        length = self.joined.claims.record_ns or Fraction(0)
-        seconds = float(abs(records) * length / times.SECOND)
-        size = f"{abs(records):,}" if self.tape.number_field else f"{seconds:.10g} s"
-        return f"{size} {'ahead of' if records > 0 else 'behind'}"
+    def _disagreement(self, count: int, deviation: int) -> str:
+        """Return how some records deviate, as "their time tags are 2 s ahead of"."""
+        subject = f"their {self._witness} are" if count > 1 else f"its {self._witness.removesuffix('s')} is"
+        seconds = float(abs(deviation) * (self.joined.claims.record_ns or Fraction(0)) / times.SECOND)
+        size = f"{abs(deviation):,}" if self.tape.number_field else f"{seconds:.10g} s"
+        return f"{subject} {size} {'ahead of' if deviation > 0 else 'behind'}"
 
     @property
     def _by_bytes(self) -> Integers:
@@ -291,15 +305,21 @@ def archivists_decision(missing: Integers, is_good: Mask, fills_gaps: bool) -> N
     return Notice(Kind.RECORDING, "", f"the archivist decided that {decision}")
 
 
-def reordered_parts(parts: list[Part], order: list[int], start_by_names: int | None) -> Notice:
+def reordered_parts(parts: list[Part], order: PartOrder) -> Notice:
     """Return the note that the parts are joined against the order of their names."""
-    names = listed(parts[each].name for each in order)
+    names = listed(parts[each].name for each in order.parts)
     text = f"the parts are joined in the order of their tags ({names}), which is not the order of their names"
-    advice = ""
-    if start_by_names is not None:
-        start = times.calendar_text(start_by_names)[:19]
-        advice = f"If the names are right and the clock was set back, give start = {start} in the index."
+    start = _start_cell(order.start_by_names, order.start_by_tags)
+    advice = f"If the names are right and the clock was set back, give start = {start} in the index." if start else ""
     return Notice(Kind.CLOCK, "", text, advice=advice)
+
+
+def _start_cell(wanted: int | None, present: int | None) -> str:
+    """Return the index's `start` for a wanted start; or nothing, if whole seconds cannot tell it from the present."""
+    if wanted is None or present is None:
+        return ""
+    row = Listing("", wanted // times.SECOND * times.SECOND, None)
+    return "" if row.starts_at(present) else times.calendar_text(wanted)[:19]
 
 
 def _some_of(places: list[str], most: int = _MOST_PLACES_NAMED) -> str:

@@ -55,6 +55,12 @@ class TapeJudgement:
         return self.doubts.get(OUT_OF_ORDER, np.zeros(len(self.slots), bool))
 
     @property
+    def paused_before(self) -> dict[int, int]:
+        """The length in nanoseconds of each true pause, by the position of the record after it."""
+        true_pauses = (each for each in self.pauses if not each.is_leap_second)
+        return {int(np.searchsorted(self.slots, each.slot)): each.nanoseconds for each in true_pauses}
+
+    @property
     def deviations(self) -> Integers:
         """By how many records each claims a later place than its slot; NO_LEVEL where it claims none."""
         levels = self.evidence.levels

@@ -79,7 +79,7 @@ class ClockEvidence:
     def is_stuck(self) -> Mask:
         """Whether each record only repeats the tag before it.
 
-        A stuck clock passes through levels that are true elsewhere on the tape, so such a record shows nothing by itself.
+        A stuck clock passes through levels that are true elsewhere, so such a record shows nothing by itself.
         """
         return np.append(False, self.levels[1:] == self.levels[:-1] - 1)
 

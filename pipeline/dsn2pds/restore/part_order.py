@@ -24,7 +24,8 @@ class PartOrder:
     is_by_tags: bool = False
     """Whether this is the order of their tags, against that of their names."""
     start_by_names: int | None = None
-    """If so, when the tape would start in the order of the names."""
+    start_by_tags: int | None = None
+    """If so, when the tape starts in each of the two orders."""
 
 
 def order_parts(found: AllReadings, longest_gap: int, is_listed_start: IsListedStart | None = None) -> PartOrder:
@@ -62,7 +63,9 @@ def order_parts(found: AllReadings, longest_gap: int, is_listed_start: IsListedS
     start_by_names = _start_by_first_tags(named, named_judgement)
     start_by_tags = _start_by_first_tags(tagged, tagged_judgement)
     index_objects = _is_listed(start_by_names, is_listed_start) and not _is_listed(start_by_tags, is_listed_start)
-    return PartOrder(by_tags, True, start_by_names) if is_better and not index_objects else PartOrder(by_name)
+    if index_objects or not is_better:
+        return PartOrder(by_name)
+    return PartOrder(by_tags, is_by_tags=True, start_by_names=start_by_names, start_by_tags=start_by_tags)
 
 
 def require_no_part_begins_anew(joined: JoinedTape, judgement: TapeJudgement, parts: list[Part]) -> None:

@@ -116,7 +116,7 @@ def _decide(job: _TapeJob, found: AllReadings, rows: Sequence[Listing]) -> _Deci
     joined = join_parts(found, order.parts)
     notes = []
     if order.is_by_tags:
-        notes.append(conflicts.reordered_parts(job.parts, order.parts, order.start_by_names))
+        notes.append(conflicts.reordered_parts(job.parts, order))
 
     by_evidence = judge_tape(job.tape, joined)
     row = last_word.choose_row(rows, job.name, last_word.possible_starts(joined, by_evidence))
@@ -131,7 +131,10 @@ def _decide(job: _TapeJob, found: AllReadings, rows: Sequence[Listing]) -> _Deci
     elif job.fills_gaps:
         # Where nothing is fabricated, the binary has the listed count whether or not records are lost.
         lost = last_word.missing_by_count(row, by_evidence)
-    judgement = by_evidence if lost is None else judge_tape(job.tape, joined, row.starts_at, lost)
+    # A `lost` that only confirms the evidence must change nothing.
+    judgement = by_evidence
+    if lost is not None and (lost != by_evidence.missing)[last_word.may_be_filled(joined.records.is_good)].any():
+        judgement = judge_tape(job.tape, joined, row.starts_at, lost)
     return _Decision(order.parts, joined, judgement, by_evidence, row, notes)
 
 
@@ -161,8 +164,7 @@ def _lay_out(job: _TapeJob, found: AllReadings, decision: _Decision, reader: Par
     contents.notes += decision.notes + _conflict_notes(job, decision, wording)
     contents.notes += left_out.set_aside_notes(damage, job.parts, layout.replacements)
     recording.count_is_certain = not (wording.by_tags_alone | (filled != judgement.missing)).any()
-    has_pause = any(not each.is_leap_second for each in judgement.pauses)
-    if judgement.missing.any() or layout.replacements or contents.doubts or has_pause:
+    if judgement.missing.any() or layout.replacements or contents.doubts or judgement.paused_before:
         recording.clock = trace_clock(tape, joined, judgement, numbers, job.parts)
     return recording
 
@@ -174,7 +176,8 @@ def _conflict_notes(job: _TapeJob, decision: _Decision, wording: Conflicts) -> l
     notes = conflicts.clock_notes(job.tape, decision.joined, judgement, wording.numbers, names)
     notes += wording.unfilled_gaps()
     if decision.is_the_archivists:
-        return notes
+        return notes + conflicts.pause_notes(judgement, wording.numbers)
+    notes += wording.pauses()
     if judgement is not decision.by_evidence:
         return [*notes, *wording.overruled_by_count(decision.by_evidence)]
     count_agrees = job.fills_gaps and decision.row and decision.row.records == wording.numbers[-1]

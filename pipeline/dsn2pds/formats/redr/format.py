@@ -38,8 +38,8 @@ _TABULATED = columns.with_parts_joined(
 _TIME = columns.time_column(
     "time",
     3,
-    "The record's time tag (UTC, Earth receive time), as recorded. The first sample was taken later, by 1 s plus one "
-    "sample interval plus time_offset.",
+    "The record's time tag (UTC, Earth receive time), as recorded. The first sample was taken later, by 1 s + "
+    "1 / sample_rate + time_offset.",
     "time(full_year(year), day, hour, minute, 0.01 * second)",
 )
 _HEADER_COLUMNS = (replace(columns.column_of(_FLAG), width=1), *map(columns.column_of, _TABULATED[1:]))
