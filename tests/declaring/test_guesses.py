@@ -111,6 +111,12 @@ def test_descriptions_tell_a_samples_parts_only_in_plain_words(tmp_path, first, 
     assert draft.settings["receivers"][0]["samples"] == expected
 
 
+def test_a_data_file_that_was_renamed_with_its_label_is_found(tmp_path):
+    (tmp_path / "T1.TXT").write_text("Notes")
+    draft = Draft(tmp_path, LABEL.replace("T1.ODR", "92432050.ODR"), twelve_tape(range(30)))
+    assert "from 30 records of T1.ODR" in draft.path.read_text()
+
+
 def test_data_that_are_not_as_the_label_says_are_reported(tmp_path):
     assert "does not read T1.ODR yet" in Draft(tmp_path, LABEL, twelve_record(0) * 30).said
 

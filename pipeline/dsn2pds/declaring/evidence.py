@@ -14,6 +14,7 @@ from dsn2pds.records.layout import Columns, Layout
 from dsn2pds.records.source import HEAD_NBYTES
 
 _NBYTES_READ = 8 * HEAD_NBYTES
+_TEXT_SUFFIXES = (".lbl", ".lblx", ".xml", ".fmt", ".txt", ".tab", ".hdr", ".csv", ".yaml", ".yml", ".pdf", ".md5")
 _STEADY_SHARE = 0.9
 """A field is steady if so many of the records agree, as a few may be damaged."""
 
@@ -48,17 +49,27 @@ class FirstRecords:
 
 
 def find_data_file(label: Path, record: LabelRecord, is_attached: bool) -> Path | None:
-    """The file that a label describes, if it lies beside it: in any case of letters, and perhaps compressed."""
+    """The file that a label describes, if it lies beside it: in any case of letters, and perhaps compressed.
+
+    Files are often renamed together with their labels. So failing the name in the label, it is the one file of the
+    label's own stem that is no text.
+    """
     if is_attached and not record.file_name:
         return label
-    folder = (label.parent / record.file_name).parent
-    if not record.file_name or not folder.is_dir():
+    folder = (label.parent / record.file_name).parent if record.file_name else label.parent
+    if not folder.is_dir():
         return None
-    wanted = Path(record.file_name).name.lower()
-    candidates = (path for path in sorted(folder.iterdir()) if path.is_file())
-    return next(
-        (path for path in candidates if re.sub(r"(;1)?(\.(gz|bz2|xz))?$", "", path.name.lower()) == wanted), None
-    )
+    by_name = {_plain_name(path): path for path in sorted(folder.iterdir(), reverse=True) if path.is_file()}
+    if named := by_name.get(_plain_name(Path(record.file_name))):
+        return named
+    stem = _plain_name(label).stem
+    namesakes = [path for name, path in by_name.items() if name.stem == stem and name.suffix not in _TEXT_SUFFIXES]
+    return namesakes[0] if len(namesakes) == 1 and namesakes[0] != label else None
+
+
+def _plain_name(path: Path) -> Path:
+    """A file's name in lower case, without a CD's version or the suffix of its compression."""
+    return Path(re.sub(r"(;1)?(\.(gz|bz2|xz))?$", "", path.name.lower(), count=1))
 
 
 def read_first_records(path: Path, offset: int, layout: Layout) -> FirstRecords | None:

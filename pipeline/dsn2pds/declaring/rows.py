@@ -59,10 +59,9 @@ def draft_table(record: LabelRecord, remarks: Remarks) -> DraftTable:
     located = _located([group for group in groups if group.fields], placed, record_bits, remarks)
     entries = samples.sample_entries([(group.repetition.count, group.fields) for _, group in located])
 
-    rows = list(map(DraftRow, placed))
+    rows = list(map(DraftRow, [*placed, *_spares(_stretches(placed, located), 0, record_bits, namer)]))
     for start_bit, group in located:
         rows += _turn_rows(start_bit, group, list(itertools.chain(*entries)), namer, remarks)
-    rows += map(DraftRow, _spares(_stretches(placed, located), 0, record_bits, namer))
     rows.sort(key=lambda row: row.field.start_bit)
     return DraftTable(rows, record_bits // 8, order, _quantities(singles, placed), _sums(placed), entries)
 

@@ -122,6 +122,19 @@ def test_a_faulty_sum_is_refused(tmp_path, changes, cause):
         opened(tmp_path, **changes)
 
 
+@pytest.mark.parametrize(
+    ("offset", "ending"),
+    [
+        (None, "."),
+        ("-2 turns", " - 2 turns. A turn lasts 1/25 of a record."),
+        ("1 sample + 500 ms + delay", " + 0.5 s + 1 sample + 0.000000001 s x delay. A sample lasts 1/100 of a record."),
+    ],
+)
+def test_the_offset_in_a_labels_words(tmp_path, offset, ending):
+    meaning = read_declaration(declare(tmp_path, twelve(time={"first_sample_offset": offset}), TWELVE_FIELDS)).meaning()
+    assert meaning.first_sample.rule == f"A record's first sample was taken at its time tag{ending}"
+
+
 def test_a_sample_is_no_unit_where_receivers_have_different_rates(tmp_path):
     settings = FOUR | {"time": FOUR["time"] | {"first_sample_offset": "1 sample"}}
     with pytest.raises(dsn2pds.InputError, match="differ in their samples a record"):

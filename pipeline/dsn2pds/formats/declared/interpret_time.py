@@ -5,7 +5,7 @@ from fractions import Fraction
 from dsn2pds.formats.declared import cells
 from dsn2pds.formats.declared.clock import HOUR, MINUTE, RecordClock, RecordCounter, Terms
 from dsn2pds.formats.declared.first_sample import FirstSampleOffset
-from dsn2pds.formats.declared.formulas import FormulaTerm, read_terms
+from dsn2pds.formats.declared.formulas import read_terms
 from dsn2pds.formats.declared.lookup import FieldLookup, names_a_field
 from dsn2pds.formats.declared.model import CounterSection, TimeSection
 from dsn2pds.formats.declared.receivers import DeclaredReceiver
@@ -135,7 +135,7 @@ def read_first_sample(text: str | None, receivers: list[DeclaredReceiver], field
     """The time from a record's tag to its first sample, from a sum such as `1 s + 1 turn + time_offset`."""
     place = ("time", "first_sample_offset")
     fixed_ns = Fraction(0)
-    share_of_record = Fraction(0)
+    intervals = []
     from_fields = []
     with fields.at(*place):
         for term in read_terms(text or ""):
@@ -145,10 +145,12 @@ def read_first_sample(text: str | None, receivers: list[DeclaredReceiver], field
             elif ns := unit_ns(term.unit):
                 fixed_ns += term.number * ns
             elif term.number:
-                share_of_record += term.number / _intervals_a_record(term, receivers)
-        if abs(fixed_ns) > _LONGEST_OFFSET_NS or abs(share_of_record) > _MOST_RECORDS_OF_OFFSET:
+                unit = term.unit.removesuffix("s")
+                intervals.append((term.number, unit, _intervals_a_record(unit, receivers)))
+        offset = FirstSampleOffset(fixed_ns, tuple(intervals), tuple(from_fields))
+        if abs(fixed_ns) > _LONGEST_OFFSET_NS or abs(offset.share_of_record) > _MOST_RECORDS_OF_OFFSET:
             raise ValueError("is too long for the time between a record's tag and its first sample")
-    return FirstSampleOffset(fixed_ns, share_of_record, tuple(from_fields))
+    return offset
 
 
 def _own_unit_ns(field: Field) -> int:
@@ -158,9 +160,8 @@ def _own_unit_ns(field: Field) -> int:
     return ns
 
 
-def _intervals_a_record(term: FormulaTerm, receivers: list[DeclaredReceiver]) -> int:
-    """How many of the term's unit, turns or samples, fill a record."""
-    unit = term.unit.removesuffix("s")
+def _intervals_a_record(unit: str, receivers: list[DeclaredReceiver]) -> int:
+    """How many turns, or how many samples, fill a record."""
     if unit not in ("turn", "sample"):
         raise ValueError("each number needs one of the units s, ms, us, ns, turns and samples, as in -2 turns")
     counts = {each.turns_a_record if unit == "turn" else each.samples_a_record for each in receivers}

@@ -30,7 +30,9 @@ def tabulated(meaning: Meaning) -> list[Field | Joined]:
 def header_table(meaning: Meaning, contents: Contents) -> Table:
     """The .hdr table, with a row for each record."""
     sentences = ["The fields of each record other than its samples and spare bits.", meaning.description]
-    if supplied := [f"{name} {value}" for name, value in contents.settings.items() if value is not None]:
+    if supplied := [
+        f"{name} {_setting_text(name, value)}" for name, value in contents.settings.items() if value is not None
+    ]:
         sentences.append(f"The archivist supplied what the records do not tell: {listed(supplied)}.")
     if meaning.first_sample != FirstSampleOffset():
         sentences.append(meaning.first_sample.rule)
@@ -76,6 +78,13 @@ def sample_tables(meaning: Meaning, records: int, named: dict[str, Receiver]) ->
             )
             table = replace(table, description=f"{table.description} {tuning}")
         yield table
+
+
+def _setting_text(name: str, value: object) -> str:
+    """A setting's value as a label writes it: X for the band x, and RCP for the polarization r."""
+    if name.startswith("polarization"):
+        return {"r": "RCP", "l": "LCP"}.get(str(value), "unknown")
+    return str(value).title() if name.startswith("band") else str(value)
 
 
 def _time_column(clock: RecordClock, contents: Contents) -> Column:
