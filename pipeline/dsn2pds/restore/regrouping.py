@@ -1,6 +1,10 @@
-"""The binary of a file whose record types interleave: its records gathered by type, so that each type is one table."""
+"""The binary of a file whose record types interleave, such as a TNF.
 
-from collections import Counter, defaultdict
+A PDS4 label can describe a table of like records, but not records of many types that take turns. So the archived
+binary has the file's records gathered by type, each group in its own order. No record's bytes change.
+"""
+
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,27 +18,26 @@ from dsn2pds.records.source import Source
 from dsn2pds.restore.recording import LeftOut, Recording
 
 _Group = tuple[str, int]
-"""A record type, and a length."""
+"""A record type, and a length. The format's series must give that length as their value `nbytes`."""
 
 
 def regroup(as_found: Recording) -> Recording:
-    """The format's series must have the value `nbytes`. Groups are in order of their type's name, then of length."""
+    """Return the plan of the regrouped binary, given that of the file as it is.
+
+    A file that is grouped already, and holds nothing but records, is archived byte for byte.
+    """
     scanned = as_found.contents
-    counts, first_offsets = Counter[_Group](), defaultdict(list)
-    for each in scanned.series:
-        counts[each.kind, each.values["nbytes"]] += each.records
-        first_offsets[each.kind, each.values["nbytes"]].append(each.offset)
-    runs, offset, number = [], 0, 1
-    for kind, nbytes in sorted(counts):
-        runs.append(Run(kind, offset, counts[kind, nbytes], number, record_nbytes=nbytes))
-        offset, number = offset + runs[-1].count * nbytes, runs[-1].last + 1
-    contents = replace(scanned, nbytes=offset, runs=runs, damage=[], structure=[], marked=())
-    if offset == scanned.nbytes and all(min(first_offsets[_group(run)]) == run.offset for run in runs):
+    runs = _grouped_runs(scanned)
+    nbytes = sum(run.count * run.record_nbytes for run in runs)
+    contents = replace(scanned, nbytes=nbytes, runs=runs, damage=[], structure=[], marked=())
+    if nbytes == scanned.nbytes and _begin_where_they_did(runs, scanned):
         return replace(as_found, contents=contents)
 
-    damage = [damage_notice(each) for each in scanned.damage]
-    contents.notes = [replace(each, text=f"in the raw file, {each.text}; set aside", records=()) for each in damage]
-    contents.notes += scanned.notes
+    damage_notes = [
+        replace(notice, text=f"in the raw file, {notice.text}; set aside", records=())
+        for notice in map(damage_notice, scanned.damage)
+    ]
+    contents.notes = damage_notes + scanned.notes
     left_out = [LeftOut(0, each.offset, each.nbytes, each.reason) for each in scanned.damage]
     left_out += [LeftOut(0, each.offset, each.nbytes, each.name) for each in scanned.structure]
     recording = replace(as_found, contents=contents, verbatim=None, set_aside=left_out, scanned=scanned)
@@ -43,38 +46,54 @@ def regroup(as_found: Recording) -> Recording:
 
 
 def open_regrouped(recording: Recording, scanned: Contents) -> Source:
-    """The binary's bytes. A scratch file holds them, so that the raw file is read once and memory stays small."""
+    """Return the binary's bytes. A scratch file holds them, so that the raw file is read once in little memory."""
     path = Path(recording.parts[0].path)
-    pieces = (
-        (run.offset + done * run.record_nbytes, block.records) for block, run, done in _placed(recording, scanned)
+    blocks_at_offsets = (
+        (run.offset + earlier * run.record_nbytes, block.records) for block, run, earlier in _placed(recording, scanned)
     )
-    return Source(path, reader=scratch_reader(pieces, path))
+    return Source(path, reader=scratch_reader(blocks_at_offsets, path))
 
 
-def _group(run: Run) -> _Group:
-    return run.kind, run.record_nbytes
+def _grouped_runs(scanned: Contents) -> list[Run]:
+    """Return one run for each group, in the order of their types' names and then of their lengths."""
+    counts = Counter[_Group]()
+    for series in scanned.series:
+        counts[series.kind, series.values["nbytes"]] += series.records
+    runs = []
+    offset = 0
+    number = 1
+    for (kind, nbytes), count in sorted(counts.items()):
+        runs.append(Run(kind, offset, count, number, record_nbytes=nbytes))
+        offset += count * nbytes
+        number += count
+    return runs
+
+
+def _begin_where_they_did(runs: list[Run], scanned: Contents) -> bool:
+    """Return whether each group's first record lies at the same offset in the raw file as in the binary."""
+    first_offsets: dict[_Group, int] = {}
+    for series in sorted(scanned.series, key=lambda each: each.offset):
+        first_offsets.setdefault((series.kind, series.values["nbytes"]), series.offset)
+    return all(first_offsets[run.kind, run.record_nbytes] == run.offset for run in runs)
 
 
 def _placed(recording: Recording, scanned: Contents) -> Iterator[tuple[Block, Run, int]]:
-    """Each block of the raw file, with the run that it goes to and how many records come before it there."""
-    runs, done = {_group(run): run for run in recording.contents.runs}, Counter[_Group]()
+    """Yield each block of the raw file, with the run that it goes to and how many records come before it there."""
+    runs = {(run.kind, run.record_nbytes): run for run in recording.contents.runs}
+    placed = Counter[_Group]()
     with recording.parts[0].open() as source:
         for block in recording.format.blocks(source, scanned):
             group = block.kind, block.records.shape[1]
-            yield block, runs[group], done[group]
-            done[group] += len(block.records)
+            yield block, runs[group], placed[group]
+            placed[group] += len(block.records)
 
 
 def _renumbered_doubts(recording: Recording, scanned: Contents) -> list[Doubt]:
+    """Return the raw file's doubts, with the numbers that their records have in the binary."""
     reasons = dict.fromkeys(each.reason for each in scanned.doubts)
-    by_reason = {
-        reason: replace(scanned, doubts=[each for each in scanned.doubts if each.reason == reason])
-        for reason in reasons
-    }
-    doubts = [
-        doubt
-        for block, run, done in _placed(recording, scanned)
-        for reason, contents in by_reason.items()
-        for doubt in doubts_of(run.first + done + np.flatnonzero(contents.is_doubtful(block.numbers)), reason)
-    ]
+    doubts = []
+    for block, run, earlier in _placed(recording, scanned):
+        for reason in reasons:
+            rows = np.flatnonzero(scanned.is_doubtful(block.numbers, [reason]))
+            doubts += doubts_of(run.first + earlier + rows, reason)
     return sorted(doubts, key=lambda each: each.first)

@@ -1,4 +1,7 @@
-"""The files, beside the report, that keep the bytes which are not in a recording's binary."""
+"""The files, beside the report, that keep the raw bytes which are in no archived binary.
+
+With them, every byte of a recording's parts is in the binary, in a named duplicate, or here.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,33 +16,37 @@ from dsn2pds.wording import counted
 
 @dataclass(frozen=True)
 class SetAside:
-    """Stretches of a part's content, one after another, and then any framing that the part had."""
+    """One such file. It holds some of a part's content, and then any framing that the part had."""
 
     part: Part
-    extents: tuple[LeftOut, ...]
+    left_out: tuple[LeftOut, ...]
 
     @property
     def offset(self) -> int:
-        return self.extents[0].offset if self.extents else 0
+        """Where its first byte lay in the part's content."""
+        return self.left_out[0].offset if self.left_out else 0
 
     @property
     def nbytes(self) -> int:
-        return sum(each.nbytes for each in self.extents) + layers.framing_nbytes(self.part.layers)
+        return sum(each.nbytes for each in self.left_out) + layers.framing_nbytes(self.part.layers)
 
     @property
     def reason(self) -> str:
-        if not (framing := layers.framing_nbytes(self.part.layers)):
-            return self.extents[0].reason
-        kinds = "; ".join(layer.framing for layer in layers.framings(self.part.layers))
-        stretches = [
-            f"{counted(each.nbytes, 'byte')} from byte {each.offset:,} ({each.reason})" for each in self.extents
+        """Why its bytes are left out; and, if they are of several kinds, in what order they come."""
+        framing_nbytes = layers.framing_nbytes(self.part.layers)
+        if not framing_nbytes:
+            return self.left_out[0].reason
+        contents = [
+            f"{counted(each.nbytes, 'byte')} from byte {each.offset:,} ({each.reason})" for each in self.left_out
         ]
-        return ", then ".join([*stretches, f"{counted(framing, 'byte')} of framing ({kinds})"])
+        framings = "; ".join(layer.framing for layer in layers.framings(self.part.layers))
+        return ", then ".join([*contents, f"{counted(framing_nbytes, 'byte')} of framing ({framings})"])
 
     def read(self) -> Iterator[Any]:
-        if self.extents:
+        """Yield its bytes, from the raw file."""
+        if self.left_out:
             with self.part.open() as source:
-                for each in self.extents:
+                for each in self.left_out:
                     for start in range(0, each.nbytes, BLOCK_NBYTES):
                         yield source.records(each.offset + start, 1, min(BLOCK_NBYTES, each.nbytes - start))
         if layers.framing_nbytes(self.part.layers):
@@ -47,16 +54,13 @@ class SetAside:
 
 
 def set_aside_files(recording: Recording) -> list[SetAside]:
-    """A file for each stretch that is left out; but one file for all that is left out of a framed part."""
-    result = []
+    """Return a file for each stretch that is left out; but one file for all that is left out of a framed part."""
+    files = []
     for index, part in enumerate(recording.parts):
-        extents = sorted((each for each in recording.set_aside if each.part == index and each.nbytes), key=_offset)
+        own = [each for each in recording.set_aside if each.part == index and each.nbytes]
+        own.sort(key=lambda each: each.offset)
         if layers.framing_nbytes(part.layers):
-            result.append(SetAside(part, tuple(extents)))
+            files.append(SetAside(part, tuple(own)))
         else:
-            result += [SetAside(part, (extent,)) for extent in extents]
-    return result
-
-
-def _offset(extent: LeftOut) -> int:
-    return extent.offset
+            files += [SetAside(part, (each,)) for each in own]
+    return files

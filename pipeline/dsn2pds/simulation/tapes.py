@@ -19,6 +19,8 @@ _MILLION = 1_000_000
 
 @dataclass(frozen=True)
 class Tape:
+    """What a simulated tape records, and how its receiver is tuned."""
+
     start: int
     spacecraft: int
     antenna: int
@@ -42,10 +44,13 @@ def _as_received(tape: Tape) -> tuple[Downlink, float]:
 
 
 def redr_records(tape: Tape, slots: Integers) -> Records:
-    """`slots` count from 0 at the tape's start."""
+    """Return the REDR records of these slots, which count from 0 at the tape's start."""
     instants = tape.start + slots * timing.record_ns(REDR_RATE)
-    seconds, base = instants // SECOND - tape.downlink.origin // SECOND, round(tape.oscillator_hz * _MILLION)
-    sweep_rate, (downlink, first_hz) = round(tape.sweep_hz_per_s * 100_000), _as_received(tape)
+    seconds = instants // SECOND - tape.downlink.origin // SECOND
+    # In the units that the records store: millionths of a hertz, and hundred-thousandths of a hertz a second.
+    base = round(tape.oscillator_hz * _MILLION)
+    sweep_rate = round(tape.sweep_hz_per_s * 100_000)
+    downlink, first_hz = _as_received(tape)
     count = (base - fields.COUNTER_OFFSET_HZ * _MILLION) * seconds.astype(object) + sweep_rate * 5 * seconds**2
     noise = random_source("redr", tape.start, int(slots[0]))
     s_band, x_band = (
@@ -71,7 +76,7 @@ def redr_records(tape: Tape, slots: Integers) -> Records:
 
 
 def rsc116_records(tape: Tape, slots: Integers) -> Records:
-    """The first record of each second has a valid time tag."""
+    """Return the RSC-11-6 records of these slots. The first record of each second has a valid time tag."""
     instants = tape.start + slots * rsc116.SAMPLES_A_RECORD * SECOND // tape.sample_rate
     tagged = slots * rsc116.SAMPLES_A_RECORD % tape.sample_rate < rsc116.SAMPLES_A_RECORD
     _, day, hour, minute, nanosecond = times.split(instants)

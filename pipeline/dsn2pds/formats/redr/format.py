@@ -29,6 +29,7 @@ _WIRING = {"ad1_receiver": 0, "ad2_receiver": 1, "ad3_receiver": 1, "ad4_receive
 _WIRING |= {"receiver1_band": 1, "receiver2_band": 2}
 _CONSTANTS = {name: field.constant for name, field in LAYOUT.fields.items() if field.constant is not None}
 _UNUSED_SAMPLE_BYTES = 0xFF00FF00FF00FF00
+"""In a little-endian word of four samples, each of which is followed by an unused byte."""
 
 _FLAG = LAYOUT.fields["validity_flag"]
 _TABULATED = columns.with_parts_joined(
@@ -71,12 +72,15 @@ class Redr(TapeFormat):
     )
 
     def fault(self, records: Records) -> Any:
+        """The trailer's constants bind only at flag 0, as a flagged record's status may be nonsense."""
         stored = LAYOUT.decode(records, ("validity_flag", "sample_rate", *_CONSTANTS))
-        odd_constant = np.logical_or.reduce([stored[name] != value for name, value in _CONSTANTS.items()])
-        wrong = (stored["validity_flag"] > fields.FABRICATED) | ~np.isin(stored["sample_rate"], _RATES)
-        wrong |= odd_constant & (stored["validity_flag"] == fields.GOOD)
-        bits = np.bitwise_or.reduce(LAYOUT.area(records, "samples").view("<u8"), axis=1)
-        return np.select([wrong, bits & _UNUSED_SAMPLE_BYTES != 0], [1, 2])
+        flag = stored["validity_flag"]
+        has_wrong_header = (flag > fields.FABRICATED) | ~np.isin(stored["sample_rate"], _RATES)
+        has_odd_constant = np.logical_or.reduce([stored[name] != value for name, value in _CONSTANTS.items()])
+        has_wrong_trailer = has_odd_constant & (flag == fields.GOOD)
+        bits_ever_set = np.bitwise_or.reduce(LAYOUT.area(records, "samples").view("<u8"), axis=1)
+        uses_unused_bytes = bits_ever_set & _UNUSED_SAMPLE_BYTES != 0
+        return np.select([has_wrong_header | has_wrong_trailer, uses_unused_bytes], [1, 2])
 
     def tags(self, stored: Columns, calendar: Calendar) -> Integers:
         return timing.tag_instants(stored, calendar)
@@ -145,9 +149,8 @@ class Redr(TapeFormat):
         if key != "headers":
             return sample_rows(block, self.samples(block, contents, key[0].upper()))
         stored = LAYOUT.decode(block.records)
-        return {"record_number": block.numbers, "time": self.tags(stored, contents.calendar)} | columns.values_of(
-            _TABULATED, stored
-        )
+        tags = self.tags(stored, contents.calendar)
+        return {"record_number": block.numbers, "time": tags} | columns.values_of(_TABULATED, stored)
 
     def bands(self, contents: Contents) -> list[Band]:
         rate = self.first_dating_record(contents)["sample_rate"]

@@ -73,7 +73,7 @@ class Rsc116(TapeFormat):
     )
 
     def recognises(self, head: bytes) -> bool:
-        """Also by a first header alone, if its time tag is valid."""
+        """Return whether a file begins as this format does. A first header with a valid time tag is enough."""
         header = np.frombuffer(head[:HEADER_NBYTES], np.uint8)[None]
         marks = {"time_tag_valid": 1, "record_length": LENGTH_WORDS}
         is_tagged = len(head) >= HEADER_NBYTES and LAYOUT.holds(header, marks)[0]
@@ -108,14 +108,16 @@ class Rsc116(TapeFormat):
         return marked
 
     def fabricate(self, slots: Integers, before: Block, after: Block, contents: Contents) -> Records:
+        """A replacement is a copy of the record before, with its own number, no tag, the mark and level samples."""
         cleared = dict.fromkeys(["time_tag_valid", "sample_count_valid", "sample_count", *TAG_FIELDS], 0)
-        changes = {**cleared, **dict.fromkeys(MARKS, 1), "tape_record": slots % (1 << 16), "sample": REPLACEMENT_SAMPLE}
+        numbers = slots % self.number_modulus
+        changes = {**cleared, **dict.fromkeys(MARKS, 1), "tape_record": numbers, "sample": REPLACEMENT_SAMPLE}
         return LAYOUT.encode(before.records.repeat(len(slots), axis=0), changes)
 
     def observe(self, contents: Contents) -> Observation:
-        facts, settings = TapeFacts.of(contents), contents.settings
+        settings = contents.settings
         first = self.first_dating_record(contents)
-        observation = Observation(first["spacecraft"], [], [], None, None, facts.simulated)
+        observation = Observation(first["spacecraft"], [], [], None, None, TapeFacts.of(contents).simulated)
         observation.details["First valid time tag"] = "day {:03d} {:02d}:{:02d}:{:02d}".format(*_tag_parts(first))
         if None in settings.values():
             return observation
@@ -163,10 +165,12 @@ class Rsc116(TapeFormat):
 
 
 def _marked(records: Records) -> Mask:
+    """Return the records that have both bytes of a replacement's mark."""
     return np.asarray((LAYOUT.area(records, MARKS[0]) == 1) & (LAYOUT.area(records, MARKS[1]) == 1))[:, 0]
 
 
 def _tag_parts(stored: Mapping[str, Any]) -> list[Any]:
+    """Return the day, hour, minute and second of each tag, from their decimal digits."""
     return [sum(stored[f"bcd_{part}_{weight}"] * weight for weight in weights) for part, weights in TAG_DIGITS.items()]
 
 
