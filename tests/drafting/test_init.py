@@ -262,3 +262,13 @@ def test_two_declarations_of_one_name_are_refused(folder):
     paths = [CONFIGS / "formats" / "rsc119p.yaml"] * 2
     with pytest.raises(InputError, match="both declare a format named rsc119p"):
         folder.init({"T1": tape(0)}, declaration_paths=paths)
+
+
+def test_a_field_tables_unknown_heading_is_said_by_init_and_by_update(folder):
+    for extension in ("yaml", "csv"):
+        (folder.path / f"rsc119p.{extension}").write_text((CONFIGS / "formats" / f"rsc119p.{extension}").read_text())
+    table = folder.path / "rsc119p.csv"
+    table.write_text(table.read_text().replace("description\n", "description,colour\n", 1))
+    said = "the column 'colour' is not read"
+    assert said in folder.init({"T1": tape(0)}, declaration_paths=[folder.path / "rsc119p.yaml"])
+    assert said in folder.update({})

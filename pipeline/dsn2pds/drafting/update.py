@@ -61,7 +61,7 @@ def _add_new_files(request: InitRequest, loaded: loading.LoadedConfig) -> list[s
     finder = ContextFinder()
     context = _add_context(editor, finder, look, new)
     added = context.added + _add_formats(editor, config, look, request.declaration_files)
-    notes = [*request.warnings, *finder.notes, *context.notes]
+    notes = list(dict.fromkeys([*loaded.warnings, *request.warnings, *finder.notes, *context.notes]))
     if request.ancillary:
         tables = draft_table_entries(supplied, request.ancillary, known=config.ancillary_products)
         if tables.paths:
