@@ -102,3 +102,10 @@ def test_two_records_that_lost_their_first_bytes_do_not_vouch_for_each_other():
 @pytest.mark.parametrize("tape", [ENDS_IN_SAMPLES, ENDS_IN_ZEROS])
 def test_a_few_zeroed_samples_at_the_end_of_the_file_are_doubted(tape):
     assert tape.verdicts(COUNT * LENGTH - 40, lost=40, added=bytes(40))[1] == {COUNT}
+
+
+@pytest.mark.parametrize("cut", [12, COUNT - 2])
+def test_a_counter_that_skips_a_cut_record_is_not_odd(cut):
+    tape = Tape(4, slice(8, LENGTH))
+    tape.records = [record[3::-1] + record[4:] for record in tape.records]
+    assert tape.verdicts(cut * LENGTH + 3, lost=LENGTH - 3)[0] == {cut}

@@ -257,7 +257,7 @@ class _BreakJudge:
         """
         if at.row_after is None or at.gap_nbytes == 0 or not self._opens_oddly_after_gap(at, at.row_after):
             return
-        if self._rules.is_restored and not self._openings.is_usual_first_byte(int(at.stray_bytes[0])):
+        if self._rules.is_restored and not self._openings.should_open_with(at.row_after, int(at.stray_bytes[0])):
             self._verdicts.doubt(at.row_after, _ODD_OPENING)
         else:
             self._verdicts.condemn(at.row_after, SLIPPED)
@@ -267,7 +267,7 @@ class _BreakJudge:
         if self._has_trailers:
             tail_before = self._data[at.resumption - _TAIL_NBYTES : at.resumption].view(np.int64)[0]
             return not self._begins_as_another[row_after] and tail_before not in self._trailers
-        if not self._rules.is_restored or at.keeps_step:
+        if not self._rules.is_restored or at.keeps_step or self._rules.marker.offset == 0:
             return False
         return bool(self._openings.odd_bytes(row_after, 1)[0])
 

@@ -18,6 +18,8 @@ _MOST_VALUES = 8
 _RECORDS_A_VALUE = 3
 """A byte takes few values if it has at most `_MOST_VALUES`, and so many records for each."""
 _FEWEST_TELLING_BYTES = 2
+_MOST_MISSING_AT_AN_END = 8
+"""So many records may be missing just before a window's last one, or just after its first, without it seeming odd."""
 
 
 class Openings:
@@ -45,9 +47,9 @@ class Openings:
         telling = [byte and byte in self._expected_values(row, place) for place, byte in enumerate(opening)]
         return sum(telling) >= _FEWEST_TELLING_BYTES and not self.odd_bytes(row, len(opening)).any()
 
-    def is_usual_first_byte(self, byte: int) -> bool:
-        """Return True if two or more records begin with this byte."""
-        return bool(np.count_nonzero(self._heads[self._intact_rows, 0] == byte) > 1)
+    def should_open_with(self, row: int, byte: int) -> bool:
+        """Return True if a record's first byte can be foreseen, and this is a value that it should have."""
+        return byte in self._expected_values(row, place=0)
 
     def _expected_values(self, row: int, place: int) -> set[int]:
         """Return the values that a record's byte at some place should have; none if that cannot be foreseen."""
@@ -59,8 +61,15 @@ class Openings:
         counts_records = 2 * np.count_nonzero(np.diff(values) == 1) >= len(values)
         if not counts_records:
             return set()
-        # Records may be missing on one side, so either neighbour will do.
-        after = int(np.searchsorted(other_rows, row))
-        from_previous = [(byte + 1) % 256 for byte in values[:after][-1:].tolist()]
-        from_next = [(byte - 1) % 256 for byte in values[after:][:1].tolist()]
-        return {*from_previous, *from_next}
+        next_place = int(np.searchsorted(other_rows, row))
+        return _counts_between(values[:next_place].tolist(), values[next_place:].tolist())
+
+
+def _counts_between(earlier: list[int], later: list[int]) -> set[int]:
+    """Return the values that a counting byte can have between those of earlier and of later records. It wraps at 256.
+
+    Records may be missing, so between 26 and 30 it can be 27, 28 or 29. One of the two lists may be empty.
+    """
+    before = earlier[-1] if earlier else later[0] - _MOST_MISSING_AT_AN_END - 2
+    after = later[0] if later else earlier[-1] + _MOST_MISSING_AT_AN_END + 2
+    return {(before + step) % 256 for step in range(1, (after - before) % 256)}
