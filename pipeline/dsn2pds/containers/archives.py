@@ -46,7 +46,9 @@ def _with_safe_names(listing: ArchiveListing) -> ArchiveListing:
     """Each member gets a path of its own, inside the archive's."""
     names = [_inside(entry.member.name) for entry in listing.entries]
     folders = {str(parent) for name in names for parent in PurePosixPath(name).parents}
-    taken, uses, entries = folders | set(names), Counter[str](), []
+    taken = folders | set(names)
+    uses = Counter[str]()
+    entries = []
     for entry, name in zip(listing.entries, names, strict=True):
         uses[name] += 1
         if uses[name] > 1 or name in folders:

@@ -16,7 +16,8 @@ from dsn2pds.containers.readers import after_zeros
 from dsn2pds.errors import InputError
 from dsn2pds.records.source import Reader
 
-_INPUT_NBYTES, _OUTPUT_NBYTES = 1 << 17, 1 << 20
+_INPUT_NBYTES = 1 << 17
+_OUTPUT_NBYTES = 1 << 20
 _MOST_DICTIONARY_NBYTES = 1 << 28
 _SIGNATURES = {"gzip": rb"\x1f\x8b\x08", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\x00"}
 _USUAL_SIGNATURES = {"gzip": b"\x1f\x8b\x08", "bzip2": b"BZh91AY&SY", "xz": b"\xfd7zXZ\x00"}
@@ -37,11 +38,15 @@ class _Inflater:
 
     def __init__(self, window_bits: int) -> None:
         self._zlib = zlib.decompressobj(window_bits)
-        self.needs_input, self.eof, self.unused_data = True, False, b""
+        self.needs_input = True
+        self.eof = False
+        self.unused_data = b""
 
     def decompress(self, data: bytes, max_length: int) -> bytes:
         result = self._zlib.decompress(self._zlib.unconsumed_tail + data, max_length)
-        self.needs_input, self.eof, self.unused_data = len(result) < max_length, self._zlib.eof, self._zlib.unused_data
+        self.needs_input = len(result) < max_length
+        self.eof = self._zlib.eof
+        self.unused_data = self._zlib.unused_data
         return result
 
 
@@ -61,7 +66,8 @@ def method_of(head: bytes) -> str | None:
 
 def decompressed(packed: Reader, method: str, path: Path, nbytes: int | None = None) -> Iterator[bytes]:
     """`nbytes` is the size that a zip file declares: its streams need not mark their own end."""
-    done, start = 0, 0
+    done = 0
+    start = 0
     try:
         while True:
             for chunk, end in _one_stream(packed, method, start):
@@ -85,14 +91,16 @@ def _one_stream(packed: Reader, method: str, position: int, data: bytes = b"") -
     """Each chunk, with the offset up to which the input is used. `data` comes before what lies at `position`."""
     if method == "lzma":
         # A zip member has 4 bytes before the 5 of properties, where a .lzma file has a size of 8 after them.
-        position, data = 9, packed.read(4, 5) + b"\xff" * 8
+        position = 9
+        data = packed.read(4, 5) + b"\xff" * 8
     decompressor = _DECOMPRESSORS[method]()
     while not decompressor.eof:
         if decompressor.needs_input and not data:
             if not (data := packed.read(position, _INPUT_NBYTES)):
                 raise EOFError("the compressed data are cut short")
             position += len(data)
-        chunk, data = decompressor.decompress(data, _OUTPUT_NBYTES), b""
+        chunk = decompressor.decompress(data, _OUTPUT_NBYTES)
+        data = b""
         yield chunk, position - len(decompressor.unused_data)
 
 
@@ -100,7 +108,8 @@ def _is_stream(packed: Reader, method: str, start: int) -> bool:
     """Whether a further stream starts here. One that lacks only its signature is damage, and no leftover."""
     if method_of(packed.read(start, SIGNATURE_NBYTES)) == method:
         return True
-    signature, done = _USUAL_SIGNATURES[method], 0
+    signature = _USUAL_SIGNATURES[method]
+    done = 0
     try:
         for chunk, end in _one_stream(packed, method, start + len(signature), signature):
             if (done := done + len(chunk)) > limits.allowed_nbytes(end):

@@ -144,10 +144,12 @@ class Stream:
         """`unreadable` adds to the marks that lie inside already."""
         reader: Reader
         as_found: Reader | None = None
-        path, marks = self.path, list(self.unreadable)
+        path = self.path
+        marks = list(self.unreadable)
         match layer:
             case ArchiveMember():
-                reader, path = RangeReader(self.reader, layer.offset, layer.nbytes), path / layer.name
+                reader = RangeReader(self.reader, layer.offset, layer.nbytes)
+                path = path / layer.name
                 marks = _marks_within(marks, [Blocks(layer.offset, 1, layer.nbytes, layer.nbytes + 1)])
                 if layer.pieces:
                     reader = spool.spooled(self._within_allowance(_with_holes(reader, layer.pieces)), path)
@@ -155,15 +157,18 @@ class Stream:
             case Compressed(method="stored"):
                 reader = self.reader
             case Compressed():
-                reader, marks = self._decompressed(layer), []
+                reader = self._decompressed(layer)
+                marks = []
             case Framed():
-                reader, path = BlockReader(self.reader, layer.blocks), path / layer.name
+                reader = BlockReader(self.reader, layer.blocks)
+                path = path / layer.name
                 marks = _marks_within(marks, layer.blocks)
                 as_found = RangeReader(self.as_found or self.reader, layer.start, layer.stop - layer.start)
                 if self.as_found and not layer.name:
                     as_found = self.as_found
             case Swapped():
-                reader, as_found = SwappedReader(self.reader, layer.word_nbytes), self.as_found or self.reader
+                reader = SwappedReader(self.reader, layer.word_nbytes)
+                as_found = self.as_found or self.reader
         layers = (*self.layers, layer)
         return Stream(self.file, path, reader, layers, _joined([*marks, *unreadable]), self.allowance, as_found)
 
@@ -181,7 +186,8 @@ class Stream:
 
     def require_declared_content(self) -> None:
         """A zip file gives each member's size and checksum."""
-        layer, crc = self.layers[-1], 0
+        layer = self.layers[-1]
+        crc = 0
         if isinstance(layer, Compressed) and layer.crc is not None:
             for chunk in chunks_of(self.reader):
                 crc = zlib.crc32(chunk, crc)
@@ -191,7 +197,8 @@ class Stream:
 
 def read_framing(file: Path, layers: Sequence[Layer]) -> Iterator[bytes]:
     """The bytes that `framing_nbytes` counts, in their order."""
-    stream, own = Stream.of(file), framings(layers)
+    stream = Stream.of(file)
+    own = framings(layers)
     for layer in layers:
         if isinstance(layer, Framed) and layer in own:
             yield from chunks_of(BlockReader(stream.reader, between(layer.blocks, layer.start, layer.stop)))
@@ -203,7 +210,8 @@ def _with_holes(stored: Reader, pieces: Sequence[tuple[int, int]]) -> Iterator[b
     for offset, nbytes in pieces:
         yield from (bytes(min(BLOCK_NBYTES, offset - start)) for start in range(position, offset, BLOCK_NBYTES))
         yield from chunks_of(RangeReader(stored, used, nbytes))
-        position, used = offset + nbytes, used + nbytes
+        position = offset + nbytes
+        used = used + nbytes
 
 
 def _marks_within(marks: Sequence[tuple[int, int]], blocks: Sequence[Blocks]) -> list[tuple[int, int]]:

@@ -61,7 +61,9 @@ class LengthWords:
     """A file, read in one style. `usual` is the block that has lately been repeating, which a search prefers."""
 
     def __init__(self, reader: Reader, style: Style) -> None:
-        self._reader, self._style, self._end = reader, style, reader.nbytes
+        self._reader = reader
+        self._style = style
+        self._end = reader.nbytes
         self.usual: Blocks | None = None
         self.usual_word = self.word(0) or -1
 
@@ -94,7 +96,9 @@ class LengthWords:
 
     def block_at(self, position: int) -> Blocks | None:
         """The block whose length is here, if what follows it agrees. One of odd length may have a byte of padding."""
-        style, word, length = self._style, self.word(position), self.length(position)
+        style = self._style
+        word = self.word(position)
+        length = self.length(position)
         shortest = 0 if style == SIMH else 1
         if not word or self._is_fill(position) or not shortest <= length <= _LONGEST_BLOCK:
             return None
@@ -111,7 +115,10 @@ class LengthWords:
 
     def count_alike(self, position: int, block: Blocks) -> int:
         """How many blocks like this one follow one another from here."""
-        size, word, count, step = self._style.word_nbytes, self.word(position), 1, 8
+        size = self._style.word_nbytes
+        word = self.word(position)
+        count = 1
+        step = 8
         echo = block.pitch - size if self._style.repeated else block.pitch
         while True:
             data = self._reader.read(position + count * block.pitch, step * block.pitch + size)
@@ -186,10 +193,12 @@ class LengthWords:
         for _ in range(_LENGTHS_FOLLOWED):
             if (position := self.after_marks(position)) == self._end:
                 return True
-            earlier, length = length, self.length(position)
+            earlier = length
+            length = self.length(position)
             if not 0 < length <= _LONGEST_BLOCK or position > self._end:
                 return False
             if length == earlier:
                 return length > 2 * self._style.overhead and not self._is_fill(position)
-            factor, position = math.gcd(factor, length), position + self._style.overhead + length
+            factor = math.gcd(factor, length)
+            position = position + self._style.overhead + length
         return factor >= _LEAST_COMMON_FACTOR

@@ -38,8 +38,11 @@ class Allowance:
     """Shared by all that is inside one file on disk, so that nesting cannot multiply the limits."""
 
     def __init__(self, file: Path, nbytes: int) -> None:
-        self._file, self._most_nbytes = file, allowed_nbytes(nbytes)
-        self._lock, self._nbytes_by_depth, self._members = threading.Lock(), Counter[int](), 0
+        self._file = file
+        self._most_nbytes = allowed_nbytes(nbytes)
+        self._lock = threading.Lock()
+        self._nbytes_by_depth = Counter[int]()
+        self._members = 0
 
     def take_bytes(self, nbytes: int, depth: int) -> None:
         with self._lock:

@@ -51,7 +51,8 @@ def between(blocks: Iterable[Blocks], start: int, stop: int) -> list[Blocks]:
 
 class MemoryReader:
     def __init__(self, data: bytes) -> None:
-        self._data, self.nbytes = data, len(data)
+        self._data = data
+        self.nbytes = len(data)
 
     def read(self, offset: int, nbytes: int) -> bytes:
         return self._data[offset : offset + nbytes]
@@ -59,7 +60,9 @@ class MemoryReader:
 
 class RangeReader:
     def __init__(self, whole: Reader, offset: int, nbytes: int) -> None:
-        self._whole, self._offset, self.nbytes = whole, offset, max(min(nbytes, whole.nbytes - offset), 0)
+        self._whole = whole
+        self._offset = offset
+        self.nbytes = max(min(nbytes, whole.nbytes - offset), 0)
 
     def read(self, offset: int, nbytes: int) -> bytes:
         return self._whole.read(self._offset + offset, max(min(nbytes, self.nbytes - offset), 0))
@@ -69,12 +72,14 @@ class BlockReader:
     """The blocks, joined."""
 
     def __init__(self, whole: Reader, blocks: Sequence[Blocks]) -> None:
-        self._whole, self._blocks = whole, blocks
+        self._whole = whole
+        self._blocks = blocks
         self._starts = [0, *itertools.accumulate(each.count * each.nbytes for each in blocks)]
         self.nbytes = self._starts[-1]
 
     def read(self, offset: int, nbytes: int) -> bytes:
-        pieces, stop = [], min(offset + nbytes, self.nbytes)
+        pieces = []
+        stop = min(offset + nbytes, self.nbytes)
         while offset < stop:
             index = bisect.bisect_right(self._starts, offset) - 1
             piece = self._piece(self._blocks[index], offset - self._starts[index], stop - offset)
@@ -100,7 +105,9 @@ class SwappedReader:
     """The bytes of each word in reverse order. Those of a last part of a word stay as they are."""
 
     def __init__(self, whole: Reader, word_nbytes: int) -> None:
-        self._whole, self._word, self.nbytes = whole, word_nbytes, whole.nbytes
+        self._whole = whole
+        self._word = word_nbytes
+        self.nbytes = whole.nbytes
 
     def read(self, offset: int, nbytes: int) -> bytes:
         early = offset % self._word
@@ -113,7 +120,8 @@ class AsFile(io.BytesIO):
     """For tarfile and zipfile."""
 
     def __init__(self, reader: Reader) -> None:
-        self._reader, self._position = reader, 0
+        self._reader = reader
+        self._position = 0
 
     def read(self, size: int | None = -1) -> bytes:
         data = self._reader.read(self._position, self._reader.nbytes if size is None or size < 0 else size)

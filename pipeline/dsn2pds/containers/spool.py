@@ -37,7 +37,8 @@ def shared_unpacking(folder: Path) -> Iterator[None]:
 
 def spooled(chunks: Iterator[bytes], path: Path) -> Reader:
     """In memory if small, or else in a scratch file."""
-    first, nbytes = [], 0
+    first = []
+    nbytes = 0
     for chunk in chunks:
         first.append(chunk)
         if (nbytes := nbytes + len(chunk)) > _MOST_IN_MEMORY_NBYTES:

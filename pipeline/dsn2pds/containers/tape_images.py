@@ -23,7 +23,9 @@ MOST_CHANGES = 50_000
 """Of block length, in one file."""
 MOST_DAMAGED = 1000
 # A wrong guess of style soon shows, and is given up to save time. A damaged place counts as so many changes.
-_GUESS_CHANGES, _GUESS_NBYTES_A_CHANGE, _CHANGES_A_DAMAGED_PLACE = 300, 1024, 10
+_GUESS_CHANGES = 300
+_GUESS_NBYTES_A_CHANGE = 1024
+_CHANGES_A_DAMAGED_PLACE = 10
 
 
 @dataclass
@@ -48,8 +50,10 @@ class TapeFile:
         return [f"the lengths given for {which} do not fit; the neighbours' were followed", *self.remarks]
 
     def add(self, blocks: Blocks, flagged: bool) -> None:
-        start, last = self.nbytes, self.blocks[-1] if self.blocks else None
-        self.nbytes, self.count = start + blocks.count * blocks.nbytes, self.count + blocks.count
+        start = self.nbytes
+        last = self.blocks[-1] if self.blocks else None
+        self.nbytes = start + blocks.count * blocks.nbytes
+        self.count = self.count + blocks.count
         if flagged:
             self.unreadable.append((start, self.nbytes))
         if last and replace(last, offset=last.offset + last.count * last.pitch, count=blocks.count) == blocks:
@@ -97,7 +101,9 @@ class _Splitter:
     """Each `_take` method accounts for what lies at a position, and returns the position after it."""
 
     def __init__(self, reader: Reader, style: Style) -> None:
-        self._reader, self._style, self._end = reader, style, reader.nbytes
+        self._reader = reader
+        self._style = style
+        self._end = reader.nbytes
         self._words = LengthWords(reader, style)
         self._files = [TapeFile(0)]
         self._is_after_mark = self._is_tape = False
@@ -133,12 +139,14 @@ class _Splitter:
 
     def _take_blocks(self, position: int, block: Blocks) -> int:
         words = self._words
-        word, count = words.word(position), words.count_alike(position, block)
+        word = words.word(position)
+        count = words.count_alike(position, block)
         word_class = simh.word_class(word) if self._style == SIMH else simh.GOOD_DATA
         if word_class == simh.GOOD_DATA:
             self._add(replace(block, count=count), flagged=False)
             if count > 1 or not words.usual or len(self._files[-1].blocks) == 1:
-                words.usual, words.usual_word = block, word
+                words.usual = block
+                words.usual_word = word
         elif word_class == simh.BAD_DATA and block.nbytes:
             self._add(replace(block, count=count), flagged=True)
         elif word_class == simh.BAD_DATA:
@@ -150,7 +158,8 @@ class _Splitter:
     def _take_marks(self, position: int) -> int | None:
         """Tape marks, erase gaps and private markers; None unless they lead to a block or to the end."""
         words = self._words
-        first_mark, following = words.after_markers(position), words.after_marks(position)
+        first_mark = words.after_markers(position)
+        following = words.after_marks(position)
         if simh.is_gap(words.word(position)) and first_mark > position:
             following = first_mark
         elif following == position or not self._leads_on(position, following):
@@ -183,14 +192,17 @@ class _Splitter:
 
     def _take_rest(self, start: int, boundary: str) -> int:
         self._is_tape = True
-        rest, usual = RangeReader(self._reader, start, self._end), self._words.usual
+        rest = RangeReader(self._reader, start, self._end)
+        usual = self._words.usual
         if not is_zero(rest) or (usual and rest.nbytes >= usual.pitch):
             self._files[-1].remarks.append(not_read(f"the image holds beyond {boundary}", start, rest.nbytes))
         return self._end
 
     def _take_damage(self, position: int) -> int:
         """Or more tape marks in a row than are usual."""
-        words, size, usual = self._words, self._style.before, self._words.usual
+        words = self._words
+        size = self._style.before
+        usual = self._words.usual
         zeros_end = after_zeros(self._reader, position)
         if zeros_end == self._end:
             return self._take_rest(position, "the end of its data")
@@ -262,7 +274,9 @@ class _Splitter:
 
     def _trailing_marks_nbytes(self, start: int, stop: int, usual: Blocks | None) -> int:
         """How many bytes before `stop` are tape marks."""
-        words, size, choices = self._words, self._style.before, [0]
+        words = self._words
+        size = self._style.before
+        choices = [0]
         for nbytes in range(size, min(MOST_MARKS * size + 1, stop - start), size):
             if words.word(stop - nbytes) and not (stop == self._end and words.is_end_of_medium(stop - nbytes)):
                 break
@@ -273,12 +287,14 @@ class _Splitter:
         return choices[-1] if self._style.repeated and not is_cut_short else 0
 
     def _end_file(self) -> None:
-        self._is_after_mark, self._is_tape = bool(self._files[-1].nbytes), True
+        self._is_after_mark = bool(self._files[-1].nbytes)
+        self._is_tape = True
 
     def _file(self, position: int) -> TapeFile:
         """The one that a block at this position belongs to."""
         if self._is_after_mark:
-            self._files[-1].stop, self._is_after_mark = position, False
+            self._files[-1].stop = position
+            self._is_after_mark = False
             self._files.append(TapeFile(position))
         return self._files[-1]
 

@@ -40,11 +40,15 @@ def is_tar(stream: Stream, head: bytes) -> bool:
 
 def list_members(stream: Stream) -> ArchiveListing:
     """Past the end mark, only whole members that follow straight on count, as when two tar files were joined."""
-    reader, listing = stream.reader, ArchiveListing()
-    end, is_past_end_mark, next_name = 0, False, ""
+    reader = stream.reader
+    listing = ArchiveListing()
+    end = 0
+    is_past_end_mark = False
+    next_name = ""
     try:
         for info, member_end in _headers(stream):
-            entry, faults = _entry(info, stream), _faults_between(reader, end, info.offset)
+            entry = _entry(info, stream)
+            faults = _faults_between(reader, end, info.offset)
             if is_past_end_mark and (faults or entry.error):
                 next_name = info.name
                 break

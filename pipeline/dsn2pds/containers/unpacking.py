@@ -36,7 +36,8 @@ def _without_leftovers(packed: Stream, method: str) -> Stream:
     """They count as framing, and so are set aside."""
     if (end := _compressed_ends.get(packed.key)) is None:
         return packed
-    nbytes, where = packed.reader.nbytes, f"follows the end of its {method} stream"
+    nbytes = packed.reader.nbytes
+    where = f"follows the end of its {method} stream"
     note = not_read(where, end, nbytes - end)
     return packed.inside(Framed(f"what {where}", (Blocks.one(0, end),), 0, nbytes, notes=(note,)))
 
@@ -65,7 +66,8 @@ def tape_files(stream: Stream, style: tape_images.Style, *, is_a_guess: bool = F
         raise InputError(f"{stream.path}: {error}. Take its files out of it first.") from error
     streams = []
     for number, file in enumerate(image.files, 1):
-        name, title = "", image.title
+        name = ""
+        title = image.title
         if len(image.files) > 1:
             name = f"{plain_name(stream.path.name).replace('.', '_')}_{number}"
             title = f"file {number} of {len(image.files)}; {image.title}"

@@ -15,9 +15,12 @@ from dsn2pds.errors import InputError
 from dsn2pds.records.source import Reader
 from dsn2pds.wording import printable
 
-_MEMBER_MARK, _END_MARK, _ZIP64_LOCATOR_MARK = b"PK\3\4", b"PK\5\6", b"PK\6\7"
+_MEMBER_MARK = b"PK\3\4"
+_END_MARK = b"PK\5\6"
+_ZIP64_LOCATOR_MARK = b"PK\6\7"
 # A split zip opens with the first of these; one that proved to need only one piece, with either (8.5.3, 8.5.4).
-_SPLIT_MARK, _UNSPLIT_MARK = b"PK\7\x08", b"PK00"
+_SPLIT_MARK = b"PK\7\x08"
+_UNSPLIT_MARK = b"PK00"
 _OPENINGS = (_MEMBER_MARK, _END_MARK, _SPLIT_MARK + _MEMBER_MARK, _UNSPLIT_MARK + _MEMBER_MARK)
 _MEMBER_HEADER = struct.Struct("<4s22xHH")
 _END_RECORD = struct.Struct("<4xH14xH")
@@ -56,7 +59,8 @@ def list_members(stream: Stream, head: bytes) -> ArchiveListing | None:
         return None
     try:
         with zipfile.ZipFile(AsFile(stream.reader)) as opened:
-            infos, directory = opened.infolist(), opened.start_dir
+            infos = opened.infolist()
+            directory = opened.start_dir
     except _FAULTS as error:
         return ArchiveListing(faults=[f"cannot be read (zip: {error})"])
     if any(info.filename in _DOCUMENT_MEMBERS for info in infos):

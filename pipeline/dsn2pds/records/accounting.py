@@ -88,14 +88,14 @@ class Account:
     def _rows_of_runs(self, records: ReadableRecords, framing_after: Integers) -> list[tuple[int, int]]:
         """Return the first row and the stop of each run: records of one type and length with nothing between them."""
         blocking = self._rules.blocking
-        follows_gap = np.zeros(len(records), bool)
-        follows_gap[1:] = records.offset[1:] != (records.offset + records.nbytes + framing_after)[:-1]
+        follows_break = np.zeros(len(records), bool)
+        follows_break[1:] = records.offset[1:] != (records.offset + records.nbytes + framing_after)[:-1]
         if blocking.extra:
-            follows_gap[1:] |= records.slot[1:] != (records.slot[:-1] + 1) % blocking.records
-        gaps_so_far = np.cumsum(follows_gap)
+            follows_break[1:] |= records.slot[1:] != (records.slot[:-1] + 1) % blocking.records
+        breaks_so_far = np.cumsum(follows_break)
         if self._rules.types_interleave:
-            return stretches(gaps_so_far)
-        return stretches(gaps_so_far, records.type, records.nbytes)
+            return stretches(breaks_so_far)
+        return stretches(breaks_so_far, records.type, records.nbytes)
 
     def _add_run(self, run: Run, adjoins: bool) -> None:
         """Enter a run, as more of the last one if only the edge of a window parted them."""

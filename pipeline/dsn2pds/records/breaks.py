@@ -2,7 +2,7 @@
 
 A record's header can be sound while its end is not: if 4 bytes are lost from the middle of record 7, the only sign is
 that record 8 begins 4 bytes early. So where the next readable record does not follow at once, it must be decided
-which of the two holds the break.
+which of the two holds the break. Either the two overlap, or *stray bytes* lie between them.
 
 The evidence is how the window's other records begin and end. Where most records end in the same bytes as some other,
 they are said to have *trailers*, and a record that still ends in one is whole. Records that end in samples have none.
@@ -86,7 +86,7 @@ class _Break:
         return self.stop_before - self.start_before
 
     @property
-    def gap_nbytes(self) -> int:
+    def stray_nbytes(self) -> int:
         """How many bytes lie between the two records. It is negative if they overlap."""
         return self.resumption - self.stop_before
 
@@ -121,7 +121,7 @@ class _BreakJudge:
         """Apply whichever rule fits the break that follows a record."""
         rules = self._rules
         at = self._break_after(row)
-        if at.keeps_step and at.gap_nbytes <= at.record_nbytes + rules.blocking.extra:
+        if at.keeps_step and at.stray_nbytes <= at.record_nbytes + rules.blocking.extra:
             # The next record alone is broken, and it is in its place.
             return
         if rules.types_interleave and _zeros_follow(at):
@@ -129,11 +129,11 @@ class _BreakJudge:
             self._verdicts.doubt(row, _ZEROS_FOLLOW)
         elif rules.samples and rules.marker.offset > rules.samples.start and at.row_after is not None:
             self._judge_with_late_marker(at, at.row_after)
-        elif at.gap_nbytes < 0:
+        elif at.stray_nbytes < 0:
             self._judge_overlap(at)
         else:
-            self._judge_record_before_gap(at)
-            self._judge_record_after_gap(at)
+            self._judge_record_before_stray_bytes(at)
+            self._judge_record_after_stray_bytes(at)
 
     def _break_after(self, row: int) -> _Break:
         """Return the measurements of the break that follows a record."""
@@ -144,7 +144,7 @@ class _BreakJudge:
         start = int(located.start[row])
         stop = start + length
         resumption = len(self._data) if row_after is None else int(located.start[row_after])
-        gap_fits_records = not located.slips[row] or (resumption - stop) % length == 0
+        has_room_for_whole_records = not located.slips[row] or (resumption - stop) % length == 0
         return _Break(
             row_before=row,
             row_after=row_after,
@@ -152,7 +152,7 @@ class _BreakJudge:
             stop_before=stop,
             resumption=resumption,
             stray_bytes=self._data[stop : min(resumption, stop + length)],
-            keeps_step=resumption > stop and gap_fits_records and row + 1 < len(located),
+            keeps_step=resumption > stop and has_room_for_whole_records and row + 1 < len(located),
         )
 
     def _ends_in_trailer(self, row: int) -> bool:
@@ -174,10 +174,10 @@ class _BreakJudge:
         the later record's, unless that still opens as it should. Added bytes may be in neither record, so they only
         raise doubts.
         """
-        has_slipped = at.gap_nbytes % at.record_nbytes != 0
-        if at.gap_nbytes < 0 and self._openings.is_intact(row_after) and not self._is_whole_before(at):
+        has_slipped = at.stray_nbytes % at.record_nbytes != 0
+        if at.stray_nbytes < 0 and self._openings.is_intact(row_after) and not self._is_whole_before(at):
             self._verdicts.condemn(at.row_before, SLIPPED)
-        elif at.gap_nbytes < 0:
+        elif at.stray_nbytes < 0:
             self._verdicts.condemn(row_after, SLIPPED)
         elif has_slipped:
             self._verdicts.doubt(row_after, _STRAY_BYTES_PRECEDE)
@@ -210,7 +210,7 @@ class _BreakJudge:
         record should open with, the earlier one lost 4 bytes. If they are not, they are the earlier one's last samples,
         and it is whole. If only the first of them are wrong, the loss took bytes of both.
         """
-        shared_nbytes = -at.gap_nbytes
+        shared_nbytes = -at.stray_nbytes
         marker_offset = self._rules.marker.offset
         is_odd = self._openings.odd_bytes(row_after, min(shared_nbytes, marker_offset))
         lacks_its_trailer = self._has_trailers and not self._ends_in_trailer(at.row_before)
@@ -226,7 +226,7 @@ class _BreakJudge:
             if is_odd.any():
                 self._verdicts.doubt(row_after, _ODD_OPENING)
 
-    def _judge_record_before_gap(self, at: _Break) -> None:
+    def _judge_record_before_stray_bytes(self, at: _Break) -> None:
         """Decide whether the stray bytes after a record are its own end, pushed out by bytes that slipped into it."""
         record = self._data[at.start_before : at.stop_before]
         if self._is_whole_before(at) or _opens_alike(record, at.stray_bytes):
@@ -241,28 +241,28 @@ class _BreakJudge:
         zeros_begin_after_it = record[-1] != 0 and not at.stray_bytes.any()
         if at.keeps_step or zeros_begin_after_it:
             return
-        # Condemning it would take it off a tape, so that needs proof. So it does at the end of a file, where copying
-        # often adds a few bytes, such as a line feed.
+        # Proof is needed on a tape, as a condemned record is taken off it; and after a file's last record, as copying
+        # often adds a few bytes such as a line feed.
         needs_proof = self._rules.is_restored or at.row_before == len(self._located) - 1
-        if needs_proof and not _repeats_inside(self._data[at.start_before : at.resumption], at.gap_nbytes):
+        if needs_proof and not _repeats_inside(self._data[at.start_before : at.resumption], at.stray_nbytes):
             self._verdicts.doubt(at.row_before, _STRAY_BYTES_FOLLOW)
         else:
             self._verdicts.condemn(at.row_before, SLIPPED)
 
-    def _judge_record_after_gap(self, at: _Break) -> None:
+    def _judge_record_after_stray_bytes(self, at: _Break) -> None:
         """Decide whether the stray bytes slipped into the next record, before the marker by which it was found.
 
         Its first byte is then a stray one, and its true first byte is the first of the stray bytes. On a tape both must
         be seen to condemn it, since a first byte that is merely rare may be a flag.
         """
-        if at.row_after is None or at.gap_nbytes == 0 or not self._opens_oddly_after_gap(at, at.row_after):
+        if at.row_after is None or at.stray_nbytes == 0 or not self._opens_oddly_after_stray_bytes(at, at.row_after):
             return
         if self._rules.is_restored and not self._openings.should_open_with(at.row_after, int(at.stray_bytes[0])):
             self._verdicts.doubt(at.row_after, _ODD_OPENING)
         else:
             self._verdicts.condemn(at.row_after, SLIPPED)
 
-    def _opens_oddly_after_gap(self, at: _Break, row_after: int) -> bool:
+    def _opens_oddly_after_stray_bytes(self, at: _Break, row_after: int) -> bool:
         """Return True if the record after stray bytes begins as no other does, and no trailer shows its start."""
         if self._has_trailers:
             tail_before = self._data[at.resumption - _TAIL_NBYTES : at.resumption].view(np.int64)[0]

@@ -1,6 +1,6 @@
 """The one scanner, which every format's files go through. Start reading this package here.
 
-`scan` reads a file a window at a time, and takes each window through four steps:
+`scan` reads a file a few megabytes at a time, and takes each such *window* through four steps:
 
 1. `locating` finds where its records lie.
 2. `unreadable` condemns those that no working station could have written.

@@ -2,6 +2,9 @@
 
 `judge_window` applies the rules in order. The two that take more explaining have modules of their own: `zeroed` and
 `breaks`. Either may only doubt a record, where it has no proof against it.
+
+To *condemn* a record is to give it the verdict unreadable. A record is *broken* if it fails its format's own checks, or
+lies in noise. Every broken record is condemned, but so are others that only their surroundings show to be spoilt.
 """
 
 import numpy as np

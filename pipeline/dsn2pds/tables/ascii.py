@@ -144,7 +144,8 @@ def _write_integers(cells: Any, values: Any, column: Column) -> None:
         # Samples of 9 to 16 bits: every value fits, so none need be looked at first.
         _as_items(cells)[...] = _half_word_texts(values.dtype, column.width).take(values.view(np.uint16))
         return
-    lowest, highest = int(values.min()), int(values.max())
+    lowest = int(values.min())
+    highest = int(values.max())
     if max(-lowest, highest) >= 2**63 - 1:  # the slow way, where int64 would overflow
         cells[...] = np.char.rjust(values.astype("S"), column.width).view(np.uint8).reshape(cells.shape)
         return
@@ -164,7 +165,8 @@ def _write_decimals(cells: Any, values: Exact | Any, column: Column) -> None:
     if isinstance(values, Exact) and values.is_wide:
         cells[:, 0] = values.characters(column.width)
         return
-    unit, point = 10**column.decimals, column.width - column.decimals - 1
+    unit = 10**column.decimals
+    point = column.width - column.decimals - 1
     missing = None
     if not isinstance(values, Exact):
         missing = ~np.isfinite(values)

@@ -7,7 +7,8 @@ from dsn2pds.files import Written
 from dsn2pds.records.columns import Column, Table
 from dsn2pds.tables.ascii import column_starts
 
-LF, CRLF = "Line-Feed", "Carriage-Return Line-Feed"
+LF = "Line-Feed"
+CRLF = "Carriage-Return Line-Feed"
 
 
 @dataclass

@@ -1,7 +1,9 @@
-"""Records that show what they are by their own words. This stands in for the marker that an ODF lacks.
+"""ODF records that show what they are by their own words. This stands in for the marker that an ODF lacks.
 
-Possible values would not do: on real files a wrong alignment passes that test for up to 29,860 records, and this one
-for at most one. So it serves to regain step, and never to condemn a record that is in step.
+A record is *certain* if it is a known header, or so typical of its kind that other bytes hardly ever pass for it.
+Possible values alone would not do: on real files a wrong alignment passes that test for up to 29,860 records, and this
+one for at most one. But a sound record need not be typical, so this serves only to regain step after a slip, and never
+to condemn a record that is in step.
 """
 
 import numpy as np
@@ -32,15 +34,18 @@ _END_WORD = fields.END_KEY % (1 << 32)
 
 
 def words_of(records: Records) -> Words:
+    """Return the nine 32-bit words of some records. Comments here count them from 0, and the SIS from 1."""
     return np.ascontiguousarray(np.ascontiguousarray(records).view(">u4").T, np.uint32)
 
 
 class TypicalRecord(Marker):
+    """In place of constant bytes: the offsets at which a certain record could begin."""
+
     def may_occur_in(self, data: bytes) -> bool:
         return True
 
     def starts(self, data: Records, head_nbytes: int) -> Integers:
-        """A few bytes rule out most offsets."""
+        """Return the offsets that are not ruled out by the bytes of the format id, a header's keys, or two times."""
 
         def byte(place: int) -> Records:
             return data[place : max(len(data) - head_nbytes + 1, 0) + place]
@@ -51,39 +56,46 @@ class TypicalRecord(Marker):
 
 
 def has_time(words: Words) -> Mask:
+    """Return the records whose first word can be a time tag, and is no group's key."""
     return np.asarray((words[0] >= _LEAST_TIME) & (words[0] != _END_WORD))
 
 
 def is_header(words: Words) -> Mask:
+    """Return the records that have a group header's form: a key, a short record length, and five words of zeros."""
     opens = (words[0] > 0) & (words[0] < 1 << 16) & (words[2] > 0) & (words[2] < 256)
     return np.asarray((opens & ~words[4:].any(axis=0)) | is_end(words))
 
 
 def is_opening(words: Words) -> Mask:
-    """The header that begins a file."""
+    """Return the headers that begin a file: of the file label, the identifier or orbit data, at record 0."""
     return np.asarray((words[3] == 0) & (words[0] < 1024) & is_header(words) & among(words[0] % 1024, (101, 107, 109)))
 
 
 def is_end(words: Words) -> Mask:
-    """One of its bits may be wrong, as without it the filler would be read as records."""
+    """Return the end-of-file headers. One bit may be wrong, as without one the filler would be read as records."""
     result = np.bitwise_count(~words[0]) <= 1
     others = np.delete(words[:, result], 3, axis=0)
-    others[0], others[2] = ~others[0], others[2] & ~np.uint32(1)
+    others[0] = ~others[0]
+    others[2] = others[2] & ~np.uint32(1)
     result[result] = np.bitwise_count(others).sum(axis=0) <= 1
     return np.asarray(result)
 
 
 def is_byte_swapped(first: Records) -> bool:
-    """Such a copy can pass for a damaged file. It is recognised once the survey has put its bytes in order."""
+    """Return True if a file's first record is an opening header with its bytes swapped in words of 2 or 4.
+
+    Such a copy could pass for a damaged file. It is recognised once the survey has put its bytes in order.
+    """
     return bool(is_opening(words_of(np.stack([first.reshape(-1, size)[:, ::-1].ravel() for size in (2, 4)]))).any())
 
 
 def is_text(records: Records) -> Mask:
+    """Return the rows that are all printable ASCII."""
     return np.asarray(((records >= 32) & (records < 127)).all(axis=1))
 
 
 def _can_be(kind: OdfKind, words: Words) -> Mask:
-    """Whether every item of a timed record is possible."""
+    """Return the records whose times, fractions and codes are all within the ranges that this kind allows."""
     fraction = np.abs(words[3].view(np.int32).astype(np.int64)) <= _BILLION
     if kind == OdfKind.ORBIT_DATA:
         return has_time(words) & fraction & (words[1] >> 22 < 1000) & (words[4] >> 29 == fields.KNOWN_FORMAT_ID)
@@ -96,16 +108,16 @@ def _can_be(kind: OdfKind, words: Words) -> Mask:
 
 
 def certain_kinds(words: Words) -> NDArray[np.uint8]:
-    """The kind of each header, and of each record so typical that other bytes hardly ever pass for it; else 0."""
+    """Return the kind of each certain record, and 0 for any other."""
     kinds = np.where(_is_typical_orbit_data(words), OdfKind.ORBIT_DATA, 0).astype(np.uint8)
     rest = np.flatnonzero(kinds == 0)
     words = words[:, rest]
+    # These three kinds have a start in word 0 and an end in word 7.
     spans = words[7] - words[0] < _LONGEST_SPAN_SECONDS
+    has_ramp_station = words[4] & 1023 > 0
+    has_ramp_frequency = ((words[4] >> 10 > 0) | (words[5] > 10**6)) & (words[5] < _BILLION)
     typical = {
-        OdfKind.RAMPS: spans
-        & (words[4] & 1023 > 0)
-        & ((words[4] >> 10 > 0) | (words[5] > 10**6))
-        & (words[5] < _BILLION),
+        OdfKind.RAMPS: spans & has_ramp_station & has_ramp_frequency,
         OdfKind.CLOCK_OFFSETS: spans & (words[4] >= 8) & (words[5] > 0),
         OdfKind.DATA_SUMMARY: spans & (words[2] > 0) & (words[5] > 0) & (words[6] > 0),
     }
@@ -117,7 +129,10 @@ def certain_kinds(words: Words) -> NDArray[np.uint8]:
 
 
 def _is_typical_orbit_data(words: Words) -> Mask:
-    receiver, transmitter, data_type = words[4] >> 22 & 127, words[4] >> 15 & 127, words[4] >> 7 & 63
+    """Return the records whose stations fit their data type, and whose frequency lies in one of the DSN's bands."""
+    receiver = words[4] >> 22 & 127
+    transmitter = words[4] >> 15 & 127
+    data_type = words[4] >> 7 & 63
     linked = np.where(
         among(data_type, (*fields.ONE_WAY, *fields.QUASAR_VLBI, *fields.ANGLES)),
         transmitter == 0,
@@ -125,6 +140,7 @@ def _is_typical_orbit_data(words: Words) -> Mask:
     )
     named = (receiver > 0) & (receiver < 100) & (words[5] >> 15 & 1023 > 0) & among(data_type, fields.OBSERVABLE_UNITS)
     tuned = among(words[5] >> 4 & 1023, _TUNINGS) | among(data_type, fields.ANGLES)
-    whole, fraction = words[2].view(np.int32), words[3].view(np.int32)
+    whole = words[2].view(np.int32)
+    fraction = words[3].view(np.int32)
     one_sign = ((whole ^ fraction) >= 0) | (whole == 0) | (fraction == 0)
     return np.asarray(_can_be(OdfKind.ORBIT_DATA, words) & linked & named & tuned & one_sign)

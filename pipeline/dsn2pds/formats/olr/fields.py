@@ -74,7 +74,8 @@ def _first_sample_ns(stored: Columns) -> Integers:
 def tag_instants(stored: Columns, calendar: Calendar) -> Integers:
     """Of each record's first sample."""
     year, day, second, _ = (stored[name] for name in TIME_TAG)
-    whole, delay = times.instant_in_day(calendar.years(year, day), day, second * times.SECOND), _first_sample_ns(stored)
+    whole = times.instant_in_day(calendar.years(year, day), day, second * times.SECOND)
+    delay = _first_sample_ns(stored)
     return np.where((whole == times.NO_TIME) | (delay < 0), times.NO_TIME, whole + delay)
 
 

@@ -15,7 +15,8 @@ from dsn2pds import times
 from dsn2pds.times import DAY, SECOND, Integers
 
 _LONGEST_ROW = 300
-_LOWEST_HZ, _HIGHEST_HZ = 1e8, 1e11
+_LOWEST_HZ = 1e8
+_HIGHEST_HZ = 1e11
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([ED][-+]?\d+)?")
 _CLOCK = re.compile(r"(?:([\dA-Z][-\dA-Z/:. ]*)[-T /:_])?(\d\d?):(\d\d):(\d\d(?:\.\d*)?) ?(?:Z|UTC)?")
 _DATE_FORMS = ("%Y %j", "%y %j", "%Y %m %d", "%d %b %Y", "%Y %b %d")
@@ -114,12 +115,15 @@ def _row(number: int, line: str) -> DlfRow | None:
     words = line.replace(",", " ").split() if len(line) <= _LONGEST_ROW else []
     if len(words) < 6 or not all(map(_NUMBER.fullmatch, words[-5:])):
         return None
-    numbers, when = [float(word.replace("D", "E")) for word in words[-5:]], " ".join(words[:-5])
+    numbers = [float(word.replace("D", "E")) for word in words[-5:]]
+    when = " ".join(words[:-5])
     if not _LOWEST_HZ < numbers[0] < _HIGHEST_HZ or max(map(abs, numbers)) > _HIGHEST_HZ:
         return None
-    date, day = None, None
+    date = None
+    day = None
     if clock := _CLOCK.fullmatch(when):
-        date, seconds = clock[1], int(clock[2]) * 3600 + int(clock[3]) * 60 + float(clock[4])
+        date = clock[1]
+        seconds = int(clock[2]) * 3600 + int(clock[3]) * 60 + float(clock[4])
     elif re.fullmatch(r"\d+\.?\d*", when):
         seconds = float(when)
     else:

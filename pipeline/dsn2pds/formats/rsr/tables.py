@@ -58,7 +58,8 @@ def _prediction_steps(facts: RsrFacts) -> np.ndarray:
 
 
 def prediction_table(contents: Contents) -> Table:
-    last, steps = sample_runs(contents)[-1], _prediction_steps(RsrFacts.of(contents))
+    last = sample_runs(contents)[-1]
+    steps = _prediction_steps(RsrFacts.of(contents))
     frequency = Column(
         "predicted_sky_frequency",
         "decimal",
@@ -86,7 +87,8 @@ def prediction_table(contents: Contents) -> Table:
 
 
 def prediction_rows(block: Block, contents: Contents) -> Columns:
-    facts, calendar = RsrFacts.of(contents), contents.calendar
+    facts = RsrFacts.of(contents)
+    calendar = contents.calendar
     steps = _prediction_steps(facts)
     hertz = tuning.sky_frequency(block.records, calendar, facts.curves, steps[:, None] / times.SECOND).T.ravel()
     starts = tag_instants(HEADER.decode(block.records, TIME_TAG), calendar)[:, None]

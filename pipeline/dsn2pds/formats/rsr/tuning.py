@@ -98,11 +98,16 @@ class _CurveFit:
 
 def pair(contents: Contents, candidates: list[CompanionCandidate[Dlf]]) -> CompanionPairing[Dlf]:
     facts = RsrFacts.of(contents)
-    seconds, pairing, sound = facts.whole_seconds, CompanionPairing[Dlf](contents), []
+    seconds = facts.whole_seconds
+    pairing = CompanionPairing[Dlf](contents)
+    sound = []
     if not seconds.instants:
         return pairing
-    instants, tuned, offset = np.array(seconds.instants), np.array(seconds.tuned_hz), np.array(seconds.offset_hz)
-    start, stop = seconds.instants[0] - _MARGIN_NS, seconds.instants[-1] + _MARGIN_NS
+    instants = np.array(seconds.instants)
+    tuned = np.array(seconds.tuned_hz)
+    offset = np.array(seconds.offset_hz)
+    start = seconds.instants[0] - _MARGIN_NS
+    stop = seconds.instants[-1] + _MARGIN_NS
     for candidate in candidates:
         curves = (curve for block in candidate.reading for curve in block.curves(start, stop))
         fits = [_CurveFit(candidate, curve, _misfit(curve.at(instants), tuned, offset)) for curve in curves]

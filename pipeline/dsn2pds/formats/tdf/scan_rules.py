@@ -58,11 +58,14 @@ class TdfScanRules(ScanRules):
         fault[other] = (record_types == 0) | (record_types > _HIGHEST_RECORD_TYPE)
         for start, stop in stretches(types == _PADDING):
             if types[start] == _PADDING and not self._is_padding(heads, located, start, stop, previous_type):
-                fault[start:stop] = 2
+                fault[start:stop] = 1 + self.faults.index(ZEROED)
         return Classes(types, fault)
 
     def _is_padding(self, heads: Records, located: Located, start: int, stop: int, previous_type: int | None) -> bool:
-        """Padding fills the last block of a pass. Anywhere else, zeros stand where records stood."""
+        """Return True if some rows that open with zeros are padding, which fills the last block of a pass.
+
+        Anywhere else, zeros stand where records stood.
+        """
         if stop == len(heads):
             return bool(start) or previous_type is not None
         ends_a_block = located.slot[stop - 1] == framing.RECORDS_A_BLOCK - 1
@@ -81,7 +84,8 @@ class TdfScanRules(ScanRules):
         return bool(ends_a_block and not 0 <= after - before <= (stop - start + 1) * interval * SECOND)
 
     def describe(self, record_type: RecordType, heads: Records) -> Description:
-        kind, layout = record_type.name, kinds.LAYOUTS[record_type.name]
+        kind = record_type.name
+        layout = kinds.LAYOUTS[record_type.name]
         if kind == "padding":
             return Description()
         if kind == "other":
@@ -89,7 +93,8 @@ class TdfScanRules(ScanRules):
             return Description(listed={"layout": layouts, "record_type": record_types})
         names = {*_ITEMS, *topics.DECIDING.get(kind, ()), *kinds.TAG_FIELDS, *SIMULATED_MARK}
         stored = layout.decode(heads, None if kind == "transponder" else [n for n in names if n in layout.fields])
-        instants, series = kinds.record_instants(kind, stored, self._calendar), {"spacecraft": stored["spacecraft"]}
+        instants = kinds.record_instants(kind, stored, self._calendar)
+        series = {"spacecraft": stored["spacecraft"]}
         if kind == "transponder":
             series |= {
                 ANNOUNCED_START: instants,
@@ -110,7 +115,7 @@ class TdfScanRules(ScanRules):
 
 
 def recognises(head: bytes) -> bool:
-    """By one record in its place; or, after a damaged beginning, by two in a row."""
+    """Return True for a TDF: one certain record in its place; or, after a damaged beginning, two in a row."""
     starts = certain_records(TdfScanRules(Opening(b"", 0)), np.frombuffer(head, np.uint8)).start
     first = len(framing.LENGTH_WORD) if head.startswith(framing.LENGTH_WORD) else 0
     in_place = starts[starts < framing.BLOCK_NBYTES] % RECORD_NBYTES == first

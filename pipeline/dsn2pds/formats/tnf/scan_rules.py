@@ -63,7 +63,8 @@ class TnfScanRules(ScanRules):
         names = ["data_description_id", "format_code", "num_obs"]
         stored = _COMMON.decode(heads, [*names, "aggregation_chdo_type", "primary_chdo_type", "secondary_chdo_type"])
         code = stored["format_code"]
-        step, surplus = _OBSERVATION_NBYTES[code], located.nbytes - _SHORTEST[code]
+        step = _OBSERVATION_NBYTES[code]
+        surplus = located.nbytes - _SHORTEST[code]
         more, rest = np.divmod(surplus, np.maximum(step, 1))
         fits = np.where(step > 0, (rest == 0) & (more >= 0) & (more < MOST_OBSERVATIONS), surplus == 0)
         is_decoded = fits & (stored["data_description_id"] == _DESCRIPTION_IDS[code])
@@ -77,7 +78,8 @@ class TnfScanRules(ScanRules):
         if record_type.name == UNDECODED:
             return Description(series={"nbytes": self.examine(heads).nbytes})
         data_type = BY_KEY[record_type.name]
-        layout, secondary = data_type.layout(), data_type.secondary
+        layout = data_type.layout()
+        secondary = data_type.secondary
         names = {"station": secondary.station, "station_2": "dl_dss_id_2", "band": secondary.band}
         names |= {"spacecraft": "scft_id", "channel": "dl_chan_num", "nbytes": "sfdu_length"}
         stored = layout.decode(heads, [*TIME_TAG, *(name for name in names.values() if name in layout.fields)])
