@@ -30,6 +30,7 @@ def split_at_60(errors):
         (range(30, 120), -2 * SECOND),
         (range(61, 120), -3 * SECOND),
         (range(60, 120), -SECOND),
+        (range(60, 120), -3 * SECOND),
         (range(60, 120), -HOUR),
         (range(60, 62), -2 * SECOND),
         (range(60, 62), 2 * SECOND),
@@ -53,8 +54,15 @@ def test_parts_that_are_named_out_of_order_are_joined_by_their_tags_and_it_is_sa
     assert "order of their tags (T1B, T1A and T1C)" in warning and replaced(recording) == [31, 32]
 
 
+@pytest.mark.parametrize("lost", [0, 2, 5, 250])
+def test_misnamed_parts_are_reordered_though_the_tape_lasts_whole_seconds(tmp_path, lost):
+    later = range(45 + lost, 100 if lost < 50 else 350)
+    recording, _ = restored(tmp_path, {"T1A": redr_tape(later), "T1B": redr_tape(45)})
+    assert (len(replaced(recording)), doubtful(recording)) == (lost, [])
+
+
 def test_the_start_that_the_warning_gives_restores_the_order_of_the_names(tmp_path):
-    files = split_at_60(lambda slot: -3 * SECOND * (slot >= 60))
+    files = split_at_60(lambda slot: -7 * SECOND * (slot >= 60))
     assert "start = 1979-03-05T16:03:00" in warnings_of(restored(tmp_path, files)[0])[0]
     _, records = restored(tmp_path, files, index=[Listing("T1", times.from_datetime(START), None)])
     assert b"".join(records) == files["T1A"] + files["T1B"]
@@ -144,6 +152,12 @@ def test_two_sound_readings_that_differ_stop_the_tape(tmp_path, overlap):
     garbled = rsc116_tape(range(29)) + patched(rsc116_record(29), 900, b"\xa5" * 64)
     (failure,) = surveyed(tmp_path, {"T1A": garbled, "T1B": rsc116_tape(range(30 - overlap, 60))}).failures
     assert "T1A, record 30, and" in failure.message and f"T1B, record {overlap}: are two readings" in failure.message
+
+
+def test_a_last_record_that_the_overlap_does_not_repeat_is_named(tmp_path):
+    recording, records = restored(tmp_path, {"T1A": redr_tape(30), "T1B": redr_tape([27, 28, *range(30, 60)])})
+    (warning,) = warnings_of(recording)
+    assert b"".join(records) == redr_tape(60) and "T1A: record 30, at which reading stopped" in warning
 
 
 def test_a_real_record_takes_the_place_of_an_earlier_restorations_replacement(tmp_path):

@@ -75,6 +75,26 @@ def dropped_readings(found: AllReadings, joined: JoinedTape, parts: list[Part]) 
     return dropped
 
 
+def unrepeated_ends(found: AllReadings, joined: JoinedTape, parts: list[Part]) -> list[Notice]:
+    """Return a note for each part whose last record lies within an overlap, but is lacking in the other part.
+
+    Reading stopped at that record, so it is the likeliest to be spoilt, and the overlap was meant to bear it out.
+    """
+    records, record = found.records, found.readings.record
+    notes = []
+    for position in np.flatnonzero(joined.follows_edge).tolist():
+        last, following = joined.rows[position - 1 : position + 1].tolist()
+        own, other = records.part[[last, following]].tolist()
+        held_by_other = record[records.part == other]
+        if record[last] not in held_by_other and np.isin(record[records.part == own], held_by_other).any():
+            text = (
+                f"{parts[own].name}: record {records.number[last]}, at which reading stopped, lies within the overlap "
+                f"with {parts[other].name} but is not repeated there, so nothing bears out its samples"
+            )
+            notes.append(Notice(Kind.DAMAGE, "", text))
+    return notes
+
+
 def all_damage(scans: list[ScannedPart], dropped: DroppedReadings) -> list[tuple[int, Damage]]:
     """Return all that is set aside as unreadable or repeated, each with its part, in the order of the files."""
     scanned = [(part, each) for part, scan in enumerate(scans) for each in scan.damage]

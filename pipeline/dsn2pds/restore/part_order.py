@@ -8,12 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsn2pds import times
 from dsn2pds.errors import InputError
+from dsn2pds.formats.tape import TapeFormat
+from dsn2pds.records.arrays import commonest
 from dsn2pds.restore.claims import NO_CLAIM
 from dsn2pds.restore.joining import AllReadings, JoinedTape, join_parts
 from dsn2pds.restore.judging import IsListedStart, TapeJudgement, judge_tape, start_by
 from dsn2pds.restore.levels import MOST_LOST_AT_AN_EDGE
 from dsn2pds.restore.recording import Part
+
+_FEW_RECORDS = 5
+"""So many are often lost at an edge, so a difference of as many does not tell two orders apart."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ def order_parts(found: AllReadings, longest_gap: int, is_listed_start: IsListedS
     - The tags break at some edge in the names' order. `0 0 -99 -99 / -99 -99` runs on, so its clock was set back.
     - The tags' order leaves fewer records doubtful, no part wholly so, and no gap over `longest_gap`.
     - It takes no part out of a place that it fits. In `0 0 / -50 -50 / 0 0` the level comes back.
+    - A clock set back by a few whole seconds does not explain the tape with plainly fewer lost records.
     - The index does not list a start that only the names' order gives.
     """
     by_name = np.unique(found.records.part).tolist()
@@ -59,6 +66,7 @@ def order_parts(found: AllReadings, longest_gap: int, is_listed_start: IsListedS
         and tagged_judgement.missing.max() <= longest_gap
         and _every_part_is_in_step(tagged, tagged_judgement)
         and not _tears_a_part_out(named, named_judgement, tagged_judgement)
+        and not _is_set_back_by_whole_seconds(found.tape, named, named_judgement, tagged_judgement)
     )
     start_by_names = _start_by_first_tags(named, named_judgement)
     start_by_tags = _start_by_first_tags(tagged, tagged_judgement)
@@ -132,6 +140,22 @@ def _tears_a_part_out(named: JoinedTape, named_judgement: TapeJudgement, tagged_
     parts = named.records.part
     ends_are_in_step = np.isin(parts[[0, -1]], parts[named_judgement.is_in_step]).all()
     return bool(ends_are_in_step and tagged_judgement.missing.sum() > named_judgement.missing.sum())
+
+
+def _is_set_back_by_whole_seconds(
+    tape: TapeFormat, named: JoinedTape, named_judgement: TapeJudgement, tagged_judgement: TapeJudgement
+) -> bool:
+    """Return whether a small setting back of the clock explains the names' order better than wrong names do.
+
+    On a tape of a few seconds, the tags of a later part that were set back may all fit before the first part. With 50
+    records a second, `0x40 / -100x35` is 2 s and no loss in this order, but takes 25 lost records in the other.
+    """
+    deviations = named_judgement.deviations[named_judgement.is_mistimed & named_judgement.evidence.testifies]
+    if tape.number_field or not len(deviations) or not named.claims.record_ns:
+        return False
+    fall = -commonest(deviations)
+    lost_by_names = int(named_judgement.missing.sum()) + (-fall) % (times.SECOND / named.claims.record_ns)
+    return bool(0 < fall <= MOST_LOST_AT_AN_EDGE and lost_by_names + _FEW_RECORDS < tagged_judgement.missing.sum())
 
 
 def _start_by_first_tags(joined: JoinedTape, judgement: TapeJudgement) -> int | None:

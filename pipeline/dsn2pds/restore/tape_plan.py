@@ -163,6 +163,7 @@ def _lay_out(job: _TapeJob, found: AllReadings, decision: _Decision, reader: Par
     contents.doubts = doubts_by_number(joined, judgement, job.scanned, numbers)
     contents.notes += decision.notes + _conflict_notes(job, decision, wording)
     contents.notes += left_out.set_aside_notes(damage, job.parts, layout.replacements)
+    contents.notes += left_out.unrepeated_ends(found, joined, job.parts)
     recording.count_is_certain = not (wording.by_tags_alone | (filled != judgement.missing)).any()
     if judgement.missing.any() or layout.replacements or contents.doubts or judgement.paused_before:
         recording.clock = trace_clock(tape, joined, judgement, numbers, job.parts)
