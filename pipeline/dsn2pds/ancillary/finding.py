@@ -13,7 +13,7 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.containers import read_file
 from dsn2pds.files import digest
 from dsn2pds.formats.calibration.contents import Calibration
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.wording import listed, printable
 
 _PACKED = re.compile(r"\.(zip|tgz|tar(\.\w+)?)$", re.IGNORECASE)
@@ -86,11 +86,11 @@ class SuppliedFolder:
     The files are indexed by the ends of their paths, so that a thousand entries need not each look at all of them.
     """
 
-    def __init__(self, files: list[RawFile], root: Path) -> None:
+    def __init__(self, files: list[SurveyedFile], root: Path) -> None:
         self.files = files
         self.root = root
         self._structures = [file for file in files if file.path.lower().endswith(table_label.STRUCTURE_EXTENSION)]
-        self._by_ending: dict[PathParts, list[RawFile]] = defaultdict(list)
+        self._by_ending: dict[PathParts, list[SurveyedFile]] = defaultdict(list)
         for file in files:
             for ending in _endings(_parts(file.path)):
                 self._by_ending[ending].append(file)
@@ -127,7 +127,7 @@ def is_table_label(name: str) -> bool:
     return name.lower().endswith(table_label.EXTENSIONS)
 
 
-def find_files(entry: Ancillary, surveyed: Iterable[RawFile], root: Path) -> Found:
+def find_files(entry: Ancillary, surveyed: Iterable[SurveyedFile], root: Path) -> Found:
     """Return an entry's files, from among those of the folder `root`."""
     files = list(surveyed)
     found = Found()
@@ -150,7 +150,7 @@ def find_files(entry: Ancillary, surveyed: Iterable[RawFile], root: Path) -> Fou
     return found
 
 
-def _files_named(given: str, files: list[RawFile], root: Path) -> list[RawFile]:
+def _files_named(given: str, files: list[SurveyedFile], root: Path) -> list[SurveyedFile]:
     """Return the files whose paths end in a name. A name with folders means the file just there, if there is one."""
     ending = _parts(given)
     matches = [file for file in files if _parts(file.path)[-len(ending) :] == ending]
@@ -160,14 +160,14 @@ def _files_named(given: str, files: list[RawFile], root: Path) -> list[RawFile]:
     return just_there if just_there or given.startswith("./") else matches
 
 
-def _supplied(name: str, given: str, file: RawFile) -> SuppliedFile:
+def _supplied(name: str, given: str, file: SurveyedFile) -> SuppliedFile:
     as_spelt = "/".join(PurePosixPath(file.path).parts[-len(_parts(given)) :])
     original = name if given == name else printable(as_spelt)
     calibration = file.identity.calibration if file.identity else None
     return SuppliedFile(name, original, file.path, file.nbytes, file.md5, calibration=calibration)
 
 
-def _with_label(table: SuppliedFile, files: list[RawFile]) -> SuppliedFile:
+def _with_label(table: SuppliedFile, files: list[SurveyedFile]) -> SuppliedFile:
     """Return a table with the label that lies beside it, if any, and the structure files that its label names."""
     others = {_parts(file.path): file for file in files if file.path != table.path}
     beside = (others.get(_parts(name)) for name in _label_names(table.path))

@@ -30,7 +30,7 @@ from dsn2pds.plan.naming import BY_TAPE_NAME, rivals_for_ids
 from dsn2pds.report.summary import section
 from dsn2pds.survey.fates import Failure
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.wording import counted, listed, printable, terminal_text
 
 _USUAL_PATTERN: str = Config.model_fields["product_id"].default
@@ -102,11 +102,11 @@ def _write_draft(request: InitRequest) -> list[str]:
     return [*lines, f"Wrote {listed(written)}. Text marked {PLACEHOLDER} is a placeholder{builds}.", *obstacles]
 
 
-def _refusals(request: InitRequest, surveyed: list[RawFile]) -> list[str]:
+def _refusals(request: InitRequest, surveyed: list[SurveyedFile]) -> list[str]:
     return section("The draft will not build until this is mended", try_draft(request, surveyed))
 
 
-def _table_entries(request: InitRequest, survey: Survey, supplied: list[RawFile]) -> TableEntries:
+def _table_entries(request: InitRequest, survey: Survey, supplied: list[SurveyedFile]) -> TableEntries:
     """Draft entries for the tables under --ancillary; or else for those among the raw files, only to be offered."""
     if request.ancillary:
         return draft_table_entries(supplied, request.ancillary)

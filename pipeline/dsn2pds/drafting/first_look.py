@@ -25,7 +25,7 @@ from dsn2pds.survey.fates import Failure, FateKind
 from dsn2pds.survey.gaps import find_gaps
 from dsn2pds.survey.label_pairing import labelled_files
 from dsn2pds.survey.model import Survey, open_settings_of
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.survey.sorting import sort_files
 from dsn2pds.wording import printable
 
@@ -64,7 +64,7 @@ class FirstLook:
         return pattern
 
     @functools.cached_property
-    def _files_by_name(self) -> dict[str, list[RawFile]]:
+    def _files_by_name(self) -> dict[str, list[SurveyedFile]]:
         files = defaultdict(list)
         for file in self.survey.files:
             files[file.name].append(file)
@@ -100,14 +100,14 @@ class FirstLook:
         return replace(changed, survey=sort_files(self.survey.files, changed.config, rows, for_draft=True))
 
 
-def look_at_new_folder(raw: Path, files: list[RawFile]) -> FirstLook:
+def look_at_new_folder(raw: Path, files: list[SurveyedFile]) -> FirstLook:
     """Sort out a folder that has no config yet."""
     config = _survey_config(index_settings=True)
     look = FirstLook(raw, config, [], sort_files(files, config, for_draft=True))
     return _with_guessed_rows(_with_parts_as_tapes(look))
 
 
-def look_again(raw: Path, files: list[RawFile], config: Config, index: Sequence[Listing]) -> FirstLook:
+def look_again(raw: Path, files: list[SurveyedFile], config: Config, index: Sequence[Listing]) -> FirstLook:
     """Sort out a folder by its config and index, and guess only about the files that are new."""
     return _with_guessed_rows(FirstLook(raw, config, index, sort_files(files, config, index, for_draft=True)))
 

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from dsn2pds.config.bundle import BundleId
 from dsn2pds.errors import InputError
 from dsn2pds.formats.declared.declaration import DeclarationText, read_declaration
-from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
+from dsn2pds.survey.raw_files import Progress, SurveyedFile, list_files, survey_files
 
 
 @dataclass
@@ -66,6 +66,6 @@ class InitRequest:
         pairs = zip(self.declarations, self.declaration_paths, strict=True)
         return {each.name: os.path.relpath(path, self.out.parent) for each, path in pairs}
 
-    def files_in(self, folder: Path) -> list[RawFile]:
+    def files_in(self, folder: Path) -> list[SurveyedFile]:
         """Survey a folder."""
         return survey_files(list_files(folder), {}, self.cores, self.progress)

@@ -15,7 +15,7 @@ from dsn2pds.config.ancillary import Ancillary
 from dsn2pds.config.model import PLACEHOLDER
 from dsn2pds.config.supplied_names import archive_names, is_archival, is_prohibited, safe_base
 from dsn2pds.errors import InputError
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.user_input.values import SIS_NAME_LENGTH
 from dsn2pds.user_input.yaml_source import settings_yaml
 from dsn2pds.wording import printable
@@ -34,7 +34,7 @@ class TableEntries:
 
 
 def draft_table_entries(
-    files: list[RawFile], folder: Path, taken_ids: Iterable[str] = (), known: Iterable[Ancillary] = ()
+    files: list[SurveyedFile], folder: Path, taken_ids: Iterable[str] = (), known: Iterable[Ancillary] = ()
 ) -> TableEntries:
     """Return an entry for each table among `files`, the surveyed ones under `folder`, that no `known` entry has."""
     known = list(known)
@@ -65,13 +65,13 @@ def _names_in_use(entry: Ancillary) -> list[str]:
     return [*entry.ids, *(name.rpartition(".")[0] for name in entry.archive_names)]
 
 
-def _may_be_a_table(file: RawFile) -> bool:
+def _may_be_a_table(file: SurveyedFile) -> bool:
     """A name that begins with ~$ is that of a spreadsheet's lock file."""
     is_something_else = file.format or file.identity or file.members or not file.md5
     return not is_something_else and not Path(file.path).name.startswith((".", "~$"))
 
 
-def _preview(file: RawFile, members: list[str]) -> tuple[Preview | None, list[str]]:
+def _preview(file: SurveyedFile, members: list[str]) -> tuple[Preview | None, list[str]]:
     """Return how a file reads as a table, and the doubts on that. A table that a build would refuse has only doubts."""
     try:
         preview = preview_table(Path(file.path), members)
@@ -84,7 +84,7 @@ def _how_it_was_read(preview: Preview, path: str, name: str) -> list[str]:
     return [line.replace(path, name) for table in preview.tables for line in inferred_lines(table)]
 
 
-def _unmistakable(name: str, files: list[RawFile]) -> str:
+def _unmistakable(name: str, files: list[SurveyedFile]) -> str:
     """Return a path within the folder, with ./ before it if a deeper file's path ends in the same way."""
     has_namesake = sum(each.path.lower().endswith(f"/{name.lower()}") for each in files) > 1
     return f"./{name}" if has_namesake else name

@@ -15,10 +15,10 @@ from dsn2pds.formats import including
 from dsn2pds.plan.refusals import require_buildable
 from dsn2pds.plan.stages import plan_bundle
 from dsn2pds.releases.earlier_release import EarlierRelease
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 
 
-def try_draft(request: InitRequest, surveyed: list[RawFile], *, partial: bool = False) -> list[str]:
+def try_draft(request: InitRequest, surveyed: list[SurveyedFile], *, partial: bool = False) -> list[str]:
     """Return the lines with which a first build of the written config would stop or refuse files; none if it builds.
 
     `surveyed` are the files of the raw folder and of any ancillary one. With `partial`, listed files may be missing.

@@ -27,7 +27,7 @@ from dsn2pds.plan.input_files import divide_files
 from dsn2pds.report.summary import section
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.index_check import check_index, describe_missing
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.user_input.paths import beside
 from dsn2pds.user_input.text import read_text
 from dsn2pds.wording import terminal_text
@@ -82,7 +82,7 @@ def _add_new_files(request: InitRequest, loaded: loading.LoadedConfig) -> list[s
     return lines + _what_remains(request, look, notes, [*surveyed, *look.survey.files, *supplied])
 
 
-def _what_remains(request: InitRequest, look: FirstLook, notes: list[str], surveyed: list[RawFile]) -> list[str]:
+def _what_remains(request: InitRequest, look: FirstLook, notes: list[str], surveyed: list[SurveyedFile]) -> list[str]:
     """Return the lines on all that the archivist must still look at or mend."""
     survey = look.survey
     missing, of_index = check_index(list(look.index), survey)

@@ -8,20 +8,20 @@ from pathlib import Path
 
 from dsn2pds.ancillary.finding import SuppliedFolder, Wanted
 from dsn2pds.config.model import Config
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 
 
 @dataclass(frozen=True)
 class InputFiles:
     supplied: SuppliedFolder
     """The files of the ancillary folder that the config's entries name, with their labels."""
-    raw: list[RawFile]
+    raw: list[SurveyedFile]
     """The other files of the raw folder."""
-    unclaimed: list[RawFile]
+    unclaimed: list[SurveyedFile]
     """Those of `raw` that may be recordings or calibrations."""
 
 
-def divide_files(surveyed: list[RawFile], config: Config, raw_folder: Path, ancillary_folder: Path) -> InputFiles:
+def divide_files(surveyed: list[SurveyedFile], config: Config, raw_folder: Path, ancillary_folder: Path) -> InputFiles:
     """Divide the files between the supplied products and the survey."""
     wanted = Wanted(config.ancillary_products)
     supplied = {

@@ -21,7 +21,7 @@ from dsn2pds.plan.identities import Identities
 from dsn2pds.plan.model import ProductKey
 from dsn2pds.plan.supplied import CheckFiles
 from dsn2pds.records.source import matches
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.wording import counted, printable
 
 _LONGEST_TITLE = 200
@@ -45,7 +45,7 @@ class Expanded:
 @dataclass(frozen=True, eq=False)
 class _FittingFile:
     entry: Ancillary
-    file: RawFile
+    file: SurveyedFile
     path: str
     """From the ancillary folder."""
 
@@ -67,7 +67,11 @@ class _FittingFile:
 
 
 def expand_patterns(
-    identities: Identities, surveyed: list[RawFile], raw_folder: Path, ancillary_folder: Path, check_files: CheckFiles
+    identities: Identities,
+    surveyed: list[SurveyedFile],
+    raw_folder: Path,
+    ancillary_folder: Path,
+    check_files: CheckFiles,
 ) -> Expanded:
     """Return the config with an entry for each file of the ancillary folder that fits one of its patterns."""
     config = identities.config
@@ -103,7 +107,9 @@ def expand_patterns(
     return Expanded(expanded, missing, refusals, notices(Kind.SUPPLIED, warnings))
 
 
-def _free_files(config: Config, plain: list[Ancillary], surveyed: list[RawFile], folder: Path) -> dict[str, RawFile]:
+def _free_files(
+    config: Config, plain: list[Ancillary], surveyed: list[SurveyedFile], folder: Path
+) -> dict[str, SurveyedFile]:
     """Return the files that a pattern may take, by their paths from the ancillary folder.
 
     Left out are those that have an entry of their own, that the config ignores, and that are hidden. A tar or zip
@@ -122,7 +128,7 @@ def _free_files(config: Config, plain: list[Ancillary], surveyed: list[RawFile],
     return dict(sorted(free.items()))
 
 
-def _fitting_files(entry: Ancillary, free: dict[str, RawFile]) -> list[_FittingFile]:
+def _fitting_files(entry: Ancillary, free: dict[str, SurveyedFile]) -> list[_FittingFile]:
     """Return the files that fit an entry's pattern. A label beside one of them describes it, and is no product."""
     paths = [path for path in free if fits(path, str(entry.each))]
     described = {without_extension(path).casefold() for path in paths if not is_table_label(path)}

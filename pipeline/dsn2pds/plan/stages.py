@@ -28,7 +28,7 @@ from dsn2pds.plan.withdrawals import find_withdrawals
 from dsn2pds.releases.earlier_release import EarlierRelease
 from dsn2pds.survey import index_check
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.survey.sorting import sort_files, with_failures
 
 
@@ -54,7 +54,7 @@ class Planned:
 
 def plan_bundle(
     loaded: LoadedConfig,
-    surveyed: list[RawFile],
+    surveyed: list[SurveyedFile],
     raw_folder: Path,
     ancillary_folder: Path,
     earlier: EarlierRelease,

@@ -16,7 +16,7 @@ from dsn2pds.report.outcome import BuildOutcome, Inputs
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.fates import FateKind
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.wording import counted
 
 
@@ -129,7 +129,7 @@ def _of_ancillary(product: AncillaryProduct, outcome: BuildOutcome) -> _Uses:
 
 
 def _entry(
-    file: RawFile, folder: Path, use: _Use | None, set_aside: list[dict[str, Any]], *, whole: bool = False
+    file: SurveyedFile, folder: Path, use: _Use | None, set_aside: list[dict[str, Any]], *, whole: bool = False
 ) -> dict[str, Any]:
     """Return a file's entry in report.json. A supplied file is used `whole`, even if it is a container."""
     framing = layers.framing_nbytes(file.layers)
@@ -153,7 +153,7 @@ def _entry(
     }
 
 
-def _without_a_use(file: RawFile) -> _Use:
+def _without_a_use(file: SurveyedFile) -> _Use:
     if not file.members:
         return _Use("passed over", "not needed")
     holds = f"holds {counted(file.members, 'file')}, listed apart; these bytes are its own headers and padding"

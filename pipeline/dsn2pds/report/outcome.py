@@ -9,7 +9,7 @@ from dsn2pds.pds4.facts import FileFacts
 from dsn2pds.pds4.model import WrittenLabel
 from dsn2pds.plan.model import AncillaryProduct, Product, RecordingProduct
 from dsn2pds.survey.model import Survey
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 
 
 @dataclass
@@ -18,8 +18,8 @@ class Inputs:
 
     raw: Path
     ancillary: Path
-    raw_files: list[RawFile]
-    supplied_files: list[RawFile]
+    raw_files: list[SurveyedFile]
+    supplied_files: list[SurveyedFile]
     survey: Survey
     placeholders: list[str]
     """The places in the config that still hold a placeholder from `init`."""

@@ -22,7 +22,7 @@ from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.regrouping import regroup
 from dsn2pds.restore.tape_plan import plan_tape
 from dsn2pds.survey.file_settings import observe_with_row, settings_for
-from dsn2pds.survey.raw_files import RawFile, part_of, scanned_with
+from dsn2pds.survey.raw_files import SurveyedFile, part_of, scanned_with
 from dsn2pds.survey.row_matching import RowFinder, allows_start, in_year
 from dsn2pds.wording import listed, natural_order
 
@@ -33,7 +33,7 @@ class FileGroup:
 
     name: str
     format: Format
-    files: list[RawFile]
+    files: list[SurveyedFile]
 
     @property
     def paths(self) -> list[str]:
@@ -54,7 +54,7 @@ class Assembly:
     """The tape as it is without its row's `lost`, where that cell has moved it off the row's start."""
 
 
-def with_named_settings(files: Iterable[RawFile], config: Config, finder: RowFinder) -> list[RawFile]:
+def with_named_settings(files: Iterable[SurveyedFile], config: Config, finder: RowFinder) -> list[SurveyedFile]:
     """Return the files as scanned with their settings, by the first row that names each."""
     scanned = []
     for file in files:
@@ -69,7 +69,7 @@ def with_named_settings(files: Iterable[RawFile], config: Config, finder: RowFin
     return scanned
 
 
-def assemble_recordings(readable: Iterable[RawFile], config: Config, finder: RowFinder) -> list[Assembly]:
+def assemble_recordings(readable: Iterable[SurveyedFile], config: Config, finder: RowFinder) -> list[Assembly]:
     """Return a recording or a refusal for each group of files, made with the row of the index that is its own.
 
     Each group is first read with a row that has its name. That gives its start, by which the rows are then matched. The
@@ -120,9 +120,9 @@ def _by_start_and_name(recording: Recording) -> tuple[int, list[str]]:
     return recording.observation.start or 0, natural_order(recording.tape)
 
 
-def _groups(readable: Iterable[RawFile], finder: RowFinder) -> list[FileGroup]:
+def _groups(readable: Iterable[SurveyedFile], finder: RowFinder) -> list[FileGroup]:
     names = finder.tape_names
-    files: dict[tuple[str, Listing | str], list[RawFile]] = defaultdict(list)
+    files: dict[tuple[str, Listing | str], list[SurveyedFile]] = defaultdict(list)
     for file in readable:
         format_name = str(file.format)
         if isinstance(all_formats()[format_name], TapeFormat):
@@ -228,7 +228,7 @@ def _planned(group: FileGroup, row: Listing | None, config: Config, spare_rows: 
     return regroup(recording) if found.is_regrouped else recording
 
 
-def _scan(file: RawFile, settings: dict[str, Any]) -> Contents:
+def _scan(file: SurveyedFile, settings: dict[str, Any]) -> Contents:
     scanned = scanned_with(file, settings)
     if scanned.contents is None:
         raise InputError(str(scanned.error))

@@ -9,7 +9,7 @@ from dsn2pds.formats.calibration.contents import Calibration
 from dsn2pds.notices import Kind, Notice, notices
 from dsn2pds.survey.credit import Credit
 from dsn2pds.survey.fates import Decisions, FateKind
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.wording import listed
 
 
@@ -17,7 +17,7 @@ from dsn2pds.wording import listed
 class CalibrationFile:
     """A calibration that is to be archived."""
 
-    file: RawFile
+    file: SurveyedFile
     calibration: Calibration
     credit: Credit
     copies: list[str]
@@ -25,14 +25,14 @@ class CalibrationFile:
 
 
 def sort_calibrations(
-    files: Iterable[RawFile], credits: Mapping[str, Credit], spacecraft: Set[int] | None
+    files: Iterable[SurveyedFile], credits: Mapping[str, Credit], spacecraft: Set[int] | None
 ) -> tuple[list[CalibrationFile], Decisions]:
     """Return the calibrations among these files that are to be archived, and the fates of all of them.
 
     Of equal files one is archived, by choice one that has a label. A calibration for other spacecraft than the bundle's
     is passed over. `spacecraft` is None for a draft, which takes in whatever spacecraft it meets.
     """
-    alike: dict[str, list[tuple[RawFile, Calibration]]] = defaultdict(list)
+    alike: dict[str, list[tuple[SurveyedFile, Calibration]]] = defaultdict(list)
     for file in files:
         if file.identity and file.identity.calibration:
             alike[file.md5].append((file, file.identity.calibration))

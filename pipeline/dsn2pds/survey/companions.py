@@ -17,7 +17,7 @@ from dsn2pds.notices import Kind, Notice
 from dsn2pds.restore.recording import Part, Recording
 from dsn2pds.survey.fates import Decisions, FateKind
 from dsn2pds.survey.opening import OpenedFile
-from dsn2pds.survey.raw_files import RawFile, file_name_of, part_of, survey_members
+from dsn2pds.survey.raw_files import SurveyedFile, file_name_of, part_of, survey_members
 from dsn2pds.wording import counted
 
 MAX_COMPANION_NBYTES = 1 << 25
@@ -38,7 +38,7 @@ class _CompanionFiles:
         return [path for path, each in self.readable.items() if any(each is proved for proved in pairing.proved)]
 
 
-def attach_companions(recordings: list[Recording], unread: list[RawFile]) -> tuple[list[Recording], Decisions]:
+def attach_companions(recordings: list[Recording], unread: list[SurveyedFile]) -> tuple[list[Recording], Decisions]:
     """Return the recordings with their companions, from anywhere in the raw folder, and the fates of such files."""
     # In the order of their checksums, so that names decide nothing even between equals.
     by_checksum = sorted(unread, key=lambda file: file.md5)
@@ -117,7 +117,9 @@ def _kept_unproved(recording: Recording) -> str:
     return f"cannot be read as a {kind} file; it is kept with {recording.tape}, but its pairing is unproved"
 
 
-def _pass_over_unused(by_format: Iterable[_CompanionFiles], files: dict[str, RawFile], taken: set[str]) -> Decisions:
+def _pass_over_unused(
+    by_format: Iterable[_CompanionFiles], files: dict[str, SurveyedFile], taken: set[str]
+) -> Decisions:
     archived_md5s = {files[path].md5 for path in taken}
     decisions = Decisions()
     for candidates in by_format:

@@ -17,7 +17,7 @@ from dsn2pds.records.model import Contents
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.credit import Credit, credit_for
 from dsn2pds.survey.label_pairing import LabelledFile
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.wording import counted, listed
 
 
@@ -64,7 +64,7 @@ def check_labels(
     return credits, warnings
 
 
-def _data_facts(file: RawFile, recording: Recording | None, rows: Mapping[str, Listing]) -> _DataFacts | None:
+def _data_facts(file: SurveyedFile, recording: Recording | None, rows: Mapping[str, Listing]) -> _DataFacts | None:
     """Return None for a file that is neither part of a recording nor a calibration."""
     if recording:
         seen = recording.observation
@@ -149,7 +149,7 @@ def _station_differences(label: Pds3Label, data: _DataFacts) -> Iterator[str]:
         yield f"its DSN_STATION_NUMBER is {listed(label.stations)}, but {source} {word} {listed(data.stations)}"
 
 
-def _count_differences(label: Pds3Label, file: RawFile, calibration: Calibration | None) -> Iterator[str]:
+def _count_differences(label: Pds3Label, file: SurveyedFile, calibration: Calibration | None) -> Iterator[str]:
     """Compare the label's counts with the file. A label of several files does not tell which has how many records."""
     if len(label.file_names) > 1 or label.file_records is None:
         return

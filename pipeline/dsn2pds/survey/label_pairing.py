@@ -17,7 +17,7 @@ from dsn2pds.formats.attached_label import ATTACHED_LABEL
 from dsn2pds.formats.pds3.label import Pds3Label, read_label
 from dsn2pds.notices import Kind, Notice
 from dsn2pds.records.source import matches
-from dsn2pds.survey.raw_files import RawFile, extension_of, part_of
+from dsn2pds.survey.raw_files import SurveyedFile, extension_of, part_of
 from dsn2pds.wording import listed
 
 _VOLUME_FILES = ("cat", "fmt")
@@ -36,9 +36,9 @@ class _LabelFit(IntEnum):
 
 @dataclass(frozen=True)
 class LabelledFile:
-    file: RawFile
+    file: SurveyedFile
     label: Pds3Label
-    label_file: RawFile
+    label_file: SurveyedFile
     """The file itself, if the label is attached."""
 
     @property
@@ -52,7 +52,7 @@ class LabelledFile:
         return not names or _comparable(self.file.path) in names
 
 
-def labelled_files(files: list[RawFile]) -> list[LabelledFile]:
+def labelled_files(files: list[SurveyedFile]) -> list[LabelledFile]:
     """Return each file that has a label, with the detached one that fits it best, or else the one at its own top."""
     data_files = _DataFiles([file for file in files if not _detached_label(file)])
     best: dict[str, tuple[_LabelFit, LabelledFile]] = {}
@@ -72,7 +72,7 @@ def labelled_files(files: list[RawFile]) -> list[LabelledFile]:
 
 
 def labels_without_files(
-    files: Iterable[RawFile], all_files: Iterable[RawFile], labelled: Iterable[LabelledFile], config: Config
+    files: Iterable[SurveyedFile], all_files: Iterable[SurveyedFile], labelled: Iterable[LabelledFile], config: Config
 ) -> list[Notice]:
     """Return a warning for each label among `files` that describes a file which is nowhere in the raw folder.
 
@@ -98,7 +98,7 @@ def labels_without_files(
     return warnings
 
 
-def _is_missed(name: str, label_file: RawFile, present: set[str], config: Config) -> bool:
+def _is_missed(name: str, label_file: SurveyedFile, present: set[str], config: Config) -> bool:
     if _comparable(name) in present or extension_of(name) in _VOLUME_FILES:
         return False
     return not matches(str(PurePath(label_file.path).parent / name), config.ignore)
@@ -107,9 +107,9 @@ def _is_missed(name: str, label_file: RawFile, present: set[str], config: Config
 class _DataFiles:
     """The files that a label could describe, to be looked up by name, and by folder and stem."""
 
-    def __init__(self, files: list[RawFile]) -> None:
-        self._by_name: dict[str, list[RawFile]] = defaultdict(list)
-        self._by_stem: dict[tuple[PurePath, str], list[RawFile]] = defaultdict(list)
+    def __init__(self, files: list[SurveyedFile]) -> None:
+        self._by_name: dict[str, list[SurveyedFile]] = defaultdict(list)
+        self._by_stem: dict[tuple[PurePath, str], list[SurveyedFile]] = defaultdict(list)
         for file in files:
             name = _comparable(file.path)
             self._by_name[name].append(file)
@@ -117,7 +117,7 @@ class _DataFiles:
             for stem in {name, PurePath(name).stem}:
                 self._by_stem[PurePath(file.path).parent, stem].append(file)
 
-    def described_by(self, label_file: RawFile, label: Pds3Label) -> tuple[_LabelFit, list[RawFile]]:
+    def described_by(self, label_file: SurveyedFile, label: Pds3Label) -> tuple[_LabelFit, list[SurveyedFile]]:
         """Return how well a label fits the files that it is taken to describe, and those files."""
         folder = PurePath(label_file.path).parent
         named = [file for name in label.file_names for file in self._by_name[_comparable(name)]]
@@ -135,7 +135,7 @@ class _DataFiles:
         return _LabelFit.NAMESAKE, namesakes
 
 
-def _names_another_format(label: Pds3Label, file: RawFile) -> bool:
+def _names_another_format(label: Pds3Label, file: SurveyedFile) -> bool:
     """The label of A330.TDF is not that of the ODF a330.odf, though they share a stem."""
     if not file.format:
         return False
@@ -143,15 +143,15 @@ def _names_another_format(label: Pds3Label, file: RawFile) -> bool:
     return bool(label.file_names) and all(extension_of(name) in others for name in label.file_names)
 
 
-def _is_plain_text(file: RawFile) -> bool:
+def _is_plain_text(file: SurveyedFile) -> bool:
     return file.is_text and not file.identity
 
 
-def _detached_label(file: RawFile) -> Pds3Label | None:
+def _detached_label(file: SurveyedFile) -> Pds3Label | None:
     return file.identity.label if file.identity and not file.identity.calibration else None
 
 
-def _attached_label(file: RawFile) -> Pds3Label | None:
+def _attached_label(file: SurveyedFile) -> Pds3Label | None:
     if file.identity and file.identity.calibration:
         return file.identity.label
     for each in file.contents.structure if file.contents else []:

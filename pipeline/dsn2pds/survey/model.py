@@ -11,14 +11,14 @@ from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.calibrations import CalibrationFile
 from dsn2pds.survey.credit import Credit, credit_for
 from dsn2pds.survey.fates import Failure, Fate
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 
 
 @dataclass(frozen=True)
 class Survey:
     """`sorting.sort_files` makes it. Later stages read it, and never change it."""
 
-    files: list[RawFile]
+    files: list[SurveyedFile]
     """As they were scanned with the settings of the config and the index."""
     fates: dict[str, Fate]
     """Of each file, by its path."""

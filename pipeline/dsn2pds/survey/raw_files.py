@@ -37,7 +37,7 @@ _MOST_THREADS = 6
 
 
 @dataclass(frozen=True)
-class RawFile:
+class SurveyedFile:
     """A file, or a member of a container. Size and checksum are those of the content, once its `layers` are undone."""
 
     path: str
@@ -92,7 +92,7 @@ def extension_of(path: str) -> str:
     return Path(name).suffix.removeprefix(".")
 
 
-def part_of(file: RawFile) -> Part:
+def part_of(file: SurveyedFile) -> Part:
     """Return what a recording keeps of one of its files, which is enough to open it again."""
     return Part(file.path, file.name, file.nbytes, file.md5, file.layers)
 
@@ -118,16 +118,18 @@ def list_files(folder: Path) -> list[Path]:
     return sorted(found, key=lambda path: (natural_order(path.name), str(path)))
 
 
-def survey_files(paths: list[Path], known: Mapping[str, RawFile], cores: int, progress: Progress) -> list[RawFile]:
+def survey_files(
+    paths: list[Path], known: Mapping[str, SurveyedFile], cores: int, progress: Progress
+) -> list[SurveyedFile]:
     """Return what each file is. A container is followed by its members.
 
     `known` holds earlier results by path, which stand for the files that have not changed since.
     """
-    earlier: dict[str, list[RawFile]] = defaultdict(list)
+    earlier: dict[str, list[SurveyedFile]] = defaultdict(list)
     for each in known.values():
         earlier[each.file].append(each)
 
-    def look(path: Path) -> list[RawFile]:
+    def look(path: Path) -> list[SurveyedFile]:
         results = earlier.get(str(path), [])
         return results if _still_holds(results, path) else survey_members(path, member_pool.map)
 
@@ -150,23 +152,23 @@ def survey_files(paths: list[Path], known: Mapping[str, RawFile], cores: int, pr
         pool.shutdown(cancel_futures=True)
 
 
-def survey_file(path: Path) -> RawFile:
+def survey_file(path: Path) -> SurveyedFile:
     """Return what one file is. For a container, that is only what is said of the container itself."""
     return survey_members(path)[0]
 
 
-def survey_members(path: Path, map_members: MapMembers[RawFile] = map) -> list[RawFile]:
+def survey_members(path: Path, map_members: MapMembers[SurveyedFile] = map) -> list[SurveyedFile]:
     """Return what a file is, and then whatever it holds."""
     if not path.is_file():
-        return [RawFile(str(path), "", error=f"{path}: is not a regular file, or is a link that leads nowhere")]
+        return [SurveyedFile(str(path), "", error=f"{path}: is not a regular file, or is a link that leads nowhere")]
     stamp = files.stamp(path)
     try:
         return Walk(lambda finding: _raw_file(finding, stamp), map_members).through(open_file(path))
     except InputError as error:
-        return [RawFile(str(path), stamp, error=str(error))]
+        return [SurveyedFile(str(path), stamp, error=str(error))]
 
 
-def scanned_with(file: RawFile, settings: Mapping[str, Any]) -> RawFile:
+def scanned_with(file: SurveyedFile, settings: Mapping[str, Any]) -> SurveyedFile:
     """Return a file as it is scanned with these settings.
 
     It is read again only if one that bears on its verdicts, such as the year, differs from those of its last scan.
@@ -181,7 +183,7 @@ def scanned_with(file: RawFile, settings: Mapping[str, Any]) -> RawFile:
     return replace(file, contents=contents, error=error)
 
 
-def _still_holds(results: list[RawFile], path: Path) -> bool:
+def _still_holds(results: list[SurveyedFile], path: Path) -> bool:
     """Return whether the earlier results for a file and its members are whole, and the file is unchanged.
 
     An error is never trusted, as its cause may have passed: a disk that was not mounted, say.
@@ -191,11 +193,11 @@ def _still_holds(results: list[RawFile], path: Path) -> bool:
     return path.is_file() and results[0].stamp == files.stamp(path) and not any(each.error for each in results)
 
 
-def _raw_file(finding: StreamFinding, stamp: str) -> RawFile:
+def _raw_file(finding: StreamFinding, stamp: str) -> SurveyedFile:
     stream = finding.stream
     head = b"" if finding.format or finding.is_unopened else stream.reader.read(0, HEAD_NBYTES)
     contents, error = _contents_or_error(finding)
-    return RawFile(
+    return SurveyedFile(
         path=str(stream.path),
         stamp=stamp,
         nbytes=stream.reader.nbytes,

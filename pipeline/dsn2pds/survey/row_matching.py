@@ -16,7 +16,7 @@ from dsn2pds.config.index import Listing, tape_id
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.restore.recording import Recording
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.survey.tape_parts import TapeNames
 
 _SECONDS_A_DAY = 86_400
@@ -37,13 +37,13 @@ class RowFinder:
             if row.start is not None:
                 self._by_second_of_day[_second_of_day(row.start)].append(row)
 
-    def name_of(self, file: RawFile) -> str:
+    def name_of(self, file: SurveyedFile) -> str:
         """Return the name of the recording that a file would be, or be a part of. Only tapes come in parts."""
         if file.format and not isinstance(all_formats()[file.format], TapeFormat):
             return file.name
         return self.tape_names.tape_of(file) or file.name
 
-    def rows_naming(self, file: RawFile) -> list[Listing]:
+    def rows_naming(self, file: SurveyedFile) -> list[Listing]:
         """Return the row that lists a file under `files`; or else the rows that have its name, exact ones first."""
         if row := self.tape_names.row_of(file.path):
             return [row]

@@ -26,7 +26,7 @@ from dsn2pds.survey.fates import Decisions, Failure, FateKind
 from dsn2pds.survey.label_check import check_labels
 from dsn2pds.survey.label_pairing import LabelledFile, labelled_files, labels_without_files
 from dsn2pds.survey.model import Survey, open_settings_of
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.survey.row_matching import RowFinder
 from dsn2pds.survey.unconfigured_formats import optional_files
 from dsn2pds.survey.unread_files import RawNames, sort_unread_files, with_ruined_parts
@@ -34,7 +34,7 @@ from dsn2pds.wording import listed
 
 
 def sort_files(
-    surveyed: Iterable[RawFile], config: Config, index: Sequence[Listing] = (), *, for_draft: bool = False
+    surveyed: Iterable[SurveyedFile], config: Config, index: Sequence[Listing] = (), *, for_draft: bool = False
 ) -> Survey:
     """Return what these files hold, and what is to become of each.
 
@@ -113,11 +113,11 @@ def with_failures(survey: Survey, failures: Iterable[Failure]) -> Survey:
     )
 
 
-def _undecided(files: list[RawFile], decisions: Decisions) -> list[RawFile]:
+def _undecided(files: list[SurveyedFile], decisions: Decisions) -> list[SurveyedFile]:
     return [file for file in files if file.path not in decisions.fates]
 
 
-def _ignore(files: list[RawFile], patterns: Sequence[str]) -> Decisions:
+def _ignore(files: list[SurveyedFile], patterns: Sequence[str]) -> Decisions:
     decisions = Decisions()
     for file in files:
         if _is_ignored(file, patterns):
@@ -128,7 +128,7 @@ def _ignore(files: list[RawFile], patterns: Sequence[str]) -> Decisions:
     return decisions
 
 
-def _is_ignored(file: RawFile, patterns: Sequence[str]) -> bool:
+def _is_ignored(file: SurveyedFile, patterns: Sequence[str]) -> bool:
     """Return whether a pattern fits a file, or a container that it lies in: to ignore old.tar ignores all it holds."""
     if not patterns:
         return False
@@ -136,7 +136,7 @@ def _is_ignored(file: RawFile, patterns: Sequence[str]) -> bool:
     return any(matches(path, patterns) for path in (file.path, *(str(file.file / each) for each in inside)))
 
 
-def _sort_containers(files: list[RawFile]) -> Decisions:
+def _sort_containers(files: list[SurveyedFile]) -> Decisions:
     """Decide on containers and links, and pass on what was noticed as any file was unpacked."""
     decisions = Decisions()
     for file in files:
@@ -185,7 +185,7 @@ def _rows_found(index: Sequence[Listing], assemblies: list[Assembly]) -> tuple[d
     return rows, [row for row in index if row not in in_use]
 
 
-def _sort_labels(labelled: list[LabelledFile], undecided: list[RawFile]) -> Decisions:
+def _sort_labels(labelled: list[LabelledFile], undecided: list[SurveyedFile]) -> Decisions:
     """Decide on the labels that were paired with a file. Any other is passed over by `sort_unread_files`."""
     paths = {file.path for file in undecided}
     decisions = Decisions()
@@ -198,7 +198,7 @@ def _sort_labels(labelled: list[LabelledFile], undecided: list[RawFile]) -> Deci
 def _with_ruined_parts(
     recordings: list[Recording],
     duplicates: list[tuple[Recording, Recording]],
-    ruined_parts: Mapping[str, list[RawFile]],
+    ruined_parts: Mapping[str, list[SurveyedFile]],
 ) -> tuple[list[Recording], list[tuple[Recording, Recording]]]:
     """Return the recordings with their ruined parts, and the copies paired with the recordings as they now are."""
 

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from dsn2pds.config.index import Listing, tape_id
 from dsn2pds.records.source import matches, plain_name
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class TapeNames:
                 else:
                     self._by_first_word[_first_word(pattern)].append(listed)
 
-    def tape_of(self, file: RawFile) -> str | None:
+    def tape_of(self, file: SurveyedFile) -> str | None:
         """Return the name of the tape that a file is a part of.
 
         It is None for a file that stands alone: one that has no part letter, and that the index gives to no tape.
@@ -52,7 +52,7 @@ class TapeNames:
         listed = self._listing_of(path)
         return listed.row if listed else None
 
-    def position_of(self, file: RawFile) -> int:
+    def position_of(self, file: SurveyedFile) -> int:
         """Return where a file stands among the `files` of its row, which suggest the order of a tape's parts."""
         listed = self._listing_of(file.path)
         return listed.position if listed else 0

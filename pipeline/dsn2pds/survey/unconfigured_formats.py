@@ -10,13 +10,13 @@ from collections.abc import Iterable
 from dsn2pds.config.model import Config
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.tape import TapeFormat
-from dsn2pds.survey.raw_files import RawFile
+from dsn2pds.survey.raw_files import SurveyedFile
 from dsn2pds.survey.row_matching import RowFinder
 
 NEW_FORMATS = frozenset(name for name, found in all_formats().items() if found.skip_if_unconfigured)
 
 
-def optional_files(files: Iterable[RawFile], config: Config, finder: RowFinder) -> frozenset[str]:
+def optional_files(files: Iterable[SurveyedFile], config: Config, finder: RowFinder) -> frozenset[str]:
     """Return the paths of the files in a new format that nothing asks for.
 
     The index asks for a file by listing it. The config asks for all tapes of a format by giving that format's settings.

@@ -17,7 +17,7 @@ from dsn2pds.notices import Kind, Notice
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.fates import Decisions, Failure, FateKind
 from dsn2pds.survey.label_pairing import LabelledFile
-from dsn2pds.survey.raw_files import RawFile, extension_of, part_of
+from dsn2pds.survey.raw_files import SurveyedFile, extension_of, part_of
 from dsn2pds.survey.row_matching import RowFinder
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.wording import listed
@@ -44,14 +44,14 @@ class RawNames:
             by_name[recording.tape].append(recording)
         return cls(finder, set(missing_rows), by_name)
 
-    def is_text_about_a_recording(self, file: RawFile) -> bool:
+    def is_text_about_a_recording(self, file: SurveyedFile) -> bool:
         """Return whether a text only shares a recording's name, as 9066071A.AMD does with 9066071A.ODF."""
         namesakes = [*self.recordings.get(file.name, []), *self.recordings.get(self.finder.name_of(file), [])]
         extensions = {extension_of(part.path) for recording in namesakes for part in recording.parts}
         is_other_kind = file.extension not in extensions | _raw_extensions()
         return bool(namesakes) and file.is_text and not file.error and is_other_kind
 
-    def tape_lacking(self, file: RawFile) -> Recording | None:
+    def tape_lacking(self, file: SurveyedFile) -> Recording | None:
         """Return the tape of which a file is named as a part, if the rest of that tape was read."""
         name = self.finder.tape_names.tape_of(file)
         row = self.finder.tape_names.row_of(file.path)
@@ -61,7 +61,7 @@ class RawNames:
                 return recording
         return None
 
-    def is_named_as_raw(self, file: RawFile) -> bool:
+    def is_named_as_raw(self, file: SurveyedFile) -> bool:
         """Return whether a file has a raw format's extension, a tape's kind of name, or that of a row not yet found.
 
         A row that has been found says nothing of other files with its name. So `init`, which has no index yet, and the
@@ -72,8 +72,8 @@ class RawNames:
 
 
 def sort_unread_files(
-    unread: Iterable[RawFile], names: RawNames, labelled: Iterable[LabelledFile], optional_paths: frozenset[str]
-) -> tuple[dict[str, list[RawFile]], Decisions]:
+    unread: Iterable[SurveyedFile], names: RawNames, labelled: Iterable[LabelledFile], optional_paths: frozenset[str]
+) -> tuple[dict[str, list[SurveyedFile]], Decisions]:
     """Return the ruined parts of tapes, by the key of their tape, and the fates of all these files."""
     product_types = {each.file.path: each.label.product_type for each in labelled}
     ruined_parts = defaultdict(list)
@@ -101,7 +101,7 @@ def sort_unread_files(
     return ruined_parts, decisions
 
 
-def with_ruined_parts(tape: Recording, files: Sequence[RawFile]) -> Recording:
+def with_ruined_parts(tape: Recording, files: Sequence[SurveyedFile]) -> Recording:
     """Return the tape with these files as further parts, each set aside whole, so that its label names them."""
     for file in files:
         tape = tape.with_unreadable_part(part_of(file), f"the whole file {_why_unread(file)}")
@@ -114,28 +114,28 @@ def _raw_extensions() -> set[str]:
     return {name for found in established for name in (found.extension, found.name)}
 
 
-def _is_hidden(file: RawFile) -> bool:
+def _is_hidden(file: SurveyedFile) -> bool:
     return Path(file.path).name.startswith(".")
 
 
-def _is_never_raw(file: RawFile) -> bool:
+def _is_never_raw(file: SurveyedFile) -> bool:
     companions = {found.companion_extension for found in all_formats().values()}
     return not file.format and (file.extension in _NEVER_RAW | companions or _is_hidden(file))
 
 
-def _may_be_a_ruined_recording(file: RawFile, names: RawNames) -> bool:
+def _may_be_a_ruined_recording(file: SurveyedFile, names: RawNames) -> bool:
     """SFDU records of no known kind, under a recording's name, are more likely that recording damaged."""
     return bool(file.identity and file.identity.known_kind == "sfdu" and names.is_named_as_raw(file))
 
 
-def _why_unread(file: RawFile) -> str:
+def _why_unread(file: SurveyedFile) -> str:
     if not file.nbytes:
         return "is empty"
     titles = listed(found.title for found in all_formats().values())
     return f"holds no readable record in a known format ({titles})"
 
 
-def _what_to_declare(file: RawFile) -> str:
+def _what_to_declare(file: SurveyedFile) -> str:
     """Return sentences on why a binary file fits no declared format, and on how it could be declared."""
     if not file.nbytes or file.identity or file.is_text:
         return ""
@@ -143,12 +143,12 @@ def _what_to_declare(file: RawFile) -> str:
         return why_not_declared(source)
 
 
-def _as_labelled(file: RawFile, product_types: Mapping[str, str]) -> str:
+def _as_labelled(file: SurveyedFile, product_types: Mapping[str, str]) -> str:
     product_type = product_types.get(file.path)
     return f"; its PDS3 label calls it {product_type}" if product_type and not file.identity else ""
 
 
-def _failure(file: RawFile, name: str) -> Failure:
+def _failure(file: SurveyedFile, name: str) -> Failure:
     message = file.error or f"{file.path}: {_why_unread(file)}{_what_to_declare(file)}"
     advice = "Replace it, move it away, or list it under `ignore` in the config."
     return Failure(name, f"{message.removesuffix('.')}. {advice}", [file.path])

@@ -19,7 +19,7 @@ from dsn2pds.plan.refusals import require_buildable
 from dsn2pds.plan.stages import plan_bundle
 from dsn2pds.releases.earlier_release import EarlierRelease, read_release
 from dsn2pds.report.outcome import Inputs
-from dsn2pds.survey.raw_files import Progress, RawFile, list_files, survey_files
+from dsn2pds.survey.raw_files import Progress, SurveyedFile, list_files, survey_files
 from dsn2pds.survey.sorting import with_failures
 from dsn2pds.workflow import storage
 from dsn2pds.workflow.folders import Folders, refuse_inputs_inside
@@ -47,7 +47,7 @@ class _Known:
 
     version: str
     """A digest of the program that read them."""
-    files: list[RawFile]
+    files: list[SurveyedFile]
     checks: dict[str, Checked]
     """The checks of supplied products, by a digest of the entry and its files."""
 
@@ -94,8 +94,8 @@ def _load_known(cache: Path, loaded: LoadedConfig) -> _Known:
 
 
 def _read_files(
-    request: Request, loaded: LoadedConfig, folders: Folders, known: list[RawFile], progress: Progress
-) -> list[RawFile]:
+    request: Request, loaded: LoadedConfig, folders: Folders, known: list[SurveyedFile], progress: Progress
+) -> list[SurveyedFile]:
     """Survey every file of the raw folder, and those of the ancillary folder that a supplied product may need."""
     paths = list_files(request.raw)
     if request.ancillary:
