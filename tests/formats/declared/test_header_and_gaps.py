@@ -26,7 +26,7 @@ def test_the_header_stays_before_joined_parts_and_twelve_bit_replacements(tmp_pa
     header = [
         root.findtext(f".//{{*}}Header/{{*}}{name}") for name in ("offset", "object_length", "parsing_standard_id")
     ]
-    assert (header, root.findtext(".//{*}Table_Binary/{*}offset")) == (["0", "32", "Pre-PDS3"], "32")
+    assert (header, root.findtext(".//{*}Table_Binary/{*}offset")) == (["0", "32", "7-Bit ASCII Text"], "32")
     samples = read_with_pds4_tools(label)["x_samples"]["sample"].reshape(30, 100)
     assert samples[9:13].tolist() == [twelve_samples(9), [2049] * 100, [2049] * 100, twelve_samples(12)]
 
