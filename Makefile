@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint benchmark schema
+.PHONY: demo test test-quick lint benchmark schema
 
 demo: $(INSTALLED)
 	$(BIN)/dsn2pds demo
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto
+
+test-quick: $(INSTALLED)
+	$(BIN)/pytest -n auto $(addprefix --ignore=tests/,$(shell grep -v '[ ]' tests/slow.txt))
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -18,6 +21,8 @@ lint: $(INSTALLED)
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/build_speed.py
+	$(BIN)/python benchmarks/repeats.py
+	$(BIN)/python benchmarks/twelve_bits.py
 
 schema: $(INSTALLED)
 	$(BIN)/python -c 'from dsn2pds.config.schema import schema_text; print(schema_text(), end="")' > config/config.schema.json
