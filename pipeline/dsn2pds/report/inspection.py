@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from dsn2pds.containers import read_file
 from dsn2pds.errors import InputError
+from dsn2pds.formats import recognise
 from dsn2pds.formats.identity import identify
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.report import inspection_raw
@@ -90,6 +91,9 @@ def _other_file(path: Path, record: int | None) -> Inspection | None:
     try:
         head = read_file(path, HEAD_NBYTES)
     except InputError:
+        return None
+    if recognise(head):
+        # Its own format has refused it, and that error gives the cause.
         return None
     if not (identity := identify(str(path), head, lambda: read_file(path))):
         return _table(path, record)
