@@ -60,9 +60,9 @@ def test_labels_say_what_was_undone(packed):
     labels = " ".join(" ".join(path.read_text().split()) for path in packed.bundle.glob("data*/*.xml"))
     for words in [
         "VC202A was decompressed (gzip), then taken as VC202A from the tar file tapes.tar.gz.",
-        "VC203 was freed of 104 bytes of framing (a SIMH tape image).",
+        "VC203.tap was freed of 104 bytes of framing (a SIMH tape image).",
         "the tape image marks it as read with errors",
-        "A was freed of 896 bytes of framing (blocks of 8064 bytes, padded to 8192).",
+        "a.tdf was freed of 896 bytes of framing (blocks of 8064 bytes, padded to 8192).",
         "the bytes of each 16-bit word were swapped",
     ]:
         assert words in labels
