@@ -33,7 +33,8 @@ def _without_a_place(bundle: Bundle) -> list[str]:
     warnings = []
     if lacking := _unknown_to_the_model(bundle):
         warnings.append(
-            f"model {model.version} has no place for {listed(lacking)}, {_INSTEAD}; model {DEFAULT_VERSION} has"
+            f"model {model.version} has no place for {listed(lacking)}, {_INSTEAD}. "
+            f"Model {DEFAULT_VERSION} has a place for these."
         )
     for number, funding in enumerate(bundle.funding, 1):
         if model.has_funding and not model.funding_source(funding):
