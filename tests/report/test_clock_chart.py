@@ -50,7 +50,7 @@ def test_a_gap_is_a_step_that_stays_and_a_fault_is_one_that_does_not(tmp_path):
     assert lines(panel.sound) == [(1, "0"), (21, "0"), (51, "+2 (0.04 s)")]
     assert lines(panel.doubtful) == [(11, "-1 h")]
     assert [text for _, text in panel.ticks] == ["+2 (0.04 s)", "0", "-1 h"]
-    assert [(mark.kind, number_at(mark.x, 100)) for mark in chart.marks] == [("doubt", 11), ("replacements", 49)]
+    assert [(mark.kind, number_at(mark.x, 100)) for mark in chart.marks] == [("doubt", 11), ("filled", 49)]
     assert [(number_at(x, 100), name) for x, name in chart.edges] == [(1, "T1A"), (51, "T1B")]
 
 

@@ -86,6 +86,7 @@ def test_a_loss_after_flagged_records_that_open_the_tape_is_warned_of_and_not_fi
     )
     (warning,) = warnings_of(recording)
     assert recording.verbatim == 0 and "records 1-3: flagged bad, and their time tags are 0.04 s behind" in warning
+    assert dsn2pds.read(tmp_path / "raw" / "VC001A").problems == [warning.removeprefix("VC001: ")]
 
 
 def test_an_unreadable_record_before_the_first_good_one_is_listed_as_a_gap(tmp_path):

@@ -24,7 +24,7 @@ from dsn2pds.times import Integers
 TAPE_BLOCK_NBYTES = 8064
 """Of a TDF or ODF. Their writers do repeat single records, so only a block's worth proves a fault in copying."""
 _OPENING_KEY_NBYTES = 64
-_SAMPLE_KEY_NBYTES = 32
+_SAMPLE_KEY_NBYTES = 16
 _RECORDS_REMEMBERED = 1 << 18
 """At least so many. It bounds the memory, and so the length of a block that can be found."""
 _FIRST_COMPARISON_NBYTES = 1 << 12

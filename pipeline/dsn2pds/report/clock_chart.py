@@ -126,11 +126,11 @@ def _marks(product: dict[str, Any], replacements: list[list[int]], axis: _Record
         for each in product["doubts"]
     ]
     marks += [
-        ClockMark("replacements", *axis.extent(numbers[0], numbers[-1]), _about(numbers[0], numbers[-1], "replaced"))
+        ClockMark("filled", *axis.extent(numbers[0], numbers[-1]), _about(numbers[0], numbers[-1], "replaced"))
         for numbers in replacements
     ]
     marks += [
-        ClockMark("gap", *axis.extent(number, number - 1), f"{counted(count, 'record')} missing before {number}")
+        ClockMark("unfilled", *axis.extent(number, number - 1), f"{counted(count, 'record')} missing before {number}")
         for number, count in clock["unfilled"]
     ]
     marks += [

@@ -128,17 +128,25 @@ class Conflicts:
 
     def doubtful_ends(self) -> Iterator[Notice]:
         """Yield a notice for each end of the tape whose records disagree with the rest, and might be right."""
-        is_sound = self.judgement.is_in_step & self.judgement.evidence.testifies
-        if not is_sound.any():
-            return
-        sound = np.flatnonzero(is_sound)
-        for positions in (np.arange(sound[0]), np.arange(sound[-1] + 1, len(is_sound))):
-            positions = positions[self.judgement.deviations[positions] != NO_LEVEL]
-            is_flagged = self.joined.records.is_flagged[positions]
-            if not is_flagged.all():
-                yield from self._unflagged_end(positions[~is_flagged], is_opening=bool(positions[0] < sound[0]))
-            elif len(positions):
-                yield from self._flagged_end(positions)
+        for positions, is_opening in self._ends():
+            unflagged = positions[~self.joined.records.is_flagged[positions]]
+            if len(unflagged):
+                yield from self._unflagged_end(unflagged, is_opening)
+
+    def flagged_ends(self) -> Iterator[Notice]:
+        """Yield a notice for each end of the tape whose flagged records claim other places than they are given."""
+        records, deviations = self.joined.records, self.judgement.deviations
+        for positions, _ in self._ends():
+            astray = positions[(deviations[positions] != 0) & ~records.is_fabricated[positions]]
+            if len(astray) and records.is_flagged[positions].all():
+                deviation = int(commonest(deviations[astray]))
+                agreeing = astray[deviations[astray] == deviation]
+                text = (
+                    f"flagged bad, and {self._disagreement(len(agreeing), deviation)} the good records. If records "
+                    "were lost between, the tape's start or stop is out by as many: a flagged tag is no evidence, and "
+                    "nothing is fabricated before the first good record or after the last"
+                )
+                yield self._about(agreeing, text)
 
     def denied_jumps(self) -> Iterator[Notice]:
         """Yield a notice of the counter's jumps across which the tags run on."""
@@ -205,6 +213,14 @@ class Conflicts:
             f"separate tapes. {_IN_THE_INDEX} {', and '.join(readings)}."
         )
 
+    def _ends(self) -> Iterator[tuple[Integers, bool]]:
+        """Yield the records with a level before the first sound one (with True), and those after the last (False)."""
+        sound = np.flatnonzero(self.judgement.is_in_step & self.judgement.evidence.testifies)
+        if len(sound):
+            with_level = np.flatnonzero(self.judgement.evidence.levels != NO_LEVEL)
+            yield with_level[with_level < sound[0]], True
+            yield with_level[with_level > sound[-1]], False
+
     def _unflagged_end(self, positions: Integers, is_opening: bool) -> Iterator[Notice]:
         """Yield a notice if a gap, or another start, would bear out most of these doubtful records at one end."""
         judgement = self.judgement
@@ -227,20 +243,6 @@ class Conflicts:
             advice = f"{_IN_THE_INDEX} lost = {self._lost(judgement.missing)} confirms this"
             advice += f", and start = {start_cell} dates the tape by these records instead." if start_cell else "."
             yield self._about(agreeing, f"{seen}, and the others date the tape", advice)
-
-    def _flagged_end(self, positions: Integers) -> Iterator[Notice]:
-        """Yield a notice if the flagged records at one end claim other places than they are given."""
-        deviations = self.judgement.deviations
-        positions = positions[(deviations[positions] != 0) & ~self.joined.records.is_fabricated[positions]]
-        if len(positions):
-            deviation = int(commonest(deviations[positions]))
-            positions = positions[deviations[positions] == deviation]
-            text = (
-                f"flagged bad, and {self._disagreement(len(positions), deviation)} the good records. If records were "
-                "lost between, the tape's start or stop is out by as many: a flagged tag is no evidence, and nothing "
-                "is fabricated before the first good record or after the last"
-            )
-            yield self._about(positions, text)
 
     def _about(self, positions: Integers, text: str, advice: str = "") -> Notice:
         """Return a notice that opens with the numbers of these records."""

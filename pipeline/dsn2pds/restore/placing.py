@@ -18,7 +18,7 @@ from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source
 from dsn2pds.records.verdicts import READ_TWICE
 from dsn2pds.restore.claims import Claims, read_claims, usual_identity
-from dsn2pds.restore.conflicts import clock_notes, pause_notes
+from dsn2pds.restore.conflicts import Conflicts, clock_notes, pause_notes
 from dsn2pds.restore.joining import AllReadings, JoinedTape, join_parts
 from dsn2pds.restore.judging import TapeJudgement, judge_tape
 from dsn2pds.restore.second_readings import find_readings
@@ -44,6 +44,7 @@ def place_records(tape: TapeFormat, scan: Scan, source: Source) -> None:
     contents.damage = sorted(scanned.damage + _copies(tape, records, joined), key=lambda each: each.offset)
     contents.doubts = doubts_by_number(joined, judgement, [scanned], numbers)
     contents.notes += clock_notes(tape, joined, judgement, numbers, part_names=[]) + pause_notes(judgement, numbers)
+    contents.notes += Conflicts(tape, joined, judgement, numbers, fills_gaps=False).flagged_ends()
     identity = int(combined(usual_identity(tape, records).values())[0])
     contents.facts = TapeFacts(
         dating_records(tape, joined, judgement, reader),

@@ -184,7 +184,8 @@ def _conflict_notes(job: _TapeJob, decision: _Decision, wording: Conflicts) -> l
     count_agrees = job.fills_gaps and decision.row and decision.row.records == wording.numbers[-1]
     if not count_agrees:
         notes += wording.unconfirmed_gaps()
-    return [*notes, *wording.guessed_places(), *wording.denied_jumps(), *wording.doubtful_ends()]
+    notes += [*wording.guessed_places(), *wording.denied_jumps()]
+    return [*notes, *wording.doubtful_ends(), *wording.flagged_ends()]
 
 
 def _is_flawless(scans: list[Contents]) -> bool:
