@@ -13,9 +13,9 @@ class Kind(StrEnum):
 
     CHANGED_BY_HAND = "Changed by hand"
     RELEASE = "Against the earlier release"
+    CLOCK = "Gaps and clock faults"
     PDS3_LABEL = "PDS3 labels"
     NOT_ARCHIVED = "Files that are not archived"
-    CLOCK = "Gaps and clock faults"
     DOUBTFUL = "Doubtful records"
     DAMAGE = "Damage"
     UNDECODED = "Records that are not decoded"
