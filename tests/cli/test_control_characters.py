@@ -45,7 +45,9 @@ def test_build(built):
 
 
 def test_a_refusal_keeps_its_own_lines(tmp_path):
-    project = Project(tmp_path, {f"{ODD}{n}A": redr_tape([0, 1, 400, 401], later(99 * n)) for n in (1, 2)})
+    project = Project(
+        tmp_path, {f"{ODD}{n}A": redr_tape([*range(25), *range(400, 425)], later(99 * n)) for n in (1, 2)}
+    )
     said = project.build(status=2)
     assert_harmless(said)
     assert len([line for line in said.splitlines() if "FORGED" in line]) == 2

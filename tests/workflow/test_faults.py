@@ -159,7 +159,11 @@ def test_a_raw_file_that_vanishes_is_named(tmp_path, moment):
 
 
 def test_bad_tapes_do_not_stop_the_others(tmp_path):
-    bad = {"VC010A": b"", "VC011A": bytes(range(256)) * 50, "VC012A": redr_tape([0, 1, 400, 401], later(99))}
+    bad = {
+        "VC010A": b"",
+        "VC011A": bytes(range(256)) * 50,
+        "VC012A": redr_tape([*range(25), *range(423, 448)], later(99)),
+    }
     bad |= {"VC013A": redr_tape(5, later(200)), "VC014A": redr_tape(6, later(200))}
     bad["VC015A"] = redr_tape(1, later(300)).replace(b"\x2a\x1f\x3f", b"\x2a\x20\x3f")
     with pikepdf.new() as pdf:

@@ -125,7 +125,12 @@ def test_regeneration_from_the_bundle_itself(bundles, tmp_path):
     run("compare", published, again, status=0)
     after = checksums(again)
     assert after.keys() == before.keys() and checksums(published) == before
-    assert [name for name in after if after[name] != before[name] and not name.endswith(".xml")] == []
+    differing = [name for name in after if after[name] != before[name] and not name.endswith(".xml")]
+    assert differing == ["bundle_readme.txt"]
+    # The bundle holds each duplicate's data once, so as raw input it has no duplicates to list.
+    sections = (published / "bundle_readme.txt").read_text().split("\n\n\n")
+    others = [section for section in sections if not section.startswith("DUPLICATES")]
+    assert (again / "bundle_readme.txt").read_text().split("\n\n\n") == others
     assert read_report(again)["replacements"][0]["records"] == [69, 70]
     assert "not the published tables" in (again / "browse" / "vg1_radio_ing.xml").read_text()
     assert all("SIMULATED DATA" in path.read_text() for path in again.glob("geometry/*.xml"))
