@@ -23,6 +23,12 @@ def test_a_new_process_with_another_hash_seed_builds_the_same_demo(demo_bundle, 
     assert checksums(tmp_path / demo_bundle.name) == checksums(demo_bundle)
 
 
+def test_starting_a_build_loads_no_library_that_only_some_jobs_need():
+    code = "import sys, dsn2pds.workflow.start.from_command, dsn2pds.workflow.start.from_snakefile; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "snakemake" in loaded and {"matplotlib", "pikepdf", "pypdfium2", "openpyxl"}.isdisjoint(loaded)
+
+
 @pytest.mark.usefixtures("schemas")
 @pytest.mark.parametrize("command", ["init", "inspect", "validate", "compare", "package"])
 def test_each_command_imports_all_that_it_needs(command, demo_bundle, tmp_path):

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 from dsn2pds.config.citation_notes import names_as_read
 from dsn2pds.pds4 import provenance
-from dsn2pds.report.preview import foreseen_changes
 from dsn2pds.report.summary import section
 from dsn2pds.wording import counted, size_text
+from dsn2pds.workflow.jobs.attempt import quieten_matplotlib
 from dsn2pds.workflow.preparation import PreparedBuild
 from dsn2pds.workflow.snakemake_internals import filtering_log
 
@@ -39,6 +39,9 @@ def dry_run_lines(build: PreparedBuild, due_jobs: list[str]) -> list[str]:
 
     Like a real build, it refuses a run that would fill the disk or lose a release's history.
     """
+    quieten_matplotlib()
+    from dsn2pds.report.preview import foreseen_changes  # slow to import, as it can draw plots
+
     due = build.outputs.made_by_jobs(due_jobs)
     nbytes = build.require_safe_to_make(due)
     findings = [notice for product in build.plan.recordings for notice in provenance.findings(product.recording)]

@@ -35,7 +35,7 @@ class StepFault:
 
 def attempt(outputs: Outputs, step: Step, name: str, log: str) -> StepFault | None:
     """Run a step, and leave its facts and its log. Return its fault, or None if it succeeded."""
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it does without a writable home, but says so
+    quieten_matplotlib()
     began = time.monotonic()
     fault = None
     details = ""
@@ -57,6 +57,11 @@ def attempt(outputs: Outputs, step: Step, name: str, log: str) -> StepFault | No
     with contextlib.suppress(OSError):
         Path(log).write_text(f"{details}{name}: {result} ({seconds:.3f} s)\n", errors="backslashreplace")
     return fault
+
+
+def quieten_matplotlib() -> None:
+    """Keep matplotlib from warning that the home folder is not writable, which it does without. Call it first."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
 def vanished_input(outputs: Outputs, name: str) -> StepFault | None:

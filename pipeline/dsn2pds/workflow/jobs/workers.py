@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
 from dsn2pds.records.source import keep_freed_blocks
-from dsn2pds.workflow.jobs.attempt import Step, StepFault, attempt, step_fault
+from dsn2pds.workflow.jobs.attempt import Step, StepFault, attempt, quieten_matplotlib, step_fault
 from dsn2pds.workflow.outputs import Outputs
 
 _MOST_OUTPUTS_TO_FORK = 2000
@@ -85,6 +85,7 @@ def _set_up_worker(outputs: Outputs) -> None:
     global _outputs
     _outputs = outputs
     tempfile.tempdir = str(outputs.folders.scratch)
+    quieten_matplotlib()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the leader kills its workers after Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # Snakemake lets running jobs finish
     threading.Thread(target=_exit_with_parent, daemon=True).start()
