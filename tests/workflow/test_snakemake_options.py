@@ -19,7 +19,7 @@ GUIDE = {"id": "guide", "collection": "document", "kind": "document", "files": [
 SIGNAL = {"id": "signal", "collection": "browse", "kind": "table", "files": ["signal.tab"], "title": "Signal"}
 WINDOW = {"start": "1979-03-05T16:03:00", "stop": "1979-03-05T16:03:05"}
 SETTINGS = {"ancillary_products": [GUIDE | {"description": "G"}, SIGNAL | {"description": "S", "measure": WINDOW}]}
-# From design.md.
+# Users' profiles and command lines name these rules, so they must stay.
 RULES = {"restore_tape", "write_table", "draw_plot", "archive_ancillary", "measure_signal", "label_product"}
 RULES |= {"write_collection", "label_bundle", "validate_bundle"}
 PLAN = "trial_report/.work/plan.json"
