@@ -148,6 +148,13 @@ def test_of_two_readings_that_differ_the_sound_one_is_taken(tmp_path, spoil, spo
     assert [each.nbytes for each in recording.set_aside] == [RECORD_NBYTES]
 
 
+def test_of_two_readings_of_a_flagged_record_the_unspoilt_one_is_taken(tmp_path):
+    flagged = redr_record(29, flag=1)
+    second = redr_tape([27, 28]) + flagged + redr_tape(range(30, 60))
+    _, records = restored(tmp_path, {"T1A": redr_tape(29) + patched(flagged, 1674, b"\x77"), "T1B": second})
+    assert (len(records), records[29]) == (60, flagged)
+
+
 @pytest.mark.parametrize("overlap", [1, 3])
 def test_two_sound_readings_that_differ_stop_the_tape(tmp_path, overlap):
     garbled = rsc116_tape(range(29)) + patched(rsc116_record(29), 900, b"\xa5" * 64)

@@ -141,8 +141,8 @@ def _insert_before(tape: list[int], stop: int, new: list[int], places: Integers)
 
 
 def _best_readings(readings: Readings, rows: Integers) -> Integers:
-    """Return the row to archive for each record: the first sound reading among `rows`, or else the first of all."""
-    by_preference = rows[np.argsort(~readings.is_sound[rows], kind="stable")]
+    """Return the row to archive for each record: the first reading among `rows` that has fewest flaws."""
+    by_preference = rows[np.argsort(readings.flaws[rows], kind="stable")]
     records, firsts = np.unique(readings.record[by_preference], return_index=True)
     best = np.zeros(len(readings.record), np.int64)
     best[records] = by_preference[firsts]

@@ -33,7 +33,7 @@ def require_agreeing_readings(found: AllReadings, parts: list[Part]) -> None:
     readings, records = found.readings, found.records
     if not readings.has_repeats:
         return
-    sound = np.flatnonzero(readings.is_sound)
+    sound = np.flatnonzero(readings.flaws == 0)
     sound = sound[np.argsort(readings.record[sound], kind="stable")]
     disagree = (np.diff(readings.record[sound]) == 0) & (np.diff(readings.version[sound]) != 0)
     if not disagree.any():

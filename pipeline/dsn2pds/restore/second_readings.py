@@ -31,8 +31,8 @@ class Readings:
     """Which of the station's records the row is a reading of, named by the first row that holds it."""
     version: Integers
     """Equal for the readings of one record that have the very same bytes."""
-    is_sound: Mask
-    """Whether nothing in the reading itself speaks against it."""
+    flaws: Integers
+    """How many things in the reading itself speak against it. A sound one has none."""
 
     @property
     def has_repeats(self) -> bool:
@@ -146,8 +146,9 @@ class _RepeatSearch:
         records, claims = self._records, self._claims
         has_impossible_tag = records.has_tag & (claims.instants == NO_TIME)
         is_contradicted = np.isin(record, record[claims.places != claims.places[record]])
-        is_unsound = records.is_doubted | ~records.is_good | has_impossible_tag | (self._is_astray & is_contradicted)
-        return Readings(record, version, ~is_unsound)
+        # A fabricated record is flagged too, and so counts as worse than a real one that is flagged bad.
+        flaws = [records.is_doubted, records.is_flagged, records.is_fabricated, has_impossible_tag]
+        return Readings(record, version, np.sum([*flaws, self._is_astray & is_contradicted], axis=0))
 
     def _is_proof(self, start: int, stop: int, distance: int, has_own_samples: Mask) -> bool:
         """Return whether a stretch of exact repeats, each `distance` rows after its original, was read twice."""
