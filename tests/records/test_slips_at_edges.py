@@ -1,5 +1,6 @@
 """Bytes lost or added at the edge between two records of a tape: each whole record is kept, and no other is sound."""
 
+import copy
 from pathlib import Path
 
 import numpy as np
@@ -109,3 +110,34 @@ def test_a_counter_that_skips_a_cut_record_is_not_odd(cut):
     tape = Tape(4, slice(8, LENGTH))
     tape.records = [record[3::-1] + record[4:] for record in tape.records]
     assert tape.verdicts(cut * LENGTH + 3, lost=LENGTH - 3)[0] == {cut}
+
+
+ENDS_IN_TRAILER = Tape(4, slice(8, LENGTH - 8), b"TRAILER!")
+
+
+@pytest.mark.parametrize("tape", [ENDS_IN_SAMPLES, ENDS_IN_ZEROS, ENDS_IN_TRAILER, MARKER_AFTER_SAMPLES])
+@pytest.mark.parametrize("lost", [1, 2, 4, 30])
+@pytest.mark.parametrize(("first", "stop"), [(11, 13), (11, 15), (12, 14), (12, 16)])
+def test_a_short_record_is_no_more_whole_for_being_read_twice(tape, lost, first, stop):
+    end_of_short_record = 13 * LENGTH - lost
+    whole = b"".join(tape.records)
+    shortened = whole[:end_of_short_record] + whole[13 * LENGTH :]
+    block = shortened[first * LENGTH : stop * LENGTH - lost]
+    read_twice = shortened[end_of_short_record : stop * LENGTH - lost] + block
+    gone, _ = tape.verdicts(end_of_short_record, lost=(stop - 13) * LENGTH + lost, added=read_twice)
+    assert gone == tape.verdicts(end_of_short_record, lost)[0]
+
+
+@pytest.mark.parametrize("tape", [ENDS_IN_SAMPLES, ENDS_IN_ZEROS, ENDS_IN_TRAILER])
+@pytest.mark.parametrize("lost", [1, 2, 4])
+def test_two_records_that_lost_their_last_bytes_do_not_vouch_for_each_other(tape, lost):
+    tape = copy.deepcopy(tape)
+    tape.records[5] = tape.records[5][:-lost]
+    assert tape.verdicts(15 * LENGTH - 2 * lost, lost) == ({5, 14}, set())
+
+
+def test_records_that_are_all_followed_by_stray_bytes_still_show_their_trailer():
+    padded = b"".join(record + b"\xa5" * (1 + number % 3) for number, record in enumerate(ENDS_IN_TRAILER.records))
+    contents = scan(ENDS_IN_TRAILER, Source(Path("tape"), reader=MemoryReader(padded))).contents
+    assert contents.records == COUNT
+    assert contents.doubts == []

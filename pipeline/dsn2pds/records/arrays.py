@@ -91,6 +91,13 @@ def recurs(values: Integers) -> Mask:
     return np.asarray(counts[places] > 1)
 
 
+def shared_with(values: Any, is_witness: Mask) -> Mask:
+    """Return which rows have a value that some other row, among the witnesses, has too."""
+    _, places = np.unique(values, return_inverse=True)
+    witnesses_of_value = np.bincount(places, weights=is_witness)[places]
+    return np.asarray(witnesses_of_value - is_witness > 0)
+
+
 def among(values: Any, codes: Any) -> Mask:
     """Return which values are among the codes, as `np.isin` does but far faster. All must be from 0 to 1023."""
     table = np.zeros(1024, bool)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsn2pds.records.arrays import Mask, bytes_at, recurs
+from dsn2pds.records.arrays import Mask, bytes_at, shared_with
 from dsn2pds.records.layout import Records
 from dsn2pds.records.locating import ScanWindow
 from dsn2pds.records.openings import Openings
@@ -30,12 +30,12 @@ _TAIL_NBYTES = 8
 
 
 def judge_breaks(
-    rules: ScanRules, window: ScanWindow, verdicts: Verdicts, is_broken: Mask, is_known_whole: Mask
+    rules: ScanRules, window: ScanWindow, verdicts: Verdicts, is_broken: Mask, is_copy: Mask, is_known_whole: Mask
 ) -> None:
     """Condemn or doubt the records beside each break in a window.
 
-    `is_broken` marks the records that fail their format's own checks, and `is_known_whole` those that something else
-    has shown to be complete.
+    `is_broken` marks the records that fail their format's own checks, `is_copy` those that lie in a second reading,
+    and `is_known_whole` those that something else has shown to be complete.
     """
     located = window.located
     if not len(located):
@@ -50,7 +50,7 @@ def judge_breaks(
     is_at_stake = located.is_certain & ~located.is_filler & ~located.closes_file & ~verdicts.is_unreadable
     rows = np.flatnonzero(precedes_break & is_at_stake).tolist()
     if rows:
-        judge = _BreakJudge(rules, window, verdicts, is_broken, is_known_whole)
+        judge = _BreakJudge(rules, window, verdicts, is_broken, is_copy, is_known_whole)
         for row in rows:
             judge.judge_break_after(row)
 
@@ -95,7 +95,13 @@ class _BreakJudge:
     """Judges the records at a break by how the window's other records begin and end."""
 
     def __init__(
-        self, rules: ScanRules, window: ScanWindow, verdicts: Verdicts, is_broken: Mask, is_known_whole: Mask
+        self,
+        rules: ScanRules,
+        window: ScanWindow,
+        verdicts: Verdicts,
+        is_broken: Mask,
+        is_copy: Mask,
+        is_known_whole: Mask,
     ) -> None:
         self._rules = rules
         self._located = window.located
@@ -103,18 +109,23 @@ class _BreakJudge:
         self._verdicts = verdicts
         self._is_known_whole = is_known_whole
         self._unbroken_rows = np.flatnonzero(~is_broken)
-        follows_slip = np.append(False, window.located.slips[:-1])
-        self._openings = Openings(window.heads, intact_rows=np.flatnonzero(~is_broken & ~follows_slip))
+        # A copy is spoilt just as its original is, and two records that lost as many bytes are spoilt alike. So neither
+        # copies nor the records beside a slip show what is usual.
+        is_original = ~is_broken & ~is_copy
+        precedes_slip = np.append(window.located.slips[:-1], _ends_out_of_step(rules, window))
+        follows_slip = np.append(False, precedes_slip[:-1])
+        self._openings = Openings(window.heads, intact_rows=np.flatnonzero(is_original & ~follows_slip))
+        has_usual_start = _preferring(is_original & ~follows_slip, is_original)
+        has_usual_end = _preferring(is_original & ~precedes_slip, is_original)
 
-        starts = window.located.start
+        first_bytes = window.data[window.located.start]
+        self._begins_as_another = shared_with(first_bytes, has_usual_start)
         tails = bytes_at(window.data, window.located.stop - _TAIL_NBYTES, _TAIL_NBYTES)
         self._tails = np.ascontiguousarray(tails).view(np.int64)[:, 0]
-        # A broken record is no evidence, so it is given a value of its own that no other record shares.
-        self._ends_as_another = recurs(np.where(is_broken, starts, self._tails))
-        self._begins_as_another = recurs(np.where(is_broken, -1 - starts, window.data[starts]))
-        self._trailers = self._tails[self._ends_as_another & ~is_broken]
+        self._ends_as_another = shared_with(self._tails, has_usual_end)
+        self._trailers = self._tails[self._ends_as_another & is_original]
         ends_in_samples = rules.samples and rules.samples.stop in (None, rules.head_nbytes)
-        most_end_alike = 2 * self._ends_as_another.sum() > len(self._unbroken_rows)
+        most_end_alike = 2 * self._ends_as_another[has_usual_end].sum() > has_usual_end.sum()
         self._has_trailers = bool(most_end_alike and not ends_in_samples)
 
     def judge_break_after(self, row: int) -> None:
@@ -270,6 +281,11 @@ class _BreakJudge:
         if not self._rules.is_restored or at.keeps_step or self._rules.marker.offset == 0:
             return False
         return bool(self._openings.odd_bytes(row_after, 1)[0])
+
+
+def _preferring(best: Mask, fallback: Mask) -> Mask:
+    """Return the best records to learn from or, if there are not even two of them to compare, the fallback."""
+    return best if best.sum() >= 2 else fallback
 
 
 def _zeros_follow(at: _Break) -> bool:

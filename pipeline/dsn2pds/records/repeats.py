@@ -42,6 +42,19 @@ class _Echo:
     stop: int
 
 
+@dataclass(frozen=True)
+class Readings:
+    """What the blocks that were read twice say of each record of a window."""
+
+    is_copy: Mask
+    """The records of a later reading. One that spans the join between two readings counts with the later."""
+    is_shown_whole: Mask
+    """The last record of each first reading, if no break follows its copy. A break after it is then only the join.
+
+    Any other break was there before the block was read again, so the copy proves nothing about it.
+    """
+
+
 class Repeats:
     """Follows one file's windows, in order."""
 
@@ -55,11 +68,8 @@ class Repeats:
         self._compared: list[_Echo] = []
         """The stretches that have been compared, whatever was found."""
 
-    def copies_in(self, window: ScanWindow) -> tuple[Mask, Mask]:
-        """Return the window's records that lie in a first copy, and those that lie in a later one.
-
-        The later copy shows that the first is whole. A record that spans the join counts with the later.
-        """
+    def copies_in(self, window: ScanWindow) -> Readings:
+        """Return which of the window's records were read twice."""
         located = window.located
         self._repeats = [each for each in self._repeats if each.stop > window.base]
         self._compared = [each for each in self._compared if each.stop > window.base]
@@ -70,14 +80,19 @@ class Repeats:
 
         starts = window.base + located.start
         stops = starts + located.nbytes
-        originals = np.zeros(len(starts), bool)
-        copies = np.zeros(len(starts), bool)
+        is_copy = np.zeros(len(starts), bool)
+        is_shown_whole = np.zeros(len(starts), bool)
         for repeat in self._repeats:
             # Only whole periods are left out, counted from the end, so that what remains joins up.
             join = repeat.stop - (repeat.stop - repeat.start) // repeat.period * repeat.period
-            originals |= (stops > repeat.start - repeat.period) & (stops <= join)
-            copies |= (stops > join) & ((stops <= repeat.stop) | (starts < repeat.start))
-        return originals, copies & ~located.is_filler
+            is_copy |= (stops > join) & ((stops <= repeat.stop) | (starts < repeat.start))
+
+            is_original = (stops > repeat.start - repeat.period) & (stops <= join)
+            is_last_original = is_original & ~np.append(is_original[1:], False)
+            starts_of_last_copies = starts + repeat.stop - join
+            break_follows_copy = found_in(starts_of_last_copies, starts[located.slips])
+            is_shown_whole |= is_last_original & ~break_follows_copy
+        return Readings(is_copy & ~located.is_filler, is_shown_whole)
 
     def _search(self, window: ScanWindow, is_usable: Mask) -> None:
         """Look for repeats wherever one of the window's records has the key of an earlier record."""

@@ -13,6 +13,7 @@ from dsn2pds.records.arrays import Mask, found_in
 from dsn2pds.records.breaks import judge_breaks
 from dsn2pds.records.locating import ScanWindow
 from dsn2pds.records.model import Structure
+from dsn2pds.records.repeats import Readings
 from dsn2pds.records.scan_rules import Classes, Located, ScanRules
 from dsn2pds.records.source import MARKED_UNREADABLE, Source
 from dsn2pds.records.verdicts import NOISE, READ_TWICE, Verdicts
@@ -24,31 +25,31 @@ def judge_window(
     source: Source,
     window: ScanWindow,
     classes: Classes,
-    readings: tuple[Mask, Mask],
+    readings: Readings,
     structure: list[Structure],
 ) -> Verdicts:
     """Return the verdicts on a window's records. A record gets the reason of the first rule that condemns it.
 
-    `readings` marks the first and the second readings of records that were read twice. `structure` is what the format
-    knows to lie between the window's records.
+    `readings` tells of the blocks that were read twice. `structure` is what the format knows to lie between the
+    window's records.
     """
     located = window.located
-    is_first_reading, is_second_reading = readings
     is_broken = (classes.fault > 0) | _is_noise(located, classes)
     verdicts = Verdicts(len(located))
 
     is_marked = source.is_unreadable(window.base + located.start, located.nbytes)
     verdicts.condemn(is_marked & ~located.is_filler, MARKED_UNREADABLE)
-    verdicts.condemn(is_second_reading, READ_TWICE)
+    verdicts.condemn(readings.is_copy, READ_TWICE)
     # Zeros come before the format's own faults, as they are the cause of those that they made.
     judge_zeros(rules, window, classes, verdicts, is_broken, structure)
     for fault in np.unique(classes.fault[is_broken]).tolist():
         reason = rules.faults[fault - 1] if fault else NOISE
         verdicts.condemn(is_broken & (classes.fault == fault), reason)
 
-    # A record is known to be complete if it was read alike twice, or if a wrapper begins just where it ends.
+    # A record is known to be complete if its copy shows that, or if a wrapper begins just where it ends.
     ends_at_structure = found_in(window.base + located.stop, np.array([each.offset for each in structure]))
-    judge_breaks(rules, window, verdicts, is_broken, is_known_whole=is_first_reading | ends_at_structure)
+    is_known_whole = readings.is_shown_whole | ends_at_structure
+    judge_breaks(rules, window, verdicts, is_broken, readings.is_copy, is_known_whole)
     doubt_zeroed_ends(rules, window, classes, verdicts)
     return verdicts
 
