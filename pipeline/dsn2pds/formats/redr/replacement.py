@@ -1,4 +1,4 @@
-"""Fabricating REDR records for slots whose own were lost, as the Voyager Jupiter SIS describes them.
+"""Fabricating REDR records for slots whose own were lost, as the REDR archive's SIS describes them.
 
 A replacement has validity flag 2, all samples 0 and its slot's time tag. Its POCA values are worked out from the good
 records on both sides of the gap, and all else is copied from one of those.
