@@ -6,12 +6,12 @@ import numpy as np
 import pypdfium2
 import pytest
 
-from dsn2pds.browse import signal_page
+from dsn2pds.browse import font, page, signal_page
 from dsn2pds.browse.page import Caption
 from dsn2pds.browse.signal_page import HISTOGRAM_BOX, POWER_BOX, SPECTRA_BOX, Box
 from dsn2pds.browse.statistics import SignalStatistics
 from dsn2pds.records.model import Band
-from dsn2pds.validation.pdfa import check_pdf
+from dsn2pds.validation.pdfa import built_in_verdict, check_pdf
 from support import pdf_text
 
 RATE, RECORD_NS, DEVIATION = 10_000, 20_000_000, 14
@@ -132,6 +132,14 @@ def test_any_caption_stays_text_and_the_page_stays_pdfa(tmp_path):
     (tmp_path / "page.pdf").write_bytes(pdf := signal_page.draw(statistics_of(1), caption))
     assert " ".join(word for word, _ in words_of(pdf)).startswith("\u0141\u00f3d\u017a (ET) \\ ? two lines")
     assert check_pdf(tmp_path / "page.pdf").verdict == "pass"
+
+
+def test_every_character_of_the_font_passes_as_pdfa_without_verapdf(tmp_path):
+    with page.page_style():
+        figure = page.new_figure()
+        figure.text(0, 0.5, "".join(map(chr, sorted(font.CHARACTERS))), size=3)
+        (tmp_path / "page.pdf").write_bytes(page.archival_pdf(figure, "Simulated", "0"))
+    assert built_in_verdict(tmp_path / "page.pdf").verdict == "pass"
 
 
 def test_samples_that_do_not_vary_are_said_to_have_no_spectrum(tmp_path):

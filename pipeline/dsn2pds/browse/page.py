@@ -23,6 +23,8 @@ GREY = "#555555"
 PAGE_INCHES = (11, 8.5)
 _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
+    # matplotlib 3.11 reads this one for PDF too. Without it, a letter beyond Latin-1 gets the code of a missing glyph.
+    "ps.fonttype": 42,
     "pdf.compression": 2,
     "font.size": 9,
     "text.parse_math": False,
