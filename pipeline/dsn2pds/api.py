@@ -26,7 +26,8 @@ from dsn2pds.quality.passes import find_passes
 from dsn2pds.quality.table import link_arrays
 from dsn2pds.records.columns import Column, Table
 from dsn2pds.records.exact import Exact
-from dsn2pds.records.model import Band, Block, Doubt
+from dsn2pds.records.model import Block, Doubt
+from dsn2pds.records.observation import Band
 from dsn2pds.records.source import HEAD_NBYTES
 from dsn2pds.survey.companions import complete
 from dsn2pds.survey.opening import open_raw

@@ -5,7 +5,7 @@ import pytest
 
 from dsn2pds import measure_carrier
 from dsn2pds.browse.statistics import SignalStatistics
-from dsn2pds.records.model import Band
+from dsn2pds.records.observation import Band
 
 DEVIATION = 20
 

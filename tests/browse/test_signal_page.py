@@ -10,7 +10,7 @@ from dsn2pds.browse import font, page, signal_page
 from dsn2pds.browse.page import Caption
 from dsn2pds.browse.signal_page import HISTOGRAM_BOX, POWER_BOX, SPECTRA_BOX, Box
 from dsn2pds.browse.statistics import SignalStatistics
-from dsn2pds.records.model import Band
+from dsn2pds.records.observation import Band
 from dsn2pds.validation.pdfa import built_in_verdict, check_pdf
 from support import pdf_text
 

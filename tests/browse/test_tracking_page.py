@@ -3,7 +3,7 @@ import pytest
 
 from dsn2pds.browse import page, tracking_page
 from dsn2pds.quality.passes import OUTLIERS
-from dsn2pds.records.model import Panel
+from dsn2pds.records.observation import Panel
 from dsn2pds.survey.opening import open_raw
 from odf_records import odf, orbit
 from tdf_records import DOPPLER, FILE_ID, NOISE, RAMP, RANGE, file_id_1977, older, packed, tag

@@ -11,7 +11,8 @@ from dsn2pds.browse.carrier import DETECTION_RATIO, MOST_DRIFT_HZ_PER_S, measure
 from dsn2pds.records.arrays import select, stretches
 from dsn2pds.records.columns import Column, Table, time_column
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Band, Block
+from dsn2pds.records.model import Block
+from dsn2pds.records.observation import Band
 from dsn2pds.restore.reading import read_blocks
 from dsn2pds.restore.recording import Recording
 from dsn2pds.times import SECOND

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
 from dsn2pds.records.arrays import stretches
-from dsn2pds.records.model import Band
+from dsn2pds.records.observation import Band
 from dsn2pds.times import SECOND, Integers
 
 _LONGEST_SEGMENT = 1024

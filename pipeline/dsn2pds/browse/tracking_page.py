@@ -21,7 +21,8 @@ from dsn2pds.formats.interface import Format
 from dsn2pds.quality.noise import FINEST_HZ
 from dsn2pds.quality.passes import NEW_REFERENCE, OUTLIERS, SCATTER, Pass, find_passes
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Block, Contents, Panel
+from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.observation import Panel
 from dsn2pds.times import Integers
 from dsn2pds.wording import counted
 

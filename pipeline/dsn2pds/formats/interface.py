@@ -25,7 +25,8 @@ from dsn2pds.records.blocks import blocks_of_interleaved, blocks_of_runs, gather
 from dsn2pds.records.columns import BinaryTable, Column, Table
 from dsn2pds.records.layout import Columns, Records
 from dsn2pds.records.locating import certain_records
-from dsn2pds.records.model import INTERLEAVED, Band, Block, Contents, Observation, Panel
+from dsn2pds.records.model import INTERLEAVED, Block, Contents
+from dsn2pds.records.observation import Band, Observation, Panel
 from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import BLOCK_NBYTES, Source

@@ -18,7 +18,8 @@ from dsn2pds.formats.sample_stream import steady_instants
 from dsn2pds.records import columns
 from dsn2pds.records.columns import BinaryTable, Column, Table
 from dsn2pds.records.layout import Columns, Field, Layout, Records
-from dsn2pds.records.model import Band, Block, Contents, Observation, Run
+from dsn2pds.records.model import Block, Contents, Run
+from dsn2pds.records.observation import Band, Observation
 from dsn2pds.records.source import Source
 from dsn2pds.times import Calendar, Integers
 from dsn2pds.wording import counted, span

@@ -6,7 +6,7 @@ table: REDR has 10,000 samples a second at S band, and 30,000 at X band.
 
 from dsn2pds.formats.tape import TapeFormat
 from dsn2pds.records.columns import Table
-from dsn2pds.records.model import Observation
+from dsn2pds.records.observation import Observation
 from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import listed
 

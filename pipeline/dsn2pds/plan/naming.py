@@ -16,7 +16,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.config.supplied_names import is_prohibited, name_problem, own_base, safe_base
 from dsn2pds.context.model import Spacecraft
 from dsn2pds.errors import InputError
-from dsn2pds.records.model import Observation
+from dsn2pds.records.observation import Observation
 from dsn2pds.restore.recording import Recording
 from dsn2pds.survey.unconfigured_formats import NEW_FORMATS
 from dsn2pds.user_input.values import SIS_NAME_LENGTH

@@ -16,7 +16,8 @@ The scanner, in the order to read it:
   order, tally, other_recordings   which of the readable records are doubtful
 
 What comes of a scan:
-  model       `Contents` and `Observation`, which the later stages read
+  model       `Contents`, the account of the file, which the later stages read
+  observation who recorded what and when, as the format reads it from that account
   findings    the verdicts, as notices for the user
   blocks      the readable records, read back for tables and plots
 

@@ -13,7 +13,8 @@ from dsn2pds.formats import all_formats, declared_format, users_declaration
 from dsn2pds.formats.declared.declaration import DeclarationText
 from dsn2pds.formats.interface import Format
 from dsn2pds.notices import Notice
-from dsn2pds.records.model import Contents, Observation
+from dsn2pds.records.model import Contents
+from dsn2pds.records.observation import Observation
 from dsn2pds.records.source import Source
 
 

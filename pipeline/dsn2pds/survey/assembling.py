@@ -16,7 +16,8 @@ from dsn2pds.errors import InputError
 from dsn2pds.formats import all_formats
 from dsn2pds.formats.interface import Format
 from dsn2pds.formats.tape import TapeFormat
-from dsn2pds.records.model import Contents, Observation
+from dsn2pds.records.model import Contents
+from dsn2pds.records.observation import Observation
 from dsn2pds.restore.reading import restored_md5
 from dsn2pds.restore.recording import Recording
 from dsn2pds.restore.regrouping import regroup

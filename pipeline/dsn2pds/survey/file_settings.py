@@ -13,7 +13,7 @@ from dsn2pds.config.model import Config
 from dsn2pds.errors import InputError
 from dsn2pds.formats.interface import Format
 from dsn2pds.notices import Kind, Notice
-from dsn2pds.records.model import Observation
+from dsn2pds.records.observation import Observation
 from dsn2pds.restore.recording import Recording
 from dsn2pds.wording import listed
 

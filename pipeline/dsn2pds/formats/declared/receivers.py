@@ -10,7 +10,7 @@ from dsn2pds.formats.declared.given import Given
 from dsn2pds.formats.declared.sample_bits import SampleFields, sample_type
 from dsn2pds.formats.declared.tuning import DeclaredTuning
 from dsn2pds.records.layout import Field, Layout, Records
-from dsn2pds.records.model import Receiver
+from dsn2pds.records.observation import Receiver
 
 
 @dataclass(frozen=True)

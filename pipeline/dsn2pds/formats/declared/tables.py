@@ -14,7 +14,8 @@ from dsn2pds.records import columns
 from dsn2pds.records.columns import Column, Table
 from dsn2pds.records.exact import Joined
 from dsn2pds.records.layout import Columns, Field, Records
-from dsn2pds.records.model import Contents, Receiver
+from dsn2pds.records.model import Contents
+from dsn2pds.records.observation import Receiver
 from dsn2pds.wording import listed
 
 HEADERS = "headers"

@@ -19,7 +19,8 @@ from dsn2pds.records.arrays import bytes_at, found_in
 from dsn2pds.records.columns import BinaryTable, Table
 from dsn2pds.records.layout import Columns
 from dsn2pds.records.locating import certain_records
-from dsn2pds.records.model import Block, Contents, Observation, Series, named_in, span_of
+from dsn2pds.records.model import Block, Contents, Series, named_in, span_of
+from dsn2pds.records.observation import Observation
 from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source

@@ -7,7 +7,7 @@ import numpy as np
 from dsn2pds.formats.odf import fields
 from dsn2pds.records.arrays import among
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import Panel
+from dsn2pds.records.observation import Panel
 
 # One-way Doppler counts from the spacecraft's own oscillator, and would flatten the rest if it shared their axis.
 _OBSERVABLES = {

@@ -28,7 +28,8 @@ from dsn2pds.formats.tape import TapeFacts, TapeFormat
 from dsn2pds.records import columns
 from dsn2pds.records.arrays import Mask
 from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.model import Band, Block, Contents, Observation
+from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.observation import Band, Observation
 from dsn2pds.times import NO_TIME, SECOND, Calendar, Integers
 
 _TIME = columns.time_column(

@@ -11,7 +11,8 @@ from dsn2pds.formats.tdf.quantities import COUNTER_WRAP
 from dsn2pds.records.arrays import rows_where, select
 from dsn2pds.records.exact import Exact
 from dsn2pds.records.layout import Columns
-from dsn2pds.records.model import MISTIMED, Block, Contents, Panel
+from dsn2pds.records.model import MISTIMED, Block, Contents
+from dsn2pds.records.observation import Panel
 
 PANELS = (
     Panel("doppler", "Doppler, from successive counts", "Count rate less bias (Hz)"),

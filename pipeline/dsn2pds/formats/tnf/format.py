@@ -18,7 +18,8 @@ from dsn2pds.notices import Kind, Notice
 from dsn2pds.records import columns
 from dsn2pds.records.columns import BinaryTable, Table
 from dsn2pds.records.layout import Columns, Field, Layout, Repeat
-from dsn2pds.records.model import Block, Contents, Observation, Run, named_in, span_of
+from dsn2pds.records.model import Block, Contents, Run, named_in, span_of
+from dsn2pds.records.observation import Observation
 from dsn2pds.records.scan_rules import ScanRules
 from dsn2pds.records.scanner import Scan
 from dsn2pds.records.source import Source

@@ -12,7 +12,8 @@ from dsn2pds.formats.tnf.frequencies import CARRIER, COUNT_START, TOTAL_PHASE
 from dsn2pds.formats.tnf.phases import Phase, joined_phases
 from dsn2pds.formats.tnf.ramps import ENDING_TYPES, RAMPS
 from dsn2pds.records.layout import Columns, Records
-from dsn2pds.records.model import Block, Contents, Panel
+from dsn2pds.records.model import Block, Contents
+from dsn2pds.records.observation import Panel
 from dsn2pds.times import Calendar, Integers
 
 _DOPPLER_COUNT = DATA_TYPES[6]
